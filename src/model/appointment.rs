@@ -1,0 +1,56 @@
+//! What queries return.
+
+use super::{Id, Length, Prefer, Resource, Resources, Revision, Seq, Slot, Window, Windows};
+
+/// Where an appointment takes place: a resource and a start.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Seat {
+    /// Who or what serves it.
+    pub resource: Resource,
+    /// Its first slot.
+    pub start: Slot,
+}
+
+impl Seat {
+    /// The seat on `resource` at `start`.
+    pub fn new(resource: impl Into<Resource>, start: impl Into<Slot>) -> Seat {
+        Seat { resource: resource.into(), start: start.into() }
+    }
+}
+
+/// An accepted [`Booking`](crate::Booking), as it stands now.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Appointment {
+    /// The application's name for it.
+    pub id: Id,
+    /// Where it takes place, or `None` while it is on the waiting list.
+    pub seat: Option<Seat>,
+    /// The seat that a closure took from it, while it waits for another.
+    pub lost_seat: Option<Seat>,
+    /// How many slots it takes.
+    pub length: Length,
+    /// When the client is free.
+    pub windows: Windows,
+    /// The resources that may serve it.
+    pub resources: Resources,
+    /// Whether it is never moved automatically.
+    pub pinned: bool,
+    /// Its own choice among free seats, if it has one.
+    pub prefer: Option<Prefer>,
+    /// Its own limit on how many others may move to seat it, if it has one.
+    pub max_moves: Option<u32>,
+    /// The application's own data.
+    pub note: String,
+    /// How often it has changed.
+    pub revision: Revision,
+    /// The request that booked it. This is also its rank on the waiting list.
+    pub booked: Seq,
+}
+
+impl Appointment {
+    /// The slots that it occupies, or `None` while it waits.
+    pub fn slots(&self) -> Option<Window> {
+        self.seat.as_ref().map(|seat| Window::at(seat.start, self.length))
+    }
+}

@@ -1,0 +1,88 @@
+//! What a database stores about civil time.
+//!
+//! It is plain data, so that recovery needs neither a zone database nor a parser. The `calendar`
+//! module builds and interprets it.
+
+use std::fmt;
+use std::ops::Range;
+
+use super::{Slot, Window, named};
+
+/// The time zone, slot length, opening hours and clock of a calendar database.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct CalendarSettings {
+    pub(crate) zone: String,
+    /// From 1 to [`CalendarSettings::DAY_MINUTES`].
+    pub(crate) slot_minutes: u32,
+    /// How far the grid is shifted from UTC, so that slots begin on the zone's whole hours.
+    pub(crate) shift_minutes: u32,
+    pub(crate) hours: Option<Hours>,
+    pub(crate) clock: Clock,
+}
+
+impl CalendarSettings {
+    /// The slot length that stands for a civil day.
+    pub(crate) const DAY_MINUTES: u32 = 24 * 60;
+}
+
+/// Who says what the present is.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Clock {
+    /// The system's clock, read for each request. The schedule never follows it backwards.
+    #[default]
+    System,
+    /// [`Request::advance`](crate::Request::advance) alone.
+    Manual,
+}
+
+named!(Clock { System => "system", Manual => "manual" });
+
+/// Weekly opening hours. They display as the OpenStreetMap text that they were parsed from.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Hours {
+    pub(crate) text: String,
+    /// Minutes since Monday 00:00 on the wall clock: sorted, apart, and within one week.
+    pub(crate) open: Vec<Range<u16>>,
+}
+
+impl fmt::Display for Hours {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(&self.text)
+    }
+}
+
+/// What scheduling needs to know about civil time. It reads no clock.
+pub(crate) trait WallClock: fmt::Debug + Send + Sync {
+    /// The slots that have a civil time. Nothing is seated outside them.
+    fn span(&self) -> Window;
+
+    /// The first slots of `window` that are consecutive and wholly inside `hours` (`None`: always
+    /// open). They need not run on to closing time. The cost is independent of closed time.
+    fn first_open(&self, hours: Option<&Hours>, window: Window) -> Option<Window>;
+
+    /// The mirror image of [`WallClock::first_open`].
+    fn last_open(&self, hours: Option<&Hours>, window: Window) -> Option<Window>;
+
+    /// The local time at which `slot` begins, for a message.
+    fn describe(&self, slot: Slot) -> String;
+}
+
+/// Puts slots into messages: as local times if there is a calendar.
+#[derive(Clone, Copy)]
+pub(crate) struct Wording<'a>(pub Option<&'a dyn WallClock>);
+
+impl Wording<'_> {
+    pub fn slot(self, slot: Slot) -> String {
+        self.0.map_or_else(|| format!("slot {slot}"), |clock| clock.describe(slot))
+    }
+
+    pub fn window(self, window: Window) -> String {
+        match self.0 {
+            Some(clock) => {
+                format!("{} to {}", clock.describe(window.from), clock.describe(window.to))
+            }
+            None => format!("slots {window}"),
+        }
+    }
+}

@@ -1,0 +1,29 @@
+//! Every limit on what a database accepts. A request past one is refused at once, with
+//! [`Reason::PastLimit`](crate::Reason::PastLimit).
+
+/// Bytes in an appointment's id, a resource's name or a retry key.
+pub const NAME_BYTES: usize = 255;
+
+/// Bytes in a note.
+pub const NOTE_BYTES: usize = 16 * 1024;
+
+/// Windows in one booking.
+pub const WINDOWS: usize = 1_000;
+
+/// Resources in one database, retired ones included.
+pub const RESOURCES: usize = 65_535;
+
+/// Slots in one appointment.
+pub const LENGTH: u64 = 100_000_000;
+
+/// Appointments in one database, waiting ones included.
+pub const APPOINTMENTS: usize = 2_000_000_000;
+
+/// Requests in one all-or-nothing transaction. A batch may be of any size.
+pub const TRANSACTION_REQUESTS: usize = 10_000;
+
+/// Bytes that one transaction, or one request on its own, takes in the log with its moves.
+pub const TRANSACTION_BYTES: usize = 256 * 1024 * 1024;
+
+/// Bytes in one line of a request file.
+pub const LINE_BYTES: usize = 1024 * 1024;

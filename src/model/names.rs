@@ -1,0 +1,117 @@
+//! Text that identifies something. Names are compared byte for byte.
+
+use std::borrow::Borrow;
+use std::fmt;
+
+use compact_str::CompactString;
+
+macro_rules! name {
+    ($(#[$doc:meta])* $name:ident) => {
+        $(#[$doc])*
+        #[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
+        pub struct $name(pub(crate) CompactString);
+
+        impl $name {
+            /// The text.
+            pub fn as_str(&self) -> &str {
+                &self.0
+            }
+        }
+
+        impl From<&str> for $name {
+            fn from(text: &str) -> Self {
+                Self(text.into())
+            }
+        }
+
+        impl From<String> for $name {
+            fn from(text: String) -> Self {
+                Self(text.into())
+            }
+        }
+
+        impl From<&String> for $name {
+            fn from(text: &String) -> Self {
+                Self(text.into())
+            }
+        }
+
+        impl From<&$name> for $name {
+            fn from(name: &$name) -> Self {
+                name.clone()
+            }
+        }
+
+        impl AsRef<str> for $name {
+            fn as_ref(&self) -> &str {
+                &self.0
+            }
+        }
+
+        impl Borrow<str> for $name {
+            fn borrow(&self) -> &str {
+                &self.0
+            }
+        }
+
+        impl PartialEq<&str> for $name {
+            fn eq(&self, text: &&str) -> bool {
+                self.as_str() == *text
+            }
+        }
+
+        impl fmt::Debug for $name {
+            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                fmt::Debug::fmt(self.as_str(), f)
+            }
+        }
+
+        impl fmt::Display for $name {
+            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                f.pad(self.as_str())
+            }
+        }
+    };
+}
+
+name! {
+    /// The application's name for an appointment. It can be used again after a cancellation.
+    Id
+}
+
+name! {
+    /// A doctor, room or machine: something that serves one appointment at a time.
+    Resource
+}
+
+name! {
+    /// A retry key. Sending the same request with the same key again returns the first receipt.
+    Key
+}
+
+/// Which resources a request is about. A list of names converts into one.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Resources {
+    /// Every resource, those added later included.
+    #[default]
+    All,
+    /// These alone.
+    Only(Vec<Resource>),
+}
+
+impl<I: IntoIterator<Item: Into<Resource>>> From<I> for Resources {
+    fn from(names: I) -> Resources {
+        Resources::Only(names.into_iter().map(Into::into).collect())
+    }
+}
+
+/// The random identity that a database gets when it is created. Its backups keep it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct DatabaseId(pub(crate) [u8; 16]);
+
+impl fmt::Display for DatabaseId {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{:032x}", u128::from_be_bytes(self.0))
+    }
+}

@@ -1,0 +1,77 @@
+//! Numbers that must not be mixed up.
+
+use std::fmt;
+
+macro_rules! number {
+    ($(#[$doc:meta])* $name:ident) => {
+        $(#[$doc])*
+        #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+        pub struct $name(pub u64);
+
+        impl From<u64> for $name {
+            fn from(number: u64) -> Self {
+                Self(number)
+            }
+        }
+
+        impl fmt::Display for $name {
+            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                self.0.fmt(f)
+            }
+        }
+    };
+}
+
+number! {
+    /// One unit of time. Slots are sparse: neither time nor memory depends on how large they are.
+    Slot
+}
+
+number! {
+    /// A number of consecutive slots.
+    Length
+}
+
+number! {
+    /// The number of a committed request. They count from 1 without gaps, so `Seq(0)` stands for
+    /// "before the first".
+    Seq
+}
+
+number! {
+    /// How often an appointment has changed: 0 when booked, and one more for each request that
+    /// moves, seats, unseats, reschedules, pins or cancels it.
+    Revision
+}
+
+impl Slot {
+    /// The end of time. No window includes this slot.
+    pub const MAX: Slot = Slot(u64::MAX);
+
+    /// The slot `length` later, or [`Slot::MAX`] if there is none.
+    pub fn saturating_add(self, length: impl Into<Length>) -> Slot {
+        Slot(self.0.saturating_add(length.into().0))
+    }
+
+    /// The slot `length` earlier, or slot 0 if there is none.
+    pub fn saturating_sub(self, length: impl Into<Length>) -> Slot {
+        Slot(self.0.saturating_sub(length.into().0))
+    }
+}
+
+impl Length {
+    /// One slot.
+    pub const ONE: Length = Length(1);
+}
+
+impl Seq {
+    pub(crate) fn next(self) -> Seq {
+        Seq(self.0.saturating_add(1))
+    }
+}
+
+impl Revision {
+    pub(crate) fn next(self) -> Revision {
+        Revision(self.0.saturating_add(1))
+    }
+}

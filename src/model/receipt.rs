@@ -1,0 +1,83 @@
+//! What a committed request did.
+
+use super::{Appointment, Id, Op, Refusal, Revision, Seat, Seq, named};
+
+/// The answer to a request: it was committed, or it was refused and changed nothing.
+///
+/// Either way the database did its job. A fault is an [`Error`](crate::Error) instead.
+pub type Answer = Result<Receipt, Refusal>;
+
+/// A committed request and everything that it changed.
+///
+/// No appointment appears twice. The lists leave out the one that the request names.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Receipt {
+    /// The request's number.
+    pub seq: Seq,
+    /// The kind of request.
+    pub op: Op,
+    /// The appointment that the request names.
+    pub id: Option<Id>,
+    /// Where that appointment is now: `None` if it waits or was cancelled.
+    pub placed: Option<Seat>,
+    /// That appointment's revision now.
+    pub revision: Option<Revision>,
+    /// Who chose its seat, if this request gave it one.
+    pub via: Option<Via>,
+    /// For a cancellation, the appointment with its last seat and its final revision.
+    pub cancelled: Option<Box<Appointment>>,
+    /// Those whose time or resource changed.
+    pub moves: Vec<Move>,
+    /// Those who lost a seat and now wait, each with the seat that it lost.
+    pub unplaced: Vec<Placement>,
+    /// Those who were waiting, each with the seat that it got.
+    pub promoted: Vec<Placement>,
+    /// How many old appointments a purge forgot.
+    pub purged: u64,
+}
+
+/// An appointment's change of seat.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Move {
+    /// Who moved.
+    pub id: Id,
+    /// Where it was before the request.
+    pub from: Seat,
+    /// Where it ended up.
+    pub to: Seat,
+    /// Its revision now.
+    pub revision: Revision,
+}
+
+impl Move {
+    /// Whether it changed resource, which the paper calls a migration.
+    pub fn changes_resource(&self) -> bool {
+        self.from.resource != self.to.resource
+    }
+}
+
+/// An appointment and a seat that it gained or lost.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Placement {
+    /// The appointment.
+    pub id: Id,
+    /// The seat.
+    pub seat: Seat,
+    /// The appointment's revision now.
+    pub revision: Revision,
+}
+
+/// Who chose a seat.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Via {
+    /// The search for the fewest moves.
+    Chain,
+    /// The paper's scheduler.
+    Reservations,
+}
+
+named!(Via { Chain => "chain", Reservations => "reservations" });

@@ -1,0 +1,121 @@
+//! Why a request was turned down.
+
+use std::fmt;
+
+use super::{Revision, Seat, Window};
+
+/// A request that was turned down. It changed nothing and has no sequence number.
+///
+/// It displays as a sentence for people, in local times if the database has a calendar.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Refusal {
+    /// The cause, for programs.
+    pub reason: Reason,
+    /// The cause, for people. The wording may change between releases.
+    pub message: String,
+    /// If there was no room: the nearest seats before and after the windows that could be booked
+    /// without moving anyone, nearest first.
+    pub alternatives: Vec<Seat>,
+}
+
+impl Refusal {
+    pub(crate) fn new(reason: Reason, message: impl Into<String>) -> Refusal {
+        Refusal { reason, message: message.into(), alternatives: Vec::new() }
+    }
+}
+
+impl fmt::Display for Refusal {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.message)
+    }
+}
+
+impl std::error::Error for Refusal {}
+
+/// The cause of a [`Refusal`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Reason {
+    /// It is proved that no rearrangement fits the booking.
+    #[non_exhaustive]
+    Full {
+        /// Covers every seat that the proof rests on.
+        stretch: Window,
+    },
+    /// The booking fits only by moving more appointments than it allows.
+    #[non_exhaustive]
+    TooManyMoves {
+        /// The moves that it would take: the fewest possible if everyone involved takes one slot,
+        /// and otherwise the fewest found.
+        needed: u32,
+    },
+    /// The bounded search among longer appointments found neither room nor a proof of none.
+    GaveUp,
+    /// A current appointment has this id.
+    DuplicateId,
+    /// No current appointment has this id.
+    UnknownId,
+    /// The appointment has changed since the revision that the request expects.
+    #[non_exhaustive]
+    Stale {
+        /// The revision that it has now.
+        current: Revision,
+    },
+    /// The retry key was used for a different request.
+    KeyReused,
+    /// Every window has passed, or the request would turn the clock back.
+    Past,
+    /// The appointment has begun, and the request would move it.
+    Begun,
+    /// No window is as long as the appointment.
+    WindowTooShort,
+    /// No current resource has this name.
+    UnknownResource,
+    /// A current resource has this name.
+    DuplicateResource,
+    /// The request makes no sense: an empty id, window or list of resources, for example.
+    Invalid,
+    /// The request exceeds one of the [`limits`](crate::limits).
+    PastLimit,
+}
+
+impl Reason {
+    /// The name used in JSON.
+    pub fn name(self) -> &'static str {
+        match self {
+            Reason::Full { .. } => "full",
+            Reason::TooManyMoves { .. } => "too-many-moves",
+            Reason::GaveUp => "gave-up",
+            Reason::DuplicateId => "duplicate-id",
+            Reason::UnknownId => "unknown-id",
+            Reason::Stale { .. } => "stale",
+            Reason::KeyReused => "key-reused",
+            Reason::Past => "past",
+            Reason::Begun => "begun",
+            Reason::WindowTooShort => "window-too-short",
+            Reason::UnknownResource => "unknown-resource",
+            Reason::DuplicateResource => "duplicate-resource",
+            Reason::Invalid => "invalid",
+            Reason::PastLimit => "past-limit",
+        }
+    }
+}
+
+/// A transaction that changed nothing, because one of its requests was refused.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Aborted {
+    /// The position of the refused request, from 0.
+    pub index: usize,
+    /// Why it was refused.
+    pub refusal: Refusal,
+}
+
+impl fmt::Display for Aborted {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "request {} of the transaction was refused: {}", self.index + 1, self.refusal)
+    }
+}
+
+impl std::error::Error for Aborted {}

@@ -1,0 +1,1 @@
+//! Policies decide a move set; they never apply one.
