@@ -1,6 +1,6 @@
 //! The two requests that say what a client wants.
 
-use super::{Id, Key, Length, Prefer, Request, Resources, Revision, Window, Windows};
+use super::{Id, Key, Length, Prefer, Request, Resources, Revision, Seat, Window, Windows};
 
 /// A request for a new appointment.
 ///
@@ -32,6 +32,8 @@ pub struct Booking {
     pub wait: bool,
     /// See [`Booking::note()`].
     pub note: String,
+    /// See [`Booking::seat()`].
+    pub seat: Option<Seat>,
 }
 
 impl Booking {
@@ -47,6 +49,7 @@ impl Booking {
             max_moves: None,
             wait: false,
             note: String::new(),
+            seat: None,
         }
     }
 
@@ -101,6 +104,13 @@ impl Booking {
     /// Keeps the application's own text with the appointment. Empty by default.
     pub fn note(mut self, note: impl Into<String>) -> Booking {
         self.note = note.into();
+        self
+    }
+
+    /// Takes exactly this seat if it is free and suits the booking; otherwise the seat is chosen
+    /// as usual, which is the default. This is how an existing schedule is imported.
+    pub fn seat(mut self, seat: Seat) -> Booking {
+        self.seat = Some(seat);
         self
     }
 
