@@ -1,5 +1,7 @@
 //! An embedded scheduling database.
 
+#[cfg(feature = "calendar")]
+pub mod calendar;
 mod error;
 mod model;
 mod policy;

@@ -27,3 +27,6 @@ pub const TRANSACTION_BYTES: usize = 256 * 1024 * 1024;
 
 /// Bytes in one line of a request file.
 pub const LINE_BYTES: usize = 1024 * 1024;
+
+/// Bytes in the text of opening hours.
+pub const HOURS_BYTES: usize = 4 * 1024;

@@ -1,0 +1,122 @@
+//! Civil time: time zones, slots on the wall clock, and opening hours.
+//!
+//! A [`Calendar`] turns dates and times into the slots that a database schedules, and back. It
+//! reads no clock, and consecutive slot numbers are always consecutive in time.
+//!
+//! ```
+//! use reslot::calendar::{Calendar, jiff::civil::date};
+//! use reslot::{Booking, CalendarSettings};
+//!
+//! let settings = CalendarSettings::new("Europe/Berlin", "15m")?.hours("Mo-Fr 09:00-17:00".parse()?);
+//! let calendar = Calendar::new(&settings)?;
+//!
+//! let tuesday = date(2027, 3, 16);
+//! let booking = Booking::new("alice", calendar.during(tuesday, 9..12)?).length(calendar.length("30m")?);
+//!
+//! assert_eq!(booking.windows[0], calendar.window("2027-03-16 09:00", "16 March 2027 12:00")?);
+//! assert_eq!(calendar.rfc3339(booking.windows[0].from).to_string(), "2027-03-16T09:00:00+01:00");
+//! # Ok::<(), reslot::Error>(())
+//! ```
+
+mod conversion;
+mod grid;
+mod hours;
+mod moment;
+mod openness;
+mod settings;
+mod spelling;
+#[cfg(test)]
+mod tests;
+
+use std::fmt;
+use std::sync::Arc;
+use std::time::SystemTime;
+
+pub use jiff;
+use jiff::Timestamp;
+use jiff::tz::{TimeZone, TimeZoneDatabase};
+
+use self::grid::Grid;
+pub use self::moment::{Moment, ToDuration, ToMoment};
+pub use self::spelling::DateOrder;
+use crate::Error;
+use crate::model::{CalendarSettings, Hours, Slot, WallClock, Window};
+
+/// Converts between civil time and the slots of one database. It is cheap to clone.
+///
+/// It covers the years 1970 to 2999.
+#[derive(Clone)]
+pub struct Calendar {
+    zone: TimeZone,
+    grid: Arc<Grid>,
+}
+
+impl Calendar {
+    /// The calendar that `settings` describe.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Unsupported`] if neither this machine nor the bundled zone data has the zone.
+    pub fn new(settings: &CalendarSettings) -> Result<Calendar, Error> {
+        let zone = find_zone(&settings.zone).ok_or_else(|| {
+            Error::Unsupported(format!("the time zone {:?} is unknown here", settings.zone))
+        })?;
+        let minutes = settings::checked_minutes(settings.slot_minutes.into())?;
+        let grid = Grid::new(&zone, minutes, settings.shift_minutes);
+        Ok(Calendar { zone, grid: Arc::new(grid) })
+    }
+
+    /// The time zone.
+    pub fn zone(&self) -> &TimeZone {
+        &self.zone
+    }
+
+    /// Whether each slot is a civil day, as a hotel's nights are.
+    pub fn slots_are_days(&self) -> bool {
+        self.grid.slots_are_days()
+    }
+
+    /// The first slot that has not begun at `now`. Where slots are days, today can still be booked.
+    pub(crate) fn present(&self, now: SystemTime) -> Slot {
+        let beyond = if now < SystemTime::UNIX_EPOCH { Timestamp::MIN } else { Timestamp::MAX };
+        self.present_at(Timestamp::try_from(now).unwrap_or(beyond))
+    }
+
+    /// The first slot that can still be booked when the time is `now`.
+    pub(crate) fn present_at(&self, now: Timestamp) -> Slot {
+        if self.slots_are_days() { self.grid.floor(now) } else { self.grid.ceiling(now) }
+    }
+}
+
+/// Prefers the machine's zone data, which is kept up to date, to the bundled copy.
+fn find_zone(name: &str) -> Option<TimeZone> {
+    let zone = TimeZone::get(name).or_else(|_| TimeZoneDatabase::bundled().get(name));
+    zone.ok().filter(|zone| !zone.is_unknown())
+}
+
+impl WallClock for Calendar {
+    fn span(&self) -> Window {
+        self.grid.span
+    }
+
+    fn first_open(&self, hours: Option<&Hours>, window: Window) -> Option<Window> {
+        self.grid.first_open(hours, window)
+    }
+
+    fn last_open(&self, hours: Option<&Hours>, window: Window) -> Option<Window> {
+        self.grid.last_open(hours, window)
+    }
+
+    fn describe(&self, slot: Slot) -> String {
+        self.local(slot)
+    }
+}
+
+impl fmt::Debug for Calendar {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Calendar")
+            .field("zone", &self.zone.iana_name())
+            .field("slot", &self.duration(1))
+            .finish()
+    }
+}

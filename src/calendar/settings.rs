@@ -1,0 +1,77 @@
+//! Builds [`CalendarSettings`], which are valid from then on.
+
+use jiff::SignedDuration;
+
+use super::{ToDuration, find_zone, grid};
+use crate::Error;
+use crate::model::{CalendarSettings, Clock, Hours};
+
+impl CalendarSettings {
+    /// Slots of length `slot`, such as `"15m"` or `"1d"`, in the IANA time zone `zone`. Neither
+    /// can be changed later.
+    ///
+    /// Each day's slots are counted from midnight. If they do not divide a day, the last one
+    /// takes the remainder as well, so that none is too short.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Invalid`] if the zone is unknown, or the slot is not a whole number of minutes
+    /// from one minute to one day.
+    pub fn new(zone: &str, slot: impl ToDuration) -> Result<CalendarSettings, Error> {
+        let found = find_zone(zone.trim()).ok_or_else(|| {
+            Error::Invalid(format!(
+                "{zone:?} is not a known time zone: give an IANA name such as Europe/Berlin or UTC"
+            ))
+        })?;
+        let slot = slot.to_duration()?;
+        let is_whole = slot.subsec_nanos() == 0 && slot.as_secs() % 60 == 0;
+        let slot_minutes = checked_minutes(if is_whole { slot.as_mins() } else { 0 })?;
+        Ok(CalendarSettings {
+            zone: found.iana_name().unwrap_or(zone.trim()).into(),
+            slot_minutes,
+            shift_minutes: grid::shift_minutes(&found, slot_minutes),
+            hours: None,
+            clock: Clock::default(),
+        })
+    }
+
+    /// Seats appointments only within these hours. By default every slot is open.
+    pub fn hours(mut self, hours: Hours) -> CalendarSettings {
+        self.hours = Some(hours);
+        self
+    }
+
+    /// Who says what the present is. The default is [`Clock::System`], under which nothing can be
+    /// booked in the past.
+    pub fn clock(mut self, clock: Clock) -> CalendarSettings {
+        self.clock = clock;
+        self
+    }
+
+    /// The IANA name of the time zone.
+    pub fn zone(&self) -> &str {
+        &self.zone
+    }
+
+    /// The length of a slot. Twenty-four hours stand for a civil day.
+    pub fn slot(&self) -> SignedDuration {
+        SignedDuration::from_mins(self.slot_minutes.into())
+    }
+
+    /// What [`CalendarSettings::hours()`] set.
+    pub fn get_hours(&self) -> Option<&Hours> {
+        self.hours.as_ref()
+    }
+
+    /// What [`CalendarSettings::clock()`] set.
+    pub fn get_clock(&self) -> Clock {
+        self.clock
+    }
+}
+
+pub(super) fn checked_minutes(minutes: i64) -> Result<u32, Error> {
+    let allowed = 1..=CalendarSettings::DAY_MINUTES;
+    u32::try_from(minutes).ok().filter(|it| allowed.contains(it)).ok_or_else(|| {
+        Error::Invalid("a slot must be a whole number of minutes, from 1m to 1d".into())
+    })
+}

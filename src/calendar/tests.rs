@@ -1,0 +1,195 @@
+//! The grid and the search for open slots, against jiff and a slot-by-slot oracle.
+
+use std::time::{Duration, SystemTime};
+
+use jiff::civil::date;
+use jiff::{SignedDuration, Timestamp};
+
+use super::Calendar;
+use crate::model::{CalendarSettings, Hours, Slot, WallClock, Window};
+
+fn calendar(zone: &str, slot: &str) -> Calendar {
+    Calendar::new(&CalendarSettings::new(zone, slot).unwrap()).unwrap()
+}
+
+/// Every open slot, gathered from the front and from the back.
+fn open_slots(calendar: &Calendar, hours: Option<&Hours>, window: Window) -> Vec<Slot> {
+    let (mut forwards, mut rest) = (Vec::new(), window);
+    while let Some(run) = calendar.first_open(hours, rest) {
+        assert!(!run.is_empty() && rest.covers(run));
+        forwards.extend((run.from.0..run.to.0).map(Slot));
+        rest.from = run.to;
+    }
+    let (mut backwards, mut rest) = (Vec::new(), window);
+    while let Some(run) = calendar.last_open(hours, rest) {
+        assert!(!run.is_empty() && rest.covers(run));
+        backwards.extend((run.from.0..run.to.0).rev().map(Slot));
+        rest.to = run.from;
+    }
+    backwards.reverse();
+    assert_eq!(forwards, backwards);
+    forwards
+}
+
+/// The open slots of some days, as times in UTC.
+fn starts(zone: &str, slot: &str, hours: &str, from: &str, to: &str) -> Vec<String> {
+    let calendar = calendar(zone, slot);
+    let window = calendar.window(from, to).unwrap();
+    let open = open_slots(&calendar, Some(&hours.parse().unwrap()), window);
+    open.iter().map(|&it| calendar.time(it).timestamp().strftime("%H:%M").to_string()).collect()
+}
+
+#[test]
+fn hours_follow_the_wall_clock_through_a_change() {
+    let on = |day| starts("America/New_York", "1h", "13:00-18:00", day, day);
+    assert_eq!(on("2027-03-13"), ["18:00", "19:00", "20:00", "21:00", "22:00"]);
+    assert_eq!(on("2027-03-14"), ["17:00", "18:00", "19:00", "20:00", "21:00"]);
+}
+
+#[test]
+fn a_skipped_hour_has_no_slots_and_a_repeated_one_has_them_twice() {
+    let spring = starts("America/New_York", "1h", "01:00-04:00", "2027-03-14", "2027-03-14");
+    assert_eq!(spring, ["06:00", "07:00"]);
+    let autumn = starts("America/Chicago", "1h", "00:00-06:00", "2027-11-07", "2027-11-07");
+    assert_eq!(autumn, ["05:00", "06:00", "07:00", "08:00", "09:00", "10:00", "11:00"]);
+}
+
+#[test]
+fn hours_run_through_midnight() {
+    let slots = starts("UTC", "30m", "Fr 22:00-02:00", "2027-03-08", "2027-03-14");
+    assert_eq!(slots, ["22:00", "22:30", "23:00", "23:30", "00:00", "00:30", "01:00", "01:30"]);
+}
+
+#[test]
+fn slots_begin_on_the_hour_in_a_half_hour_zone() {
+    let slots = starts("Asia/Kolkata", "1h", "09:00-12:00", "2027-03-15", "2027-03-15");
+    assert_eq!(slots, ["03:30", "04:30", "05:30"]);
+}
+
+#[test]
+fn later_rules_replace_or_add() {
+    let spells = |text: &str| -> Vec<(u16, u16)> {
+        let hours: Hours = text.parse().unwrap();
+        hours.open.iter().map(|it| (it.start / 60, it.end / 60)).collect()
+    };
+    assert_eq!(spells("24/7"), [(0, 168)]);
+    assert_eq!(spells("off"), []);
+    assert_eq!(spells("Mo-We 09:00-17:00; Tu off; We 10:00-11:00"), [(9, 17), (58, 59)]);
+    assert_eq!(spells("Mo 09:00-12:00, Mo 14:00-15:00"), [(9, 12), (14, 15)]);
+    assert_eq!(spells("Mo 09:00-17:00; Mo 12:00-13:00 off"), [(9, 12), (13, 17)]);
+    assert_eq!(spells("Su-Mo 22:00-02:00"), [(0, 2), (22, 26), (166, 168)]);
+    assert_eq!(spells("Mo 22:00-02:00; Tu 10:00-11:00"), [(22, 26), (34, 35)]);
+    assert_eq!(spells("Mo-Tu 22:00-02:00; Tu off"), [(22, 24)]);
+}
+
+/// Zones, each with a day on which its clocks did something awkward.
+const CHANGES: [(&str, &str); 10] = [
+    ("America/New_York", "2027-03-14"),
+    ("America/Chicago", "2027-11-07"),
+    ("America/Havana", "2027-03-14"),
+    ("America/Santiago", "2027-04-04"),
+    ("Australia/Lord_Howe", "2027-10-03"),
+    ("Pacific/Chatham", "2027-04-04"),
+    ("Pacific/Apia", "2011-12-29"),
+    ("Antarctica/Troll", "2027-03-28"),
+    ("Asia/Kathmandu", "1986-01-01"),
+    ("Europe/Berlin", "1970-01-02"),
+];
+const MINUTES: [i64; 11] = [5, 7, 30, 45, 50, 60, 90, 120, 480, 780, 1440];
+
+fn is_open(calendar: &Calendar, minutes: i64, hours: Option<&Hours>, slot: Slot) -> bool {
+    let start = calendar.time(slot);
+    if start == calendar.time(slot.saturating_add(1)) {
+        return false;
+    }
+    let Some(hours) = hours else { return true };
+    let (first, length) = if 60 % minutes == 0 {
+        let day = i64::from(start.weekday().to_monday_zero_offset());
+        (day * 1440 + i64::from(start.hour()) * 60 + i64::from(start.minute()), minutes)
+    } else {
+        let per_day = 1440 / minutes;
+        let (day, index) = (slot.0 as i64 / per_day, slot.0 as i64 % per_day);
+        let length = if index == per_day - 1 { 1440 - index * minutes } else { minutes };
+        ((day + 3) * 1440 + index * minutes, length)
+    };
+    let open = |minute| hours.open.iter().any(|it| it.contains(&((minute % 10_080) as u16)));
+    let mut range = first..first + length;
+    if minutes == 1440 { range.any(open) } else { range.all(open) }
+}
+
+fn random_hours(random: &mut fastrand::Rng) -> Hours {
+    let days = ["Mo-Su", "Su", "Sa-Mo", "Mo-Fr", "Th,Su"];
+    let mut rule = || {
+        let mut time = || format!("{:02}:{:02}", random.u8(..24), random.u8(..6) * 10);
+        let span = format!("{}-{}", time(), time());
+        format!("{} {span}", days[random.usize(..days.len())])
+    };
+    format!("{}, {}", rule(), rule()).parse().unwrap()
+}
+
+#[test]
+fn open_slots_match_the_oracle() {
+    let mut random = fastrand::Rng::with_seed(1);
+    for (zone, day) in CHANGES {
+        for minutes in MINUTES {
+            let calendar = calendar(zone, &format!("{minutes}m"));
+            let (middle, reach) = (calendar.slot(day).unwrap(), 9 * 1440 / minutes as u64);
+            for round in 0..8 {
+                let hours = (round > 0).then(|| random_hours(&mut random));
+                let window = Window::new(
+                    middle.saturating_sub(random.u64(..reach)),
+                    middle.saturating_add(random.u64(..reach)),
+                );
+                let expected: Vec<_> = (window.from.0..window.to.0)
+                    .map(Slot)
+                    .filter(|&slot| is_open(&calendar, minutes, hours.as_ref(), slot))
+                    .collect();
+                let found = open_slots(&calendar, hours.as_ref(), window);
+                assert_eq!(found, expected, "{zone}, {minutes}m, {hours:?}, {window}");
+            }
+        }
+    }
+}
+
+#[test]
+fn every_instant_falls_in_its_slot_and_times_read_back() {
+    for (zone, day) in CHANGES {
+        for minutes in MINUTES {
+            let calendar = calendar(zone, &format!("{minutes}m"));
+            let first = calendar.time(calendar.slot(day).unwrap()).timestamp();
+            for step in -30..400 {
+                let time = first + SignedDuration::from_mins(step * 5);
+                let slot = calendar.slot(time).unwrap();
+                assert!(calendar.time(slot).timestamp() <= time, "{zone}, {minutes}m, {time}");
+                assert!(calendar.time(slot.saturating_add(1)).timestamp() > time);
+                assert_eq!(calendar.slot(calendar.local(slot)).unwrap(), slot);
+                assert_eq!(calendar.slot(calendar.rfc3339(slot).to_string()).unwrap(), slot);
+            }
+        }
+    }
+}
+
+#[test]
+fn hours_that_hold_no_slot_never_open() {
+    for zone in ["Europe/Berlin", "Australia/Lord_Howe", "UTC"] {
+        let calendar = calendar(zone, "1h");
+        for hours in ["off", "09:10-09:50"] {
+            assert_eq!(open_slots(&calendar, Some(&hours.parse().unwrap()), Window::ALL), []);
+        }
+        assert_eq!(calendar.last_open(None, Window::ALL).unwrap().to, calendar.span().to);
+        assert_eq!(calendar.first_open(None, Window::new(Slot::MAX, Slot(0))), None);
+    }
+    assert_eq!(calendar("UTC", "1d").time(Slot::MAX).date(), date(3000, 1, 1));
+}
+
+#[test]
+fn the_present_is_the_next_slot_or_today() {
+    let now: Timestamp = "2027-03-16T09:05:00+01:00".parse().unwrap();
+    let now = SystemTime::UNIX_EPOCH + Duration::from_secs(now.as_second() as u64);
+    for (slot, present) in
+        [("15m", "2027-03-16 09:15"), ("5m", "2027-03-16 09:05"), ("1d", "2027-03-16")]
+    {
+        let calendar = calendar("Europe/Berlin", slot);
+        assert_eq!(calendar.describe(calendar.present(now)), present);
+    }
+}
