@@ -9,3 +9,4 @@ mod store;
 
 pub use error::Error;
 pub use model::*;
+pub use policy::reservations;

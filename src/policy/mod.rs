@@ -1,1 +1,3 @@
 //! Policies decide a move set; they never apply one.
+
+pub mod reservations;

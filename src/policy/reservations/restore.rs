@@ -1,0 +1,113 @@
+//! Setting a plan's state without deciding anything: for replay, for snapshots and for rollback.
+//!
+//! Everything else in a plan follows from its jobs and its trimming, in whatever order they
+//! arrive, so a restored plan decides exactly as the original would.
+
+use super::{Aligned, Broken, Job, JobId, Machine, Plan, Step, Trimming};
+use crate::Trim;
+
+impl Plan {
+    /// Sets these jobs and these machines' trimming, all at once; `None` removes a job.
+    ///
+    /// A snapshot may arrive in pages, so the invariants among jobs are left to [`Plan::check`].
+    ///
+    /// # Errors
+    ///
+    /// A state is one that no plan with these settings can have, a job is set twice, or two jobs
+    /// would share a slot. The plan is then as it was.
+    pub(crate) fn restore(
+        &mut self,
+        jobs: &[(JobId, Option<Job>)],
+        trimming: &[(Machine, Trimming)],
+    ) -> Result<(), Broken> {
+        for &(machine, state) in trimming {
+            self.validate_trimming(machine, state)?;
+        }
+        let present = || jobs.iter().filter_map(|&(id, job)| Some((id, job?)));
+        present().try_for_each(|(id, job)| self.validate_job(id, &job))?;
+
+        let old: Vec<_> = jobs.iter().filter_map(|&(id, _)| Some((id, self.forget(id)?))).collect();
+        for (id, job) in present() {
+            if self.jobs.contains_key(&id) || self.timetable.occupant(&job).is_some() {
+                for &(id, _) in jobs {
+                    self.forget(id);
+                }
+                old.into_iter().for_each(|(id, job)| self.remember(id, job));
+                return Err(Broken::job(id, "is given twice, or a slot that is taken"));
+            }
+            self.remember(id, job);
+        }
+        trimming.iter().for_each(|&(machine, state)| self.trimmer.set(machine, state));
+        Ok(())
+    }
+
+    /// Undoes the latest step that has not been undone. If it lists a job more than once, the
+    /// first change counts.
+    pub(crate) fn revert(&mut self, step: &Step) {
+        let mut changes = step.changes.clone();
+        changes.sort_by_key(|change| change.job);
+        changes.dedup_by_key(|change| change.job);
+        for change in &changes {
+            self.forget(change.job);
+        }
+        for change in &changes {
+            if let Some(job) = change.before {
+                self.remember(change.job, job);
+            }
+        }
+        step.trimming.iter().for_each(|&(machine, before, _)| self.trimmer.set(machine, before));
+    }
+
+    fn forget(&mut self, id: JobId) -> Option<Job> {
+        let job = self.jobs.remove(&id)?;
+        self.dismiss(id, &job);
+        self.timetable.unseat(id, &job);
+        self.timetable.withdraw(&job);
+        self.timetable.withdraw(&job);
+        Some(job)
+    }
+
+    fn remember(&mut self, id: JobId, job: Job) {
+        self.jobs.insert(id, job);
+        self.enrol(id, &job);
+        self.timetable.seat(id, &job);
+        self.timetable.reserve(&job);
+        self.timetable.reserve(&job);
+    }
+
+    /// Whether a job makes sense on its own.
+    pub(super) fn validate_job(&self, id: JobId, job: &Job) -> Result<(), Broken> {
+        let Some(aligned) = Aligned::inside(job.window).filter(|it| it.window() == job.window)
+        else {
+            return Err(Broken::job(id, "has a window that is not aligned"));
+        };
+        let shortest = match self.trimmer.trim {
+            Trim::Off => aligned.order,
+            Trim::Amortized => 0,
+            Trim::Deamortized => 1,
+        };
+        if job.machine.0 >= self.delegation.machines.get() {
+            Err(Broken::job(id, "is on a machine that does not exist"))
+        } else if job.interleaved != self.trimmer.interleaves()
+            || !(shortest..=aligned.order).contains(&job.order)
+        {
+            Err(Broken::job(id, "is trimmed in a way that this plan does not trim"))
+        } else if !job.trimmed().contains(job.slot) {
+            Err(Broken::job(id, "sits outside its window"))
+        } else {
+            Ok(())
+        }
+    }
+
+    fn validate_trimming(&self, machine: Machine, state: Trimming) -> Result<(), Broken> {
+        let possible = machine.0 < self.delegation.machines.get()
+            && self.trimmer.trim != Trim::Off
+            && state.exponent <= Trimming::MAX_EXPONENT
+            && (self.trimmer.interleaves() || !state.odd);
+        if possible {
+            Ok(())
+        } else {
+            Err(Broken::new(format!("machine {} has an impossible state of trimming", machine.0)))
+        }
+    }
+}
