@@ -3,6 +3,8 @@
 #[cfg(feature = "calendar")]
 pub mod calendar;
 mod error;
+#[cfg(feature = "formats")]
+pub mod formats;
 mod model;
 mod policy;
 mod store;

@@ -1,0 +1,94 @@
+//! RFC 5545. Every line is whole UTF-8, at most 75 bytes, and ends in CRLF.
+//!
+//! Times are in UTC, so that the file needs no zone definitions and a repeated hour is exact.
+
+use std::io::{self, Write};
+
+use jiff::Timestamp;
+
+use super::{Export, last_seat};
+use crate::calendar::Calendar;
+use crate::model::{Appointment, DatabaseId, Slot};
+
+const LINE_BYTES: usize = 75;
+const UTC: &str = "%Y%m%dT%H%M%SZ";
+
+pub(super) struct Writer<'a, W> {
+    pub out: W,
+    pub calendar: &'a Calendar,
+    pub database: DatabaseId,
+    pub now: Timestamp,
+}
+
+impl<W: Write> Writer<'_, W> {
+    pub fn write(mut self, export: &Export<'_>) -> io::Result<()> {
+        self.line("BEGIN:VCALENDAR")?;
+        self.line("VERSION:2.0")?;
+        self.line("PRODID:-//reslot//reslot//EN")?;
+        if let Some(resource) = &export.only_resource {
+            self.text("X-WR-CALNAME", resource.as_str())?;
+        }
+        for appointment in export.selected() {
+            self.event(
+                appointment,
+                if appointment.seat.is_some() { "CONFIRMED" } else { "CANCELLED" },
+            )?;
+        }
+        let cancelled = export.receipts.iter().filter_map(|receipt| receipt.cancelled.as_deref());
+        for appointment in cancelled.filter(|it| export.includes(it)) {
+            self.event(appointment, "CANCELLED")?;
+        }
+        self.line("END:VCALENDAR")
+    }
+
+    /// Writes nothing for an appointment that never had a seat, since no calendar has seen it.
+    fn event(&mut self, appointment: &Appointment, status: &str) -> io::Result<()> {
+        let Some(seat) = last_seat(appointment) else { return Ok(()) };
+        self.line("BEGIN:VEVENT")?;
+        self.line(&format!("UID:{}-{}@reslot", self.database, appointment.booked))?;
+        self.line(&format!("DTSTAMP:{}", self.now.strftime(UTC)))?;
+        self.line(&format!("SEQUENCE:{}", appointment.revision))?;
+        self.line(&format!("STATUS:{status}"))?;
+        self.time("DTSTART", seat.start)?;
+        self.time("DTEND", seat.start.saturating_add(appointment.length))?;
+        self.text("SUMMARY", appointment.id.as_str())?;
+        self.text("LOCATION", seat.resource.as_str())?;
+        if !appointment.note.is_empty() {
+            self.text("DESCRIPTION", &appointment.note)?;
+        }
+        self.line("END:VEVENT")
+    }
+
+    fn time(&mut self, name: &str, slot: Slot) -> io::Result<()> {
+        let time = self.calendar.time(slot);
+        if self.calendar.slots_are_days() {
+            self.line(&format!("{name};VALUE=DATE:{}", time.strftime("%Y%m%d")))
+        } else {
+            self.line(&format!("{name}:{}", time.timestamp().strftime(UTC)))
+        }
+    }
+
+    fn text(&mut self, name: &str, text: &str) -> io::Result<()> {
+        let mut line = format!("{name}:");
+        for character in text.replace("\r\n", "\n").chars() {
+            match character {
+                '\\' | ';' | ',' => line.extend(['\\', character]),
+                '\n' | '\r' => line.push_str("\\n"),
+                // The format has no way to write the other control characters.
+                _ if character.is_ascii_control() && character != '\t' => line.push(' '),
+                _ => line.push(character),
+            }
+        }
+        self.line(&line)
+    }
+
+    fn line(&mut self, mut line: &str) -> io::Result<()> {
+        let mut room = LINE_BYTES;
+        while line.len() > room {
+            let cut = (0..=room).rfind(|&at| line.is_char_boundary(at)).unwrap_or(room);
+            write!(self.out, "{}\r\n ", &line[..cut])?;
+            (line, room) = (&line[cut..], LINE_BYTES - 1);
+        }
+        write!(self.out, "{line}\r\n")
+    }
+}

@@ -1,0 +1,215 @@
+//! Answers, appointments and openings as JSON. Keys may be added, but never changed.
+
+use std::io::{self, Write};
+
+use serde::ser::{Serialize, SerializeMap, Serializer};
+
+use super::Timebase;
+use super::timebase::Time;
+use crate::model::{
+    Answer, Appointment, Id, Move, Op, Opening, Placement, Reason, Receipt, Refusal, Resource,
+    Resources, Seat, Slot, Window,
+};
+
+/// Writes one JSON object a line. It makes many small writes, so give it a buffered writer.
+///
+/// # Errors
+///
+/// Each method fails only if its writer does.
+#[derive(Clone, Copy, Debug)]
+pub struct Json<'a>(&'a Timebase);
+
+impl<'a> Json<'a> {
+    /// Writes times as `timebase` has them.
+    pub fn new(timebase: &'a Timebase) -> Json<'a> {
+        Json(timebase)
+    }
+
+    /// The answer to a request with this [`op`](crate::Request::op) and
+    /// [`id`](crate::Request::id), which a refusal does not carry itself.
+    pub fn answer(
+        self,
+        out: impl Write,
+        op: Op,
+        id: Option<&Id>,
+        answer: &Answer,
+    ) -> io::Result<()> {
+        match answer {
+            Ok(receipt) => self.receipt(out, receipt),
+            Err(refusal) => line(out, Shown(self, &Refused { op, id, refusal })),
+        }
+    }
+
+    /// A receipt, as in an answer.
+    pub fn receipt(self, out: impl Write, receipt: &Receipt) -> io::Result<()> {
+        line(out, Shown(self, receipt))
+    }
+
+    /// An appointment. While it waits, its `resource`, `start` and `end` are null.
+    pub fn appointment(self, out: impl Write, appointment: &Appointment) -> io::Result<()> {
+        line(out, Shown(self, appointment))
+    }
+
+    /// A start that could be booked.
+    pub fn opening(self, out: impl Write, opening: &Opening) -> io::Result<()> {
+        line(out, Shown(self, opening))
+    }
+
+    fn time(self, slot: Slot) -> Time<'a> {
+        Time(self.0, slot)
+    }
+
+    pub(super) fn windows(self, windows: &[Window]) -> Vec<[Time<'a>; 2]> {
+        windows.iter().map(|window| [self.time(window.from), self.time(window.to)]).collect()
+    }
+}
+
+fn line(mut out: impl Write, value: impl Serialize) -> io::Result<()> {
+    serde_json::to_writer(&mut out, &value)?;
+    out.write_all(b"\n")
+}
+
+/// The names, or `None` for all.
+pub(super) fn names(resources: &Resources) -> Option<Vec<&str>> {
+    let Resources::Only(names) = resources else { return None };
+    Some(names.iter().map(Resource::as_str).collect())
+}
+
+/// Something that appears as a JSON object.
+trait Object {
+    fn entries<M: SerializeMap>(&self, json: Json<'_>, map: &mut M) -> Result<(), M::Error>;
+}
+
+struct Shown<'a, T: ?Sized>(Json<'a>, &'a T);
+
+impl<T: Object> Serialize for Shown<'_, T> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let mut map = serializer.serialize_map(None)?;
+        self.1.entries(self.0, &mut map)?;
+        map.end()
+    }
+}
+
+impl<T: Object> Serialize for Shown<'_, [T]> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_seq(self.1.iter().map(|item| Shown(self.0, item)))
+    }
+}
+
+/// Writes the entry only if it has a value.
+fn optional<M: SerializeMap>(
+    map: &mut M,
+    key: &str,
+    value: Option<impl Serialize>,
+) -> Result<(), M::Error> {
+    value.map_or(Ok(()), |value| map.serialize_entry(key, &value))
+}
+
+impl Object for Receipt {
+    fn entries<M: SerializeMap>(&self, json: Json<'_>, map: &mut M) -> Result<(), M::Error> {
+        map.serialize_entry("status", "ok")?;
+        map.serialize_entry("seq", &self.seq.0)?;
+        map.serialize_entry("op", self.op.name())?;
+        optional(map, "id", self.id.as_ref().map(Id::as_str))?;
+        optional(map, "via", self.via.map(|via| via.name()))?;
+        if matches!(self.op, Op::Book | Op::Reschedule) {
+            map.serialize_entry("placed", &self.placed.as_ref().map(|seat| Shown(json, seat)))?;
+        }
+        map.serialize_entry("moves", &Shown(json, &self.moves[..]))?;
+        let unseats = matches!(self.op, Op::Close | Op::RetireResource | Op::SetHours);
+        if unseats || !self.unplaced.is_empty() {
+            let ids: Vec<_> = self.unplaced.iter().map(|it| it.id.as_str()).collect();
+            map.serialize_entry("unplaced", &ids)?;
+        }
+        if self.op == Op::Reopen || !self.promoted.is_empty() {
+            map.serialize_entry("promoted", &Shown(json, &self.promoted[..]))?;
+        }
+        optional(map, "purged", (self.op == Op::Purge).then_some(self.purged))?;
+        optional(map, "revision", self.revision.map(|revision| revision.0))
+    }
+}
+
+struct Refused<'a> {
+    op: Op,
+    id: Option<&'a Id>,
+    refusal: &'a Refusal,
+}
+
+impl Object for Refused<'_> {
+    fn entries<M: SerializeMap>(&self, json: Json<'_>, map: &mut M) -> Result<(), M::Error> {
+        let Refusal { reason, message, alternatives } = self.refusal;
+        map.serialize_entry("status", "refused")?;
+        map.serialize_entry("op", self.op.name())?;
+        optional(map, "id", self.id.map(Id::as_str))?;
+        map.serialize_entry("reason", reason.name())?;
+        map.serialize_entry("message", message)?;
+        match reason {
+            Reason::Full { stretch } if !stretch.is_empty() => {
+                map.serialize_entry("stretch", &Shown(json, stretch))?;
+            }
+            Reason::TooManyMoves { needed } => map.serialize_entry("needed", needed)?,
+            Reason::Stale { current } => map.serialize_entry("revision", &current.0)?,
+            _ => {}
+        }
+        let offered = (!alternatives.is_empty()).then_some(Shown(json, &alternatives[..]));
+        optional(map, "alternatives", offered)
+    }
+}
+
+impl Object for Appointment {
+    fn entries<M: SerializeMap>(&self, json: Json<'_>, map: &mut M) -> Result<(), M::Error> {
+        map.serialize_entry("id", self.id.as_str())?;
+        map.serialize_entry("resource", &self.seat.as_ref().map(|seat| seat.resource.as_str()))?;
+        map.serialize_entry("start", &self.slots().map(|slots| json.time(slots.from)))?;
+        map.serialize_entry("end", &self.slots().map(|slots| json.time(slots.to)))?;
+        map.serialize_entry("revision", &self.revision.0)?;
+        map.serialize_entry("waiting", &self.seat.is_none())?;
+        map.serialize_entry("pinned", &self.pinned)?;
+        match json.0.calendar() {
+            Some(_) => map.serialize_entry("length", &json.0.show_length(self.length))?,
+            None => map.serialize_entry("length", &self.length.0)?,
+        }
+        map.serialize_entry("windows", &json.windows(&self.windows))?;
+        optional(map, "resources", names(&self.resources))?;
+        optional(map, "prefer", self.prefer.map(|prefer| prefer.name()))?;
+        optional(map, "max_moves", self.max_moves)?;
+        optional(map, "note", (!self.note.is_empty()).then_some(&self.note))?;
+        optional(map, "lost", self.lost_seat.as_ref().map(|seat| Shown(json, seat)))
+    }
+}
+
+impl Object for Opening {
+    fn entries<M: SerializeMap>(&self, json: Json<'_>, map: &mut M) -> Result<(), M::Error> {
+        self.seat.entries(json, map)?;
+        map.serialize_entry("moves", &self.moves)
+    }
+}
+
+impl Object for Move {
+    fn entries<M: SerializeMap>(&self, json: Json<'_>, map: &mut M) -> Result<(), M::Error> {
+        map.serialize_entry("id", self.id.as_str())?;
+        map.serialize_entry("from", &Shown(json, &self.from))?;
+        map.serialize_entry("to", &Shown(json, &self.to))
+    }
+}
+
+impl Object for Placement {
+    fn entries<M: SerializeMap>(&self, json: Json<'_>, map: &mut M) -> Result<(), M::Error> {
+        map.serialize_entry("id", self.id.as_str())?;
+        map.serialize_entry("placed", &Shown(json, &self.seat))
+    }
+}
+
+impl Object for Seat {
+    fn entries<M: SerializeMap>(&self, json: Json<'_>, map: &mut M) -> Result<(), M::Error> {
+        map.serialize_entry("resource", self.resource.as_str())?;
+        map.serialize_entry("start", &json.time(self.start))
+    }
+}
+
+impl Object for Window {
+    fn entries<M: SerializeMap>(&self, json: Json<'_>, map: &mut M) -> Result<(), M::Error> {
+        map.serialize_entry("from", &json.time(self.from))?;
+        map.serialize_entry("to", &json.time(self.to))
+    }
+}

@@ -1,0 +1,35 @@
+//! What a reader tells the user without stopping.
+
+use std::fmt;
+
+use crate::calendar::DateOrder;
+
+/// Something that a [`Reader`](super::Reader) guessed or left out. It displays as a message for the user.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Notice {
+    /// The file is not Unicode, and was read in this encoding.
+    GuessedEncoding(&'static str),
+    /// This many lines above the header were passed over.
+    SkippedTitle(usize),
+    /// No field has this name.
+    IgnoredColumn(String),
+    /// One date showed the order of day and month, and all were read in it.
+    InferredDateOrder(DateOrder),
+}
+
+impl fmt::Display for Notice {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Notice::GuessedEncoding(name) => {
+                write!(f, "read the file as {name}, which is a guess: --encoding names another")
+            }
+            Notice::SkippedTitle(1) => f.write_str("skipped the line above the header"),
+            Notice::SkippedTitle(lines) => write!(f, "skipped the {lines} lines above the header"),
+            Notice::IgnoredColumn(name) => write!(f, "ignored the column {name:?}"),
+            Notice::InferredDateOrder(order) => {
+                write!(f, "read the dates as {order}, since some can be read in no other order")
+            }
+        }
+    }
+}

@@ -1,0 +1,201 @@
+//! Output, checked by independent parsers. Only the crate can build answers and appointments.
+
+use jiff::Timestamp;
+
+use super::{Export, Json, Reader, Timebase};
+use crate::model::*;
+
+const AWKWARD: [&str; 12] = [
+    "=1+1",
+    "'=1",
+    "'",
+    "-5",
+    "@a",
+    " =padded ",
+    "\t",
+    "a,b;c|d",
+    "\"é\"\r\n😀",
+    "*",
+    "[x",
+    "<b>&amp;",
+];
+
+fn timebase(slot: &str) -> Timebase {
+    Timebase::new(Some(&CalendarSettings::new("America/Chicago", slot).unwrap())).unwrap()
+}
+
+fn appointment(booking: Booking, booked: u64) -> Appointment {
+    let Booking { id, windows, length, resources, pinned, prefer, max_moves, note, seat, .. } =
+        booking;
+    let (lost_seat, revision, booked) = (None, Revision(0), Seq(booked));
+    Appointment {
+        id,
+        seat,
+        lost_seat,
+        length,
+        windows,
+        resources,
+        pinned,
+        prefer,
+        max_moves,
+        note,
+        revision,
+        booked,
+    }
+}
+
+fn seated(id: &str, start: Slot) -> Appointment {
+    appointment(Booking::new(id, ..).seat(Seat::new("ana", start)), 1)
+}
+
+fn receipt(seq: u64, op: Op) -> Receipt {
+    Receipt {
+        seq: Seq(seq),
+        op,
+        id: None,
+        placed: None,
+        revision: None,
+        via: None,
+        cancelled: None,
+        moves: Vec::new(),
+        unplaced: Vec::new(),
+        promoted: Vec::new(),
+        purged: 0,
+    }
+}
+
+fn written<E: std::fmt::Debug>(write: impl FnOnce(&mut Vec<u8>) -> Result<(), E>) -> String {
+    let mut out = Vec::new();
+    write(&mut out).unwrap();
+    String::from_utf8(out).unwrap()
+}
+
+#[test]
+fn answers_have_their_documented_shape() {
+    let slots = Timebase::slots();
+    let shown =
+        |op, answer| written(|out| Json::new(&slots).answer(out, op, Some(&"d".into()), &answer));
+    let (seat, revision) = (Seat::new("2", 12), Revision(1));
+    let moved = Move { id: "b".into(), from: seat.clone(), to: Seat::new("1", 13), revision };
+    let placement = vec![Placement { id: "c".into(), seat: seat.clone(), revision }];
+    let (id, via) = (Some("c".into()), Some(Via::Chain));
+    let receipts = [
+        Receipt { id, via, placed: Some(seat.clone()), moves: vec![moved], ..receipt(7, Op::Book) },
+        receipt(8, Op::Book),
+        Receipt { unplaced: placement.clone(), ..receipt(9, Op::Close) },
+        Receipt { promoted: placement, ..receipt(10, Op::Reopen) },
+    ];
+    let mut lines: String = receipts.into_iter().map(|it| shown(it.op, Ok(it))).collect();
+    let full = Refusal::new(Reason::Full { stretch: Window::new(3, 5) }, "no");
+    lines += &shown(Op::Book, Err(Refusal { alternatives: vec![seat], ..full }));
+    let expected = r#"{"status":"ok","seq":7,"op":"book","id":"c","via":"chain","placed":{"resource":"2","start":12},"moves":[{"id":"b","from":{"resource":"2","start":12},"to":{"resource":"1","start":13}}]}
+{"status":"ok","seq":8,"op":"book","placed":null,"moves":[]}
+{"status":"ok","seq":9,"op":"close","moves":[],"unplaced":["c"]}
+{"status":"ok","seq":10,"op":"reopen","moves":[],"promoted":[{"id":"c","placed":{"resource":"2","start":12}}]}
+{"status":"refused","op":"book","id":"d","reason":"full","message":"no","stretch":{"from":3,"to":5},"alternatives":[{"resource":"2","start":12}]}
+"#;
+    assert_eq!(lines, expected);
+}
+
+#[test]
+fn json_times_carry_their_offset() {
+    let hours = timebase("1h");
+    let night = seated("a", hours.parse_slot("2027-03-14 01:00").unwrap());
+    let line = written(|out| Json::new(&hours).appointment(out, &night));
+    let start = r#"{"id":"a","resource":"ana","start":"2027-03-14T01:00:00-06:00","end":"2027-03-14T03:00:00-05:00","revision":0,"#;
+    assert!(line.starts_with(start), "{line}");
+}
+
+#[test]
+fn exported_csv_reads_back_and_holds_no_formula() {
+    for timebase in [Timebase::slots(), timebase("30m"), timebase("50m"), timebase("1d")] {
+        let first = timebase.parse_slot("2027-11-07").unwrap_or(Slot(1 << 60));
+        let bookings = (0..).zip(AWKWARD).map(|(index, text)| {
+            let window = Window::at(first.saturating_add(index), 100);
+            let booking = Booking::new(text, window).note(text).length(index * 7 + 1);
+            let booking = match index % 3 {
+                0 => booking.or(Window::at(first, 3)).resources([text, "ben"]).max_moves(2),
+                1 => booking.pinned(true).prefer(Prefer::Spread),
+                _ => booking,
+            };
+            if index < 10 { booking.seat(Seat::new(text, window.from)) } else { booking.wait(true) }
+        });
+        let appointments: Vec<_> =
+            (0..).zip(bookings.clone()).map(|(seq, it)| appointment(it, seq)).collect();
+        let closures = [("=ben".into(), Window::at(first, 5))];
+        let text =
+            written(|out| Export::new(&timebase, &appointments).closures(&closures).csv(out));
+
+        let mut expected = vec![Request::close(["=ben"], closures[0].1)];
+        expected.extend(bookings.map(Request::from));
+        let file = Reader::new(&timebase).read(text.as_bytes()).unwrap();
+        assert_eq!((file.requests().collect(), file.notices()), (expected, &[][..]));
+        for row in csv::Reader::from_reader(text.as_bytes()).records() {
+            assert!(
+                !row.unwrap().iter().any(|it| it.trim_start().starts_with(['=', '+', '-', '@']))
+            );
+        }
+    }
+}
+
+/// The named properties of each event, as another parser reads them.
+fn events(export: &Export<'_>, names: &[&str]) -> Vec<Vec<String>> {
+    let text = written(|out| export.icalendar(out, DatabaseId([1; 16]), Timestamp::UNIX_EPOCH));
+    assert!(text.ends_with("\r\n"));
+    assert!(text.split("\r\n").all(|line| line.len() <= 75 && !line.contains(['\r', '\n'])));
+    let unfolded = icalendar::parser::unfold(&text);
+    let events = icalendar::parser::read_calendar(&unfolded).unwrap().components;
+    let property = |event: &icalendar::parser::Component<'_>, name| {
+        event.properties.iter().find(|it| it.name.as_str() == name).unwrap().val.to_string()
+    };
+    events.iter().map(|event| names.iter().map(|&name| property(event, name)).collect()).collect()
+}
+
+#[test]
+fn notes_survive_folding() {
+    let (hours, mut random) = (timebase("1h"), fastrand::Rng::with_seed(1));
+    for length in 1..=400 {
+        let note: String = (0..length)
+            .filter_map(|_| random.choice(['a', ',', ';', '\n', ':', 'é', '😀']))
+            .collect();
+        let appointments = [Appointment { note: note.clone(), ..seated("a", Slot(9)) }];
+        assert_eq!(events(&Export::new(&hours, &appointments), &["DESCRIPTION"]), [[note]]);
+    }
+}
+
+#[test]
+fn events_keep_their_identity_until_cancelled() {
+    let nights = timebase("1d");
+    let stay = seated("a", nights.parse_slot("2027-03-14").unwrap());
+    let shown =
+        events(&Export::new(&nights, std::slice::from_ref(&stay)), &["STATUS", "DTSTART", "DTEND"]);
+    assert_eq!(shown, [["CONFIRMED", "20270314", "20270315"]]);
+
+    let unseated =
+        Appointment { seat: None, lost_seat: stay.seat.clone(), booked: Seq(5), ..stay.clone() };
+    let appointments = [unseated, appointment(Booking::new("never seated", ..), 6)];
+    let cancelled = Some(Box::new(Appointment { revision: Revision(3), ..stay }));
+    let receipts = [Receipt { cancelled, ..receipt(4, Op::Cancel) }];
+    let export = Export::new(&nights, &appointments).cancellations(&receipts);
+    let uid = |booked| format!("{}-{booked}@reslot", "01".repeat(16));
+    let expected =
+        [[&*uid(5), "0", "CANCELLED"], [&*uid(1), "3", "CANCELLED"]].map(|it| it.map(String::from));
+    assert_eq!(events(&export, &["UID", "SEQUENCE", "STATUS"]), expected);
+    assert_eq!(events(&export.clone().only_resource("ben"), &[]).len(), 0);
+    assert_eq!(events(&export.only_appointment("a"), &[]).len(), 2);
+
+    let slots = Timebase::slots();
+    let error = Export::new(&slots, &[]).icalendar(Vec::new(), DatabaseId([1; 16]), Timestamp::MIN);
+    assert!(error.unwrap_err().to_string().contains("needs dates"));
+}
+
+#[test]
+fn the_timeline_keeps_markup_as_text_and_far_slots_close() {
+    let markup = "\"><script>alert(1)</script>";
+    let booking = Booking::new(markup, ..).note(markup);
+    let far = booking.clone().seat(Seat::new(markup, 1 << 60));
+    let appointments = [seated("a", Slot(0)), appointment(far, 2), appointment(booking, 3)];
+    let page = written(|out| Export::new(&Timebase::slots(), &appointments).html(out, markup));
+    assert!(!page.contains("<script") && page.contains("&quot;&gt;&lt;script&gt;"));
+    assert!(page.contains("top:80px;height:46px"), "{page}");
+}

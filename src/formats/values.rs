@@ -1,0 +1,125 @@
+//! Numbers, truth values, names and lists, as people and spreadsheets write them.
+
+use std::borrow::Cow;
+use std::fmt::Display;
+
+use serde_json::value::RawValue;
+
+use crate::Error;
+use crate::model::{Resource, Resources};
+
+/// A whole number: `12`, `12.0`, `12,00`, `1 200` or `1,200,000`.
+pub(super) fn whole<T: TryFrom<u64>>(text: &str) -> Result<T, Error> {
+    let number = text.parse().or_else(|_| spelled(text))?;
+    T::try_from(number).map_err(|_| too_large(text))
+}
+
+fn spelled(text: &str) -> Result<u64, Error> {
+    let mut digits = text.trim().trim_start_matches('+');
+    if let Some((before, after)) = digits.rsplit_once(['.', ',']) {
+        let is_digits = |part: &str| part.bytes().all(|byte| byte.is_ascii_digit());
+        if (1..=3).contains(&before.len())
+            && after.len() == 3
+            && is_digits(before)
+            && is_digits(after)
+        {
+            return Err(Error::Invalid(format!(
+                "{text:?} is ambiguous, because the mark could separate thousands or decimals: \
+                 write the whole number without it"
+            )));
+        }
+        let groups_thousands = before.contains(&digits[before.len()..=before.len()]);
+        if !groups_thousands && after.bytes().all(|byte| byte == b'0') {
+            digits = before;
+        }
+    }
+    let separator = digits.chars().find(|it| ",.'’_".contains(*it) || it.is_whitespace());
+    let groups: Vec<_> = digits.split(separator.unwrap_or(',')).collect();
+    let joined = groups.concat();
+    let is_number = !joined.is_empty() && joined.bytes().all(|byte| byte.is_ascii_digit());
+    let is_grouped = groups.len() == 1 || (1..=3).contains(&groups[0].len());
+    if !is_number || !is_grouped || groups.iter().skip(1).any(|group| group.len() != 3) {
+        return Err(Error::Invalid(format!("{text:?} is not a whole number, 0 or more")));
+    }
+    joined.parse().map_err(|_| too_large(text))
+}
+
+fn too_large(text: &str) -> Error {
+    Error::Invalid(format!("{text:?} is too large"))
+}
+
+pub(super) fn truth(text: &str) -> Result<bool, Error> {
+    // Spreadsheets save truth values in their own language.
+    const YES: [&str; 11] =
+        ["true", "yes", "1", "1.0", "y", "t", "x", "on", "wahr", "vrai", "verdadero"];
+    const NO: [&str; 10] = ["false", "no", "0", "0.0", "n", "f", "off", "falsch", "faux", "falso"];
+    let among = |words: &[&str]| words.iter().any(|word| word.eq_ignore_ascii_case(text));
+    if among(&YES) || among(&NO) {
+        return Ok(among(&YES));
+    }
+    Err(Error::Invalid(format!("{text:?} is neither true nor false")))
+}
+
+/// The one of `all` that `text` names.
+pub(super) fn choice<T: Copy + Display>(
+    text: &str,
+    from_name: fn(&str) -> Option<T>,
+    all: &[T],
+) -> Result<T, Error> {
+    from_name(text).or_else(|| from_name(&text.replace(['_', ' '], "-"))).ok_or_else(|| {
+        let names: Vec<_> = all.iter().map(T::to_string).collect();
+        Error::Invalid(format!("{text:?} is not one of {}", names.join(", ")))
+    })
+}
+
+/// `*`, `ana,ben` or `["ana","ben"]`.
+pub(super) fn resources(text: &str) -> Result<Resources, Error> {
+    if text == "*" {
+        return Ok(Resources::All);
+    }
+    if !text.starts_with('[') {
+        return Ok(items(text).into());
+    }
+    let names = serde_json::from_str::<Vec<&RawValue>>(text).ok().and_then(|names| {
+        names.into_iter().map(|it| Some(Resource::from(&*scalar(it)?))).collect::<Option<_>>()
+    });
+    names.map(Resources::Only).ok_or_else(|| {
+        Error::Invalid(format!(
+            r#"{text:?} is not a list of names, such as ana,ben or ["ana","ben"]"#
+        ))
+    })
+}
+
+/// The two ends of a window, as text.
+pub(super) type Ends<'a> = (Cow<'a, str>, Cow<'a, str>);
+
+/// `0..4,10..12` or `[[0,4],[10,12]]`.
+pub(super) fn windows(text: &str) -> Result<Vec<Ends<'_>>, Error> {
+    let ends = if text.starts_with('[') {
+        serde_json::from_str::<Vec<[&RawValue; 2]>>(text).ok().and_then(|pairs| {
+            pairs.into_iter().map(|[from, to]| scalar(from).zip(scalar(to))).collect()
+        })
+    } else {
+        let pairs = items(text).map(|item| item.split_once(".."));
+        pairs.map(|pair| pair.map(|(from, to)| (from.into(), to.into()))).collect()
+    };
+    ends.ok_or_else(|| {
+        Error::Invalid(format!(
+            "{text:?} is not a list of windows, such as [[FROM,TO],[FROM,TO]] or FROM..TO,FROM..TO"
+        ))
+    })
+}
+
+fn items(text: &str) -> impl Iterator<Item = &str> {
+    text.split([',', ';', '|']).map(str::trim).filter(|item| !item.is_empty())
+}
+
+/// What a JSON string holds, or a number or truth value as it was written.
+pub(super) fn scalar(value: &RawValue) -> Option<Cow<'_, str>> {
+    let text = value.get();
+    match text.strip_prefix('"').and_then(|it| it.strip_suffix('"')) {
+        Some(inner) if !inner.contains('\\') => Some(inner.into()),
+        Some(_) => serde_json::from_str::<String>(text).ok().map(Cow::Owned),
+        None => (!text.starts_with(['[', '{']) && text != "null").then_some(text.into()),
+    }
+}

@@ -1,0 +1,125 @@
+//! Civil times to slots and back, through the public API.
+
+use reslot::calendar::jiff::ToSpan;
+use reslot::calendar::jiff::civil::date;
+use reslot::calendar::{Calendar, DateOrder, Moment};
+use reslot::{CalendarSettings, Hours, Length, Window};
+
+fn calendar(zone: &str, slot: &str) -> Calendar {
+    Calendar::new(&CalendarSettings::new(zone, slot).unwrap()).unwrap()
+}
+
+fn ends(calendar: &Calendar, window: Window) -> [String; 2] {
+    [calendar.local(window.from), calendar.local(window.to)]
+}
+
+#[test]
+fn windows_round_inwards_and_closures_outwards() {
+    let berlin = calendar("Europe/Berlin", "15m");
+    let window = berlin.window("2027-03-16 09:10", "2027-03-16 09:50").unwrap();
+    assert_eq!(ends(&berlin, window), ["2027-03-16 09:15", "2027-03-16 09:45"]);
+    let closure = berlin.covering("2027-03-16 09:10", "2027-03-16 09:20").unwrap();
+    assert_eq!(ends(&berlin, closure), ["2027-03-16 09:00", "2027-03-16 09:30"]);
+    assert!(berlin.covering("2027-03-16 09:20", "2027-03-16 09:17").unwrap().is_empty());
+    assert_eq!(
+        berlin.during(date(2027, 3, 16), 9..12).unwrap(),
+        berlin.window("2027-03-16T08:00Z", "2027-03-16T06:00-05:00").unwrap()
+    );
+}
+
+#[test]
+fn lengths_round_up() {
+    let quarters = calendar("UTC", "15m");
+    let lengths =
+        [("1s", 1), ("30m", 2), ("31 min", 3), ("1h30m", 6), ("1.5H", 6), ("1:30", 6), ("2d", 192)];
+    for (text, slots) in lengths {
+        assert_eq!(quarters.length(text).unwrap(), Length(slots), "{text}");
+    }
+    assert_eq!(quarters.length(20.minutes()).unwrap(), Length(2));
+    for text in ["30", "-1h", "1 month", "soon", ""] {
+        assert!(quarters.length(text).is_err(), "{text}");
+    }
+}
+
+#[test]
+fn a_bare_date_is_included_unless_it_is_the_day_of_departure() {
+    let hours = calendar("America/New_York", "1h");
+    assert_eq!(hours.window("2027-03-14", "2027-03-14").unwrap().length(), Length(23));
+    let nights = calendar("America/New_York", "1d");
+    assert_eq!(nights.window("2027-03-13", "2027-03-16").unwrap().length(), Length(3));
+    let monday = nights.slot("2027-03-15").unwrap();
+    assert_eq!(nights.rfc3339(monday).to_string(), "2027-03-15T00:00:00-04:00");
+}
+
+#[test]
+fn skipped_and_repeated_times_say_so() {
+    let skipped = calendar("America/New_York", "1h").slot("2027-03-14 02:30").unwrap_err();
+    assert!(skipped.to_string().contains("skipped by a clock change"), "{skipped}");
+    let chicago = calendar("America/Chicago", "30m");
+    let repeated = chicago.slot("2027-11-07 01:30").unwrap_err().to_string();
+    assert!(repeated.contains("ambiguous") && repeated.contains("01:30:00-06:00"), "{repeated}");
+    let hour = chicago.window("2027-11-07T01:30-05:00", "2027-11-07T01:30-06:00").unwrap();
+    assert_eq!(hour.length(), Length(2));
+}
+
+#[test]
+fn other_slot_lengths_keep_to_the_wall_clock() {
+    let ninety = calendar("Europe/Berlin", "90m");
+    for day in [27, 28, 29] {
+        assert_eq!(ninety.during(date(2027, 3, day), 9..12).unwrap().length(), Length(2));
+    }
+    let fifty = calendar("Europe/Berlin", "50m");
+    let last = Window::at(fifty.slot("2027-03-16 23:59").unwrap(), 1);
+    assert_eq!(ends(&fifty, last), ["2027-03-16 22:30", "2027-03-17 00:00"]);
+}
+
+#[test]
+fn the_usual_spellings_mean_the_same() {
+    let expected = Moment::Local(date(2027, 3, 14).at(15, 30, 0, 0));
+    for text in [
+        "2027-03-14T15:30:00",
+        "2027/3/14 15:30",
+        "14.03.2027 15.30",
+        "14/03/2027, 15:30:00.000",
+        "3/14/27 3:30 PM",
+        "14-Mar-2027 3:30pm",
+        "Sunday, March 14th, 2027 at 15:30",
+    ] {
+        assert_eq!(Moment::parse(text, None).unwrap(), expected, "{text}");
+    }
+    for text in
+        ["2027-02-30", "Monday 14 March 2027", "14/03/2027 25:00", "3/14/27 9:00 EST", "46460"]
+    {
+        assert!(Moment::parse(text, None).is_err(), "{text}");
+    }
+    assert!(Moment::parse("03/04/2027", None).unwrap_err().to_string().contains("--date-order"));
+    let settled = Moment::parse("03/04/2027", Some(DateOrder::MonthFirst)).unwrap();
+    assert_eq!(settled, Moment::Date(date(2027, 3, 4)));
+}
+
+#[test]
+fn what_is_not_weekly_points_to_closures() {
+    for text in [
+        "Mo-Fr 09:00-17:00; PH off",
+        "Dec 25 off",
+        "sunrise-sunset",
+        "Mo[1] 09:00-12:00",
+        "Fr 22:00+",
+    ] {
+        let error = text.parse::<Hours>().unwrap_err().to_string();
+        assert!(error.contains("closures"), "{error}");
+    }
+    assert!("weekdays".parse::<Hours>().is_err() && "".parse::<Hours>().is_err());
+}
+
+#[test]
+fn bad_settings_and_far_years_are_errors() {
+    for (zone, slot) in [("Mars/Olympus", "1h"), ("UTC", "0m"), ("UTC", "90s"), ("UTC", "2d")] {
+        assert!(CalendarSettings::new(zone, slot).is_err(), "{zone} {slot}");
+    }
+    let utc = calendar("utc", "1h");
+    assert!(
+        utc.window("1969-01-01", "1969-02-01").is_err() && utc.slot("9999-12-31 23:59").is_err()
+    );
+    assert_eq!(utc.window("0001-01-01", "9999-12-31").unwrap().length(), Length(376_200 * 24));
+}
