@@ -110,7 +110,8 @@ impl Scheduler<'_> {
     /// Drops every stranded job. Its machine has no room for a migrant either, so the balance is
     /// kept by dropping a job of its window from each machine that had a later turn.
     pub(super) fn drop_stranded(&mut self) {
-        while let Some(id) = self.stranded.pop() {
+        // First come, first dropped: that is the order of the turns, so it drops the fewest.
+        while let Some(id) = self.stranded.pop_front() {
             while let Some(job) = self.plan.job(id) {
                 let (id, job) = self.donor(&job).unwrap_or((id, job));
                 self.remove(id, &job);

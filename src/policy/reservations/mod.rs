@@ -40,6 +40,8 @@ mod plan;
 mod restore;
 mod search;
 mod step;
+#[cfg(test)]
+mod tests;
 mod timetable;
 mod trimming;
 mod views;

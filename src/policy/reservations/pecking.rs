@@ -4,6 +4,8 @@
 //! of that window. A job for which that leaves no slot is *stranded*: it stays in the plan without
 //! a seat until the request is undone or the job is dropped. With slack there is none.
 
+use std::collections::VecDeque;
+
 use super::lane::Lane;
 use super::search::{self, Usable};
 use super::{Aligned, Change, Job, JobId, Level, Plan, Step};
@@ -12,13 +14,13 @@ use super::{Aligned, Change, Job, JobId, Level, Plan, Step};
 pub(super) struct Scheduler<'a> {
     pub(super) plan: &'a mut Plan,
     pub(super) step: Step,
-    pub(super) stranded: Vec<JobId>,
+    pub(super) stranded: VecDeque<JobId>,
     usable: Usable<'a>,
 }
 
 impl<'a> Scheduler<'a> {
     pub(super) fn new(plan: &'a mut Plan, usable: Usable<'a>) -> Scheduler<'a> {
-        Scheduler { plan, step: Step::default(), stranded: Vec::new(), usable }
+        Scheduler { plan, step: Step::default(), stranded: VecDeque::new(), usable }
     }
 
     /// Inserts a job into its lane. Its slot says only which lane that is.
@@ -97,7 +99,7 @@ impl<'a> Scheduler<'a> {
         let position = search::position(&self.plan.timetable, id, &job, self.usable);
         if position.is_none() {
             self.write(id, Some(job));
-            self.stranded.push(id);
+            self.stranded.push_back(id);
         }
         position
     }

@@ -22,7 +22,7 @@ const HINTED_INTERVALS: usize = 4;
 const PROBES_PER_STRETCH: usize = 4;
 
 /// How many intervals are tried even in a window that is known to lack slack.
-const PROBES_WITHOUT_SLACK: usize = 64;
+const PROBES_WITHOUT_SLACK: usize = 16;
 
 /// A position, ordered from the most welcome to the least.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
