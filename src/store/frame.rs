@@ -4,6 +4,8 @@
 //! little-endian) and the body. A frame's bytes are its records one after another; checksums and
 //! numbers are added by whoever stores it.
 
+use std::ops::Range;
+
 use crate::model::{Key, Seq};
 
 /// Consecutive records. Its bytes always parse as exactly `count` of them.
@@ -39,10 +41,36 @@ impl Frame {
         Some(Frame { first, count, bytes })
     }
 
+    /// Like [`Frame::parse`], given the number of the last record.
+    pub fn parse_ending(last: Seq, bytes: Vec<u8>) -> Option<Frame> {
+        let frame = Frame::parse(Seq(0), bytes)?;
+        let first = last.0.checked_add(1)?.checked_sub(frame.count.into())?;
+        Some(Frame { first: Seq(first), ..frame })
+    }
+
+    /// A copy of those of its records that are in `range`.
+    pub fn slice(&self, range: Range<Seq>) -> Frame {
+        if range.start <= self.first && self.end() <= range.end {
+            return self.clone();
+        }
+        let mut slice = Frame::new(self.first.max(range.start));
+        let records = self.records().skip_while(|record| record.seq < range.start);
+        records.take_while(|record| record.seq < range.end).for_each(|it| slice.push_copy(it));
+        slice
+    }
+
     /// Adds a record whose body `write` appends to the buffer that it is given. The key must be
     /// within [`limits::NAME_BYTES`](crate::limits::NAME_BYTES).
     pub fn push(&mut self, key: Option<&Key>, write: impl FnOnce(&mut Vec<u8>)) {
-        let key = key.map_or("", Key::as_str);
+        self.push_with(key.map_or("", Key::as_str), write);
+    }
+
+    /// Adds a copy of `record`, under the next number.
+    pub fn push_copy(&mut self, record: Record<'_>) {
+        self.push_with(record.key.unwrap_or(""), |bytes| bytes.extend_from_slice(record.body));
+    }
+
+    fn push_with(&mut self, key: &str, write: impl FnOnce(&mut Vec<u8>)) {
         self.bytes.push(key.len() as u8);
         self.bytes.extend_from_slice(key.as_bytes());
         self.bytes.extend_from_slice(&[0; 4]);
@@ -73,6 +101,11 @@ impl Frame {
         Seq(self.first.0 + u64::from(self.count))
     }
 
+    /// The number before [`Frame::end`].
+    pub fn last(&self) -> Seq {
+        Seq(self.end().0.saturating_sub(1))
+    }
+
     pub fn is_empty(&self) -> bool {
         self.count == 0
     }
@@ -84,6 +117,13 @@ impl Frame {
     pub fn records(&self) -> impl Iterator<Item = Record<'_>> {
         let mut rest = self.bytes.as_slice();
         (self.first.0..self.end().0).map_while(move |seq| split_record(&mut rest, Seq(seq)))
+    }
+}
+
+impl Record<'_> {
+    /// The bytes that it takes in a frame.
+    pub fn size(&self) -> usize {
+        1 + self.key.map_or(0, str::len) + 4 + self.body.len()
     }
 }
 

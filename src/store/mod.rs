@@ -4,9 +4,23 @@
 //! bytes to it; `format` gives them their meaning. The invariant: the snapshot, followed by the
 //! records after it, is everything that was ever answered.
 
+mod directory;
+pub(crate) mod disk;
+mod fields;
 mod frame;
+mod history;
+mod memory;
+mod recovery;
+mod salvage;
+mod snapshot;
+#[cfg(test)]
+mod tests;
+mod wal;
 
+pub(crate) use directory::{Access, DirectoryStore};
 pub(crate) use frame::{Frame, Record};
+pub(crate) use memory::MemoryStore;
+pub(crate) use salvage::Losses;
 
 use crate::Error;
 use crate::model::{DatabaseId, Key, Seq};
@@ -83,6 +97,21 @@ pub(crate) struct Page {
     pub section: Section,
     pub index: u32,
     pub bytes: Vec<u8>,
+}
+
+impl Page {
+    /// Its section and index as one number, which orders pages.
+    pub fn number(&self) -> u64 {
+        (self.section as u64) << 32 | u64::from(self.index)
+    }
+
+    /// The page with this [`Page::number`], unless it names no section.
+    pub fn numbered(number: u64, bytes: Vec<u8>) -> Option<Page> {
+        use Section::*;
+        let sections = [Header, Placements, Plan, Reservations, Allowances];
+        let section = sections.into_iter().find(|&section| section as u64 == number >> 32)?;
+        Some(Page { section, index: number as u32, bytes })
+    }
 }
 
 /// The state after record `seq`, as the pages that differ from some earlier snapshot.

@@ -1,0 +1,145 @@
+//! The operating system's files. All that differs between platforms is here.
+
+use std::fs::{self, OpenOptions};
+use std::io::{self, ErrorKind};
+use std::path::Path;
+
+use super::{Disk, DiskFile, Lock, Mode, Purpose};
+
+/// The real file system.
+pub(crate) struct RealDisk;
+
+struct RealFile {
+    file: fs::File,
+    mode: Mode,
+    is_locked: bool,
+}
+
+impl Disk for RealDisk {
+    fn open(&self, path: &Path, mode: Mode) -> io::Result<Box<dyn DiskFile>> {
+        let create = mode == Mode::Create;
+        let open = |write| {
+            OpenOptions::new().read(true).write(write).create(create).truncate(create).open(path)
+        };
+        let file = match mode {
+            // Windows syncs only through a handle that may write.
+            Mode::Read if cfg!(windows) => open(true).or_else(|_| open(false)),
+            Mode::Read => open(false),
+            Mode::Write | Mode::Create => open(true),
+        }?;
+        Ok(Box::new(RealFile { file, mode, is_locked: false }))
+    }
+
+    fn list(&self, path: &Path) -> io::Result<Vec<String>> {
+        fs::read_dir(path)?.map(|entry| Ok(entry?.file_name().to_string_lossy().into())).collect()
+    }
+
+    fn create_directory(&self, path: &Path) -> io::Result<()> {
+        fs::create_dir(path)
+    }
+
+    fn rename(&self, from: &Path, to: &Path) -> io::Result<()> {
+        fs::rename(from, to)
+    }
+
+    fn remove(&self, path: &Path) -> io::Result<()> {
+        fs::remove_file(path)
+    }
+
+    #[cfg(unix)]
+    fn sync_directory(&self, path: &Path, _: Purpose) -> io::Result<()> {
+        fs::File::open(path)?.sync_all()
+    }
+
+    #[cfg(windows)]
+    fn sync_directory(&self, path: &Path, _: Purpose) -> io::Result<()> {
+        use std::os::windows::fs::OpenOptionsExt;
+        const BACKUP_SEMANTICS: u32 = 0x0200_0000;
+        OpenOptions::new().write(true).custom_flags(BACKUP_SEMANTICS).open(path)?.sync_all()
+    }
+}
+
+impl DiskFile for RealFile {
+    fn length(&self) -> io::Result<u64> {
+        Ok(self.file.metadata()?.len())
+    }
+
+    fn read_at(&self, offset: u64, buffer: &mut [u8]) -> io::Result<usize> {
+        repeat(buffer.len(), |done| read_at(&self.file, &mut buffer[done..], offset + done as u64))
+    }
+
+    fn write_at(&self, offset: u64, bytes: &[u8]) -> io::Result<()> {
+        let write = |done| write_at(&self.file, &bytes[done..], offset + done as u64);
+        if repeat(bytes.len(), write)? < bytes.len() {
+            return Err(ErrorKind::WriteZero.into());
+        }
+        Ok(())
+    }
+
+    fn resize(&self, length: u64) -> io::Result<()> {
+        self.file.set_len(length)
+    }
+
+    fn sync(&self, _: Purpose) -> io::Result<()> {
+        use ErrorKind::{InvalidInput, PermissionDenied, ReadOnlyFilesystem};
+        self.file.sync_data().or_else(|error| match (self.mode, error.kind()) {
+            // A read-only medium may refuse the call, and has nothing to sync.
+            (Mode::Read, InvalidInput | PermissionDenied | ReadOnlyFilesystem) => Ok(()),
+            _ => Err(error),
+        })
+    }
+
+    fn lock(&mut self, lock: Lock) -> io::Result<()> {
+        uninterrupted(|| match lock {
+            Lock::Shared => self.file.lock_shared(),
+            Lock::Exclusive => self.file.lock(),
+            Lock::ExclusiveNow => Ok(self.file.try_lock()?),
+        })?;
+        self.is_locked = true;
+        Ok(())
+    }
+}
+
+impl Drop for RealFile {
+    fn drop(&mut self) {
+        // Closing is not enough while a child process that is just starting shares the handle.
+        if self.is_locked {
+            let _ = self.file.unlock();
+        }
+    }
+}
+
+/// Calls `transfer` with the bytes done so far, until `total` are done or it does none.
+fn repeat(total: usize, mut transfer: impl FnMut(usize) -> io::Result<usize>) -> io::Result<usize> {
+    let mut done = 0;
+    while done < total {
+        match uninterrupted(|| transfer(done))? {
+            0 => break,
+            bytes => done += bytes,
+        }
+    }
+    Ok(done)
+}
+
+fn uninterrupted<T>(mut call: impl FnMut() -> io::Result<T>) -> io::Result<T> {
+    loop {
+        match call() {
+            Err(error) if error.kind() == ErrorKind::Interrupted => {}
+            result => return result,
+        }
+    }
+}
+
+fn read_at(file: &fs::File, buffer: &mut [u8], offset: u64) -> io::Result<usize> {
+    #[cfg(unix)]
+    return std::os::unix::fs::FileExt::read_at(file, buffer, offset);
+    #[cfg(windows)]
+    return std::os::windows::fs::FileExt::seek_read(file, buffer, offset);
+}
+
+fn write_at(file: &fs::File, bytes: &[u8], offset: u64) -> io::Result<usize> {
+    #[cfg(unix)]
+    return std::os::unix::fs::FileExt::write_at(file, bytes, offset);
+    #[cfg(windows)]
+    return std::os::windows::fs::FileExt::seek_write(file, bytes, offset);
+}

@@ -1,0 +1,162 @@
+//! The simulated disk's answers to the calls of a file system.
+
+use std::io::{self, ErrorKind};
+use std::path::Path;
+
+use super::SimulatedDisk;
+use super::media::{Dice, Media, Node, SECTOR_BYTES, is_in};
+use crate::store::disk::{Disk, DiskFile, Lock, Mode, Purpose};
+
+struct SimulatedFile {
+    disk: SimulatedDisk,
+    file: usize,
+    mode: Mode,
+    is_locked: bool,
+}
+
+fn harmless(_: &mut Media, _: &mut Dice) {}
+
+fn check_directory(media: &Media, path: Option<&Path>) -> io::Result<()> {
+    match path.and_then(|path| media.node(path)) {
+        Some(Node::Directory) => Ok(()),
+        Some(Node::File(_)) => Err(ErrorKind::NotADirectory.into()),
+        None => Err(ErrorKind::NotFound.into()),
+    }
+}
+
+impl Disk for SimulatedDisk {
+    fn open(&self, path: &Path, mode: Mode) -> io::Result<Box<dyn DiskFile>> {
+        let mut state = self.state.lock();
+        check_directory(&state.media, path.parent())?;
+        let file = match (state.media.node(path), mode) {
+            (Some(Node::Directory), _) => return Err(ErrorKind::IsADirectory.into()),
+            (Some(Node::File(file)), Mode::Create) => {
+                state.operate(|media| media.contents[file].resize(0), harmless)?;
+                file
+            }
+            (Some(Node::File(file)), _) => file,
+            (None, Mode::Create) => state.operate(|media| media.add_file(path), harmless)?,
+            (None, _) => return Err(ErrorKind::NotFound.into()),
+        };
+        Ok(Box::new(SimulatedFile { disk: self.clone(), file, mode, is_locked: false }))
+    }
+
+    fn list(&self, path: &Path) -> io::Result<Vec<String>> {
+        let media = &self.state.lock().media;
+        check_directory(media, Some(path))?;
+        let inside = media.names.keys().filter(|other| is_in(path, other));
+        Ok(inside.filter_map(|it| Some(it.file_name()?.to_string_lossy().into())).collect())
+    }
+
+    fn create_directory(&self, path: &Path) -> io::Result<()> {
+        let mut state = self.state.lock();
+        check_directory(&state.media, path.parent())?;
+        if state.media.node(path).is_some() {
+            return Err(ErrorKind::AlreadyExists.into());
+        }
+        state.operate(|media| media.rename(vec![(path.into(), Some(Node::Directory))]), harmless)
+    }
+
+    fn rename(&self, from: &Path, to: &Path) -> io::Result<()> {
+        let mut state = self.state.lock();
+        let node = state.media.node(from).ok_or(ErrorKind::NotFound)?;
+        let renaming = vec![(from.into(), None), (to.into(), Some(node))];
+        state.operate(|media| media.rename(renaming), harmless)
+    }
+
+    fn remove(&self, path: &Path) -> io::Result<()> {
+        let mut state = self.state.lock();
+        state.media.node(path).ok_or(ErrorKind::NotFound)?;
+        state.operate(|media| media.rename(vec![(path.into(), None)]), harmless)
+    }
+
+    fn sync_directory(&self, path: &Path, purpose: Purpose) -> io::Result<()> {
+        let mut state = self.state.lock();
+        if state.omitted == Some(purpose) {
+            return Ok(());
+        }
+        state.operate(|media| media.sync_directory(path), harmless)
+    }
+}
+
+impl SimulatedFile {
+    fn check_writable(&self) -> io::Result<()> {
+        if self.mode == Mode::Read { Err(ErrorKind::PermissionDenied.into()) } else { Ok(()) }
+    }
+}
+
+impl DiskFile for SimulatedFile {
+    fn length(&self) -> io::Result<u64> {
+        Ok(self.disk.state.lock().media.contents[self.file].cache.len() as u64)
+    }
+
+    fn read_at(&self, offset: u64, buffer: &mut [u8]) -> io::Result<usize> {
+        let state = self.disk.state.lock();
+        let rest = state.media.contents[self.file].cache.get(offset as usize..).unwrap_or_default();
+        let length = rest.len().min(buffer.len());
+        buffer[..length].copy_from_slice(&rest[..length]);
+        Ok(length)
+    }
+
+    fn write_at(&self, offset: u64, bytes: &[u8]) -> io::Result<()> {
+        self.check_writable()?;
+        let write =
+            |media: &mut Media, bytes| media.contents[self.file].write(offset as usize, bytes);
+        self.disk.state.lock().operate(
+            |media| write(media, bytes),
+            |media, dice| {
+                // The kernel copies whole pages, so a short write ends where a sector does.
+                let end = offset + dice.roll() % (bytes.len() as u64 + 1);
+                let length = (end - end % SECTOR_BYTES as u64).saturating_sub(offset);
+                if length > 0 {
+                    write(media, &bytes[..length as usize]);
+                }
+            },
+        )
+    }
+
+    fn resize(&self, length: u64) -> io::Result<()> {
+        self.check_writable()?;
+        let resize = |media: &mut Media| media.contents[self.file].resize(length as usize);
+        self.disk.state.lock().operate(resize, harmless)
+    }
+
+    fn sync(&self, purpose: Purpose) -> io::Result<()> {
+        let mut state = self.disk.state.lock();
+        if state.omitted == Some(purpose) {
+            return Ok(());
+        }
+        state.operate(
+            |media| media.contents[self.file].sync(),
+            |media, dice| media.contents[self.file].fail_sync(dice),
+        )
+    }
+
+    fn lock(&mut self, lock: Lock) -> io::Result<()> {
+        let mut state = self.disk.state.lock();
+        let sharers = loop {
+            match (state.locks.get(&self.file).copied(), lock) {
+                (None, Lock::Shared) => break Some(1),
+                (None, _) => break None,
+                (Some(Some(sharers)), Lock::Shared) => break Some(sharers + 1),
+                (Some(_), Lock::ExclusiveNow) => return Err(ErrorKind::WouldBlock.into()),
+                (Some(_), _) => self.disk.unlocked.wait(&mut state),
+            }
+        };
+        state.locks.insert(self.file, sharers);
+        self.is_locked = true;
+        Ok(())
+    }
+}
+
+impl Drop for SimulatedFile {
+    fn drop(&mut self) {
+        if self.is_locked {
+            let locks = &mut self.disk.state.lock().locks;
+            if let Some(Some(sharers @ 2..)) = locks.remove(&self.file) {
+                locks.insert(self.file, Some(sharers - 1));
+            }
+            self.disk.unlocked.notify_all();
+        }
+    }
+}

@@ -1,0 +1,131 @@
+//! Reads the log forwards, also while it is being written.
+//!
+//! A cursor only ever passes valid entries whose numbers follow on without a gap.
+
+use std::io::BufReader;
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::entry::Entry;
+use super::{Link, Segment, list, name};
+use crate::Error;
+use crate::model::Seq;
+use crate::store::Frame;
+use crate::store::disk::{Folder, Mode};
+
+/// A position between entries.
+#[derive(Clone)]
+pub(in crate::store) struct Cursor {
+    pub segment: Arc<Segment>,
+    pub offset: u64,
+    /// The number of the record that belongs here.
+    pub next: Seq,
+}
+
+/// What a cursor has passed.
+#[derive(Default)]
+pub(in crate::store) struct Found {
+    pub frames: Vec<Frame>,
+    /// The segments that seals led it into.
+    pub links: Vec<Link>,
+    /// Where the last entry is.
+    pub last: Option<(Link, Range<u64>)>,
+}
+
+impl Cursor {
+    pub fn new(segment: Segment) -> Cursor {
+        let (offset, next) = (segment.start(), segment.header.link.first);
+        Cursor { segment: Arc::new(segment), offset, next }
+    }
+
+    /// The number of the last record behind it.
+    pub fn last(&self) -> Seq {
+        Seq(self.next.0.saturating_sub(1))
+    }
+
+    pub fn damaged(&self, detail: String) -> Error {
+        self.segment.file.damaged_at(self.offset, detail)
+    }
+
+    /// Moves on to the first place that holds no valid entry.
+    pub fn advance(&mut self, folder: &Folder, found: &mut Found) -> Result<(), Error> {
+        while let Some(link) = self.advance_to_seal(found)? {
+            *self = Cursor::new(Segment::follow(folder, link, Mode::Read)?);
+            found.links.push(link);
+        }
+        Ok(())
+    }
+
+    fn advance_to_seal(&mut self, found: &mut Found) -> Result<Option<Link>, Error> {
+        let (file, here) = (&self.segment.file, self.segment.header.link);
+        let mut source = BufReader::new(file.stream(self.offset));
+        while let Some(entry) = Entry::read(&mut source, here.salt).map_err(|it| file.failed(it))? {
+            // A segment is never sealed empty: the seal would lead back to the same name.
+            if entry.first() != self.next || entry.end() == here.first {
+                return Err(self.damaged(format!("the entry here is not record {}", self.next)));
+            }
+            let end = self.offset + entry.size();
+            found.last = Some((here, self.offset..end));
+            match entry {
+                Entry::Seal(link) => return Ok(Some(link)),
+                Entry::Frame(frame) => {
+                    (self.offset, self.next) = (end, frame.end());
+                    found.frames.push(frame);
+                }
+            }
+        }
+        Ok(None)
+    }
+
+    /// Whether nothing at all has been written here yet.
+    pub fn is_at_blank(&self) -> Result<bool, Error> {
+        let mut salt = [0; 8];
+        self.segment.file.read_at(self.offset, &mut salt)?;
+        Ok(salt == [0; 8])
+    }
+
+    /// Moves to the end of the log, proves that it is the end, and gives the length of the torn
+    /// entry there. The log began at the segment named after `start`.
+    pub fn finish(&mut self, folder: &Folder, start: Seq, found: &mut Found) -> Result<u64, Error> {
+        self.advance(folder, found)?;
+        let verdict = self.check_other_segments(folder, start, found).and_then(|()| self.torn());
+        // Whatever was seen further on was written after the entry here was complete. So if a
+        // writer was merely in the middle of that entry, it reads well now.
+        let stop = (self.segment.header.link, self.offset);
+        self.advance(folder, found)?;
+        if stop == (self.segment.header.link, self.offset) { verdict } else { Ok(0) }
+    }
+
+    fn torn(&self) -> Result<u64, Error> {
+        let end = self.segment.written_end(self.offset)?;
+        let Some((later, _)) = self.segment.search(self.offset..end)? else {
+            return Ok(end - self.offset);
+        };
+        let next = self.next;
+        Err(self.damaged(format!("record {next} is unreadable, but the log goes on at {later}")))
+    }
+
+    /// Any segment outside the chain must be one that was pruned or never came into use.
+    fn check_other_segments(
+        &self,
+        folder: &Folder,
+        start: Seq,
+        found: &Found,
+    ) -> Result<(), Error> {
+        let in_chain = |first| first == start || found.links.iter().any(|it| it.first == first);
+        for first in list(folder)?.into_iter().filter(|&first| !in_chain(first)) {
+            let has_entries = match Segment::open(folder, first, Mode::Read) {
+                Ok(other) if other.header.id != self.segment.header.id => Err(other.foreign()),
+                Ok(other) if first > start => Ok(other.written_end(other.start())? > other.start()),
+                Ok(_) | Err(Error::Damaged { .. }) => Ok(false),
+                Err(error) => Err(error),
+            }?;
+            if has_entries || first > self.next {
+                let (last, other) = (self.last(), name(first));
+                let detail = format!("the log stops after record {last} and never reaches {other}");
+                return Err(self.damaged(detail));
+            }
+        }
+        Ok(())
+    }
+}
