@@ -65,6 +65,12 @@ impl Moment {
                 (Some(order), Some(_)) => {
                     format!("{text:?} is not a date in the order of the others ({order})")
                 }
+                _ if text.parse().is_ok_and(|days: f64| (25_569.0..1e5).contains(&days)) => {
+                    format!(
+                        "{text:?} looks like a spreadsheet's number for a date: \
+                     format the column as dates and save it again"
+                    )
+                }
                 (_, None) => {
                     format!(
                         "{text:?} is not a date or time, such as 2027-03-14 or 2027-03-14 09:30"

@@ -193,3 +193,8 @@ fn the_present_is_the_next_slot_or_today() {
         assert_eq!(calendar.describe(calendar.present(now)), present);
     }
 }
+
+#[test]
+fn zones_are_bundled_for_machines_that_have_none() {
+    assert!(jiff::tz::TimeZoneDatabase::bundled().get("Asia/Kolkata").is_ok());
+}

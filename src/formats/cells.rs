@@ -7,6 +7,7 @@
 use std::borrow::Cow;
 use std::io::{self, Write};
 
+use super::values;
 use crate::Error;
 
 /// A position in CSV text.
@@ -37,11 +38,11 @@ impl<'a> Cells<'a> {
     /// Reads up to a delimiter or the end of a line. Padding is dropped unless it is in quotes.
     fn cell(&mut self) -> Result<Cow<'a, str>, Error> {
         let whole = self.rest;
-        let bare = self.bare().trim_start();
+        let bare = values::trim(self.bare());
         if !bare.starts_with('"') {
-            return Ok(bare.trim_end().into());
+            return Ok(bare.into());
         }
-        let inside = &whole[whole.len() - self.rest.len() - bare.len() + 1..];
+        let inside = &whole.trim_start()[1..];
         let (mut end, mut has_quotes) = (0, false);
         loop {
             let Some(next) = inside[end..].find('"') else {

@@ -105,7 +105,8 @@ fn transcode(mut bytes: &[u8], encoding: &'static Encoding) -> Result<String, Er
             DecoderResult::OutputFull => {}
             DecoderResult::Malformed(..) => {
                 return Err(Error::Invalid(format!(
-                    "line {}: this is not {}: name the file's encoding with --encoding",
+                    "line {}: this is not {}: mend the line, or name the file's encoding \
+                     with --encoding",
                     line_at(&text, text.len()),
                     encoding.name()
                 )));

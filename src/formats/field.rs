@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 
+use super::values;
 use crate::Error;
 use crate::model::named;
 
@@ -141,6 +142,6 @@ impl<'a> Fields<'a> {
 
     pub(super) fn get(&self, field: Field) -> Option<&str> {
         let value = self.has(field).then(|| &*self.values[field as usize])?;
-        Some(if field.is_text() { value } else { value.trim() })
+        Some(if field.is_text() { value } else { values::trim(value) })
     }
 }

@@ -16,6 +16,8 @@ pub enum Notice {
     IgnoredColumn(String),
     /// One date showed the order of day and month, and all were read in it.
     InferredDateOrder(DateOrder),
+    /// The file holds no requests, as after a failed export.
+    Empty,
 }
 
 impl fmt::Display for Notice {
@@ -26,6 +28,7 @@ impl fmt::Display for Notice {
             }
             Notice::SkippedTitle(1) => f.write_str("skipped the line above the header"),
             Notice::SkippedTitle(lines) => write!(f, "skipped the {lines} lines above the header"),
+            Notice::Empty => f.write_str("the file holds no requests"),
             Notice::IgnoredColumn(name) => write!(f, "ignored the column {name:?}"),
             Notice::InferredDateOrder(order) => {
                 write!(f, "read the dates as {order}, since some can be read in no other order")

@@ -85,6 +85,7 @@ impl Reader {
             file.notices.extend(file.timebase.date_order.map(Notice::InferredDateOrder));
         }
         file.len = file.count()?;
+        file.notices.extend(file.is_empty().then_some(Notice::Empty));
         Ok(file)
     }
 }

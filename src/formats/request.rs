@@ -143,6 +143,10 @@ impl<'a> Draft<'a> {
             let message = format!("`{missing}` is missing: a window needs both `from` and `to`");
             return Err(Error::Invalid(message));
         }
+        if self.timebase.calendar().is_none() {
+            let slot = |field| self.required(field, |it| self.timebase.parse_slot(it));
+            return Ok(Window { from: slot(Field::From)?, to: slot(Field::To)? });
+        }
         self.timebase.window(self.point(Field::From)?, self.point(Field::To)?, rounding)
     }
 

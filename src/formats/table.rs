@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use super::cells::{self, Cells};
-use super::{Field, Fields, Notice, encoding};
+use super::{Field, Fields, Notice, encoding, values};
 use crate::Error;
 
 /// How many lines of titles may stand above the header.
@@ -80,7 +80,7 @@ impl Header {
         let mut surplus = None;
         let read = cells.row(|column, cell| match self.columns.get(column) {
             _ if cell.is_empty() => {}
-            Some(&Some(field)) if field.is_text() || !cell.trim_start().is_empty() => {
+            Some(&Some(field)) if field.is_text() || !values::trim(&cell).is_empty() => {
                 fields.set(field, cells::unguard(cell));
             }
             Some(_) => {}

@@ -8,7 +8,15 @@ use serde_json::value::RawValue;
 use crate::Error;
 use crate::model::{Resource, Resources};
 
-/// A whole number: `12`, `12.0`, `12,00`, `1 200` or `1,200,000`.
+/// [`str::trim`], made quick for the usual cell, which has no padding.
+pub(super) fn trim(text: &str) -> &str {
+    match text.as_bytes() {
+        [first, .., last] if first.is_ascii_graphic() && last.is_ascii_graphic() => text,
+        _ => text.trim(),
+    }
+}
+
+/// A whole number: `12`, `12.0`, `12,00`, `1.2E+03`, `1 200` or `1,200,000`.
 pub(super) fn whole<T: TryFrom<u64>>(text: &str) -> Result<T, Error> {
     let number = text.parse().or_else(|_| spelled(text))?;
     T::try_from(number).map_err(|_| too_large(text))
@@ -16,6 +24,13 @@ pub(super) fn whole<T: TryFrom<u64>>(text: &str) -> Result<T, Error> {
 
 fn spelled(text: &str) -> Result<u64, Error> {
     let mut digits = text.trim().trim_start_matches('+');
+    if digits.contains(['e', 'E']) {
+        // Spreadsheets round longer numbers when they write them with an exponent.
+        let exact = |number: &f64| number.fract() == 0.0 && (0.0..1e11).contains(number);
+        if let Some(number) = digits.parse().ok().filter(exact) {
+            return Ok(number as u64);
+        }
+    }
     if let Some((before, after)) = digits.rsplit_once(['.', ',']) {
         let is_digits = |part: &str| part.bytes().all(|byte| byte.is_ascii_digit());
         if (1..=3).contains(&before.len())

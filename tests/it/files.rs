@@ -74,7 +74,7 @@ fn however_a_file_was_saved_it_reads_the_same() {
         mark.encode_utf16().chain(clean.encode_utf16()).flat_map(order).collect::<Vec<_>>()
     };
     let european =
-        format!("sep=;\r\nOP;ID;From;To;Note\r\nBook;007;9,00;12.0;{quoted}\r\ncancel;007");
+        format!("sep=;\r\nOP;ID;From;To;Note\r\nBook;007;9,00;1.2E+01;{quoted}\r\ncancel;007");
     for saved in [
         clean.clone().into_bytes(),
         format!("\u{feff}{clean}\u{1a}").into_bytes(),
@@ -97,6 +97,7 @@ fn guesses_are_reported_and_can_be_overruled() {
     assert_eq!(reader.read(saved).unwrap().notices(), notices);
     let file = reader.clone().encoding("windows-1251").unwrap().read(saved).unwrap();
     assert_eq!(file.requests().next().unwrap().id().unwrap().as_str(), "Renй");
+    assert_eq!(reader.read(io::empty()).unwrap().notices(), [Notice::Empty]);
     let strict = reader.encoding("utf-8").unwrap().read(saved).unwrap_err().to_string();
     assert!(strict.starts_with("line 2: this is not UTF-8"), "{strict}");
 }

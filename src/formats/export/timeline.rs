@@ -11,10 +11,10 @@ use super::Export;
 use crate::formats::Timebase;
 use crate::model::{Appointment, Length, Resource, Slot, Window};
 
-/// Pixels for an appointment of the median length, and the least and most for any row.
+/// Pixels for an appointment among the shortest tenth, and the least and most for any row.
 const USUAL_HEIGHT: u64 = 46;
 const LEAST_HEIGHT: u64 = 24;
-const MOST_HEIGHT: u64 = 92;
+const MOST_HEIGHT: u64 = 184;
 
 /// Pixels for a long time in which nobody is booked.
 const GAP_HEIGHT: u64 = 34;
@@ -84,7 +84,7 @@ impl Axis {
     fn new(seated: &[&Appointment]) -> Axis {
         let mut lengths: Vec<_> = seated.iter().map(|it| it.length).collect();
         lengths.sort_unstable();
-        let usual = lengths.get(lengths.len() / 2).unwrap_or(&Length::ONE).0.max(1);
+        let usual = lengths.get(lengths.len() / 10).unwrap_or(&Length::ONE).0.max(1);
         let slots = seated.iter().filter_map(|it| it.slots());
         let mut edges: Vec<_> = slots.flat_map(|it| [(it.from, 1), (it.to, -1)]).collect();
         edges.sort_unstable();
