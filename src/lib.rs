@@ -1,4 +1,3 @@
-//! An embedded scheduling database.
 
 #[cfg(feature = "calendar")]
 pub mod calendar;
@@ -7,8 +6,10 @@ mod error;
 pub mod formats;
 mod model;
 mod policy;
+mod schedule;
 mod store;
 
 pub use error::Error;
 pub use model::*;
 pub use policy::reservations;
+pub use schedule::{Closure, Schedule};

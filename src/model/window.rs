@@ -137,3 +137,9 @@ impl<W: Into<Window>> FromIterator<W> for Windows {
         Windows(windows.into_iter().map(Into::into).collect())
     }
 }
+
+impl From<&[Window]> for Windows {
+    fn from(windows: &[Window]) -> Windows {
+        Windows(SmallVec::from_slice(windows))
+    }
+}

@@ -1,0 +1,260 @@
+//! The only ways to change a schedule. Each leaves a note in the journal on how to undo it.
+
+use std::fmt;
+use std::sync::Arc;
+
+use super::{Entry, Handle, Lanes, Patch, Progress, Roster, Schedule, Standing, Stir, Terms};
+use crate::model::{Revision, Window};
+
+/// A change that would break the schedule's invariant. It comes from a plan that reality has
+/// overtaken, or from damaged data.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Invalid(pub String);
+
+impl Invalid {
+    pub fn entry(entry: &Entry, problem: &str) -> Invalid {
+        Invalid(format!("appointment {:?} {problem}", entry.id))
+    }
+}
+
+impl fmt::Display for Invalid {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.0)
+    }
+}
+
+/// A point in the journal to roll back to.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Mark {
+    journal: usize,
+    progress: Progress,
+}
+
+/// What there was before an edit.
+#[derive(Clone, Debug)]
+pub(super) enum Undo {
+    Absent(Handle),
+    Present(Handle, Box<Entry>),
+    Standing(Handle, Standing),
+    Terms(Handle, Box<Terms>),
+    Revision(Handle, Revision),
+    Closures(Window, Box<[Patch]>),
+    Roster(Arc<Roster>),
+}
+
+impl Schedule {
+    /// Applies a move set: everyone in it gets up, then everyone sits down or starts to wait.
+    ///
+    /// If someone would sit outside their terms or on a taken seat, nothing changes. Closures,
+    /// pins and the clock are the policy's to respect, so that replaying needs no calendar.
+    pub(crate) fn apply(
+        &mut self,
+        moves: impl IntoIterator<Item = (Handle, Standing), IntoIter: Clone>,
+    ) -> Result<(), Invalid> {
+        let (mark, mut moves) = (self.mark(), moves.into_iter());
+        moves.clone().for_each(|(handle, _)| self.lift(handle));
+        let result = moves.try_for_each(|(handle, standing)| {
+            let entry = self.entry(handle).ok_or_else(|| Invalid("nobody to move".into()))?;
+            if entry.standing != Standing::Lifted {
+                return Err(Invalid::entry(entry, "is moved twice at once"));
+            }
+            self.admit(entry, &standing)?;
+            self.stand(handle, standing);
+            self.journal.push(Undo::Standing(handle, Standing::Lifted));
+            Ok(())
+        });
+        if result.is_err() {
+            self.roll_back(mark);
+        }
+        result
+    }
+
+    /// Takes an appointment off its seat, or off the waiting list, until it is given a new
+    /// standing with [`Schedule::apply`].
+    pub(crate) fn lift(&mut self, handle: Handle) {
+        if self.entry(handle).is_some_and(|entry| entry.standing != Standing::Lifted) {
+            let before = self.stand(handle, Standing::Lifted);
+            self.journal.push(Undo::Standing(handle, before));
+        }
+    }
+
+    /// Adds an appointment that is lifted, and whose id is unused.
+    pub(crate) fn add(&mut self, entry: Entry) -> Handle {
+        let handle = self.table.entries.first_unused();
+        self.table.insert(handle, entry);
+        self.journal.push(Undo::Absent(handle));
+        handle
+    }
+
+    /// Puts back an appointment from a snapshot. This cannot be undone.
+    pub(crate) fn restore(&mut self, handle: Handle, entry: Entry) -> Result<(), Invalid> {
+        if self.entry(handle).is_some() || self.find(entry.id.as_str()).is_some() {
+            return Err(Invalid::entry(&entry, "is stored twice"));
+        }
+        self.admit(&entry, &entry.standing)?;
+        self.table.insert(handle, entry);
+        self.index(handle);
+        Ok(())
+    }
+
+    pub(crate) fn remove(&mut self, handle: Handle) {
+        self.unindex(handle);
+        if let Some(entry) = self.table.remove(handle) {
+            self.journal.push(Undo::Present(handle, Box::new(entry)));
+        }
+    }
+
+    /// Lifts an appointment and replaces its terms.
+    pub(crate) fn set_terms(&mut self, handle: Handle, terms: Terms) {
+        self.lift(handle);
+        if let Some(entry) = self.table.entries.get_mut(handle) {
+            let before = std::mem::replace(&mut entry.terms, terms);
+            self.journal.push(Undo::Terms(handle, Box::new(before)));
+        }
+    }
+
+    pub(crate) fn set_revision(&mut self, handle: Handle, revision: Revision) {
+        if self.entry(handle).is_some_and(|entry| entry.revision != revision)
+            && let Some(entry) = self.table.entries.get_mut(handle)
+        {
+            let before = std::mem::replace(&mut entry.revision, revision);
+            self.journal.push(Undo::Revision(handle, before));
+        }
+    }
+
+    /// Lets `change` alter the closed lanes of every slot in `window`.
+    pub(crate) fn update_closures(&mut self, window: Window, change: impl Fn(&mut Lanes)) {
+        self.journal.push(Undo::Closures(window, self.closures.patches(window).collect()));
+        self.closures.update(window, change);
+    }
+
+    pub(crate) fn set_roster(&mut self, roster: Roster) {
+        self.journal.push(Undo::Roster(std::mem::replace(&mut self.roster, Arc::new(roster))));
+        self.stir(Stir::Everything);
+    }
+
+    pub(crate) fn set_progress(&mut self, progress: Progress) {
+        self.progress = progress;
+    }
+
+    pub(crate) fn stir(&mut self, stir: Stir) {
+        if self.waiting.len() > 0 {
+            self.stirs.push(stir);
+        }
+    }
+
+    pub(crate) fn take_stirs(&mut self) -> Vec<Stir> {
+        std::mem::take(&mut self.stirs)
+    }
+
+    pub(crate) fn mark_saved(&mut self) {
+        self.table.entries.mark_saved();
+    }
+
+    pub(crate) fn mark(&self) -> Mark {
+        Mark { journal: self.journal.len(), progress: self.progress }
+    }
+
+    /// Each change of standing since `mark`, oldest first, with the standing before it.
+    pub(crate) fn standings_since(&self, mark: Mark) -> impl Iterator<Item = (Handle, &Standing)> {
+        self.journal.iter().skip(mark.journal).filter_map(|undo| match undo {
+            Undo::Standing(handle, before) => Some((*handle, before)),
+            _ => None,
+        })
+    }
+
+    /// Undoes everything since `mark`.
+    pub(crate) fn roll_back(&mut self, mark: Mark) {
+        while self.journal.len() > mark.journal
+            && let Some(undo) = self.journal.pop()
+        {
+            self.undo(undo);
+        }
+        self.progress = mark.progress;
+    }
+
+    /// Makes every edit so far final, which voids all marks.
+    pub(crate) fn settle(&mut self) {
+        self.journal.clear();
+        // One huge closure or purge should not hold its memory for good.
+        self.journal.shrink_to(16 * 1024);
+        self.stirs.clear();
+    }
+
+    fn undo(&mut self, undo: Undo) {
+        match undo {
+            Undo::Absent(handle) => drop(self.table.remove(handle)),
+            Undo::Present(handle, entry) => {
+                self.table.insert(handle, *entry);
+                self.index(handle);
+            }
+            Undo::Standing(handle, standing) => drop(self.stand(handle, standing)),
+            Undo::Terms(handle, terms) => {
+                if let Some(entry) = self.table.entries.get_mut(handle) {
+                    entry.terms = *terms;
+                }
+            }
+            Undo::Revision(handle, revision) => {
+                if let Some(entry) = self.table.entries.get_mut(handle) {
+                    entry.revision = revision;
+                }
+            }
+            Undo::Closures(window, patches) => self.closures.replace(window, &patches),
+            Undo::Roster(roster) => self.roster = roster,
+        }
+    }
+
+    /// Checks that an entry which is in no index may take on `standing`.
+    fn admit(&self, entry: &Entry, standing: &Standing) -> Result<(), Invalid> {
+        let problem = match *standing {
+            Standing::Seated(place)
+                if !self.roster.has(place.lane) || !entry.terms.admits(place) =>
+            {
+                "would sit outside its windows or resources"
+            }
+            Standing::Seated(place)
+                if self
+                    .tree
+                    .is_taken(place.lane, Window::at(place.start, entry.terms.length())) =>
+            {
+                "would share a seat"
+            }
+            Standing::Lifted => "would neither sit nor wait",
+            _ => return Ok(()),
+        };
+        Err(Invalid::entry(entry, problem))
+    }
+
+    /// Changes a standing, and returns the old one.
+    fn stand(&mut self, handle: Handle, standing: Standing) -> Standing {
+        self.unindex(handle);
+        let Some(entry) = self.table.entries.get_mut(handle) else { return Standing::Lifted };
+        let before = std::mem::replace(&mut entry.standing, standing);
+        self.index(handle);
+        before
+    }
+
+    fn index(&mut self, handle: Handle) {
+        let Some(entry) = self.table.entries.get(handle) else { return };
+        match &entry.standing {
+            Standing::Seated(place) => self.tree.insert(handle, entry, *place),
+            Standing::Waiting(wait) => self.waiting.insert(handle, entry, wait),
+            Standing::Lifted => {}
+        }
+    }
+
+    fn unindex(&mut self, handle: Handle) {
+        let Some(entry) = self.table.entries.get(handle) else { return };
+        match entry.standing {
+            Standing::Seated(place) => {
+                self.tree.remove(handle, entry, place, &self.table.entries);
+                let window = Window::at(place.start, entry.terms.length());
+                self.stir(Stir::Seats(Patch { window, lanes: place.lane.into() }));
+            }
+            Standing::Waiting(_) => {
+                self.stirs.extend(self.waiting.remove(handle, entry).map(Stir::Head));
+            }
+            Standing::Lifted => {}
+        }
+    }
+}

@@ -1,0 +1,134 @@
+//! What applications can ask of a schedule.
+
+use std::convert::Infallible;
+use std::ops::ControlFlow;
+
+use super::{Entry, Handle, Lane, Lanes, Roster, Schedule};
+use crate::model::{Appointment, Filter, Hours, Resource, Resources, Seq, Settings, Slot, Window};
+
+/// A stretch of time in which the same resources are closed.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Closure {
+    /// When.
+    pub window: Window,
+    /// The closed resources.
+    pub resources: Vec<Resource>,
+}
+
+impl Schedule {
+    /// The appointment with this id, seated or waiting.
+    pub fn get(&self, id: impl AsRef<str>) -> Option<Appointment> {
+        self.find(id.as_ref()).map(|(_, entry)| entry.appointment(&self.roster))
+    }
+
+    /// The seated appointments that match, by start and then in the order of the resources.
+    ///
+    /// The cost follows the size of the answer, not of the schedule.
+    pub fn list(&self, filter: impl Into<Filter>) -> Vec<Appointment> {
+        let filter = filter.into();
+        let lanes = filter.resource.map(|name| self.roster.lane(&name).into_iter().collect());
+        let handles = self.seated_in(filter.window, lanes.as_ref());
+        let mut entries = Vec::with_capacity(handles.len());
+        entries.extend(handles.into_iter().filter_map(|handle| self.entry(handle)));
+        entries.sort_by_key(|entry| entry.place());
+        entries.into_iter().map(|entry| entry.appointment(&self.roster)).collect()
+    }
+
+    /// The waiting list, first come first.
+    pub fn waiting(&self) -> Vec<Appointment> {
+        let entries = self.waiting.turns().into_iter().filter_map(|turn| self.entry(turn.handle));
+        entries.map(|entry| entry.appointment(&self.roster)).collect()
+    }
+
+    /// The closures that overlap `window`, cut to it. Opening hours are not among them.
+    pub fn closures(&self, window: impl Into<Window>) -> Vec<Closure> {
+        let closures = self.closures.patches(window.into()).map(|patch| Closure {
+            window: patch.window,
+            resources: self.roster.names(&(&patch.lanes & self.roster.in_service())),
+        });
+        let mut closures: Vec<_> = closures.filter(|it| !it.resources.is_empty()).collect();
+        closures.dedup_by(|after, before| {
+            let joins =
+                before.window.to == after.window.from && before.resources == after.resources;
+            if joins {
+                before.window.to = after.window.to;
+            }
+            joins
+        });
+        closures
+    }
+
+    /// The stored settings, with the resources that are in service now.
+    pub fn settings(&self) -> &Settings {
+        self.roster.settings()
+    }
+
+    /// The opening hours that a resource has of its own, instead of the database's.
+    pub fn own_hours(&self, resource: impl Into<Resource>) -> Option<&Hours> {
+        let lane = self.roster.lane(&resource.into())?;
+        self.roster.members().get(lane.index())?.hours.as_ref()
+    }
+
+    /// The present, as of the last committed request. The slots before it have passed.
+    pub fn now(&self) -> Slot {
+        self.progress.now
+    }
+
+    /// The number of the last committed request.
+    pub fn seq(&self) -> Seq {
+        self.progress.seq
+    }
+
+    /// How many appointments there are, waiting ones included.
+    pub fn len(&self) -> usize {
+        self.table.entries.len()
+    }
+
+    /// Whether there is no appointment.
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+
+    /// Who overlaps `window` on `lanes` (`None`: on any), roughly in order of time.
+    pub(crate) fn seated_in(&self, window: Window, lanes: Option<&Lanes>) -> Vec<Handle> {
+        let mut handles = Vec::new();
+        let ControlFlow::<Infallible>::Continue(()) = self.tree.visit(
+            window,
+            lanes,
+            |_| true,
+            |_, cell| {
+                handles.push(cell.handle);
+                ControlFlow::Continue(())
+            },
+        );
+        handles
+    }
+}
+
+impl Roster {
+    fn names(&self, lanes: &Lanes) -> Vec<Resource> {
+        lanes.iter().map(|lane: Lane| self.name(lane)).collect()
+    }
+}
+
+impl Entry {
+    /// The entry as applications see it.
+    pub fn appointment(&self, roster: &Roster) -> Appointment {
+        let terms = &self.terms;
+        Appointment {
+            id: self.id.clone(),
+            seat: self.place().map(|place| roster.seat(place)),
+            lost_seat: self.standing.lost().map(|place| roster.seat(place)),
+            length: terms.length(),
+            windows: terms.windows().into(),
+            resources: terms.lanes().map_or(Resources::All, |it| Resources::Only(roster.names(it))),
+            pinned: terms.pinned(),
+            prefer: terms.prefer(),
+            max_moves: terms.max_moves(),
+            note: terms.note().to_owned(),
+            revision: self.revision,
+            booked: self.booked,
+        }
+    }
+}

@@ -1,0 +1,110 @@
+//! Sets of seats: what is closed, or what a search has reached.
+
+use std::collections::BTreeMap;
+use std::ops::Bound::{Excluded, Unbounded};
+
+use super::{Direction, Lanes};
+use crate::model::{Slot, Window};
+
+static NO_LANES: Lanes = Lanes::new();
+
+/// Some lanes throughout a window.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Patch {
+    pub window: Window,
+    pub lanes: Lanes,
+}
+
+/// A set of lanes for each slot, stored as the slots at which it changes.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Region {
+    /// No step repeats the set before it, and before the first the set is empty.
+    steps: BTreeMap<Slot, Lanes>,
+}
+
+impl Region {
+    /// The lanes at `slot`.
+    pub fn at(&self, slot: Slot) -> &Lanes {
+        self.steps.range(..=slot).next_back().map_or(&NO_LANES, |(_, lanes)| lanes)
+    }
+
+    /// Cuts `window` into the stretches in which the lanes stay the same, empty sets included.
+    pub fn stretches(
+        &self,
+        mut window: Window,
+        direction: Direction,
+    ) -> impl Iterator<Item = (Window, &Lanes)> {
+        std::iter::from_fn(move || {
+            if window.is_empty() {
+                return None;
+            }
+            let (around, lanes) = self.around(direction.edge(window));
+            let stretch = window.intersection(around);
+            window = direction.beyond(window, stretch);
+            Some((stretch, lanes))
+        })
+    }
+
+    /// The stretches of `window` that have any lanes, in order.
+    pub fn patches(&self, window: Window) -> impl Iterator<Item = Patch> {
+        self.stretches(window, Direction::Forward)
+            .filter(|(_, lanes)| !lanes.is_empty())
+            .map(|(window, lanes)| Patch { window, lanes: lanes.clone() })
+    }
+
+    /// Adds `lanes` throughout `window`, and appends to `added` the seats that are new.
+    pub fn add(&mut self, window: Window, lanes: &Lanes, added: &mut Vec<Patch>) {
+        let known = added.len();
+        added.extend(
+            self.stretches(window, Direction::Forward)
+                .filter(|(_, present)| !lanes.is_subset(present))
+                .map(|(window, present)| Patch { window, lanes: lanes - present }),
+        );
+        for patch in &added[known..] {
+            self.update(patch.window, |present| *present |= lanes);
+        }
+    }
+
+    /// Lets `change` alter the lanes of every slot in `window`.
+    pub fn update(&mut self, window: Window, change: impl Fn(&mut Lanes)) {
+        if window.is_empty() {
+            return;
+        }
+        let mut previous = match window.from.0.checked_sub(1) {
+            Some(slot) => self.at(Slot(slot)).clone(),
+            None => Lanes::new(),
+        };
+        for boundary in [window.from, window.to] {
+            self.steps.insert(boundary, self.at(boundary).clone());
+        }
+        let mut repeats = Vec::new();
+        for (&slot, lanes) in self.steps.range_mut(window.from..=window.to) {
+            if slot < window.to {
+                change(lanes);
+            }
+            if *lanes == previous {
+                repeats.push(slot);
+            } else {
+                previous = lanes.clone();
+            }
+        }
+        for slot in repeats {
+            self.steps.remove(&slot);
+        }
+    }
+
+    /// Makes `patches` the whole content of `window`.
+    pub fn replace(&mut self, window: Window, patches: &[Patch]) {
+        self.update(window, |lanes| *lanes = Lanes::new());
+        for patch in patches {
+            self.update(patch.window, |lanes| *lanes |= &patch.lanes);
+        }
+    }
+
+    /// The widest stretch around `slot` with the same lanes.
+    fn around(&self, slot: Slot) -> (Window, &Lanes) {
+        let (from, lanes) = self.steps.range(..=slot).next_back().unwrap_or((&Slot(0), &NO_LANES));
+        let next = self.steps.range((Excluded(slot), Unbounded)).next();
+        (Window::new(*from, next.map_or(Slot::MAX, |(&to, _)| to)), lanes)
+    }
+}

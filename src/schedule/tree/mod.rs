@@ -1,0 +1,178 @@
+//! The index of who sits where.
+//!
+//! A 16-way radix tree over the slots, with single-child paths left out, so its size follows the
+//! appointments and not the slots between them. An appointment is noted in the largest nodes that
+//! it fills: one leaf if it takes a slot, and a few nodes of each height however long it is.
+//!
+//! Each node sums up everything at or below it: the lanes that are full, how many seats are
+//! taken, and how far those who sit there could move. The tree's shape depends only on its
+//! content, never on the order of the changes.
+
+mod search;
+mod update;
+
+use smallvec::SmallVec;
+
+use super::{Entry, Handle, Lane, Lanes};
+use crate::model::{Slot, Window};
+
+/// The bits of a slot that each height consumes.
+const DIGIT_BITS: u32 = 4;
+const FANOUT: usize = 1 << DIGIT_BITS;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Tree {
+    root: Node,
+}
+
+impl Tree {
+    pub fn new() -> Tree {
+        Tree { root: Node::new(Slot(0), u64::BITS / DIGIT_BITS) }
+    }
+}
+
+/// How an appointment can be moved.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Mobility {
+    /// To any seat of one window; see [`Terms::is_plain`](super::Terms::is_plain).
+    Plain,
+    /// It has several windows, named resources or a length.
+    Choosy,
+    Pinned,
+}
+
+/// An appointment's mark in a node that it fills.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Cell {
+    pub handle: Handle,
+    pub lane: Lane,
+    pub mobility: Mobility,
+    /// Whether the appointment starts in this node.
+    is_first: bool,
+}
+
+/// The hulls of the windows of some movable appointments.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Reach {
+    pub plain: Window,
+    pub choosy: Window,
+}
+
+impl Reach {
+    const NONE: Reach = Reach { plain: Window::NONE, choosy: Window::NONE };
+
+    pub fn hull(self) -> Window {
+        self.plain.hull(self.choosy)
+    }
+
+    fn of(entry: &Entry) -> Reach {
+        match Mobility::of(entry) {
+            Mobility::Plain => Reach { plain: entry.terms.hull(), ..Reach::NONE },
+            Mobility::Choosy => Reach { choosy: entry.terms.hull(), ..Reach::NONE },
+            Mobility::Pinned => Reach::NONE,
+        }
+    }
+
+    fn merge(self, other: Reach) -> Reach {
+        Reach { plain: self.plain.hull(other.plain), choosy: self.choosy.hull(other.choosy) }
+    }
+}
+
+impl Mobility {
+    fn of(entry: &Entry) -> Mobility {
+        match &entry.terms {
+            terms if terms.is_plain() => Mobility::Plain,
+            terms if terms.pinned() => Mobility::Pinned,
+            _ => Mobility::Choosy,
+        }
+    }
+}
+
+/// An aligned run of `16^height` slots.
+#[derive(Clone, Debug, PartialEq, Eq)]
+struct Node {
+    first: Slot,
+    height: u32,
+    /// The lanes that are taken in every slot.
+    full: Lanes,
+    /// How many seats are taken.
+    load: u64,
+    reach: Reach,
+    /// The appointments that fill this node but not its parent, by lane.
+    cells: SmallVec<[Cell; 2]>,
+    /// `None` in a leaf, which is a single slot.
+    branch: Option<Box<Branch>>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+struct Branch {
+    /// The lanes of the node's own cells.
+    covered: Lanes,
+    /// The lanes that are taken in any slot.
+    touched: Lanes,
+    /// One bit for each sixteenth that has a child.
+    present: u32,
+    /// In order. A child may be much smaller than its sixteenth.
+    children: Vec<Node>,
+}
+
+impl Node {
+    /// An empty node of this height around `slot`.
+    fn new(slot: Slot, height: u32) -> Node {
+        Node {
+            first: Slot(slot.0 & !low_bits(height)),
+            height,
+            full: Lanes::new(),
+            load: 0,
+            reach: Reach::NONE,
+            cells: SmallVec::new(),
+            branch: (height > 0).then(Box::default),
+        }
+    }
+
+    fn slots(&self) -> Window {
+        Window::new(self.first, (self.first.0 | low_bits(self.height)).saturating_add(1))
+    }
+
+    /// Which sixteenth of this branch `slot` is in.
+    fn digit(&self, slot: Slot) -> u32 {
+        (slot.0 >> ((self.height - 1) * DIGIT_BITS)) as u32 % FANOUT as u32
+    }
+
+    fn covered(&self) -> &Lanes {
+        self.branch.as_ref().map_or(&self.full, |branch| &branch.covered)
+    }
+
+    fn touched(&self) -> &Lanes {
+        self.branch.as_ref().map_or(&self.full, |branch| &branch.touched)
+    }
+
+    fn children(&self) -> &[Node] {
+        self.branch.as_ref().map_or(&[], |branch| &branch.children)
+    }
+
+    /// The children that overlap `window`.
+    fn children_in(&self, window: Window) -> impl DoubleEndedIterator<Item = &Node> {
+        let window = window.intersection(self.slots());
+        let candidates = match &self.branch {
+            Some(branch) if !window.is_empty() => {
+                let (first, last) = (self.digit(window.from), self.digit(Slot(window.to.0 - 1)));
+                &branch.children[branch.position(first)..branch.position(last + 1)]
+            }
+            _ => &[],
+        };
+        candidates.iter().filter(move |child| child.slots().overlaps(window))
+    }
+}
+
+impl Branch {
+    /// How many children come before the sixteenth `digit`.
+    fn position(&self, digit: u32) -> usize {
+        (self.present & ((1 << digit) - 1)).count_ones() as usize
+    }
+}
+
+/// The bits in which the slots of a node of this height differ.
+fn low_bits(height: u32) -> u64 {
+    !u64::MAX.unbounded_shl(height * DIGIT_BITS)
+}

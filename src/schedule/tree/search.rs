@@ -1,0 +1,148 @@
+//! Questions to the tree. Each costs the tree's height, plus what it lists.
+
+use std::ops::ControlFlow;
+
+use super::{Cell, Node, Reach, Tree};
+use crate::model::{Slot, Window};
+use crate::schedule::{Direction, Lane, Lanes, Place};
+
+impl Tree {
+    /// The first slot of `window` in which one of `lanes` is not taken, with the lowest such lane.
+    pub fn first_untaken(
+        &self,
+        window: Window,
+        lanes: &Lanes,
+        direction: Direction,
+    ) -> Option<Place> {
+        if window.is_empty() { None } else { self.root.first_untaken(window, lanes, direction) }
+    }
+
+    /// Whether `lane` is taken in any slot of `window`.
+    pub fn is_taken(&self, lane: Lane, window: Window) -> bool {
+        self.root.is_taken(lane, window)
+    }
+
+    /// The lanes that are taken in any slot of `window`.
+    pub fn taken(&self, window: Window) -> Lanes {
+        let mut lanes = Lanes::new();
+        self.root.split(window, &mut |node, is_inside| {
+            lanes |= if is_inside { node.touched() } else { node.covered() };
+        });
+        lanes
+    }
+
+    /// How many seats of `window` are taken.
+    pub fn load(&self, window: Window) -> u64 {
+        let mut load = 0;
+        self.root.split(window, &mut |node, is_inside| {
+            let shared = window.intersection(node.slots()).length().0;
+            load += if is_inside { node.load } else { shared * node.cells.len() as u64 };
+        });
+        load
+    }
+
+    /// How far those who sit in `window` could move. It is exact for the plain ones, and for the
+    /// choosy ones may be too wide.
+    pub fn reach(&self, window: Window) -> Reach {
+        let mut reach = Reach::NONE;
+        self.root.split(window, &mut |node, is_inside| {
+            if is_inside {
+                reach = reach.merge(node.reach);
+            } else if !node.cells.is_empty() {
+                reach.choosy = reach.choosy.hull(node.reach.choosy);
+            }
+        });
+        reach
+    }
+
+    /// Visits once, and in order of time, each appointment on `lanes` (`None`: on any) that
+    /// overlaps `window`. It skips the nodes whose reach fails `is_of_interest`.
+    ///
+    /// The visitor also gets the first slot of the appointment that is inside `window`.
+    pub fn visit<B>(
+        &self,
+        window: Window,
+        lanes: Option<&Lanes>,
+        is_of_interest: impl Fn(Reach) -> bool,
+        mut visitor: impl FnMut(Slot, Cell) -> ControlFlow<B>,
+    ) -> ControlFlow<B> {
+        if window.is_empty() {
+            return ControlFlow::Continue(());
+        }
+        self.root.visit(window, lanes, &is_of_interest, &mut visitor)
+    }
+}
+
+impl Node {
+    /// `window` must be inside this node, and not empty.
+    fn first_untaken(&self, window: Window, lanes: &Lanes, direction: Direction) -> Option<Place> {
+        let lane = lanes.first_outside(&self.full)?;
+        let Some(branch) = &self.branch else { return Some(Place { start: self.first, lane }) };
+        let uncovered;
+        let lanes = if branch.covered.is_empty() {
+            lanes
+        } else {
+            uncovered = lanes - &branch.covered;
+            &uncovered
+        };
+        let (mut rest, mut children) = (window, self.children_in(window));
+        while let Some(child) = direction.next(&mut children) {
+            let slots = child.slots();
+            if !slots.contains(direction.edge(rest)) {
+                break;
+            }
+            if let Some(place) = child.first_untaken(rest.intersection(slots), lanes, direction) {
+                return Some(place);
+            }
+            rest = direction.beyond(rest, slots);
+        }
+        // Where there is no child, only this node's own cells take anything.
+        let lane = lanes.first().filter(|_| !rest.is_empty())?;
+        Some(Place { start: direction.edge(rest), lane })
+    }
+
+    fn is_taken(&self, lane: Lane, window: Window) -> bool {
+        self.touched().contains(lane)
+            && (self.covered().contains(lane)
+                || self.children_in(window).any(|child| child.is_taken(lane, window)))
+    }
+
+    /// Reports the largest nodes inside `window`, and those above them that are partly inside.
+    fn split(&self, window: Window, report: &mut impl FnMut(&Node, bool)) {
+        let is_inside = window.covers(self.slots());
+        report(self, is_inside);
+        if !is_inside {
+            self.children_in(window).for_each(|child| child.split(window, report));
+        }
+    }
+
+    fn visit<B>(
+        &self,
+        window: Window,
+        lanes: Option<&Lanes>,
+        is_of_interest: &impl Fn(Reach) -> bool,
+        visitor: &mut impl FnMut(Slot, Cell) -> ControlFlow<B>,
+    ) -> ControlFlow<B> {
+        if !is_of_interest(self.reach) || lanes.is_some_and(|it| !it.overlaps(self.touched())) {
+            return ControlFlow::Continue(());
+        }
+        // A long appointment has many cells: the one that counts is its first inside the window.
+        let at_edge = self.first <= window.from;
+        let mut offer = |cell: &Cell| {
+            if cell.is_first || at_edge {
+                visitor(self.first.max(window.from), *cell)?;
+            }
+            ControlFlow::Continue(())
+        };
+        match lanes {
+            None => self.cells.iter().try_for_each(offer)?,
+            Some(lanes) => {
+                for lane in (lanes & self.covered()).iter() {
+                    let position = self.cells.partition_point(|cell| cell.lane < lane);
+                    self.cells.get(position).into_iter().try_for_each(&mut offer)?;
+                }
+            }
+        }
+        self.children_in(window).try_for_each(|it| it.visit(window, lanes, is_of_interest, visitor))
+    }
+}

@@ -1,0 +1,149 @@
+//! Finding seats that are free: in service, within opening hours, not closed and not taken.
+
+use super::roster::Shift;
+use super::{Direction, Lane, Lanes, Place, Schedule};
+use crate::model::{Length, Slot, Window};
+
+/// After so many gaps that were too short, a search asks whether the opening hours are to blame.
+const PATIENCE: usize = 1_000;
+
+impl Schedule {
+    /// Whether `lane` is open throughout `window`, taken or not.
+    pub(crate) fn is_open(&self, lane: Lane, window: Window) -> bool {
+        let shift = self.roster.shifts().iter().find(|shift| shift.lanes.contains(lane));
+        shift.is_some_and(|shift| self.roster.is_open(shift, window))
+            && !self.closures.stretches(window, Direction::Forward).any(|it| it.1.contains(lane))
+    }
+
+    /// The stretches of `window` in which `lane` is open, in order. Neighbours may touch.
+    pub(crate) fn open_runs(&self, lane: Lane, window: Window) -> impl Iterator<Item = Window> {
+        let shift = self.roster.shifts().iter().find(|shift| shift.lanes.contains(lane));
+        (self.closures.stretches(window, Direction::Forward))
+            .filter(move |(_, closed)| !closed.contains(lane))
+            .flat_map(move |(mut rest, _)| {
+                std::iter::from_fn(move || {
+                    let run = self.roster.first_open(shift?, rest, Direction::Forward)?;
+                    rest.from = run.to;
+                    Some(run)
+                })
+            })
+    }
+
+    /// Those of `lanes` that are free throughout `window`.
+    pub(crate) fn free_lanes(&self, window: Window, lanes: &Lanes) -> Lanes {
+        let mut untaken = lanes - &self.tree.taken(window);
+        for (_, closed) in self.closures.stretches(window, Direction::Forward) {
+            untaken = &untaken - closed;
+        }
+        let mut free = Lanes::new();
+        for shift in self.roster.shifts() {
+            if shift.lanes.overlaps(&untaken) && self.roster.is_open(shift, window) {
+                free |= &(&shift.lanes & &untaken);
+            }
+        }
+        free
+    }
+
+    /// The first seat in `window` at which `length` slots are free, on the lowest of `lanes`.
+    pub(crate) fn first_fit(
+        &self,
+        mut window: Window,
+        lanes: &Lanes,
+        length: Length,
+        direction: Direction,
+    ) -> Option<Place> {
+        let mut best: Option<Place> = None;
+        for shift in self.roster.shifts() {
+            let lanes = lanes & &shift.lanes;
+            if let Some(place) = self.first_fit_in_shift(shift, window, &lanes, length, direction) {
+                window = direction.ending_with(window, Window::at(place.start, length));
+                if best.is_none_or(|best| best.start != place.start || place.lane < best.lane) {
+                    best = Some(place);
+                }
+            }
+        }
+        best
+    }
+
+    fn first_fit_in_shift(
+        &self,
+        shift: &Shift,
+        mut rest: Window,
+        lanes: &Lanes,
+        length: Length,
+        direction: Direction,
+    ) -> Option<Place> {
+        for attempt in 0.. {
+            let free = self.first_free(shift, rest, lanes, direction)?;
+            if length == Length::ONE {
+                return Some(free);
+            }
+            rest = direction.starting_with(rest, Window::at(free.start, Length::ONE));
+            if rest.length() < length
+                || attempt == PATIENCE && !self.ever_holds(shift, rest, length)
+            {
+                break;
+            }
+            let slots = direction.head(rest, length);
+            if let Some(lane) = self.free_lanes(slots, lanes).first() {
+                return Some(Place { start: slots.from, lane });
+            }
+            rest = direction.beyond(rest, self.hopeless_starts(slots, lanes, direction));
+        }
+        None
+    }
+
+    /// No lane is free throughout `slots`. Returns the longest head of it in which, for the same
+    /// reason, no appointment of that length can begin: those that would all include its tail.
+    fn hopeless_starts(&self, slots: Window, lanes: &Lanes, direction: Direction) -> Window {
+        let (mut known, mut most) = (1, slots.length().0);
+        while known < most {
+            let count = (known + most).div_ceil(2);
+            let tail = direction.beyond(slots, direction.head(slots, Length(count - 1)));
+            if self.free_lanes(tail, lanes).is_empty() {
+                known = count;
+            } else {
+                most = count - 1;
+            }
+        }
+        direction.head(slots, Length(known))
+    }
+
+    /// Whether the shift ever stays open for `length` slots in `window`. Hours repeat weekly and
+    /// clock changes yearly, so the first few thousand openings settle it.
+    fn ever_holds(&self, shift: &Shift, mut window: Window, length: Length) -> bool {
+        let mut open = Window::new(Slot::MAX, Slot::MAX);
+        let mut closings = 0;
+        while let Some(run) = self.roster.first_open(shift, window, Direction::Forward) {
+            closings += usize::from(run.from != open.to);
+            open = if run.from == open.to { open.hull(run) } else { run };
+            if open.length() >= length || closings > 4 * PATIENCE {
+                break;
+            }
+            window.from = run.to;
+        }
+        open.length() >= length
+    }
+
+    /// Leaps in turn over what is closed and what is taken, until a seat is neither.
+    fn first_free(
+        &self,
+        shift: &Shift,
+        window: Window,
+        lanes: &Lanes,
+        direction: Direction,
+    ) -> Option<Place> {
+        self.closures.stretches(window, direction).find_map(|(mut rest, closed)| {
+            let lanes = lanes - closed;
+            loop {
+                let place = self.tree.first_untaken(rest, &lanes, direction)?;
+                rest = direction.starting_with(rest, Window::at(place.start, Length::ONE));
+                let run = self.roster.first_open(shift, rest, direction)?;
+                if run.contains(place.start) {
+                    return Some(place);
+                }
+                rest = direction.starting_with(rest, run);
+            }
+        })
+    }
+}
