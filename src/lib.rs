@@ -1,3 +1,4 @@
+//! An embedded scheduling database.
 
 #[cfg(feature = "calendar")]
 pub mod calendar;
@@ -7,9 +8,11 @@ pub mod formats;
 mod model;
 mod policy;
 mod schedule;
+mod scheduler;
 mod store;
 
 pub use error::Error;
 pub use model::*;
 pub use policy::reservations;
 pub use schedule::{Closure, Schedule};
+pub use scheduler::{Scheduler, Stats};

@@ -51,7 +51,7 @@ pub use check::Broken;
 pub use job::{Job, JobId, Machine};
 pub use lane::Parity;
 pub use ledger::Allowance;
-pub(crate) use ledger::{Ledger, WindowRow, ledger};
+pub(crate) use ledger::ledger;
 pub use level::Level;
 pub use plan::{Plan, Rejected};
 pub use step::{Change, Step, Work};

@@ -1,5 +1,6 @@
 //! Small cases with known answers, and the extremes of size.
 
+use crate::reservations::ledger::{Ledger, WindowRow};
 use std::cell::Cell;
 
 use super::*;

@@ -1,0 +1,113 @@
+//! Picks one of the shortest chains: the one that changes the fewest resources.
+//!
+//! It works back from the free seats, keeping a few candidates in each layer. Where a layer has
+//! more than that, it still finds a shortest chain, but may miss the best of them.
+
+use std::ops::ControlFlow;
+
+use super::Chain;
+use crate::model::{Length, Window};
+use crate::policy::{Diary, Wish};
+use crate::schedule::{Handle, Lanes, Patch, Place, Reach};
+
+/// How many movers of a layer are weighed: this many who sit on a lane of their goals, and as
+/// many who do not.
+const CANDIDATES: usize = 16;
+
+/// One move, as the start of the best way from there to a free seat.
+#[derive(Clone, Copy)]
+struct Link {
+    handle: Handle,
+    from: Place,
+    to: Place,
+    /// The changes of resource from here on, then how little the last mover likes the free seat.
+    cost: (u32, u64),
+    /// Who leaves `to`, among the links of the next layer.
+    next: usize,
+}
+
+/// `goals` hold the free seats in the layer after the last of `layers`.
+pub(super) fn choose(diary: Diary<'_>, layers: &[Vec<Patch>], goals: &[Patch]) -> Option<Chain> {
+    let (last, earlier) = layers.split_last()?;
+    let mut links = vec![to_free_seats(diary, last, goals)];
+    for layer in earlier.iter().rev() {
+        links.push(to_vacated_seats(diary, layer, links.last()?));
+    }
+    let first = links.last()?.iter().enumerate().min_by_key(|(_, link)| link.cost)?;
+    let (mut index, mut chain) = (first.0, Chain { place: first.1.from, moves: Vec::new() });
+    for layer in links.iter().rev() {
+        let link = layer.get(index)?;
+        chain.moves.push((link.handle, link.to));
+        index = link.next;
+    }
+    Some(chain)
+}
+
+fn to_free_seats(diary: Diary<'_>, layer: &[Patch], goals: &[Patch]) -> Vec<Link> {
+    let goals = &goals[..goals.len().min(CANDIDATES)];
+    let mut lanes = Lanes::new();
+    for goal in goals {
+        for slot in [goal.window.from, goal.window.to.saturating_sub(Length::ONE)] {
+            lanes |= &diary.schedule.free_lanes(Window::at(slot, Length::ONE), &goal.lanes);
+        }
+    }
+    let windows: Vec<_> = goals.iter().map(|goal| goal.window).collect();
+    links(diary, layer, &windows, &lanes, |handle, from, wish| {
+        let to = diary.free_seat(&wish.on(&from.lane.into())).or_else(|| diary.free_seat(wish))?;
+        let cost = (u32::from(to.lane != from.lane), diary.rank(wish.prefer, to));
+        Some(Link { handle, from, to, cost, next: 0 })
+    })
+}
+
+fn to_vacated_seats(diary: Diary<'_>, layer: &[Patch], later: &[Link]) -> Vec<Link> {
+    let mut windows: Vec<_> =
+        later.iter().map(|it| Window::at(it.from.start, Length::ONE)).collect();
+    windows.dedup();
+    let lanes = later.iter().map(|link| link.from.lane).collect();
+    links(diary, layer, &windows, &lanes, |handle, from, wish| {
+        let options = later.iter().enumerate().filter(|(_, link)| wish.admits(link.from));
+        let links = options.map(|(next, link)| {
+            let cost = (link.cost.0 + u32::from(link.from.lane != from.lane), link.cost.1);
+            Link { handle, from, to: link.from, cost, next }
+        });
+        links.min_by_key(|link| link.cost)
+    })
+}
+
+/// Offers `link` the movers in `layer` whose windows overlap one of `goals`, those on
+/// `goal_lanes` first, until it has made enough links.
+fn links(
+    diary: Diary<'_>,
+    layer: &[Patch],
+    goals: &[Window],
+    goal_lanes: &Lanes,
+    link: impl Fn(Handle, Place, &Wish) -> Option<Link>,
+) -> Vec<Link> {
+    let reaches = |window: Window| goals.iter().any(|goal| goal.overlaps(window));
+    let mut links = Vec::new();
+    for is_on_goal_lane in [true, false] {
+        let enough = links.len() + CANDIDATES;
+        let _ = layer.iter().try_for_each(|patch| {
+            let lanes =
+                if is_on_goal_lane { &patch.lanes & goal_lanes } else { &patch.lanes - goal_lanes };
+            let window = patch.window.not_before(diary.horizon);
+            let might_reach = |reach: Reach| reaches(reach.hull());
+            diary.schedule.tree().visit(window, Some(&lanes), might_reach, |start, cell| {
+                if let Some(entry) = diary.schedule.entry(cell.handle)
+                    && entry.terms.length() == Length::ONE
+                    && reaches(entry.terms.hull())
+                    && diary.is_movable(entry)
+                {
+                    let from = Place { start, lane: cell.lane };
+                    links.extend(link(cell.handle, from, &diary.mover(&entry.terms)));
+                }
+                if links.len() < enough {
+                    ControlFlow::Continue(())
+                } else {
+                    ControlFlow::Break(())
+                }
+            })
+        });
+    }
+    links
+}
