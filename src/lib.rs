@@ -2,6 +2,7 @@
 
 #[cfg(feature = "calendar")]
 pub mod calendar;
+mod database;
 mod error;
 #[cfg(feature = "formats")]
 pub mod formats;
@@ -11,6 +12,7 @@ mod schedule;
 mod scheduler;
 mod store;
 
+pub use database::{Database, Location, Options, Recovery, Salvage};
 pub use error::Error;
 pub use model::*;
 pub use policy::reservations;

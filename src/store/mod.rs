@@ -7,6 +7,7 @@
 mod directory;
 pub(crate) mod disk;
 mod fields;
+pub(crate) mod format;
 mod frame;
 mod history;
 mod memory;
