@@ -30,6 +30,11 @@ impl Frame {
         Frame { first, count: 0, bytes: Vec::new() }
     }
 
+    /// Like [`Frame::new`], with room for this many bytes.
+    pub fn with_capacity(first: Seq, bytes: usize) -> Frame {
+        Frame { first, count: 0, bytes: Vec::with_capacity(bytes) }
+    }
+
     /// The frame with these stored bytes, unless they are malformed.
     pub fn parse(first: Seq, bytes: Vec<u8>) -> Option<Frame> {
         let (mut rest, mut count) = (bytes.as_slice(), 0u32);
@@ -53,24 +58,42 @@ impl Frame {
         if range.start <= self.first && self.end() <= range.end {
             return self.clone();
         }
-        let mut slice = Frame::new(self.first.max(range.start));
-        let records = self.records().skip_while(|record| record.seq < range.start);
-        records.take_while(|record| record.seq < range.end).for_each(|it| slice.push_copy(it));
-        slice
+        let first = self.first.max(range.start);
+        let (start, end) = (self.mark_before(first), self.mark_before(range.end.max(first)));
+        let bytes = self.bytes[start.bytes..end.bytes].to_vec();
+        Frame { first, count: end.count - start.count, bytes }
+    }
+
+    fn mark_before(&self, seq: Seq) -> Mark {
+        self.records().take_while(|record| record.seq < seq).fold(Mark::default(), Mark::past)
+    }
+
+    /// Adds the records of `source` from `start` on, as far as they fit in `limit` bytes, and
+    /// shows each to `visit`. An empty frame takes one of any size. Gives the place reached.
+    pub fn fill(
+        &mut self,
+        source: &Frame,
+        start: Mark,
+        limit: usize,
+        mut visit: impl FnMut(Record<'_>),
+    ) -> Mark {
+        let (mut rest, mut end) = (&source.bytes[start.bytes..], start);
+        while let Some(record) = split_record(&mut rest, self.end()) {
+            let past = end.past(record);
+            if !self.is_empty() && self.bytes.len() + past.bytes - start.bytes > limit {
+                break;
+            }
+            visit(record);
+            (end, self.count) = (past, self.count + 1);
+        }
+        self.bytes.extend_from_slice(&source.bytes[start.bytes..end.bytes]);
+        end
     }
 
     /// Adds a record whose body `write` appends to the buffer that it is given. The key must be
     /// within [`limits::NAME_BYTES`](crate::limits::NAME_BYTES).
     pub fn push(&mut self, key: Option<&Key>, write: impl FnOnce(&mut Vec<u8>)) {
-        self.push_with(key.map_or("", Key::as_str), write);
-    }
-
-    /// Adds a copy of `record`, under the next number.
-    pub fn push_copy(&mut self, record: Record<'_>) {
-        self.push_with(record.key.unwrap_or(""), |bytes| bytes.extend_from_slice(record.body));
-    }
-
-    fn push_with(&mut self, key: &str, write: impl FnOnce(&mut Vec<u8>)) {
+        let key = key.map_or("", Key::as_str);
         self.bytes.push(key.len() as u8);
         self.bytes.extend_from_slice(key.as_bytes());
         self.bytes.extend_from_slice(&[0; 4]);
@@ -120,18 +143,18 @@ impl Frame {
     }
 }
 
-impl Record<'_> {
-    /// The bytes that it takes in a frame.
-    pub fn size(&self) -> usize {
-        1 + self.key.map_or(0, str::len) + 4 + self.body.len()
-    }
-}
-
 /// A position between the records of a frame.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Mark {
     count: u32,
     bytes: usize,
+}
+
+impl Mark {
+    fn past(self, record: Record<'_>) -> Mark {
+        let size = 1 + record.key.map_or(0, str::len) + 4 + record.body.len();
+        Mark { count: self.count + 1, bytes: self.bytes + size }
+    }
 }
 
 fn split_record<'a>(rest: &mut &'a [u8], seq: Seq) -> Option<Record<'a>> {

@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 use parking_lot::Mutex;
 
-use super::Frame;
+use super::frame::{Frame, Mark};
 use crate::Error;
 use crate::model::{Key, Seq};
 
@@ -41,21 +41,28 @@ impl History {
     /// Adds the records of `frame` that are new. It must leave no gap.
     pub fn push(&mut self, frame: &Frame) {
         let next = self.last.next();
-        let mut records = frame.records().skip_while(|record| record.seq < next).peekable();
-        while let Some(record) = records.peek() {
-            let has_room = self.chunks.back().is_some_and(|chunk| fits(chunk, record.size()));
-            let unfinished = if has_room { self.chunks.pop_back() } else { None };
-            let mut shared = unfinished.unwrap_or_else(|| Arc::new(Frame::new(record.seq)));
-            let chunk = Arc::make_mut(&mut shared);
-            while let Some(record) = records.next_if(|record| fits(chunk, record.size())) {
-                chunk.push_copy(record);
+        let frame = if frame.first() < next { &frame.slice(next..frame.end()) } else { frame };
+        let mut mark = Mark::default();
+        while mark != frame.mark() {
+            let open = self.chunks.back_mut().filter(|chunk| chunk.bytes().len() < CHUNK_BYTES);
+            let Some(chunk) = open else {
+                self.begin_chunk();
+                continue;
+            };
+            mark = Arc::make_mut(chunk).fill(frame, mark, CHUNK_BYTES, |record| {
                 if let Some(key) = record.key {
                     self.keys.insert(key.into(), record.seq);
                 }
-                self.last = record.seq;
+            });
+            self.last = chunk.last();
+            if mark != frame.mark() {
+                self.begin_chunk();
             }
-            self.chunks.push_back(shared);
         }
+    }
+
+    fn begin_chunk(&mut self) {
+        self.chunks.push_back(Arc::new(Frame::with_capacity(self.last.next(), CHUNK_BYTES)));
     }
 
     /// Refuses a frame that is not the very next.
@@ -98,10 +105,6 @@ impl History {
         }
         Some(chunk)
     }
-}
-
-fn fits(chunk: &Frame, size: usize) -> bool {
-    chunk.is_empty() || chunk.bytes().len() + size <= CHUNK_BYTES
 }
 
 /// Drops the records up to `floor`, a chunk at a time so that commits can come in between.

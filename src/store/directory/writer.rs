@@ -60,6 +60,7 @@ impl Writer {
         if u32::try_from(frame.bytes().len()).is_err() {
             return Err(Error::Invalid("one commit cannot take 4 GiB or more".into()));
         }
+        self.snapshot.make_way(frame.bytes().len());
         let link = appender.prepare(&self.folder, frame).map_err(|error| self.halt(error))?;
         if link.first == frame.first() {
             let mut links = self.links.lock();

@@ -7,22 +7,19 @@
 use std::collections::VecDeque;
 use std::fmt;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use parking_lot::Mutex;
 use redb::{BackendError, StorageBackend};
 
+use super::pace::{Pace, SMALLEST_PIECE};
 use crate::Error;
 use crate::store::disk::{File, Purpose};
-
-/// The most that is written between syncs, and so the most that a commit can queue behind.
-const PACE_BYTES: usize = 512 << 10;
 
 /// A file whose writes can be held back. It starts shut.
 pub(super) struct Gate {
     pub file: File,
+    pub pace: Pace,
     state: Mutex<State>,
-    unsynced: AtomicUsize,
 }
 
 struct State {
@@ -44,7 +41,7 @@ impl Gate {
     pub fn new(file: File) -> Result<Gate, Error> {
         let (length, waiting) = (file.length()?, VecDeque::new());
         let state = State { is_open: false, is_abandoned: false, length, waiting };
-        Ok(Gate { file, state: Mutex::new(state), unsynced: AtomicUsize::new(0) })
+        Ok(Gate { file, pace: Pace::new(), state: Mutex::new(state) })
     }
 
     /// Carries out what is waiting, in order, and lets through whatever `work` writes.
@@ -89,10 +86,10 @@ impl Gate {
     fn apply(&self, change: &Change<impl AsRef<[u8]>>) -> Result<(), Error> {
         match change {
             Change::Write(offset, bytes) => {
-                let offsets = (*offset..).step_by(PACE_BYTES);
-                for (piece, offset) in bytes.as_ref().chunks(PACE_BYTES).zip(offsets) {
+                let offsets = (*offset..).step_by(SMALLEST_PIECE);
+                for (piece, offset) in bytes.as_ref().chunks(SMALLEST_PIECE).zip(offsets) {
                     self.file.write_at(offset, piece)?;
-                    if self.unsynced.fetch_add(piece.len(), Relaxed) + piece.len() >= PACE_BYTES {
+                    if self.pace.note_write(piece.len()) {
                         self.sync(Purpose::Pacing)?;
                     }
                 }
@@ -104,7 +101,7 @@ impl Gate {
     }
 
     fn sync(&self, purpose: Purpose) -> Result<(), Error> {
-        self.unsynced.store(0, Relaxed);
+        self.pace.note_sync();
         self.file.sync(purpose)
     }
 

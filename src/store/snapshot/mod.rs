@@ -4,6 +4,7 @@
 //! in the log never part. Nothing is read before every checksum in the file has been verified.
 
 mod gate;
+mod pace;
 mod tables;
 
 use std::io;
@@ -93,6 +94,11 @@ impl SnapshotFile {
     /// Whether the file has been committed to since it was opened.
     pub fn has_changed(&self) -> Result<bool, Error> {
         Ok(read_stamp(&self.gate.file)? != self.stamp)
+    }
+
+    /// Makes a save that is under way leave room for commits of this size.
+    pub fn make_way(&self, commit_bytes: usize) {
+        self.gate.pace.note_commit(commit_bytes);
     }
 
     pub fn summary(&self) -> Result<Summary, Error> {

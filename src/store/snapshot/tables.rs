@@ -138,7 +138,7 @@ pub(super) fn write_history(
     for chunk in chunks.iter().map(Borrow::borrow) {
         let is_whole = range.start <= chunk.first() && chunk.end() <= range.end;
         let part = if is_whole { chunk } else { &chunk.slice(range.clone()) };
-        history.insert(part.last().0, part.bytes())?;
+        history.insert(part.last().0, encode_chunk(part).as_slice())?;
         let records = chunk.records().filter(|record| range.contains(&record.seq));
         keys.extend(records.filter_map(|record| Some((record.key?, record.seq))));
     }
@@ -174,8 +174,16 @@ pub(super) fn expire(transaction: &WriteTransaction, expired: Seq) -> Result<(),
     Ok(())
 }
 
+/// redb verifies its checksums only on opening, and a chunk may be read months later.
+fn encode_chunk(chunk: &Frame) -> Vec<u8> {
+    [&crc32fast::hash(chunk.bytes()).to_le_bytes(), chunk.bytes()].concat()
+}
+
 fn parse_chunk(last: u64, bytes: &[u8]) -> Result<Frame, Error> {
-    Frame::parse_ending(Seq(last), bytes.to_vec()).ok_or_else(|| malformed("a chunk of records"))
+    let mut fields = Fields(bytes);
+    let checksum = fields.u32().filter(|&checksum| checksum == crc32fast::hash(fields.0));
+    let chunk = checksum.and_then(|_| Frame::parse_ending(Seq(last), fields.0.to_vec()));
+    chunk.ok_or_else(|| malformed("a chunk of records"))
 }
 
 fn malformed(what: &str) -> Error {

@@ -69,6 +69,22 @@ fn a_flipped_bit_in_the_snapshot_never_gives_wrong_data() {
 }
 
 #[test]
+fn records_that_rot_in_an_open_snapshot_are_not_served() {
+    let mut run = Run::new(0);
+    // More than redb's cache holds, so that it has to read them again.
+    run.model.append_sized(&run.store, &[60_000; 100]).unwrap();
+    let seq = run.model.answered;
+    run.store.save(Snapshot { seq, expired: Seq(0), pages: &mut iter::empty() }).unwrap();
+    run.disk.edit(&snapshot_path(), |bytes| {
+        let bodies = bytes.chunks_mut(4096).filter(|it| it.iter().all(|&byte| byte == it[0]));
+        bodies.filter(|body| body[0] != 0).for_each(|body| body[9] ^= 1);
+    });
+    let error = run.store.history(Seq(1), 100).unwrap_err();
+    assert!(error.to_string().contains("snapshot.redb is damaged"), "{error}");
+    assert!(matches!(run.store.read_back(), Err(Error::Damaged { .. })));
+}
+
+#[test]
 fn cutting_emptying_or_deleting_a_file_never_gives_wrong_data() {
     let run = closed();
     for (path, bytes) in run.disk.files() {

@@ -20,7 +20,7 @@ const SMALLEST_STEP: u64 = 16 << 10;
 const LARGEST_STEP: u64 = 1 << 20;
 
 /// Writing a frame this large twice, first as zeroes, costs more than it saves.
-const LARGE_FRAME: u64 = 256 << 10;
+const LARGE_FRAME: u64 = 128 << 10;
 
 /// The end of the log. It must not be used again after an error.
 pub(in crate::store) struct Appender {
