@@ -3,9 +3,9 @@
 use serde::{Serialize, Serializer};
 
 use super::values;
-use crate::Error;
 use crate::calendar::{Calendar, DateOrder, Moment};
 use crate::model::{CalendarSettings, Length, Slot, WallClock, Window, Wording};
+use crate::{Database, Error};
 
 /// Reads and prints times, windows and lengths: as slot numbers, or through a [`Calendar`].
 #[derive(Clone, Debug)]
@@ -36,6 +36,15 @@ impl Timebase {
     /// As for [`Calendar::new`].
     pub fn new(settings: Option<&CalendarSettings>) -> Result<Timebase, Error> {
         Ok(Timebase { calendar: settings.map(Calendar::new).transpose()?, date_order: None })
+    }
+
+    /// The timebase of an open database.
+    ///
+    /// # Errors
+    ///
+    /// As for [`Database::calendar`].
+    pub fn of(database: &Database) -> Result<Timebase, Error> {
+        Ok(Timebase { calendar: database.calendar()?, date_order: None })
     }
 
     /// Plain slot numbers.

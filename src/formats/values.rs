@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 use std::fmt::Display;
+use std::str::FromStr;
 
 use serde_json::value::RawValue;
 
@@ -103,6 +104,15 @@ pub(super) fn resources(text: &str) -> Result<Resources, Error> {
             r#"{text:?} is not a list of names, such as ana,ben or ["ana","ben"]"#
         ))
     })
+}
+
+/// Reads `ana,ben`, `["ana","ben"]`, or `*` for all.
+impl FromStr for Resources {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Resources, Error> {
+        resources(text.trim())
+    }
 }
 
 /// The two ends of a window, as text.

@@ -1,0 +1,100 @@
+//! Receipts and refusals, as JSON or as a line each with the consequences indented below it.
+
+use std::fmt::{self, Display};
+use std::io;
+
+use reslot::formats::{Json, Timebase};
+use reslot::{Answer, Id, Move, Op, Placement, Receipt, Refusal, Seat};
+
+use crate::messages::count;
+use crate::output::Output;
+
+/// The last line of a dry run.
+pub const DRY_RUN: &str = "This was a dry run: nothing has changed.";
+
+/// Prints the answers of one database.
+#[derive(Clone, Copy)]
+pub struct Answers<'a>(pub &'a Timebase);
+
+impl Answers<'_> {
+    pub fn answer(
+        self,
+        out: &mut Output,
+        op: Op,
+        id: Option<&Id>,
+        answer: &Answer,
+    ) -> io::Result<()> {
+        match answer {
+            _ if out.is_json => Json::new(self.0).answer(out, op, id, answer),
+            Ok(receipt) => self.receipt(out, receipt),
+            Err(refusal) => self.refusal(out, op, id, refusal),
+        }
+    }
+
+    pub fn receipt(self, out: &mut Output, receipt: &Receipt) -> io::Result<()> {
+        if out.is_json {
+            return Json::new(self.0).receipt(out, receipt);
+        }
+        self.headline(out, receipt)?;
+        for Move { id, from, to, .. } in &receipt.moves {
+            let (from, to) = (At(self.0, from), At(self.0, to));
+            out.line(format_args!("  moved {id} from {from} to {to}"))?;
+        }
+        for Placement { id, seat, .. } in &receipt.unplaced {
+            out.line(format_args!("  {id} lost {}, and waits", At(self.0, seat)))?;
+        }
+        for Placement { id, seat, .. } in &receipt.promoted {
+            out.line(format_args!("  seated {id} from the waiting list: {}", At(self.0, seat)))?;
+        }
+        Ok(())
+    }
+
+    fn headline(self, out: &mut Output, receipt: &Receipt) -> io::Result<()> {
+        let (seq, subject) = (receipt.seq, Subject(receipt.op, receipt.id.as_ref()));
+        match (receipt.op, &receipt.placed) {
+            (_, Some(seat)) => out.line(format_args!("#{seq} {subject}: {}", At(self.0, seat))),
+            (Op::Book | Op::Reschedule, None) => {
+                out.line(format_args!("#{seq} {subject}: on the waiting list"))
+            }
+            (Op::Purge, None) => {
+                let purged = count(receipt.purged, "appointment");
+                out.line(format_args!("#{seq} {subject}: forgot {purged}"))
+            }
+            (_, None) => out.line(format_args!("#{seq} {subject}: done")),
+        }
+    }
+
+    fn refusal(
+        self,
+        out: &mut Output,
+        op: Op,
+        id: Option<&Id>,
+        refusal: &Refusal,
+    ) -> io::Result<()> {
+        let reason = refusal.reason.name();
+        out.line(format_args!("refused {} ({reason}): {refusal}", Subject(op, id)))?;
+        let mut alternatives = refusal.alternatives.iter();
+        alternatives.try_for_each(|it| out.line(format_args!("  free instead: {}", At(self.0, it))))
+    }
+}
+
+/// A seat, for people: `ana at 9`.
+pub struct At<'a>(pub &'a Timebase, pub &'a Seat);
+
+impl Display for At<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} at {}", self.1.resource, self.0.show_slot(self.1.start))
+    }
+}
+
+/// What a request was: `book alice`.
+struct Subject<'a>(Op, Option<&'a Id>);
+
+impl Display for Subject<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Subject(op, Some(id)) => write!(f, "{op} {id}"),
+            Subject(op, None) => op.fmt(f),
+        }
+    }
+}

@@ -1,0 +1,155 @@
+//! `apply`: runs a file of requests.
+//!
+//! A batch is printed after it is durable and before the next one begins, so after a crash the
+//! database is at most one batch ahead of the output.
+
+use std::io::{self, Write};
+use std::num::{NonZeroU64, NonZeroUsize};
+
+use clap::Args;
+use reslot::formats::{RequestFile, Timebase};
+use reslot::{Answer, Database, Id, Op, Options, Request};
+
+use crate::answers::{Answers, DRY_RUN};
+use crate::arguments::{Input, Target};
+use crate::messages::count;
+use crate::output::Output;
+use crate::progress::{self, Bar};
+use crate::status::{Failure, Outcome, Status};
+
+#[derive(Args)]
+pub struct Apply {
+    #[command(flatten)]
+    target: Target,
+    #[command(flatten)]
+    input: Input,
+    /// Let this many requests share one sync, which is much faster
+    #[arg(long, value_name = "N", default_value = "1")]
+    batch: NonZeroUsize,
+    /// Write a snapshot after every N requests [default: as the log grows]
+    #[arg(long, value_name = "N")]
+    snapshot_every: Option<NonZeroU64>,
+    /// Show the answers, and commit nothing
+    #[arg(long)]
+    dry_run: bool,
+}
+
+impl Apply {
+    pub fn run(self, out: &mut Output) -> Outcome {
+        let mut options = Options::new().read_only(self.dry_run);
+        if let Some(requests) = self.snapshot_every {
+            options = options.snapshot_every(requests.get());
+        }
+        let database = self.target.open(options)?;
+        let timebase = Timebase::of(&database)?;
+        let file = self.input.read(&timebase).map_err(|it| it.and("nothing was applied"))?;
+        let mut run =
+            Run { database: &database, answers: Answers(&timebase), tally: Tally::default() };
+        if self.dry_run {
+            run.preview(&file, out)?;
+        } else {
+            run.commit(&file, self.batch.get(), out).map_err(|failure| {
+                let (answered, all) = (run.tally.requests, count(file.len(), "request"));
+                failure.and(format_args!("stopped after the first {answered} of {all}"))
+            })?;
+        }
+        if !out.is_json {
+            run.tally.print(out)?;
+            if self.dry_run {
+                out.line(DRY_RUN)?;
+            }
+        }
+        progress::during("Closing", || database.close())?;
+        Ok(Status::Done)
+    }
+}
+
+/// What a refusal does not say about its request.
+type Subject = (Op, Option<Id>);
+
+fn subject(request: &Request) -> Subject {
+    (request.op(), request.id().cloned())
+}
+
+struct Run<'a> {
+    database: &'a Database,
+    answers: Answers<'a>,
+    tally: Tally,
+}
+
+impl Run<'_> {
+    fn commit(
+        &mut self,
+        file: &RequestFile,
+        batch: usize,
+        out: &mut Output,
+    ) -> Result<(), Failure> {
+        let (bar, mut requests, mut subjects) = (Bar::new(file.len()), file.requests(), Vec::new());
+        for _ in 0..file.len().div_ceil(batch) {
+            subjects.clear();
+            let requests = requests.by_ref().take(batch).inspect(|it| subjects.push(subject(it)));
+            let answers = self.database.batch(requests)?;
+            bar.aside(|| self.report(&subjects, &answers, out))?;
+            bar.advance(answers.len());
+        }
+        Ok(())
+    }
+
+    /// The whole file is one preview, so that later rows see the earlier ones.
+    fn preview(&mut self, file: &RequestFile, out: &mut Output) -> Result<(), Failure> {
+        let mut subjects = Vec::new();
+        let requests = file.requests().inspect(|it| subjects.push(subject(it)));
+        let answers = progress::during("Deciding", || self.database.preview_batch(requests))?;
+        Ok(self.report(&subjects, &answers, out)?)
+    }
+
+    fn report(
+        &mut self,
+        subjects: &[Subject],
+        answers: &[Answer],
+        out: &mut Output,
+    ) -> io::Result<()> {
+        answers.iter().for_each(|answer| self.tally.add(answer));
+        for ((op, id), answer) in subjects.iter().zip(answers) {
+            self.answers.answer(out, *op, id.as_ref(), answer)?;
+        }
+        out.flush()
+    }
+}
+
+#[derive(Default)]
+struct Tally {
+    requests: usize,
+    moves: usize,
+    /// How often each reason was given, in the order in which they first were.
+    refusals: Vec<(&'static str, usize)>,
+}
+
+impl Tally {
+    fn add(&mut self, answer: &Answer) {
+        self.requests += 1;
+        match answer {
+            Ok(receipt) => self.moves += receipt.moves.len(),
+            Err(refusal) => {
+                let name = refusal.reason.name();
+                match self.refusals.iter_mut().find(|(reason, _)| *reason == name) {
+                    Some((_, times)) => *times += 1,
+                    None => self.refusals.push((name, 1)),
+                }
+            }
+        }
+    }
+
+    fn print(&self, out: &mut Output) -> io::Result<()> {
+        let refused: usize = self.refusals.iter().map(|(_, times)| times).sum();
+        let reasons = self.refusals.iter().map(|(reason, times)| format!("{times} {reason}"));
+        let reasons = reasons.collect::<Vec<_>>().join(", ");
+        out.line(format_args!(
+            "{}: {} accepted, {refused} refused{}, {}.",
+            count(self.requests, "request"),
+            self.requests - refused,
+            if refused == 0 { reasons } else { format!(" ({reasons})") },
+            count(self.moves, "move"),
+        ))
+    }
+}

@@ -1,0 +1,116 @@
+//! The arguments that several commands take.
+
+use std::fmt::Display;
+use std::path::{Path, PathBuf};
+
+use clap::Args;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use reslot::calendar::DateOrder;
+use reslot::formats::{Reader, RequestFile, Timebase};
+use reslot::{Database, Error, Location, Options};
+
+use crate::status::Failure;
+use crate::{messages, progress};
+
+/// The database that a command is about.
+#[derive(Args)]
+pub struct Target {
+    /// The database
+    #[arg(value_name = "DB")]
+    pub location: Location,
+}
+
+impl Target {
+    /// Opens it without taking the writer's lock or changing a file.
+    pub fn read(&self) -> Result<Database, Error> {
+        self.open(Options::new().read_only(true))
+    }
+
+    pub fn open(&self, options: Options) -> Result<Database, Error> {
+        let database = progress::during("Opening", || options.open(&self.location))?;
+        let torn_bytes = database.recovery().torn_bytes;
+        if torn_bytes > 0 {
+            messages::note(format_args!(
+                "dropped a torn tail of {} from the log of {}: \
+                 a commit was interrupted before it was answered",
+                messages::count(torn_bytes, "byte"),
+                self.location,
+            ));
+        }
+        Ok(database)
+    }
+}
+
+/// The appointment that a command is about.
+#[derive(Args)]
+pub struct Named {
+    /// The appointment
+    #[arg(value_name = "ID", required_unless_present = "id", conflicts_with = "id")]
+    appointment: Option<String>,
+    /// The appointment, as a flag
+    #[arg(long, allow_negative_numbers = true)]
+    id: Option<String>,
+}
+
+impl Named {
+    pub fn id(&self) -> &str {
+        self.appointment.as_deref().or(self.id.as_deref()).unwrap_or_default()
+    }
+}
+
+/// How to read dates.
+#[derive(Args)]
+pub struct Dates {
+    /// Whether 03/04/2027 has the day or the month first
+    #[arg(long, value_name = "ORDER", value_parser = one_of(DateOrder::ALL), ignore_case = true)]
+    #[arg(display_order = 100)]
+    date_order: Option<DateOrder>,
+}
+
+impl Dates {
+    pub fn timebase(&self, timebase: Timebase) -> Timebase {
+        self.date_order.into_iter().fold(timebase, Timebase::date_order)
+    }
+}
+
+/// A file of requests.
+#[derive(Args)]
+pub struct Input {
+    /// Requests as CSV or JSON Lines; - is standard input
+    file: PathBuf,
+    /// The file's encoding, such as windows-1252 [default: detected]
+    #[arg(long, value_name = "NAME", display_order = 100)]
+    encoding: Option<String>,
+    #[command(flatten)]
+    dates: Dates,
+}
+
+impl Input {
+    /// Reads and checks all of it, and tells the user what was guessed or left out.
+    pub fn read(&self, timebase: &Timebase) -> Result<RequestFile, Failure> {
+        let mut reader = Reader::new(&self.dates.timebase(timebase.clone()));
+        if let Some(label) = &self.encoding {
+            reader = reader.encoding(label)?;
+        }
+        let file = if self.file == Path::new("-") {
+            reader.read(std::io::stdin().lock())
+        } else {
+            progress::during("Reading", || reader.open(&self.file))
+        };
+        // A file that cannot be read is the user's to mend, and says nothing about the database.
+        let file = file.map_err(Failure::bad_input)?;
+        file.notices().iter().for_each(messages::note);
+        Ok(file)
+    }
+}
+
+/// Accepts the names of an enum's variants, and shows them in the help and in completions.
+pub fn one_of<T>(all: &'static [T]) -> impl TypedValueParser<Value = T>
+where
+    T: Copy + Display + Send + Sync,
+{
+    PossibleValuesParser::new(all.iter().map(T::to_string)).try_map(|name| {
+        let found = all.iter().find(|it| it.to_string().eq_ignore_ascii_case(&name));
+        found.copied().ok_or("it is none of the possible values")
+    })
+}

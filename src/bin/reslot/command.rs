@@ -1,0 +1,153 @@
+//! Every command, with its summary and its examples.
+
+use std::io::Write;
+
+use clap::{CommandFactory, Parser, Subcommand};
+use clap_complete::Shell;
+
+use crate::apply::Apply;
+use crate::arguments::Target;
+use crate::changes::Changes;
+use crate::init::Init;
+use crate::output::Output;
+use crate::plan::Plan;
+use crate::queries::{Closures, Free, List, Show};
+use crate::requests::Requests;
+use crate::status::{Outcome, Status};
+use crate::upkeep::{Backup, Salvage};
+use crate::{stats, upkeep};
+
+/// The end of a command's help.
+macro_rules! examples {
+    ($($line:literal),+ $(,)?) => {
+        concat!("Examples:", $("\n  reslot ", $line),+)
+    };
+}
+pub(crate) use examples;
+
+const OVERVIEW: &str = concat!(
+    examples!(
+        "init shop --resources ana,ben",
+        "book shop alice --from 9 --to 12",
+        "apply shop requests.csv --batch 1000",
+        "list shop",
+        "help book",
+    ),
+    "\n\nExit status:
+  0  Done; for apply, every row was answered, refusals included
+  1  The request was refused
+  2  Bad arguments or input
+  3  The database is missing, locked or damaged, or I/O failed"
+);
+
+/// A scheduling database that makes room for a booking by moving as few others as it can
+#[derive(Parser)]
+#[command(name = "reslot", version, after_help = OVERVIEW, max_term_width = 100)]
+pub struct CommandLine {
+    /// Print one JSON object a line
+    #[arg(long, global = true, display_order = 200)]
+    pub json: bool,
+    #[command(subcommand)]
+    pub command: Command,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Create a database
+    #[command(after_help = examples!(
+        "init shop --resources ana,ben",
+        "init hotel --resources 40 --zone Europe/Lisbon --slot 1d",
+        r#"init clinic --resources ana,ben --zone Europe/Berlin --slot 15m --hours "Mo-Fr 09:00-17:00""#,
+    ))]
+    Init(Init),
+    /// Run a file of requests, after checking all of it
+    #[command(after_help = concat!(
+        examples!("apply shop requests.csv", "apply shop - --batch 1000 --json < requests.jsonl"),
+        "\n\nA file has a request's flags as its columns or keys:
+  op,id,from,to
+  book,alice,9,12
+  cancel,alice,,"
+    ))]
+    Apply(Apply),
+    #[command(flatten)]
+    Request(Requests),
+    /// List the appointments, by start and then resource
+    #[command(after_help = examples!(
+        "list shop",
+        "list clinic --from 2027-03-16 --to 2027-03-16 --resource ana",
+        "list shop --waiting",
+    ))]
+    List(List),
+    /// Show one appointment
+    #[command(after_help = examples!("show shop alice"))]
+    Show(Show),
+    /// List the starts that could be booked now
+    #[command(after_help = examples!(
+        "free shop --from 9 --to 17 --max-moves 1",
+        "free clinic --length 45m --limit 1",
+    ))]
+    Free(Free),
+    /// List the closures
+    #[command(after_help = examples!("closures clinic --from 2027-12-01"))]
+    Closures(Closures),
+    /// Print the receipts of committed requests
+    #[command(after_help = examples!("changes shop --after 2", "changes shop --follow --json"))]
+    Changes(Changes),
+    /// Show figures and settings
+    #[command(after_help = examples!("stats shop"))]
+    Stats(Target),
+    /// Show the reservations policy's reservations or allowances
+    #[command(after_help = examples!("plan depot", "plan depot --allowances"))]
+    Plan(Plan),
+    /// Verify the schedule and everything that is stored
+    #[command(after_help = examples!("check shop"))]
+    Check(Target),
+    /// Write a snapshot now, and prune the log behind it
+    #[command(after_help = examples!("snapshot shop"))]
+    Snapshot(Target),
+    /// Make a consistent copy, even while the database is in use
+    #[command(after_help = examples!("backup shop shop-monday"))]
+    Backup(Backup),
+    /// Copy what is provably good in a damaged database, and say what was lost
+    #[command(after_help = examples!("salvage shop shop-saved"))]
+    Salvage(Salvage),
+    /// Print a shell's completion script
+    #[command(after_help = examples!(
+        "completions bash > ~/.local/share/bash-completion/completions/reslot",
+        "completions fish > ~/.config/fish/completions/reslot.fish",
+    ))]
+    Completions {
+        /// The shell
+        shell: Shell,
+    },
+}
+
+impl Command {
+    pub fn run(self, out: &mut Output) -> Outcome {
+        match self {
+            Command::Init(it) => it.run(out),
+            Command::Apply(it) => it.run(out),
+            Command::Request(it) => it.run(out),
+            Command::List(it) => it.run(out),
+            Command::Show(it) => it.run(out),
+            Command::Free(it) => it.run(out),
+            Command::Closures(it) => it.run(out),
+            Command::Changes(it) => it.run(out),
+            Command::Stats(target) => stats::run(&target, out),
+            Command::Plan(it) => it.run(out),
+            Command::Check(target) => upkeep::check(&target, out),
+            Command::Snapshot(target) => upkeep::snapshot(&target, out),
+            Command::Backup(it) => it.run(out),
+            Command::Salvage(it) => it.run(out),
+            Command::Completions { shell } => completions(shell, out),
+        }
+    }
+}
+
+fn completions(shell: Shell, out: &mut Output) -> Outcome {
+    // The generator panics if a write fails, which writing to memory cannot.
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut CommandLine::command(), "reslot", &mut script);
+    out.write_all(&script)?;
+    Ok(Status::Done)
+}

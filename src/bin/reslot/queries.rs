@@ -1,0 +1,266 @@
+//! `list`, `show`, `free` and `closures`: questions about the schedule as it is now.
+
+use std::io;
+
+use clap::Args;
+use reslot::formats::{Json, Timebase};
+use reslot::{Appointment, Error, Filter, Resource, Resources, Schedule, Search, Window};
+use serde_json::json;
+
+use crate::answers::At;
+use crate::arguments::{Dates, Named, Target};
+use crate::messages::{self, count};
+use crate::output::Output;
+use crate::status::{Failure, Outcome, Status};
+use crate::table;
+
+/// The stretch of time that a question is about.
+#[derive(Args)]
+struct Period {
+    /// From this time on
+    #[arg(long, value_name = "TIME", allow_negative_numbers = true)]
+    from: Option<String>,
+    /// Until this time; a bare date includes that day, unless slots are days
+    #[arg(long, value_name = "TIME", allow_negative_numbers = true)]
+    to: Option<String>,
+    #[command(flatten)]
+    dates: Dates,
+}
+
+impl Period {
+    /// The slots that it touches.
+    fn covering(&self, timebase: &Timebase) -> Result<Window, Error> {
+        let (from, to) = (self.from.as_deref(), self.to.as_deref());
+        let window = self.dates.timebase(timebase.clone()).parse_covering(from, to)?;
+        match from.zip(to) {
+            Some((from, to)) if window.is_empty() => Err(Error::Invalid(format!(
+                "there is no time from {from:?} to {to:?}: --to must be later than --from"
+            ))),
+            _ => Ok(window),
+        }
+    }
+
+    /// The slots that lie wholly inside it.
+    fn inside(&self, timebase: &Timebase) -> Result<Window, Error> {
+        self.covering(timebase)?;
+        self.dates.timebase(timebase.clone()).parse_window(self.from.as_deref(), self.to.as_deref())
+    }
+}
+
+#[derive(Args)]
+pub struct List {
+    #[command(flatten)]
+    target: Target,
+    #[command(flatten)]
+    period: Period,
+    /// Only those on this resource
+    #[arg(long, value_name = "NAME")]
+    resource: Option<Resource>,
+    /// The waiting list instead, first come first
+    #[arg(long, conflicts_with_all = ["from", "to", "resource"])]
+    waiting: bool,
+}
+
+impl List {
+    pub fn run(self, out: &mut Output) -> Outcome {
+        let database = self.target.read()?;
+        let timebase = Timebase::of(&database)?;
+        let mut filter = Filter::new(self.period.covering(&timebase)?);
+        if let Some(name) = &self.resource {
+            database.read(|schedule| known(schedule, name))??;
+            filter = filter.resource(name);
+        }
+        let appointments = if self.waiting { database.waiting() } else { database.list(filter) }?;
+        if out.is_json {
+            appointments
+                .iter()
+                .try_for_each(|it| Json::new(&timebase).appointment(&mut *out, it))?;
+        } else if appointments.is_empty() {
+            out.line(if self.waiting { "Nobody waits." } else { "No appointments." })?;
+        } else if self.waiting {
+            waiting_table(out, &timebase, &appointments)?;
+        } else {
+            seated_table(out, &timebase, &appointments)?;
+        }
+        Ok(Status::Done)
+    }
+}
+
+/// A misspelt name must not look like an empty diary. A retired resource is known for as long as
+/// it has appointments.
+fn known(schedule: &Schedule, name: &Resource) -> Result<(), Error> {
+    let is_known = schedule.settings().resources.contains(name)
+        || !schedule.list(Filter::new(..).resource(name)).is_empty();
+    is_known.then_some(()).ok_or_else(|| Error::Invalid(format!("there is no resource {name:?}")))
+}
+
+fn seated_table(out: &mut Output, timebase: &Timebase, seated: &[Appointment]) -> io::Result<()> {
+    let rows = seated.iter().filter_map(|it| {
+        Some([
+            timebase.show_slot(it.slots()?.from),
+            timebase.show_slot(it.slots()?.to),
+            it.seat.as_ref()?.resource.to_string(),
+            it.id.to_string(),
+            pinned(it).unwrap_or_default(),
+            it.note.clone(),
+        ])
+    });
+    table::print(out, ["START", "END", "RESOURCE", "ID", "PINNED", "NOTE"], rows)
+}
+
+fn waiting_table(out: &mut Output, timebase: &Timebase, waiting: &[Appointment]) -> io::Result<()> {
+    let rows = waiting.iter().map(|it| {
+        [
+            it.id.to_string(),
+            windows(timebase, it),
+            timebase.show_length(it.length),
+            resources(it).unwrap_or_default(),
+            it.lost_seat.as_ref().map(|seat| At(timebase, seat).to_string()).unwrap_or_default(),
+            it.note.clone(),
+        ]
+    });
+    table::print(out, ["ID", "WINDOWS", "LENGTH", "RESOURCES", "LOST", "NOTE"], rows)
+}
+
+fn windows(timebase: &Timebase, appointment: &Appointment) -> String {
+    let windows = appointment.windows.iter().map(|&window| timebase.show_window(window));
+    windows.collect::<Vec<_>>().join(", ")
+}
+
+fn resources(appointment: &Appointment) -> Option<String> {
+    let Resources::Only(only) = &appointment.resources else { return None };
+    Some(names(only).join(", "))
+}
+
+fn pinned(appointment: &Appointment) -> Option<String> {
+    appointment.pinned.then(|| "yes".into())
+}
+
+pub fn names(resources: &[Resource]) -> Vec<&str> {
+    resources.iter().map(Resource::as_str).collect()
+}
+
+#[derive(Args)]
+pub struct Show {
+    #[command(flatten)]
+    target: Target,
+    #[command(flatten)]
+    named: Named,
+}
+
+impl Show {
+    pub fn run(self, out: &mut Output) -> Outcome {
+        let database = self.target.read()?;
+        let (timebase, id) = (Timebase::of(&database)?, self.named.id());
+        let it = database.get(id)?.ok_or_else(|| Failure {
+            status: Status::Refused,
+            message: format!("there is no appointment {id:?}"),
+        })?;
+        if out.is_json {
+            Json::new(&timebase).appointment(out, &it)?;
+            return Ok(Status::Done);
+        }
+        let facts = [
+            ("id", Some(it.id.to_string())),
+            ("resource", it.seat.as_ref().map(|seat| seat.resource.to_string())),
+            ("time", it.slots().map(|slots| timebase.show_window(slots))),
+            ("waiting", it.seat.is_none().then(|| "yes".into())),
+            ("lost", it.lost_seat.as_ref().map(|seat| At(&timebase, seat).to_string())),
+            ("length", Some(timebase.show_length(it.length))),
+            ("windows", Some(windows(&timebase, &it))),
+            ("resources", resources(&it)),
+            ("pinned", pinned(&it)),
+            ("prefer", it.prefer.map(|prefer| prefer.to_string())),
+            ("max moves", it.max_moves.map(|moves| moves.to_string())),
+            ("revision", Some(it.revision.to_string())),
+            ("note", (!it.note.is_empty()).then(|| it.note.clone())),
+        ];
+        table::facts(out, facts)?;
+        Ok(Status::Done)
+    }
+}
+
+#[derive(Args)]
+pub struct Free {
+    #[command(flatten)]
+    target: Target,
+    #[command(flatten)]
+    period: Period,
+    /// A number of slots, or with a calendar a duration such as 30m [default: one slot]
+    #[arg(long)]
+    length: Option<String>,
+    /// Only on these resources: ana,ben [default: all]
+    #[arg(long, value_name = "NAMES", alias = "resource")]
+    resources: Option<Resources>,
+    /// Also the starts that would move up to this many others
+    #[arg(long, value_name = "N", default_value_t, alias = "max_moves")]
+    max_moves: u32,
+    /// Stop after this many starts [default: 100000, or 20 without --to]
+    #[arg(long, value_name = "N")]
+    limit: Option<usize>,
+}
+
+impl Free {
+    pub fn run(self, out: &mut Output) -> Outcome {
+        let database = self.target.read()?;
+        let timebase = Timebase::of(&database)?;
+        let limit = self.limit.unwrap_or(if self.period.to.is_some() { 100_000 } else { 20 });
+        let mut search = Search::new(self.period.inside(&timebase)?)
+            .resources(self.resources.unwrap_or_default())
+            .max_moves(self.max_moves)
+            .limit(limit.saturating_add(usize::from(self.limit.is_none())));
+        if let Some(length) = &self.length {
+            search = search.length(timebase.parse_length(length)?);
+        }
+        let mut openings = database.free(search)?;
+        if openings.len() > limit {
+            openings.truncate(limit);
+            let shown = count(limit, "start");
+            messages::note(format_args!("these are the first {shown}: --limit asks for more"));
+        }
+        if out.is_json {
+            openings.iter().try_for_each(|it| Json::new(&timebase).opening(&mut *out, it))?;
+        } else if openings.is_empty() {
+            out.line("Nothing is free.")?;
+        } else {
+            let rows = openings.iter().map(|it| {
+                let moves = if self.max_moves > 0 { it.moves.to_string() } else { String::new() };
+                [timebase.show_slot(it.seat.start), it.seat.resource.to_string(), moves]
+            });
+            table::print(out, ["START", "RESOURCE", "MOVES"], rows)?;
+        }
+        Ok(Status::Done)
+    }
+}
+
+#[derive(Args)]
+pub struct Closures {
+    #[command(flatten)]
+    target: Target,
+    #[command(flatten)]
+    period: Period,
+}
+
+impl Closures {
+    pub fn run(self, out: &mut Output) -> Outcome {
+        let database = self.target.read()?;
+        let timebase = Timebase::of(&database)?;
+        let window = self.period.covering(&timebase)?;
+        let closures = database.read(|schedule| schedule.closures(window))?;
+        if out.is_json {
+            for it in &closures {
+                let [from, to] = [it.window.from, it.window.to].map(|it| timebase.json_slot(it));
+                out.object(&json!({"from": from, "to": to, "resources": names(&it.resources)}))?;
+            }
+        } else if closures.is_empty() {
+            out.line("No closures.")?;
+        } else {
+            let rows = closures.iter().map(|it| {
+                let [from, to] = [it.window.from, it.window.to].map(|it| timebase.show_slot(it));
+                [from, to, names(&it.resources).join(", ")]
+            });
+            table::print(out, ["FROM", "TO", "RESOURCES"], rows)?;
+        }
+        Ok(Status::Done)
+    }
+}

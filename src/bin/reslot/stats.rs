@@ -1,0 +1,110 @@
+//! `stats`: the schedule in figures, and its settings.
+
+use reslot::formats::Timebase;
+use reslot::{Database, Error, Policy, Settings, Stats};
+use serde_json::{Map, Value, json};
+
+use crate::arguments::Target;
+use crate::output::Output;
+use crate::queries::names;
+use crate::status::{Outcome, Status};
+use crate::{progress, table};
+
+/// One thing to report. People are shown only those that have a text.
+struct Fact {
+    key: &'static str,
+    value: Value,
+    text: Option<String>,
+}
+
+impl Fact {
+    /// A number or a name, which reads the same in both forms.
+    fn plain(key: &'static str, value: impl Into<Value>) -> Fact {
+        let value = value.into();
+        let text = match &value {
+            Value::Null => None,
+            Value::String(text) => Some(text.clone()),
+            other => Some(other.to_string()),
+        };
+        Fact { key, value, text }
+    }
+}
+
+pub fn run(target: &Target, out: &mut Output) -> Outcome {
+    let database = target.read()?;
+    let (timebase, settings) = (Timebase::of(&database)?, database.settings()?);
+    let mut facts = figures(&progress::during("Counting", || database.stats())?, &timebase);
+    facts.push(Fact::plain("expired", database.expired()?.0));
+    facts.extend(stored(&settings, &timebase));
+    facts.extend(calendar(&database, &settings, &timebase)?);
+    if out.is_json {
+        out.object(&facts.into_iter().map(|fact| (fact.key, fact.value)).collect())?;
+    } else {
+        let labels: Vec<_> = facts.iter().map(|fact| fact.key.replace('_', " ")).collect();
+        let texts = facts.into_iter().map(|fact| fact.text);
+        table::facts(out, labels.iter().map(String::as_str).zip(texts))?;
+    }
+    Ok(Status::Done)
+}
+
+fn figures(stats: &Stats, timebase: &Timebase) -> Vec<Fact> {
+    // A calendar's clock has no reading before the first request sets it.
+    let now = Some(stats.now).filter(|now| now.0 > 0 || timebase.calendar().is_none());
+    vec![
+        Fact::plain("appointments", stats.seated + stats.waiting),
+        Fact::plain("seated", stats.seated),
+        Fact::plain("waiting", stats.waiting),
+        Fact::plain("pinned", stats.pinned),
+        Fact::plain("off_plan", stats.off_plan),
+        Fact {
+            key: "now",
+            value: json!(now.map(|now| timebase.json_slot(now))),
+            text: now.map(|now| timebase.show_slot(now)),
+        },
+        Fact::plain("seq", stats.seq.0),
+    ]
+}
+
+fn stored(settings: &Settings, timebase: &Timebase) -> Vec<Fact> {
+    let names = names(&settings.resources);
+    vec![
+        Fact::plain("retention", settings.retention),
+        Fact { key: "resources", text: Some(names.join(", ")), value: names.into() },
+        Fact::plain("policy", settings.policy.name()),
+        Fact::plain(
+            "trim",
+            (settings.policy == Policy::Reservations).then(|| settings.trim.name()),
+        ),
+        Fact::plain("prefer", settings.prefer.name()),
+        match timebase.calendar() {
+            Some(_) => Fact::plain("notice", timebase.show_length(settings.notice)),
+            None => Fact::plain("notice", settings.notice.0),
+        },
+        Fact::plain("max_moves", settings.max_moves),
+    ]
+}
+
+fn calendar(
+    database: &Database,
+    settings: &Settings,
+    timebase: &Timebase,
+) -> Result<Vec<Fact>, Error> {
+    let Some(calendar) = &settings.calendar else { return Ok(Vec::new()) };
+    let own_hours: Vec<_> = database.read(|schedule| {
+        let resources = settings.resources.iter();
+        resources.filter_map(|name| Some((name, schedule.own_hours(name)?.to_string()))).collect()
+    })?;
+    let texts: Vec<_> = own_hours.iter().map(|(name, hours)| format!("{name} ({hours})")).collect();
+    let values = own_hours.into_iter().map(|(name, hours)| (name.to_string(), hours.into()));
+    Ok(vec![
+        Fact::plain("zone", calendar.zone()),
+        Fact::plain("slot", timebase.show_length(reslot::Length::ONE)),
+        Fact::plain("clock", calendar.get_clock().name()),
+        Fact::plain("hours", calendar.get_hours().map(ToString::to_string)),
+        Fact {
+            key: "own_hours",
+            value: Map::from_iter(values).into(),
+            text: (!texts.is_empty()).then(|| texts.join(", ")),
+        },
+    ])
+}

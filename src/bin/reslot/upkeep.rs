@@ -1,0 +1,106 @@
+//! `check`, `snapshot`, `backup` and `salvage`: looking after the stored data.
+
+use std::path::PathBuf;
+
+use clap::Args;
+use reslot::{Database, Location, Options};
+use serde_json::json;
+
+use crate::arguments::Target;
+use crate::messages::count;
+use crate::output::Output;
+use crate::progress;
+use crate::status::{Outcome, Status};
+
+pub fn check(target: &Target, out: &mut Output) -> Outcome {
+    let database = target.read()?;
+    progress::during("Checking", || database.check())?;
+    let (seq, appointments) = database.read(|schedule| (schedule.seq().0, schedule.len()))?;
+    out.either(
+        &json!({"status": "ok", "seq": seq, "appointments": appointments}),
+        format_args!(
+            "{} is sound: {} after {}.",
+            target.location,
+            count(appointments, "appointment"),
+            count(seq, "request")
+        ),
+    )?;
+    Ok(Status::Done)
+}
+
+pub fn snapshot(target: &Target, out: &mut Output) -> Outcome {
+    let database = target.open(Options::new())?;
+    let seq = progress::during("Writing a snapshot", || database.snapshot())?.0;
+    database.close()?;
+    out.either(
+        &json!({"status": "ok", "seq": seq}),
+        format_args!("Wrote a snapshot after {}.", count(seq, "request")),
+    )?;
+    Ok(Status::Done)
+}
+
+#[derive(Args)]
+pub struct Backup {
+    #[command(flatten)]
+    target: Target,
+    /// Where to create the copy
+    #[arg(value_name = "DEST")]
+    destination: Location,
+}
+
+impl Backup {
+    pub fn run(self, out: &mut Output) -> Outcome {
+        let (database, destination) = (self.target.read()?, &self.destination);
+        let seq = progress::during("Copying", || database.backup(destination))?.0;
+        let (source, requests) = (&self.target.location, count(seq, "request"));
+        out.either(
+            &json!({"status": "ok", "database": destination.to_string(), "seq": seq}),
+            format_args!("Copied {source} to {destination}, as it was after {requests}."),
+        )?;
+        Ok(Status::Done)
+    }
+}
+
+#[derive(Args)]
+pub struct Salvage {
+    /// The damaged directory, which is not changed
+    #[arg(value_name = "DB")]
+    damaged: PathBuf,
+    /// Where to create the copy
+    #[arg(value_name = "DEST")]
+    destination: Location,
+}
+
+impl Salvage {
+    pub fn run(self, out: &mut Output) -> Outcome {
+        let destination = &self.destination;
+        let saved =
+            progress::during("Salvaging", || Database::salvage(&self.damaged, destination))?;
+        let (seq, last_seen) = (saved.recovered.0, saved.last_seen.0);
+        let damage: Vec<_> = saved.damage.iter().map(ToString::to_string).collect();
+        if out.is_json {
+            out.object(&json!({
+                "status": "ok",
+                "database": destination.to_string(),
+                "seq": seq,
+                "last_seen": last_seen,
+                "damage": damage,
+            }))?;
+            return Ok(Status::Done);
+        }
+        damage.iter().try_for_each(|it| out.line(it))?;
+        out.line(format_args!(
+            "Saved the state after {} in {destination}.",
+            count(seq, "request")
+        ))?;
+        match last_seen.saturating_sub(seq) {
+            0 if damage.is_empty() => out.line("There was no damage, and nothing is lost."),
+            0 => out.line("There is no trace of a later request, but the damage could hide some."),
+            lost => out.line(format_args!(
+                "Lost {}, up to number {last_seen}. The damage could hide later ones.",
+                count(lost, "request")
+            )),
+        }?;
+        Ok(Status::Done)
+    }
+}
