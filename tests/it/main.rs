@@ -6,3 +6,5 @@
 mod calendar;
 #[cfg(feature = "formats")]
 mod files;
+mod oracle;
+mod scheduling;

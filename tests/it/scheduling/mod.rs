@@ -1,0 +1,3 @@
+//! What the scheduler decides, through the public API.
+
+mod properties;

@@ -1,0 +1,74 @@
+//! Random stories against the oracle.
+
+use crate::oracle::decisions::Tally;
+use crate::oracle::story::Genre;
+use crate::oracle::{Story, verify};
+
+/// As many stories as `usual`, or as `RESLOT_STORIES` says.
+pub fn stories(genre: &Genre, usual: u64) -> impl Iterator<Item = Story> {
+    let count = std::env::var("RESLOT_STORIES").map_or(usual, |it| it.parse().unwrap());
+    (0..count).map(|seed| {
+        let mut random = fastrand::Rng::with_seed(seed);
+        Story::draw(genre, &mut |bound| random.u64(..bound))
+    })
+}
+
+fn verify_all(stories: impl Iterator<Item = Story>) -> Tally {
+    let mut total = Tally::default();
+    for (kind, count) in stories.flat_map(|story| verify(&story).0) {
+        *total.0.entry(kind).or_default() += count;
+    }
+    total
+}
+
+/// Guards against stories that are too easy to prove anything.
+fn assert_seen(tally: &Tally, kinds: &[&str]) {
+    for kind in kinds {
+        assert!(tally.0.get(kind).is_some_and(|&it| it >= 10), "too few {kind:?} in {tally:?}");
+    }
+}
+
+#[test]
+fn one_slot_bookings_get_the_best_answer() {
+    let tally = verify_all(stories(&Genre::default(), 300));
+    assert_seen(&tally, &["full", "too-many-moves", "past", "stale", "unplaced"]);
+    assert_seen(&tally, &["several moves", "promoted by moves", "by the plan"]);
+}
+
+#[test]
+fn longer_bookings_get_valid_answers_and_true_proofs() {
+    let tally = verify_all(stories(&Genre { has_lengths: true, ..Genre::default() }, 300));
+    assert_seen(&tally, &["full", "lengths: seated by moves", "promoted by moves", "unplaced"]);
+}
+
+#[cfg(feature = "calendar")]
+pub fn calendar_stories(has_lengths: bool, usual: u64) -> impl Iterator<Item = Story> {
+    use reslot::{CalendarSettings, Clock};
+
+    // Slots are the hours since 1970, which began on a Thursday.
+    fn day(slot: u64) -> u64 {
+        (slot / 24 + 3) % 7
+    }
+    let timetable = |text: &str, is_open: fn(u64) -> bool| (text.parse().unwrap(), is_open);
+    let timetables = vec![
+        timetable("Mo-Fr 00:00-03:00", |slot| day(slot) < 5 && slot % 24 < 3),
+        timetable("22:00-02:00", |slot| !(2..22).contains(&(slot % 24))),
+        timetable("Su 00:00-24:00", |slot| day(slot) == 6),
+        timetable("01:00-02:00,03:00-23:00", |slot| matches!(slot % 24, 1 | 3..23)),
+    ];
+    let settings = CalendarSettings::new("UTC", "1h").unwrap().clock(Clock::Manual);
+    let monday = reslot::calendar::Calendar::new(&settings).unwrap().slot("2027-03-15").unwrap();
+    let genre = Genre { has_lengths, timetables, centre: Some(monday.0) };
+    let mut stories: Vec<_> = stories(&genre, usual).collect();
+    stories.iter_mut().for_each(|story| story.settings.calendar = Some(settings.clone()));
+    stories.into_iter()
+}
+
+#[cfg(feature = "calendar")]
+#[test]
+fn opening_hours_count_as_closures() {
+    for has_lengths in [false, true] {
+        let tally = verify_all(calendar_stories(has_lengths, 100));
+        assert_seen(&tally, &["full", "unplaced", "promoted"]);
+    }
+}
