@@ -85,12 +85,15 @@ impl Options {
     ///
     /// # Errors
     ///
-    /// See there.
+    /// See there, and [`Error::ReadOnly`] if these options are.
     pub fn create(
         &self,
         location: impl Into<Location>,
         settings: Settings,
     ) -> Result<Database, Error> {
+        if self.read_only {
+            return Err(Error::ReadOnly);
+        }
         let location = location.into();
         seed(settings, |seed| location.create(self, seed))?;
         self.open(location)
