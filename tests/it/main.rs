@@ -2,9 +2,11 @@
 
 #![allow(clippy::expect_used, clippy::panic, clippy::unwrap_used)]
 
+mod behaviour;
 #[cfg(feature = "calendar")]
 mod calendar;
 #[cfg(feature = "formats")]
 mod files;
 mod oracle;
 mod scheduling;
+mod workload;

@@ -1,0 +1,84 @@
+//! The change feed.
+
+use std::thread;
+use std::time::Duration;
+
+use reslot::Adjustment;
+
+use super::*;
+
+/// The number of the oldest receipt, according to the error for asking for all.
+fn oldest(database: &Database) -> u64 {
+    match database.changes(0, usize::MAX) {
+        Err(Error::Expired { oldest, .. }) => oldest.0,
+        other => panic!("{other:?}"),
+    }
+}
+
+pub fn the_feed_resumes_where_it_stopped(fixture: &Fixture) {
+    let (database, location) = fixture.create(Settings::numbered(1));
+    // More than one stored chunk, and then some that are only in the log.
+    let mut receipts = fill(&database, 0..3_000);
+    database.snapshot().unwrap();
+    assert_eq!(refused(database.cancel("nobody")), Reason::UnknownId);
+    receipts.extend(fill(&database, 3_000..3_100));
+
+    let mut seen = database.changes(0, 7).unwrap();
+    let database = reopen(database, &location);
+    while seen.len() < receipts.len() {
+        let page = database.changes(seen.last().unwrap().seq, 499).unwrap();
+        assert_eq!(page.len(), 499.min(receipts.len() - seen.len()));
+        seen.extend(page);
+    }
+    assert_eq!(seen, receipts);
+    for (after, limit) in [(3_100, 10), (u64::MAX, usize::MAX), (5, 0)] {
+        assert_eq!(database.changes(after, limit).unwrap(), []);
+    }
+}
+
+pub fn a_waiter_wakes_for_a_commit_a_timeout_or_a_close(fixture: &Fixture) {
+    let (writer, location) = fixture.create(Settings::numbered(1));
+    let reader = reslot::Options::new().read_only(true).open(&location).unwrap();
+    for (after, database) in [(0, writer.clone()), (1, reader.clone())] {
+        assert_eq!(database.wait_for_changes(after, 9, Duration::from_millis(5)).unwrap(), []);
+        let waiter = thread::spawn(move || database.wait_for_changes(after, 9, Duration::MAX));
+        // The outcome is the same if the waiter is not waiting yet.
+        thread::sleep(Duration::from_millis(20));
+        let receipts = fill(&writer, after..after + 1);
+        assert_eq!(waiter.join().unwrap().unwrap(), receipts);
+    }
+    for database in [reader, writer] {
+        let clone = database.clone();
+        let waiter = thread::spawn(move || clone.wait_for_changes(2, 9, Duration::MAX));
+        thread::sleep(Duration::from_millis(20));
+        database.close().unwrap();
+        assert!(matches!(waiter.join().unwrap(), Err(Error::Closed)));
+    }
+}
+
+pub fn expired_receipts_are_an_error_and_never_a_gap(fixture: &Fixture) {
+    let (mut database, location) = fixture.create(Settings::numbered(1).retention(10));
+    let receipts = fill(&database, 0..25);
+    for _ in 0..2 {
+        assert_eq!((oldest(&database), database.expired().unwrap().0), (16, 15));
+        let late = database.wait_for_changes(14, 100, Duration::MAX);
+        assert!(matches!(late, Err(Error::Expired { .. })));
+        assert_eq!(database.changes(15, 100).unwrap(), receipts[15..]);
+        database.snapshot().unwrap();
+        database = reopen(database, &location);
+    }
+}
+
+pub fn retention_can_be_adjusted(fixture: &Fixture) {
+    let (database, location) = fixture.create(Settings::numbered(1));
+    fill(&database, 0..20);
+    accepted(database.submit(Adjustment::new().retention(5)));
+    assert_eq!(oldest(&database), 17);
+    accepted(database.submit(Adjustment::new().retention(100)));
+    fill(&database, 20..40);
+    assert_eq!(refused(database.submit(Adjustment::new().retention(0))), Reason::Invalid);
+    database.snapshot().unwrap();
+    let database = reopen(database, &location);
+    assert_eq!(oldest(&database), 17);
+    assert_eq!(database.changes(16, 100).unwrap().len(), 26);
+}

@@ -1,0 +1,160 @@
+//! Seeded calls that use every kind of request, and a plain model of what a database then holds.
+//!
+//! The crash simulation and the fuzz targets include this too, so it uses only the public API.
+
+pub mod model;
+
+use std::ops::Range;
+
+use fastrand::Rng;
+use reslot::{
+    Adjustment, Booking, Policy, Prefer, Request, Reschedule, Resources, Seat, Settings, Trim,
+};
+
+pub use self::model::Model;
+
+/// The last is not in service at first.
+const RESOURCES: [&str; 3] = ["ana", "ben", "cy"];
+
+/// Requests that share a sync.
+#[derive(Clone, Debug)]
+pub enum Call {
+    Batch(Vec<Request>),
+    Transaction(Vec<Request>),
+}
+
+/// An endless supply of calls for a small, crowded schedule.
+#[derive(Clone)]
+pub struct Workload {
+    pub random: Rng,
+    pub settings: Settings,
+    now: u64,
+    /// The requests that had a key, to be sent again.
+    keyed: Vec<Request>,
+}
+
+impl Workload {
+    /// Any six seeds in a row cover both policies, every trim, and slots with and without a
+    /// calendar.
+    pub fn new(seed: u64) -> Workload {
+        let mut random = Rng::with_seed(seed);
+        let settings = Settings::new(RESOURCES[..2].iter().copied()).retention(random.u64(5..60));
+        let settings = match seed % 6 {
+            0 | 4 => settings,
+            1 | 5 => settings.policy(Policy::Reservations),
+            2 => settings.policy(Policy::Reservations).trim(Trim::Amortized),
+            _ => settings.policy(Policy::Reservations).trim(Trim::Deamortized),
+        };
+        #[cfg(feature = "calendar")]
+        let settings = if seed % 6 < 4 {
+            settings
+        } else {
+            let calendar = reslot::CalendarSettings::new("UTC", "1h").unwrap();
+            settings.calendar(calendar.clock(reslot::Clock::Manual))
+        };
+        Workload { random, settings, now: 0, keyed: Vec::new() }
+    }
+
+    pub fn call(&mut self) -> Call {
+        let kind = self.random.u8(..4);
+        let count = if kind == 0 { 1 } else { self.random.usize(2..6) };
+        let requests = (0..count).map(|_| self.request()).collect();
+        if kind == 1 { Call::Transaction(requests) } else { Call::Batch(requests) }
+    }
+
+    fn request(&mut self) -> Request {
+        let recent = self.keyed.len().saturating_sub(12)..self.keyed.len();
+        match self.random.u8(..10) {
+            0 if !recent.is_empty() => self.keyed[self.random.usize(recent)].clone(),
+            0..4 => {
+                let request = self.action().key(format!("key {}", self.random.u8(..60)));
+                self.keyed.push(request.clone());
+                request
+            }
+            _ => self.action(),
+        }
+    }
+
+    fn action(&mut self) -> Request {
+        let id = format!("client {}", self.random.u8(..30));
+        match self.random.u8(..36) {
+            0..10 => Booking::new(id, self.window()).into(),
+            10..18 => self.booking(id).into(),
+            18..21 => self.reschedule(id).into(),
+            21..26 => Request::cancel(id),
+            26 => Request::pin(id),
+            27 => Request::unpin(id),
+            28 => Request::close(self.resources(), self.window()),
+            29 => Request::reopen(self.resources(), self.window()),
+            30 => {
+                self.now += self.random.u64(..4);
+                Request::advance(self.now)
+            }
+            31 => Request::purge(self.now),
+            32 => Request::add_resource(self.resource()),
+            33 => Request::retire_resource(self.resource()),
+            #[cfg(feature = "calendar")]
+            34 => {
+                let hours = self.random.choice(["02:00-20:00", "Mo-Fr 06:00-04:00", "none"]);
+                Request::set_hours(self.resources(), hours.and_then(|it| it.parse().ok()))
+            }
+            _ => self.adjustment().into(),
+        }
+    }
+
+    fn booking(&mut self, id: String) -> Booking {
+        let mut booking = Booking::new(id, self.window()).wait(self.random.bool());
+        for _ in 0..2 {
+            booking = match self.random.u8(..8) {
+                0 => booking.or(self.window()),
+                1 => booking.length(self.random.u64(2..4)),
+                2 => booking.resources([self.resource()]),
+                3 => booking.pinned(true),
+                4 => booking.prefer(self.prefer()),
+                5 => booking.max_moves(self.random.u32(..3)),
+                6 => booking.seat(Seat::new(self.resource(), self.window().start)),
+                // Long enough for a frame to span sectors.
+                _ => booking.note("né ".repeat(self.random.usize(1..200))),
+            };
+        }
+        booking
+    }
+
+    fn reschedule(&mut self, id: String) -> Reschedule {
+        let change = Reschedule::new(id).windows(self.window());
+        match self.random.u8(..5) {
+            0 => change.revision(self.random.u64(..2)),
+            1 => change.length(self.random.u64(1..3)).note("changed"),
+            2 => change.resources(self.resources()).pinned(self.random.bool()),
+            3 => change.prefer(self.prefer()).max_moves(1),
+            _ => change,
+        }
+    }
+
+    fn adjustment(&mut self) -> Adjustment {
+        match self.random.u8(..3) {
+            0 => Adjustment::new().retention(self.random.u64(1..60)),
+            1 => Adjustment::new().notice(self.random.u64(..3)).prefer(self.prefer()),
+            _ => Adjustment::new().max_moves(self.random.bool().then_some(2)),
+        }
+    }
+
+    /// Most are narrow, so that people move and wait. The rest reach the plan's upper levels.
+    fn window(&mut self) -> Range<u64> {
+        let from = self.now + self.random.u64(..6);
+        let widths = [1, 1, 2, 2, 3, 4, 8, 150, 1_500];
+        from..from + widths[self.random.usize(..widths.len())]
+    }
+
+    fn resource(&mut self) -> &'static str {
+        RESOURCES[self.random.usize(..RESOURCES.len())]
+    }
+
+    fn resources(&mut self) -> Resources {
+        if self.random.u8(..4) == 0 { Resources::All } else { [self.resource()].into() }
+    }
+
+    fn prefer(&mut self) -> Prefer {
+        Prefer::ALL[self.random.usize(..Prefer::ALL.len())]
+    }
+}
