@@ -109,6 +109,9 @@ impl Booking {
 
     /// Takes exactly this seat if it is free and suits the booking; otherwise the seat is chosen
     /// as usual, which is the default. This is how an existing schedule is imported.
+    ///
+    /// Under [`Clock::System`](crate::Clock::System) the seat may be in the past, as long as the
+    /// database has booked nothing but such seats.
     pub fn seat(mut self, seat: Seat) -> Booking {
         self.seat = Some(seat);
         self

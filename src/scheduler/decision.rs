@@ -16,6 +16,9 @@ impl Scheduler {
         request: &Request,
         present: Option<Slot>,
     ) -> Result<Commit, Refusal> {
+        if let Some(commit) = present.and_then(|present| self.import(request, present)) {
+            return Ok(commit);
+        }
         let mark = self.mark();
         self.schedule.take_stirs();
         self.carry_out(request, present, mark).inspect_err(|_| self.roll_back(mark))

@@ -11,6 +11,7 @@ mod displacement;
 mod effect;
 mod explanation;
 mod image;
+mod import;
 mod openings;
 mod promotion;
 mod seating;
