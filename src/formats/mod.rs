@@ -1,7 +1,7 @@
 //! Requests from CSV and JSON Lines; answers as JSON; schedules as CSV, iCalendar and HTML.
 //!
-//! Everything here works on plain data and touches no database. A [`Timebase`] says whether times
-//! are slot numbers or civil times.
+//! Nothing here changes a database. A [`Timebase`] says whether times are
+//! slot numbers or civil times.
 //!
 //! ```
 //! use reslot::formats::{Reader, Timebase};

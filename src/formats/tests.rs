@@ -1,7 +1,5 @@
 //! Output, checked by independent parsers. Only the crate can build answers and appointments.
 
-use jiff::Timestamp;
-
 use super::{Export, Json, Reader, Timebase};
 use crate::model::*;
 
@@ -122,12 +120,9 @@ fn exported_csv_reads_back_and_holds_no_formula() {
         });
         let appointments: Vec<_> =
             (0..).zip(bookings.clone()).map(|(seq, it)| appointment(it, seq)).collect();
-        let closures = [("=ben".into(), Window::at(first, 5))];
-        let text =
-            written(|out| Export::new(&timebase, &appointments).closures(&closures).csv(out));
+        let text = written(|out| Export::new(&timebase, &appointments).csv(out));
 
-        let mut expected = vec![Request::close(["=ben"], closures[0].1)];
-        expected.extend(bookings.map(Request::from));
+        let expected: Vec<_> = bookings.map(Request::from).collect();
         let file = Reader::new(&timebase).read(text.as_bytes()).unwrap();
         assert_eq!((file.requests().collect(), file.notices()), (expected, &[][..]));
         for row in csv::Reader::from_reader(text.as_bytes()).records() {
@@ -136,57 +131,6 @@ fn exported_csv_reads_back_and_holds_no_formula() {
             );
         }
     }
-}
-
-/// The named properties of each event, as another parser reads them.
-fn events(export: &Export<'_>, names: &[&str]) -> Vec<Vec<String>> {
-    let text = written(|out| export.icalendar(out, DatabaseId([1; 16]), Timestamp::UNIX_EPOCH));
-    assert!(text.ends_with("\r\n"));
-    assert!(text.split("\r\n").all(|line| line.len() <= 75 && !line.contains(['\r', '\n'])));
-    let unfolded = icalendar::parser::unfold(&text);
-    let events = icalendar::parser::read_calendar(&unfolded).unwrap().components;
-    let property = |event: &icalendar::parser::Component<'_>, name| {
-        event.properties.iter().find(|it| it.name.as_str() == name).unwrap().val.to_string()
-    };
-    events.iter().map(|event| names.iter().map(|&name| property(event, name)).collect()).collect()
-}
-
-#[test]
-fn notes_survive_folding() {
-    let (hours, mut random) = (timebase("1h"), fastrand::Rng::with_seed(1));
-    for length in 1..=400 {
-        let note: String = (0..length)
-            .filter_map(|_| random.choice(['a', ',', ';', '\n', ':', 'é', '😀']))
-            .collect();
-        let appointments = [Appointment { note: note.clone(), ..seated("a", Slot(9)) }];
-        assert_eq!(events(&Export::new(&hours, &appointments), &["DESCRIPTION"]), [[note]]);
-    }
-}
-
-#[test]
-fn events_keep_their_identity_until_cancelled() {
-    let nights = timebase("1d");
-    let stay = seated("a", nights.parse_slot("2027-03-14").unwrap());
-    let shown =
-        events(&Export::new(&nights, std::slice::from_ref(&stay)), &["STATUS", "DTSTART", "DTEND"]);
-    assert_eq!(shown, [["CONFIRMED", "20270314", "20270315"]]);
-
-    let unseated =
-        Appointment { seat: None, lost_seat: stay.seat.clone(), booked: Seq(5), ..stay.clone() };
-    let appointments = [unseated, appointment(Booking::new("never seated", ..), 6)];
-    let cancelled = Some(Box::new(Appointment { revision: Revision(3), ..stay }));
-    let receipts = [Receipt { cancelled, ..receipt(4, Op::Cancel) }];
-    let export = Export::new(&nights, &appointments).cancellations(&receipts);
-    let uid = |booked| format!("{}-{booked}@reslot", "01".repeat(16));
-    let expected =
-        [[&*uid(5), "0", "CANCELLED"], [&*uid(1), "3", "CANCELLED"]].map(|it| it.map(String::from));
-    assert_eq!(events(&export, &["UID", "SEQUENCE", "STATUS"]), expected);
-    assert_eq!(events(&export.clone().only_resource("ben"), &[]).len(), 0);
-    assert_eq!(events(&export.only_appointment("a"), &[]).len(), 2);
-
-    let slots = Timebase::slots();
-    let error = Export::new(&slots, &[]).icalendar(Vec::new(), DatabaseId([1; 16]), Timestamp::MIN);
-    assert!(error.unwrap_err().to_string().contains("needs dates"));
 }
 
 #[test]

@@ -5,6 +5,10 @@
 mod behaviour;
 #[cfg(feature = "calendar")]
 mod calendar;
+#[cfg(feature = "cli")]
+mod cli;
+#[cfg(feature = "formats")]
+mod exports;
 #[cfg(feature = "formats")]
 mod files;
 mod oracle;

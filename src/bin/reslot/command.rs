@@ -8,6 +8,7 @@ use clap_complete::Shell;
 use crate::apply::Apply;
 use crate::arguments::Target;
 use crate::changes::Changes;
+use crate::export::Export;
 use crate::init::Init;
 use crate::output::Output;
 use crate::plan::Plan;
@@ -93,6 +94,12 @@ pub enum Command {
     /// Print the receipts of committed requests
     #[command(after_help = examples!("changes shop --after 2", "changes shop --follow --json"))]
     Changes(Changes),
+    /// Print the schedule as CSV, iCalendar or HTML
+    #[command(after_help = examples!(
+        "export shop --format html > shop.html",
+        "export clinic --format ics --resource ana > ana.ics",
+    ))]
+    Export(Export),
     /// Show figures and settings
     #[command(after_help = examples!("stats shop"))]
     Stats(Target),
@@ -133,6 +140,7 @@ impl Command {
             Command::Free(it) => it.run(out),
             Command::Closures(it) => it.run(out),
             Command::Changes(it) => it.run(out),
+            Command::Export(it) => it.run(out),
             Command::Stats(target) => stats::run(&target, out),
             Command::Plan(it) => it.run(out),
             Command::Check(target) => upkeep::check(&target, out),

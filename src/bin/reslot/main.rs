@@ -8,6 +8,7 @@ mod apply;
 mod arguments;
 mod changes;
 mod command;
+mod export;
 mod init;
 mod messages;
 mod output;

@@ -1,13 +1,19 @@
-//! A schedule as the requests that rebuild it: closures, then the seated, each asking for the seat
-//! that it has, then the waiting in their order.
+//! A schedule as the requests that rebuild it. Each booking asks for the seat that it has.
+//!
+//! The order is what makes that work:
+//!
+//! 1. Resources' own hours, which open the seats.
+//! 2. Those who have begun, and then the clock, after which nothing disturbs them.
+//! 3. The pinned who lost a seat, and then the closures, which take it from them again.
+//! 4. The other seated, and then the waiting in their order.
 
 use std::io::{self, Write};
 
-use super::Export;
+use super::{Context, Export, last_seat};
 use crate::formats::{Field, Fields, Json, Timebase, cells, json};
-use crate::model::{Appointment, Op, Slot, Window};
+use crate::model::{Appointment, Op, Resource, Seat, Slot, Window};
 
-const COLUMNS: [Field; 15] = [
+const COLUMNS: [Field; 16] = [
     Field::Op,
     Field::Id,
     Field::Resource,
@@ -23,29 +29,70 @@ const COLUMNS: [Field; 15] = [
     Field::MaxMoves,
     Field::Wait,
     Field::Note,
+    Field::Hours,
 ];
 
 pub(super) fn write(out: &mut impl Write, export: &Export<'_>) -> io::Result<()> {
     row(out, COLUMNS.map(Field::name))?;
     let mut write =
         |fields: Fields<'_>| row(out, COLUMNS.map(|it| fields.get(it).unwrap_or_default()));
-    for (resource, window) in export.closures {
-        if export.only_id.is_none() && export.includes_resource(Some(resource)) {
-            let mut fields = Fields::new();
-            fields.set(Field::Op, Op::Close.name()).set(Field::Resource, resource.as_str());
-            set_window(&mut fields, [Field::From, Field::To], *window, export.timebase);
-            write(fields)?;
-        }
+    let (timebase, context, selected) = (&export.timebase, &export.context, export.selected());
+    let is_wanted = |resource| export.only_id.is_none() && export.includes_resource(Some(resource));
+    let has_begun = |it: &&Appointment| it.seat.as_ref().is_some_and(|it| it.start < context.now);
+    let (begun, rest) = selected.split_at(selected.partition_point(has_begun));
+    let (shut_out, rest): (Vec<&Appointment>, Vec<_>) =
+        rest.iter().copied().partition(|it| is_shut_out(it, context));
+
+    for (resource, hours) in context.own_hours.iter().filter(|it| is_wanted(&it.0)) {
+        let mut fields = about(Op::SetHours, resource);
+        fields.set(Field::Hours, hours.to_string());
+        write(fields)?;
     }
-    export.selected().into_iter().try_for_each(|it| write(booking(it, export.timebase)?))
+    begun.iter().try_for_each(|it| write(booking(it, it.seat.as_ref(), timebase)?))?;
+    if context.now > Slot(0) && !context.has_system_clock && export.only_id.is_none() {
+        let mut fields = Fields::new();
+        fields.set(Field::Op, Op::Advance.name()).set(Field::To, time(context.now, timebase));
+        write(fields)?;
+    }
+    for appointment in shut_out {
+        write(booking(appointment, last_seat(appointment), timebase)?)?;
+    }
+    for (resource, window) in context.closures.iter().filter(|it| is_wanted(&it.0)) {
+        let mut fields = about(Op::Close, resource);
+        set_window(&mut fields, [Field::From, Field::To], *window, timebase);
+        write(fields)?;
+    }
+    rest.into_iter().try_for_each(|it| write(booking(it, it.seat.as_ref(), timebase)?))
 }
 
-fn booking<'a>(appointment: &'a Appointment, timebase: &Timebase) -> io::Result<Fields<'a>> {
+/// Whether it is pinned, and waits for a closure to give its seat back.
+fn is_shut_out(appointment: &Appointment, context: &Context) -> bool {
+    let lost = appointment.lost_seat.as_ref().filter(|seat| seat.start >= context.now);
+    lost.filter(|_| appointment.pinned).is_some_and(|seat| {
+        let slots = Window::at(seat.start, appointment.length);
+        context
+            .closures
+            .iter()
+            .any(|(name, window)| *name == seat.resource && window.overlaps(slots))
+    })
+}
+
+fn about(op: Op, resource: &Resource) -> Fields<'_> {
+    let mut fields = Fields::new();
+    fields.set(Field::Op, op.name()).set(Field::Resource, resource.as_str());
+    fields
+}
+
+fn booking<'a>(
+    appointment: &'a Appointment,
+    seat: Option<&'a Seat>,
+    timebase: &Timebase,
+) -> io::Result<Fields<'a>> {
     let mut fields = Fields::new();
     fields.set(Field::Op, Op::Book.name()).set(Field::Id, appointment.id.as_str());
     fields.set(Field::Length, timebase.show_length(appointment.length));
     fields.set(Field::Note, &appointment.note);
-    if let Some(seat) = &appointment.seat {
+    if let Some(seat) = seat {
         fields.set(Field::Resource, seat.resource.as_str());
         let slots = Window::at(seat.start, appointment.length);
         set_window(&mut fields, [Field::Start, Field::End], slots, timebase);
@@ -79,11 +126,14 @@ fn set_window(
     window: Window,
     timebase: &Timebase,
 ) {
-    let time = |slot: Slot| match timebase.calendar() {
+    fields.set(from, time(window.from, timebase)).set(to, time(window.to, timebase));
+}
+
+fn time(slot: Slot, timebase: &Timebase) -> String {
+    match timebase.calendar() {
         Some(calendar) if !calendar.slots_are_days() => calendar.rfc3339(slot).to_string(),
         _ => timebase.show_slot(slot),
-    };
-    fields.set(from, time(window.from)).set(to, time(window.to));
+    }
 }
 
 fn row(out: &mut impl Write, row: [&str; COLUMNS.len()]) -> io::Result<()> {

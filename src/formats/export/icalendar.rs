@@ -21,7 +21,7 @@ pub(super) struct Writer<'a, W> {
 }
 
 impl<W: Write> Writer<'_, W> {
-    pub fn write(mut self, export: &Export<'_>) -> io::Result<()> {
+    pub fn write(mut self, export: &Export<'_>, gone: &[Appointment]) -> io::Result<()> {
         self.line("BEGIN:VCALENDAR")?;
         self.line("VERSION:2.0")?;
         self.line("PRODID:-//reslot//reslot//EN")?;
@@ -34,8 +34,7 @@ impl<W: Write> Writer<'_, W> {
                 if appointment.seat.is_some() { "CONFIRMED" } else { "CANCELLED" },
             )?;
         }
-        let cancelled = export.receipts.iter().filter_map(|receipt| receipt.cancelled.as_deref());
-        for appointment in cancelled.filter(|it| export.includes(it)) {
+        for appointment in gone {
             self.event(appointment, "CANCELLED")?;
         }
         self.line("END:VCALENDAR")

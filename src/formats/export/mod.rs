@@ -1,62 +1,102 @@
 //! A schedule as a document. Users' text stays text in every format.
 
+mod cancellations;
 mod csv;
 mod icalendar;
 mod timeline;
 
+use std::borrow::Cow;
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
 use jiff::Timestamp;
 
 use super::Timebase;
-use crate::Error;
-use crate::model::{Appointment, DatabaseId, Id, Receipt, Resource, Seat, Window};
+use crate::model::{Appointment, Clock, Hours, Id, Resource, Seat, Seq, Slot, Window};
+use crate::{Database, Error, Schedule};
 
-/// Writes appointments as CSV, iCalendar or HTML. It buffers its own output.
+/// Writes a schedule as CSV, iCalendar or HTML. It buffers its own output.
+///
+/// ```
+/// use reslot::formats::Export;
+/// use reslot::{Booking, Database, Settings};
+///
+/// let database = Database::in_memory(Settings::new(["ana", "ben"]))?;
+/// database.book(Booking::new("alice", 9..12))??;
+///
+/// let mut file = Vec::new();
+/// Export::of(&database)?.only_resource("ana").csv(&mut file)?;
+/// assert!(String::from_utf8(file)?.contains("book,alice,ana,9,10,"));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Export<'a> {
-    timebase: &'a Timebase,
-    appointments: &'a [Appointment],
-    resources: &'a [Resource],
-    closures: &'a [(Resource, Window)],
-    receipts: &'a [Receipt],
+    timebase: Timebase,
+    appointments: Cow<'a, [Appointment]>,
+    database: Option<&'a Database>,
+    context: Context,
     only_resource: Option<Resource>,
     only_id: Option<Id>,
 }
 
+/// What there was besides the appointments, at the same instant.
+#[derive(Clone, Debug, Default)]
+struct Context {
+    seq: Seq,
+    now: Slot,
+    has_system_clock: bool,
+    resources: Vec<Resource>,
+    own_hours: Vec<(Resource, Hours)>,
+    closures: Vec<(Resource, Window)>,
+}
+
+impl Context {
+    fn of(schedule: &Schedule) -> Context {
+        let settings = schedule.settings();
+        let own_hours = |name: &Resource| Some((name.clone(), schedule.own_hours(name)?.clone()));
+        let closures = schedule.closures(..).into_iter().flat_map(|closure| {
+            closure.resources.into_iter().map(move |resource| (resource, closure.window))
+        });
+        Context {
+            seq: schedule.seq(),
+            now: schedule.now(),
+            has_system_clock: settings
+                .calendar
+                .as_ref()
+                .is_some_and(|it| it.clock == Clock::System),
+            resources: settings.resources.clone(),
+            own_hours: settings.resources.iter().filter_map(own_hours).collect(),
+            closures: closures.collect(),
+        }
+    }
+}
+
 impl<'a> Export<'a> {
-    /// An export of `appointments`, seated and waiting, in any order.
-    pub fn new(timebase: &'a Timebase, appointments: &'a [Appointment]) -> Export<'a> {
+    /// An export of the database as it is now. It holds a copy of the appointments, so commits go
+    /// on while it is written.
+    ///
+    /// # Errors
+    ///
+    /// As for [`Database::read`] and [`Database::calendar`].
+    pub fn of(database: &'a Database) -> Result<Export<'a>, Error> {
+        let (mut appointments, waiting, context) =
+            database.read(|it| (it.list(..), it.waiting(), Context::of(it)))?;
+        appointments.extend(waiting);
+        let bare = Export::new(&Timebase::of(database)?, &[]);
+        Ok(Export { appointments: appointments.into(), database: Some(database), context, ..bare })
+    }
+
+    /// An export of just these appointments, such as the answer to a query, in any order. It knows
+    /// nothing of closures or the clock, and cannot be written as iCalendar.
+    pub fn new(timebase: &Timebase, appointments: &'a [Appointment]) -> Export<'a> {
         Export {
-            timebase,
-            appointments,
-            resources: &[],
-            closures: &[],
-            receipts: &[],
+            timebase: timebase.clone(),
+            appointments: appointments.into(),
+            database: None,
+            context: Context::default(),
             only_resource: None,
             only_id: None,
         }
-    }
-
-    /// The timeline's columns, in order. By default idle resources have none.
-    pub fn resources(mut self, resources: &'a [Resource]) -> Export<'a> {
-        self.resources = resources;
-        self
-    }
-
-    /// Closures for the CSV to repeat. Without them, importing it seats those who wait because
-    /// of one.
-    pub fn closures(mut self, closures: &'a [(Resource, Window)]) -> Export<'a> {
-        self.closures = closures;
-        self
-    }
-
-    /// Receipts whose cancellations iCalendar announces; other receipts are passed over. Without
-    /// them, a calendar that imported an earlier export keeps cancelled events.
-    pub fn cancellations(mut self, receipts: &'a [Receipt]) -> Export<'a> {
-        self.receipts = receipts;
-        self
     }
 
     /// Only those who have, or last had, a seat on `resource`. The default is everyone.
@@ -71,28 +111,29 @@ impl<'a> Export<'a> {
         self
     }
 
-    /// Writes requests that rebuild the schedule in an empty database with the same settings. No
+    /// Writes requests that rebuild the schedule in a new database with the same settings. No
     /// cell can run as a formula in a spreadsheet.
     ///
     /// # Errors
     ///
+    /// [`Error::Invalid`] if the export is narrowed to an unknown resource or appointment, and
     /// [`Error::Io`] if `out` fails.
     pub fn csv(&self, out: impl Write) -> Result<(), Error> {
+        self.check_names(&[])?;
         buffered(out, |out| csv::write(out, self))
     }
 
-    /// Writes an iCalendar file, stamped `now`. An appointment keeps one UID for life, its
-    /// SEQUENCE is its revision, and it is cancelled while it has lost its seat.
+    /// Writes an iCalendar file. An appointment keeps one UID for life, and its SEQUENCE is its
+    /// revision.
+    ///
+    /// It reads the whole change feed, and marks as cancelled whoever that shows to be gone: from
+    /// the schedule, or from the one resource that is exported.
     ///
     /// # Errors
     ///
-    /// [`Error::Invalid`] if the timebase has no calendar; [`Error::Io`] if `out` fails.
-    pub fn icalendar(
-        &self,
-        out: impl Write,
-        database: DatabaseId,
-        now: Timestamp,
-    ) -> Result<(), Error> {
+    /// As for [`Export::csv`] and [`Database::changes`], and [`Error::Invalid`] unless this is an
+    /// export [of](Export::of) a calendar database.
+    pub fn icalendar(&self, out: impl Write) -> Result<(), Error> {
         let calendar = self.timebase.calendar().ok_or_else(|| {
             Error::Invalid(
                 "iCalendar needs dates, but this database counts plain slots: \
@@ -100,16 +141,40 @@ impl<'a> Export<'a> {
                     .into(),
             )
         })?;
-        buffered(out, |out| icalendar::Writer { out, calendar, database, now }.write(self))
+        let database = self.database.ok_or_else(|| {
+            Error::Invalid("iCalendar needs a database's identity: use `Export::of`".into())
+        })?;
+        let gone = cancellations::gather(self, database)?;
+        self.check_names(&gone)?;
+        let (database, now) = (database.id(), Timestamp::now());
+        buffered(out, |out| icalendar::Writer { out, calendar, database, now }.write(self, &gone))
     }
 
     /// Writes one page, with no scripts or links, that shows resources against time.
     ///
     /// # Errors
     ///
-    /// [`Error::Io`] if `out` fails.
+    /// As for [`Export::csv`].
     pub fn html(&self, out: impl Write, title: &str) -> Result<(), Error> {
+        self.check_names(&[])?;
         buffered(out, |out| timeline::write(out, self, title))
+    }
+
+    /// A misspelt name must not pass for an empty diary.
+    fn check_names(&self, gone: &[Appointment]) -> Result<(), Error> {
+        let everyone = || self.appointments.iter().chain(gone);
+        if let Some(name) = &self.only_resource
+            && !self.context.resources.contains(name)
+            && !everyone().filter_map(last_seat).any(|seat| seat.resource == *name)
+        {
+            return Err(Error::Invalid(format!("there is no resource {name:?}")));
+        }
+        match &self.only_id {
+            Some(id) if !everyone().any(|it| it.id == *id) => {
+                Err(Error::Invalid(format!("there is no appointment {id:?}")))
+            }
+            _ => Ok(()),
+        }
     }
 
     fn includes_resource(&self, resource: Option<&Resource>) -> bool {
@@ -122,7 +187,7 @@ impl<'a> Export<'a> {
     }
 
     /// The seated by start and resource, then the waiting by rank.
-    fn selected(&self) -> Vec<&'a Appointment> {
+    fn selected(&self) -> Vec<&Appointment> {
         let mut selected: Vec<_> =
             self.appointments.iter().filter(|it| self.includes(it)).collect();
         selected.sort_by_key(|it| {

@@ -22,7 +22,7 @@ const GAP_HEIGHT: u64 = 34;
 pub(super) fn write(out: &mut impl Write, export: &Export<'_>, title: &str) -> io::Result<()> {
     let selected = export.selected();
     let (seated, waiting) = selected.split_at(selected.partition_point(|it| it.seat.is_some()));
-    let page = Page { timebase: export.timebase, axis: Axis::new(seated) };
+    let page = Page { timebase: &export.timebase, axis: Axis::new(seated) };
     let lanes = lanes(export, seated);
     let zone = export.timebase.calendar().and_then(|it| it.zone().iana_name()).unwrap_or("slots");
     writeln!(
@@ -57,8 +57,8 @@ pub(super) fn write(out: &mut impl Write, export: &Export<'_>, title: &str) -> i
 type Lane<'a> = (&'a Resource, Vec<&'a Appointment>);
 
 /// The given resources in order, and then any others that have appointments.
-fn lanes<'a>(export: &Export<'a>, seated: &[&'a Appointment]) -> Vec<Lane<'a>> {
-    let given = export.resources.iter().filter(|it| export.includes_resource(Some(it)));
+fn lanes<'a>(export: &'a Export<'_>, seated: &[&'a Appointment]) -> Vec<Lane<'a>> {
+    let given = export.context.resources.iter().filter(|it| export.includes_resource(Some(it)));
     let used = seated.iter().filter_map(|&it| Some((&it.seat.as_ref()?.resource, Some(it))));
     let (mut lanes, mut positions) = (Vec::<Lane<'a>>::new(), HashMap::new());
     for (resource, appointment) in given.map(|it| (it, None)).chain(used) {

@@ -1,0 +1,76 @@
+//! Finds in the change feed who a calendar may still show, though they are gone from it.
+
+use std::collections::HashMap;
+
+use super::Export;
+use crate::model::{Appointment, Id, Op, Receipt, Seat, Seq};
+use crate::{Database, Error};
+
+/// How many receipts are in memory at a time.
+const PAGE: u64 = 10_000;
+
+/// Those who were cancelled or have left the exported resource, each with its last seat there.
+pub(super) fn gather(export: &Export<'_>, database: &Database) -> Result<Vec<Appointment>, Error> {
+    let mut trail = Trail { export, last_seats: HashMap::new(), gone: Vec::new() };
+    let (mut after, last) = (Seq(0), export.context.seq);
+    while after < last {
+        match database.changes(after, PAGE.min(last.0 - after.0) as usize) {
+            Ok(receipts) => {
+                receipts.iter().for_each(|receipt| trail.follow(receipt));
+                after = receipts.last().map_or(last, |receipt| receipt.seq);
+            }
+            Err(Error::Expired { oldest }) => {
+                // An id may have changed hands in the gap.
+                trail.last_seats.clear();
+                after = after.next().max(Seq(oldest.0.saturating_sub(1)));
+            }
+            Err(error) => return Err(error),
+        }
+    }
+    export.appointments.iter().for_each(|appointment| trail.note_if_left(appointment));
+    Ok(trail.gone)
+}
+
+struct Trail<'a> {
+    export: &'a Export<'a>,
+    /// If one resource is exported, the last seat that each appointment had there.
+    last_seats: HashMap<Id, Seat>,
+    gone: Vec<Appointment>,
+}
+
+impl Trail<'_> {
+    fn follow(&mut self, receipt: &Receipt) {
+        if let Some(cancelled) = receipt.cancelled.as_deref() {
+            if self.export.includes(cancelled) {
+                self.gone.push(cancelled.clone());
+            }
+            self.note_if_left(cancelled);
+        }
+        if let Some(id) = &receipt.id {
+            if matches!(receipt.op, Op::Book | Op::Cancel) {
+                self.last_seats.remove(id);
+            }
+            receipt.placed.iter().for_each(|seat| self.sat(id, seat));
+        }
+        for moved in &receipt.moves {
+            self.sat(&moved.id, &moved.from);
+            self.sat(&moved.id, &moved.to);
+        }
+        receipt.unplaced.iter().chain(&receipt.promoted).for_each(|it| self.sat(&it.id, &it.seat));
+    }
+
+    fn sat(&mut self, id: &Id, seat: &Seat) {
+        if self.export.only_resource.as_ref() == Some(&seat.resource) {
+            self.last_seats.insert(id.clone(), seat.clone());
+        }
+    }
+
+    fn note_if_left(&mut self, appointment: &Appointment) {
+        if let Some(seat) = self.last_seats.get(&appointment.id)
+            && !self.export.includes(appointment)
+        {
+            let there = Appointment { seat: Some(seat.clone()), ..appointment.clone() };
+            self.gone.extend(self.export.includes(&there).then_some(there));
+        }
+    }
+}

@@ -1,0 +1,144 @@
+//! Exports of a database, read by an independent parser or imported again.
+
+use reslot::formats::{Export, Reader, Timebase};
+use reslot::{
+    Appointment, Booking, CalendarSettings, Clock, Database, Request, Reschedule, Seat, Settings,
+    Window,
+};
+
+/// The named properties of each event, after checking the shape of every line.
+pub fn events(text: &str, names: &[&str]) -> Vec<Vec<String>> {
+    assert!(text.ends_with("\r\n"));
+    assert!(text.split("\r\n").all(|line| line.len() <= 75 && !line.contains(['\r', '\n'])));
+    let unfolded = icalendar::parser::unfold(text);
+    let events = icalendar::parser::read_calendar(&unfolded).unwrap().components;
+    let property = |event: &icalendar::parser::Component<'_>, name| {
+        event.properties.iter().find(|it| it.name.as_str() == name).unwrap().val.to_string()
+    };
+    events.iter().map(|event| names.iter().map(|&name| property(event, name)).collect()).collect()
+}
+
+fn calendar_of(export: Export<'_>, names: &[&str]) -> Vec<Vec<String>> {
+    let mut bytes = Vec::new();
+    export.icalendar(&mut bytes).unwrap();
+    events(&String::from_utf8(bytes).unwrap(), names)
+}
+
+fn hotel(clock: Clock) -> Settings {
+    let nights = CalendarSettings::new("America/Chicago", "1d").unwrap();
+    Settings::new(["east", "west"]).calendar(nights.clock(clock))
+}
+
+fn run<const N: usize>(database: &Database, requests: [Request; N]) {
+    database.transaction(requests).unwrap().unwrap();
+}
+
+fn nights(database: &Database, from: &str, to: &str) -> Window {
+    database.calendar().unwrap().unwrap().window(from, to).unwrap()
+}
+
+#[test]
+fn notes_survive_folding() {
+    let database = Database::in_memory(hotel(Clock::Manual)).unwrap();
+    let mut random = fastrand::Rng::with_seed(1);
+    let mut character = || random.choice(['a', ',', ';', '\n', ':', 'é', '😀']).unwrap();
+    let notes: Vec<String> = (1..=400).map(|it| (0..it).map(|_| character()).collect()).collect();
+    for (index, note) in notes.iter().enumerate() {
+        let booking = Booking::new(index.to_string(), ..).resources(["east"]).note(note);
+        run(&database, [booking.into()]);
+    }
+    assert_eq!(calendar_of(Export::of(&database).unwrap(), &["DESCRIPTION"]).concat(), notes);
+}
+
+#[test]
+fn a_resource_cancels_whoever_has_left_it() {
+    let database = Database::in_memory(hotel(Clock::Manual)).unwrap();
+    let night = nights(&database, "2027-03-14", "2027-03-15");
+    let shown = |resource| {
+        let export = Export::of(&database).unwrap().only_resource(resource);
+        let events = calendar_of(export, &["SUMMARY", "SEQUENCE", "STATUS", "DTSTART"]);
+        events.iter().map(|event| event.join(" ")).collect::<Vec<_>>()
+    };
+    run(&database, [Booking::new("a", night).into()]);
+    run(&database, [Booking::new("b", night).resources(["east"]).into()]);
+    assert_eq!(shown("east"), ["b 0 CONFIRMED 20270314", "a 1 CANCELLED 20270314"]);
+    assert_eq!(shown("west"), ["a 1 CONFIRMED 20270314"]);
+
+    run(&database, [Request::cancel("b"), Reschedule::new("a").resources(["east"]).into()]);
+    assert_eq!(shown("east"), ["a 2 CONFIRMED 20270314", "b 1 CANCELLED 20270314"]);
+    assert_eq!(shown("west"), ["a 2 CANCELLED 20270314"]);
+
+    // The new `a` has never been in the west.
+    run(&database, [Request::cancel("a"), Booking::new("a", night).into()]);
+    assert_eq!(shown("west"), ["a 3 CANCELLED 20270314"]);
+    assert!(Export::of(&database).unwrap().only_resource("north").csv(Vec::new()).is_err());
+}
+
+#[test]
+fn cancellations_last_as_long_as_the_feed() {
+    let database = Database::in_memory(hotel(Clock::Manual).retention(2)).unwrap();
+    let night = nights(&database, "2027-03-14", "2027-03-15");
+    for id in ["a", "b"] {
+        run(&database, [Booking::new(id, night).into(), Request::cancel(id)]);
+    }
+    run(&database, [Booking::new("c", night).into()]);
+    let shown = calendar_of(Export::of(&database).unwrap(), &["SUMMARY", "STATUS"]);
+    assert_eq!(shown, [["c", "CONFIRMED"], ["b", "CANCELLED"]]);
+}
+
+fn import(from: &Database, settings: Settings) -> Database {
+    let (copy, mut csv) = (Database::in_memory(settings).unwrap(), Vec::new());
+    Export::of(from).unwrap().csv(&mut csv).unwrap();
+    let file = Reader::new(&Timebase::of(&copy).unwrap()).read(&csv[..]).unwrap();
+    for answer in copy.batch(file.requests()).unwrap() {
+        answer.unwrap();
+    }
+    copy
+}
+
+fn seats(database: &Database) -> Vec<String> {
+    let everyone = [database.list(..).unwrap(), database.waiting().unwrap()].concat();
+    let seat = |it: &Appointment| format!("{} {:?} {}", it.id, it.seat, it.pinned);
+    everyone.iter().map(seat).collect()
+}
+
+#[test]
+fn csv_carries_the_clock_closures_and_those_who_wait() {
+    let database = Database::in_memory(Settings::numbered(1)).unwrap();
+    run(
+        &database,
+        [
+            Booking::new("begun", 2..5).length(3).into(),
+            Booking::new("pinned", 5..20).pinned(true).into(),
+            Request::advance(3),
+            Request::close(["1"], 3..8),
+            Booking::new("waits", 0..8).wait(true).into(),
+            Booking::new("later", 0..20).into(),
+        ],
+    );
+    assert_eq!(database.waiting().unwrap().len(), 2);
+    let copy = import(&database, Settings::numbered(1));
+    assert_eq!(seats(&copy), seats(&database));
+    for either in [&database, &copy] {
+        run(either, [Request::reopen(["1"], 3..8)]);
+    }
+    assert_eq!(seats(&copy), seats(&database));
+}
+
+#[test]
+fn the_system_clock_admits_the_past_only_into_a_new_database() {
+    let database = Database::in_memory(hotel(Clock::System)).unwrap();
+    let past = nights(&database, "2001-03-14", "2001-03-20");
+    let exact = |id, start| Booking::new(id, past).seat(Seat::new("east", start));
+    let reason = |booking| database.book(booking).unwrap().unwrap_err().reason.name();
+    run(&database, [Request::set_hours(["west"], Some("off".parse().unwrap()))]);
+    run(&database, [exact("old", past.from).into()]);
+    assert_eq!(reason(exact("taken", past.from)), "past");
+    assert_eq!(reason(Booking::new("anywhere", past)), "past");
+
+    let future = nights(&database, "2901-03-14", "2901-03-15");
+    run(&database, [Booking::new("new", future).into()]);
+    run(&database, [Booking::new("waits", future).wait(true).into()]);
+    assert_eq!(reason(exact("late", past.from.saturating_add(1))), "past");
+    assert_eq!(seats(&import(&database, hotel(Clock::System))), seats(&database));
+}
