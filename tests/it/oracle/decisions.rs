@@ -1,6 +1,6 @@
 //! Whether an answer is as good as was promised.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashSet};
 
 use reslot::{Answer, Op, Policy, Prefer, Reason, Receipt, Refusal, Request, Via, Window};
 
@@ -8,6 +8,9 @@ use super::Checked;
 use super::model::{Client, Model};
 use super::requests::Effect;
 use super::search::Best;
+
+/// Among more appointments than this, not every shortest chain is weighed.
+const SMALL: usize = 32;
 
 /// How often each kind of decision was seen.
 #[derive(Debug, Default)]
@@ -109,7 +112,11 @@ fn seated(model: &Model, client: &Client, receipt: &Receipt, tally: &mut Tally) 
         }
     } else if model.is_exact(client) {
         let changes = receipt.moves.iter().filter(|it| it.changes_resource()).count();
-        ensure_same!("the cost", Some((moves, changes)), model.cheapest_chain(client));
+        let best = model.cheapest_chain(client);
+        ensure_same!("the moves", Some(moves), best.map(|it| it.0));
+        if model.clients.len() <= SMALL {
+            ensure_same!("the changes of resource", Some(changes), best.map(|it| it.1));
+        }
     } else {
         let best = model.best(client);
         ensure!(best.is_within(moves) || best == Best::Unknown, "the model finds {best:?}");
@@ -157,8 +164,10 @@ fn closed(model: &Model, effect: &Effect, receipt: &Receipt) -> Checked {
         return Ok(());
     }
     let seated = displaced.len() - receipt.unplaced.len();
-    // Whoever keeps a start inside the notice period is not moved on for the next in line.
-    if displaced.iter().flat_map(|it| &it.lost).filter(|it| model.is_short_notice(it)).count() < 2 {
+    // Where two lose the same start at short notice, the first to keep it is not moved on again.
+    let mut lost = displaced.iter().flat_map(|it| &it.lost).filter(|it| model.is_short_notice(it));
+    let mut starts = HashSet::new();
+    if lost.all(|seat| starts.insert(seat.start)) {
         ensure_same!("seated again", seated, model.most_seated(&displaced));
     }
     if let ([only], 1, []) = (&displaced[..], seated, &receipt.promoted[..])

@@ -142,7 +142,7 @@ impl<'a> Author<'a> {
     fn request(&mut self) -> Request {
         match self.below(40) {
             0..5 => Request::cancel(self.id()),
-            5..8 => self.reschedule().into(),
+            5..8 | 25 => self.reschedule().into(),
             8 if self.has(Feature::Pins) => Request::pin(self.id()),
             9 | 10 if self.has(Feature::Pins) => Request::unpin(self.id()),
             11 | 12 if self.has(Feature::Closures) => Request::close(self.some(), self.window(6)),
@@ -153,8 +153,8 @@ impl<'a> Author<'a> {
                 self.cast.push(new.into());
                 Request::add_resource(self.resource())
             }
-            17 | 18 if self.has(Feature::Clock) => {
-                self.now = self.now.saturating_add(self.below(3));
+            17 | 18 | 24 if self.has(Feature::Clock) => {
+                self.now = self.now.saturating_add(self.below(2 + self.stage.length().0 / 3));
                 Request::advance(self.now.saturating_sub(self.below(4) / 3))
             }
             19 if self.has(Feature::Clock) => Request::purge(self.window(1).from),
@@ -208,7 +208,7 @@ impl<'a> Author<'a> {
 
     /// Mostly one of the latest, which are the likeliest to exist.
     fn id(&mut self) -> String {
-        format!("a{}", self.booked - self.below(self.booked.clamp(1, 24)))
+        format!("a{}", self.booked - self.below(self.booked.clamp(1, 16)))
     }
 
     fn length(&mut self) -> u64 {

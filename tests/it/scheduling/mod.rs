@@ -1,3 +1,7 @@
 //! What the scheduler decides, through the public API.
 
+mod lengths;
 mod properties;
+mod restarts;
+mod scale;
+mod script;

@@ -1,8 +1,10 @@
 //! Random stories against the oracle.
 
+use reslot::{Booking, Request, Settings};
+
 use crate::oracle::decisions::Tally;
 use crate::oracle::story::Genre;
-use crate::oracle::{Story, verify};
+use crate::oracle::{Step, Story, verify};
 
 /// As many stories as `usual`, or as `RESLOT_STORIES` says.
 pub fn stories(genre: &Genre, usual: u64) -> impl Iterator<Item = Story> {
@@ -13,7 +15,7 @@ pub fn stories(genre: &Genre, usual: u64) -> impl Iterator<Item = Story> {
     })
 }
 
-fn verify_all(stories: impl Iterator<Item = Story>) -> Tally {
+pub fn verify_all(stories: impl Iterator<Item = Story>) -> Tally {
     let mut total = Tally::default();
     for (kind, count) in stories.flat_map(|story| verify(&story).0) {
         *total.0.entry(kind).or_default() += count;
@@ -31,7 +33,7 @@ fn assert_seen(tally: &Tally, kinds: &[&str]) {
 #[test]
 fn one_slot_bookings_get_the_best_answer() {
     let tally = verify_all(stories(&Genre::default(), 300));
-    assert_seen(&tally, &["full", "too-many-moves", "past", "stale", "unplaced"]);
+    assert_seen(&tally, &["full", "too-many-moves", "past", "begun", "stale", "unplaced"]);
     assert_seen(&tally, &["several moves", "promoted by moves", "by the plan"]);
 }
 
@@ -39,6 +41,30 @@ fn one_slot_bookings_get_the_best_answer() {
 fn longer_bookings_get_valid_answers_and_true_proofs() {
     let tally = verify_all(stories(&Genre { has_lengths: true, ..Genre::default() }, 300));
     assert_seen(&tally, &["full", "lengths: seated by moves", "promoted by moves", "unplaced"]);
+}
+
+/// Diaries that are larger than a story's, and so have longer chains and wider layers.
+#[test]
+fn crowded_diaries_get_the_shortest_chains() {
+    let stories = [(1, 100), (3, 40), (66, 3)].into_iter().map(|(resources, slots)| {
+        let mut random = fastrand::Rng::with_seed(slots);
+        let settings = Settings::numbered(resources);
+        let steps = (0..resources as u64 * slots * 5 / 4).map(|number| {
+            let from = random.u64(..slots);
+            let mut booking =
+                Booking::new(number.to_string(), from..slots.min(from + random.u64(1..7)));
+            match random.u8(..10) {
+                0 => return Request::cancel(random.u64(..=number).to_string()),
+                1 => booking = booking.resources(random.choice(&settings.resources)),
+                2 => booking = booking.or(from / 2..from / 2 + 1),
+                _ => {}
+            }
+            booking.into()
+        });
+        let steps = steps.map(Step::Submit).collect();
+        Story { settings, timetables: Vec::new(), steps }
+    });
+    assert_seen(&verify_all(stories), &["full", "several moves"]);
 }
 
 #[cfg(feature = "calendar")]
