@@ -126,6 +126,17 @@ fn csv_carries_the_clock_closures_and_those_who_wait() {
 }
 
 #[test]
+fn what_has_passed_since_the_last_request_imports_too() {
+    let database = Database::in_memory(hotel(Clock::Manual)).unwrap();
+    let (past, closed) = (
+        nights(&database, "2001-03-14", "2001-03-15"),
+        nights(&database, "2001-04-01", "2001-04-02"),
+    );
+    run(&database, [Request::close(["east"], closed), Booking::new("old", past).into()]);
+    assert_eq!(seats(&import(&database, hotel(Clock::System))), seats(&database));
+}
+
+#[test]
 fn the_system_clock_admits_the_past_only_into_a_new_database() {
     let database = Database::in_memory(hotel(Clock::System)).unwrap();
     let past = nights(&database, "2001-03-14", "2001-03-20");

@@ -42,7 +42,9 @@ impl Apply {
         }
         let database = self.target.open(options)?;
         let timebase = Timebase::of(&database)?;
-        let file = self.input.read(&timebase).map_err(|it| it.and("nothing was applied"))?;
+        let file = self.input.read(&timebase).map_err(|failure| {
+            Failure::bad_input(format_args!("nothing was applied:\n{}", failure.message))
+        })?;
         let mut run =
             Run { database: &database, answers: Answers(&timebase), tally: Tally::default() };
         if self.dry_run {

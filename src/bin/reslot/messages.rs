@@ -29,7 +29,10 @@ fn without_passwords(text: &str) -> String {
         let flag = argument.split_once('=').filter(|(name, _)| name.starts_with('-'));
         let value = flag.map_or(&*argument, |(_, value)| value);
         let shown = Location::from(value).to_string();
-        if shown == value { text } else { text.replace(value, &shown) }
+        if shown == value {
+            return text;
+        }
+        text.replace(&format!("{value:?}"), &format!("{shown:?}")).replace(value, &shown)
     })
 }
 

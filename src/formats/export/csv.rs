@@ -3,9 +3,9 @@
 //! The order is what makes that work:
 //!
 //! 1. Resources' own hours, which open the seats.
-//! 2. Those who have begun, and then the clock, after which nothing disturbs them.
+//! 2. The seated, and then the clock, after which nothing disturbs those who have begun.
 //! 3. The pinned who lost a seat, and then the closures, which take it from them again.
-//! 4. The other seated, and then the waiting in their order.
+//! 4. The seated who could have been in their way, and then the waiting in their order.
 
 use std::io::{self, Write};
 
@@ -38,17 +38,19 @@ pub(super) fn write(out: &mut impl Write, export: &Export<'_>) -> io::Result<()>
         |fields: Fields<'_>| row(out, COLUMNS.map(|it| fields.get(it).unwrap_or_default()));
     let (timebase, context, selected) = (&export.timebase, &export.context, export.selected());
     let is_wanted = |resource| export.only_id.is_none() && export.includes_resource(Some(resource));
-    let has_begun = |it: &&Appointment| it.seat.as_ref().is_some_and(|it| it.start < context.now);
-    let (begun, rest) = selected.split_at(selected.partition_point(has_begun));
-    let (shut_out, rest): (Vec<&Appointment>, Vec<_>) =
-        rest.iter().copied().partition(|it| is_shut_out(it, context));
+    let (shut_out, others): (Vec<_>, Vec<_>) =
+        selected.into_iter().partition(|it| is_shut_out(it, context));
+    let lost = shut_out.iter().filter_map(|it| last_seat(it)).map(|seat| seat.start).min();
+    let (early, rest): (Vec<_>, Vec<_>) = others.into_iter().partition(|it| {
+        it.slots().is_some_and(|it| it.from < context.now || it.to <= lost.unwrap_or(Slot::MAX))
+    });
 
     for (resource, hours) in context.own_hours.iter().filter(|it| is_wanted(&it.0)) {
         let mut fields = about(Op::SetHours, resource);
         fields.set(Field::Hours, hours.to_string());
         write(fields)?;
     }
-    begun.iter().try_for_each(|it| write(booking(it, it.seat.as_ref(), timebase)?))?;
+    early.into_iter().try_for_each(|it| write(booking(it, it.seat.as_ref(), timebase)?))?;
     if context.now > Slot(0) && !context.has_system_clock && export.only_id.is_none() {
         let mut fields = Fields::new();
         fields.set(Field::Op, Op::Advance.name()).set(Field::To, time(context.now, timebase));

@@ -79,10 +79,13 @@ impl<'a> Export<'a> {
     ///
     /// As for [`Database::read`] and [`Database::calendar`].
     pub fn of(database: &'a Database) -> Result<Export<'a>, Error> {
-        let (mut appointments, waiting, context) =
+        let (mut appointments, waiting, mut context) =
             database.read(|it| (it.list(..), it.waiting(), Context::of(it)))?;
         appointments.extend(waiting);
         let bare = Export::new(&Timebase::of(database)?, &[]);
+        if let Some(calendar) = bare.timebase.calendar().filter(|_| context.has_system_clock) {
+            context.now = context.now.max(calendar.present_at(Timestamp::now()));
+        }
         Ok(Export { appointments: appointments.into(), database: Some(database), context, ..bare })
     }
 
