@@ -6,14 +6,14 @@
 use std::collections::BTreeMap;
 
 use super::block::Standing;
-use super::lane::Lane;
 use super::level::Levels;
+use super::track::Track;
 use super::{Aligned, Job, Level, Plan, ledger};
 
 pub(super) struct Audit {
     /// Each window above level 0 that has jobs, and how many.
-    pub(super) windows: Vec<(Lane, Aligned, u64)>,
-    pub(super) intervals: BTreeMap<(Lane, Level, Aligned), Tally>,
+    pub(super) windows: Vec<(Track, Aligned, u64)>,
+    pub(super) intervals: BTreeMap<(Track, Level, Aligned), Tally>,
 }
 
 /// What the jobs ask of one interval.
@@ -61,11 +61,11 @@ impl Audit {
         let jobs: Vec<Job> = plan.jobs.values().copied().collect();
         let windows = ledger::windows(&jobs, levels);
         let mut intervals = BTreeMap::<_, Tally>::new();
-        for &(lane, window, jobs) in &windows {
+        for &(track, window, jobs) in &windows {
             let level = levels.of(window.order);
             let count = window.count(level.interval_order());
             for (interval, index) in window.parts(level.interval_order()).zip(0..2 * jobs) {
-                let tally = intervals.entry((lane, level, interval)).or_default();
+                let tally = intervals.entry((track, level, interval)).or_default();
                 tally.demand(window.order).reserved =
                     2 * jobs / count + 1 + u64::from(index < 2 * jobs % count);
             }
@@ -74,7 +74,7 @@ impl Audit {
             let order = job.positions().order;
             for level in Level::RESERVING.into_iter().filter(|&level| level >= levels.of(order)) {
                 let interval = Aligned::around(job.position(), level.interval_order());
-                let tally = intervals.entry((job.lane(), level, interval)).or_default();
+                let tally = intervals.entry((job.track(), level, interval)).or_default();
                 if level == levels.of(order) {
                     tally.demand(order).seated += 1;
                 } else {
@@ -86,12 +86,12 @@ impl Audit {
     }
 
     /// How many reservations are waitlisted, for each window that has any.
-    pub(super) fn waitlisted(&self) -> BTreeMap<(Lane, Aligned), u64> {
+    pub(super) fn waitlisted(&self) -> BTreeMap<(Track, Aligned), u64> {
         let mut waitlisted = BTreeMap::new();
-        for (&(lane, level, interval), tally) in &self.intervals {
+        for (&(track, level, interval), tally) in &self.intervals {
             for (order, it) in tally.standings(level).filter(|(_, it)| it.fulfilled < it.reserved) {
                 let window = Aligned::around(interval.from, order);
-                *waitlisted.entry((lane, window)).or_default() += it.reserved - it.fulfilled;
+                *waitlisted.entry((track, window)).or_default() += it.reserved - it.fulfilled;
             }
         }
         waitlisted

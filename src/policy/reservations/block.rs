@@ -1,4 +1,4 @@
-//! A block is one level-2 interval of a lane, with the eight level-1 intervals inside it.
+//! A block is one level-2 interval of a track, with the eight level-1 intervals inside it.
 //!
 //! It lists who sits there and which reservations were made for jobs. The one reservation that
 //! every window holds in each of its intervals is computed, never stored. Fulfilled reservations

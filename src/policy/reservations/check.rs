@@ -64,7 +64,7 @@ impl Plan {
             // A job that is still to be carried across was trimmed to the previous n*.
             let fresh = self.trimmer.job(job.machine, job.window);
             if self.trimmer.trim != Trim::Off
-                && fresh.lane() == job.lane()
+                && fresh.track() == job.track()
                 && fresh.order != job.order
             {
                 return Err(Broken::job(id, "is not trimmed to its machine's n*"));
@@ -94,9 +94,9 @@ impl Plan {
     /// Finds what the timetable holds beyond what the jobs account for.
     fn check_totals(&self, audit: &Audit) -> Result<(), Broken> {
         let mut reserved = 0;
-        for &(lane, window, jobs) in &audit.windows {
-            if self.timetable.jobs(lane, window) != jobs {
-                let (machine, window) = (lane.machine.0, lane.window(window));
+        for &(track, window, jobs) in &audit.windows {
+            if self.timetable.jobs(track, window) != jobs {
+                let (machine, window) = (track.machine.0, track.window(window));
                 return Err(Broken(format!("machine {machine} miscounts the jobs of {window}")));
             }
             reserved += 2 * jobs;
@@ -109,12 +109,12 @@ impl Plan {
     }
 
     fn check_intervals(&self, audit: &Audit) -> Result<(), Broken> {
-        for (&(lane, level, interval), tally) in &audit.intervals {
+        for (&(track, level, interval), tally) in &audit.intervals {
             let broken = |fault: &str| {
-                let (machine, interval) = (lane.machine.0, lane.window(interval));
+                let (machine, interval) = (track.machine.0, track.window(interval));
                 Err(Broken(format!("interval {interval} of machine {machine} {fault}")))
             };
-            let block = self.timetable.block(lane, interval.from);
+            let block = self.timetable.block(track, interval.from);
             if block.allowance(interval) + tally.lower != interval.span() {
                 return broken("has an allowance other than the slots free of lower levels");
             }

@@ -9,7 +9,7 @@ use std::num::NonZeroU32;
 use hashbrown::HashMap;
 use hashbrown::hash_map::Entry;
 
-use super::pecking::Scheduler;
+use super::pecking::Operation;
 use super::{Job, JobId, Machine};
 use crate::Window;
 
@@ -89,7 +89,7 @@ impl Delegation {
     }
 }
 
-impl Scheduler<'_> {
+impl Operation<'_> {
     /// Deletes a job and keeps the balance. Returns the machine that has one job fewer.
     ///
     /// A job that migrates takes the very seat of the deleted one, so only the machine that it

@@ -1,6 +1,6 @@
 //! What a plan stores about a job. Reservations and allowances follow from the set of these.
 
-use super::lane::Lane;
+use super::track::Track;
 use super::{Aligned, Parity};
 use crate::{Slot, Window};
 
@@ -46,22 +46,22 @@ impl Job {
         Aligned { from: self.window.from.0, order: self.order }.window()
     }
 
-    pub(super) fn lane(&self) -> Lane {
-        Lane { machine: self.machine, parity: Parity::of(self.slot, self.interleaved) }
+    pub(super) fn track(&self) -> Track {
+        Track { machine: self.machine, parity: Parity::of(self.slot, self.interleaved) }
     }
 
-    /// The slot, as its lane numbers it.
+    /// The slot, as its track numbers it.
     pub(super) fn position(&self) -> u64 {
-        self.lane().position(self.slot)
+        self.track().position(self.slot)
     }
 
-    /// The trimmed window, as its lane numbers it.
+    /// The trimmed window, as its track numbers it.
     pub(super) fn positions(&self) -> Aligned {
-        Aligned::around(self.position(), self.order - self.lane().shift())
+        Aligned::around(self.position(), self.order - self.track().shift())
     }
 
-    /// The same job at another position of its lane.
+    /// The same job at another position of its track.
     pub(super) fn at(self, position: u64) -> Job {
-        Job { slot: self.lane().slot(position), ..self }
+        Job { slot: self.track().slot(position), ..self }
     }
 }

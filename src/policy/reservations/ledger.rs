@@ -2,8 +2,8 @@
 //!
 //! They are computed from the paper's definitions and share no state with the scheduler.
 
-use super::lane::Lane;
 use super::level::Levels;
+use super::track::Track;
 use super::{Aligned, Job, Level, Machine, Parity};
 use crate::{Slot, Window};
 
@@ -49,23 +49,23 @@ impl Allowance {
     }
 
     pub(super) fn new(
-        lane: Lane,
+        track: Track,
         level: Level,
         interval: Aligned,
         missing: Vec<Slot>,
     ) -> Allowance {
-        let Lane { machine, parity } = lane;
-        Allowance { machine, parity, level, interval: lane.window(interval), missing }
+        let Track { machine, parity } = track;
+        Allowance { machine, parity, level, interval: track.window(interval), missing }
     }
 }
 
 /// The ledger of these jobs, which a plan must have made or accepted.
 pub(crate) fn ledger(jobs: impl Iterator<Item = Job>) -> Ledger {
     let jobs: Vec<Job> = jobs.collect();
-    let row = |(lane, window, jobs): (Lane, Aligned, u64)| WindowRow {
-        machine: lane.machine,
-        parity: lane.parity,
-        window: lane.window(window),
+    let row = |(track, window, jobs): (Track, Aligned, u64)| WindowRow {
+        machine: track.machine,
+        parity: track.parity,
+        window: track.window(window),
         reservations: reservations(window, jobs),
     };
     Ledger {
@@ -80,8 +80,8 @@ pub(super) fn reservations(window: Aligned, jobs: u64) -> u64 {
 }
 
 /// Each window above level 0 that has jobs, and how many.
-pub(super) fn windows(jobs: &[Job], levels: Levels) -> Vec<(Lane, Aligned, u64)> {
-    let mut windows: Vec<_> = jobs.iter().map(|job| (job.lane(), job.positions())).collect();
+pub(super) fn windows(jobs: &[Job], levels: Levels) -> Vec<(Track, Aligned, u64)> {
+    let mut windows: Vec<_> = jobs.iter().map(|job| (job.track(), job.positions())).collect();
     windows.retain(|(_, window)| levels.of(window.order) != Level::Zero);
     windows.sort_unstable();
     windows.chunk_by(|a, b| a == b).map(|same| (same[0].0, same[0].1, same.len() as u64)).collect()
@@ -94,13 +94,13 @@ pub(super) fn allowances(jobs: &[Job], levels: Levels) -> Vec<Allowance> {
         let own = levels.of(job.positions().order);
         for level in Level::RESERVING.into_iter().filter(|&level| level > own) {
             let interval = Aligned::around(job.position(), level.interval_order());
-            missing.push(((job.lane(), level, interval), job.slot));
+            missing.push(((job.track(), level, interval), job.slot));
         }
     }
     missing.sort_unstable();
     let rows = missing.chunk_by(|a, b| a.0 == b.0).map(|same| {
-        let (lane, level, interval) = same[0].0;
-        Allowance::new(lane, level, interval, same.iter().map(|&(_, slot)| slot).collect())
+        let (track, level, interval) = same[0].0;
+        Allowance::new(track, level, interval, same.iter().map(|&(_, slot)| slot).collect())
     });
     rows.collect()
 }

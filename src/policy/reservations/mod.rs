@@ -32,7 +32,6 @@ mod block;
 mod check;
 mod delegation;
 mod job;
-mod lane;
 mod ledger;
 mod level;
 mod pecking;
@@ -43,18 +42,19 @@ mod step;
 #[cfg(test)]
 mod tests;
 mod timetable;
+mod track;
 mod trimming;
 mod views;
 
 pub(crate) use aligned::Aligned;
 pub use check::Broken;
 pub use job::{Job, JobId, Machine};
-pub use lane::Parity;
 pub use ledger::Allowance;
 pub(crate) use ledger::ledger;
 pub use level::Level;
 pub use plan::{Plan, Rejected};
 pub use step::{Change, Step, Work};
+pub use track::Parity;
 pub(crate) use trimming::Trimming;
 pub use views::{Interval, Reservations};
 

@@ -6,44 +6,44 @@
 
 use std::collections::VecDeque;
 
-use super::lane::Lane;
 use super::search::{self, Usable};
+use super::track::Track;
 use super::{Aligned, Change, Job, JobId, Level, Plan, Step};
 
 /// A request in progress.
-pub(super) struct Scheduler<'a> {
+pub(super) struct Operation<'a> {
     pub(super) plan: &'a mut Plan,
     pub(super) step: Step,
     pub(super) stranded: VecDeque<JobId>,
     usable: Usable<'a>,
 }
 
-impl<'a> Scheduler<'a> {
-    pub(super) fn new(plan: &'a mut Plan, usable: Usable<'a>) -> Scheduler<'a> {
-        Scheduler { plan, step: Step::default(), stranded: VecDeque::new(), usable }
+impl<'a> Operation<'a> {
+    pub(super) fn new(plan: &'a mut Plan, usable: Usable<'a>) -> Operation<'a> {
+        Operation { plan, step: Step::default(), stranded: VecDeque::new(), usable }
     }
 
-    /// Inserts a job into its lane. Its slot says only which lane that is.
+    /// Inserts a job into its track. Its slot says only which track that is.
     pub(super) fn insert(&mut self, id: JobId, job: Job) {
         self.reserve(&job);
         self.reserve(&job);
         self.place(id, job);
     }
 
-    /// Deletes a job from its lane, with two reservations that other jobs may have been using.
+    /// Deletes a job from its track, with two reservations that other jobs may have been using.
     pub(super) fn delete(&mut self, id: JobId, job: &Job) {
         let timetable = &mut self.plan.timetable;
         timetable.unseat(id, job);
         let level = timetable.level(job);
         for interval in [timetable.withdraw(job), timetable.withdraw(job)].into_iter().flatten() {
-            self.settle(job.lane(), level, interval.from);
+            self.settle(job.track(), level, interval.from);
         }
     }
 
     /// RESERVE. If the interval is full, a reservation of the longest window is waitlisted.
     fn reserve(&mut self, job: &Job) {
         if let Some(interval) = self.plan.timetable.reserve(job) {
-            self.settle(job.lane(), self.plan.timetable.level(job), interval.from);
+            self.settle(job.track(), self.plan.timetable.level(job), interval.from);
         }
     }
 
@@ -54,7 +54,7 @@ impl<'a> Scheduler<'a> {
         let level = self.plan.timetable.level(&job);
         let displaced = self.seat(id, job.at(position));
         for higher in Level::RESERVING.into_iter().filter(|&higher| higher > level) {
-            self.settle(job.lane(), higher, position);
+            self.settle(job.track(), higher, position);
         }
         if let Some((id, displaced)) = displaced {
             if self.plan.timetable.level(&displaced) == level {
@@ -79,9 +79,9 @@ impl<'a> Scheduler<'a> {
 
     /// Calls MOVE if the interval around `position`, which has gained or lost one reservation or
     /// lost one slot, now has a job without a fulfilled reservation.
-    fn settle(&mut self, lane: Lane, level: Level, position: u64) {
+    fn settle(&mut self, track: Track, level: Level, position: u64) {
         let interval = Aligned::around(position, level.interval_order());
-        let block = self.plan.timetable.block(lane, position);
+        let block = self.plan.timetable.block(track, position);
         if let Some((id, standing)) = block.overbooked(level, interval)
             && let Some(job) = self.plan.job(id)
         {

@@ -7,7 +7,7 @@ use hashbrown::HashMap;
 
 use super::delegation::Delegation;
 use super::level::Levels;
-use super::pecking::Scheduler;
+use super::pecking::Operation;
 use super::timetable::Timetable;
 use super::trimming::Trimmer;
 use super::{Aligned, Job, JobId, Machine, Step, Trimming};
@@ -103,17 +103,17 @@ impl Plan {
         let new = self.trimmer.job(machine, aligned.window());
         self.enrol(job, &new);
 
-        let mut scheduler = Scheduler::new(self, &usable);
-        scheduler.insert(job, new);
-        let seated = scheduler.stranded.is_empty();
+        let mut operation = Operation::new(self, &usable);
+        operation.insert(job, new);
+        let seated = operation.stranded.is_empty();
         if seated {
-            scheduler.rebuild(machine);
+            operation.rebuild(machine);
         }
-        if seated && scheduler.plan.jobs.contains_key(&job) {
-            return Ok(scheduler.step.net());
+        if seated && operation.plan.jobs.contains_key(&job) {
+            return Ok(operation.step.net());
         }
         // A stranded job has lost its seat even if its record is unchanged, so it must stay listed.
-        let step = scheduler.step;
+        let step = operation.step;
         self.revert(&step);
         Err(Rejected::NoSlack)
     }
@@ -125,11 +125,11 @@ impl Plan {
     /// machines balanced. Their changes have no [`after`](super::Change::after).
     pub fn delete(&mut self, job: JobId) -> Step {
         let Some(old) = self.job(job) else { return Step::default() };
-        let mut scheduler = Scheduler::new(self, &|_, _| true);
-        let machine = scheduler.delete_balanced(job, old);
-        scheduler.drop_stranded();
-        scheduler.rebuild(machine);
-        scheduler.step.net()
+        let mut operation = Operation::new(self, &|_, _| true);
+        let machine = operation.delete_balanced(job, old);
+        operation.drop_stranded();
+        operation.rebuild(machine);
+        operation.step.net()
     }
 
     /// Where a job is.

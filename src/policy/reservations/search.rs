@@ -4,8 +4,8 @@
 //! of a longer job. The choice depends on the job and the timetable alone.
 
 use super::block::{self, Block};
-use super::lane::Lane;
 use super::timetable::Timetable;
+use super::track::Track;
 use super::{Aligned, Job, JobId, Level, MACHINE_SLACK, Machine};
 use crate::Slot;
 
@@ -34,7 +34,7 @@ enum Choice {
 
 /// The position in which `job`, which has no seat, should sit.
 pub(super) fn position(timetable: &Timetable, id: JobId, job: &Job, usable: Usable) -> Option<u64> {
-    let search = Search { timetable, lane: job.lane(), window: job.positions(), usable };
+    let search = Search { timetable, track: job.track(), window: job.positions(), usable };
     let (Choice::Usable(position) | Choice::Empty(position) | Choice::Occupied(position)) =
         match timetable.level(job) {
             Level::Zero => search.naive(),
@@ -45,7 +45,7 @@ pub(super) fn position(timetable: &Timetable, id: JobId, job: &Job, usable: Usab
 
 struct Search<'a> {
     timetable: &'a Timetable,
-    lane: Lane,
+    track: Track,
     window: Aligned,
     usable: Usable<'a>,
 }
@@ -55,7 +55,7 @@ impl Search<'_> {
     fn naive(&self) -> Option<Choice> {
         let parts = || {
             let parts = self.window.parts(self.window.order.min(block::ORDER));
-            parts.map(|part| (self.timetable.block(self.lane, part.from), part))
+            parts.map(|part| (self.timetable.block(self.track, part.from), part))
         };
         parts().find_map(|(block, part)| self.empty(block, part)).or_else(|| {
             let (order, position) =
@@ -69,12 +69,12 @@ impl Search<'_> {
     /// With slack, fewer than half of the intervals are filled by the window's own jobs and fewer
     /// than a third waitlist it, so a few probes find one however many jobs there are.
     fn reserved(&self, id: JobId, level: Level) -> Option<Choice> {
-        let jobs = self.timetable.jobs(self.lane, self.window);
+        let jobs = self.timetable.jobs(self.track, self.window);
         let mut nested = jobs;
         let mut best: Option<Choice> = None;
         let mut hinted = 0;
         for (probe, (interval, once)) in probes(id, self.window, level, jobs).enumerate() {
-            let block = self.timetable.block(self.lane, interval.from);
+            let block = self.timetable.block(self.track, interval.from);
             let standing = block.standing(interval, self.window.order);
             if standing.seated < standing.fulfilled {
                 let choice = self.empty(block, interval).or_else(|| higher(block, level, interval));
@@ -97,7 +97,7 @@ impl Search<'_> {
 
     /// The first usable one of some empty slots spread over `part`, or else the first empty one.
     fn empty(&self, block: &Block, part: Aligned) -> Option<Choice> {
-        let usable = |&position: &u64| (self.usable)(self.lane.machine, self.lane.slot(position));
+        let usable = |&position: &u64| (self.usable)(self.track.machine, self.track.slot(position));
         let first = block.first_empty(part)?;
         let pieces = part.parts(part.order.saturating_sub(HINTED_SLOTS_ORDER));
         let later = pieces.filter(|it| it.from > first).filter_map(|it| block.first_empty(it));

@@ -6,7 +6,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::pecking::Scheduler;
+use super::pecking::Operation;
 use super::{Job, JobId, MACHINE_SLACK, Machine};
 use crate::{Slot, Trim, Window};
 
@@ -93,7 +93,7 @@ impl Trimmer {
         self.machines.entry(machine).or_default().state = state;
     }
 
-    /// A job with this aligned window as `machine` trims it now, in the first slot of its lane.
+    /// A job with this aligned window as `machine` trims it now, in the first slot of its track.
     pub(super) fn job(&self, machine: Machine, window: Window) -> Job {
         let (state, interleaved) = (self.state(machine), self.interleaves());
         let mut order = window.length().0.trailing_zeros() as u8;
@@ -117,7 +117,7 @@ impl Trimmer {
     }
 }
 
-impl Scheduler<'_> {
+impl Operation<'_> {
     /// Does a request's share of rebuilding on a machine that has gained or lost a job.
     pub(super) fn rebuild(&mut self, machine: Machine) {
         let interleaved = self.plan.trimmer.interleaves();
@@ -144,7 +144,7 @@ impl Scheduler<'_> {
     fn carry(&mut self, id: JobId) {
         let Some(old) = self.plan.job(id) else { return };
         let new = self.plan.trimmer.job(old.machine, old.window);
-        if (old.lane(), old.order) != (new.lane(), new.order) {
+        if (old.track(), old.order) != (new.track(), new.order) {
             self.step.work.carried += 1;
             self.plan.trimmer.remove(id, &old);
             self.delete(id, &old);

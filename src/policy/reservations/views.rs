@@ -1,7 +1,7 @@
 //! Reservations and allowances, for inspection.
 
 use super::audit::Audit;
-use super::lane::Lane;
+use super::track::Track;
 use super::{Aligned, Allowance, Job, Level, Machine, Parity, Plan, ledger};
 use crate::{Slot, Window};
 
@@ -26,8 +26,8 @@ pub struct Reservations {
 }
 
 impl Reservations {
-    fn new(lane: Lane, window: Aligned, jobs: u64, total: u64, fulfilled: u64) -> Reservations {
-        let (Lane { machine, parity }, window) = (lane, lane.window(window));
+    fn new(track: Track, window: Aligned, jobs: u64, total: u64, fulfilled: u64) -> Reservations {
+        let (Track { machine, parity }, window) = (track, track.window(window));
         let waitlisted = total - fulfilled;
         Reservations { machine, parity, window, jobs, total, fulfilled, waitlisted }
     }
@@ -49,10 +49,10 @@ impl Plan {
     pub fn reservations(&self) -> Vec<Reservations> {
         let audit = Audit::of(self);
         let waitlisted = audit.waitlisted();
-        let rows = audit.windows.into_iter().map(|(lane, window, jobs)| {
+        let rows = audit.windows.into_iter().map(|(track, window, jobs)| {
             let total = ledger::reservations(window, jobs);
-            let waitlisted = waitlisted.get(&(lane, window)).unwrap_or(&0);
-            Reservations::new(lane, window, jobs, total, total - waitlisted)
+            let waitlisted = waitlisted.get(&(track, window)).unwrap_or(&0);
+            Reservations::new(track, window, jobs, total, total - waitlisted)
         });
         rows.collect()
     }
@@ -75,21 +75,21 @@ impl Plan {
         if level == Level::Zero || machine.0 >= self.delegation.machines.get() {
             return None;
         }
-        let lane = Lane { machine, parity: Parity::of(slot, self.trimmer.interleaves()) };
-        let interval = Aligned::around(lane.position(slot), level.interval_order());
-        let block = self.timetable.block(lane, interval.from);
+        let track = Track { machine, parity: Parity::of(slot, self.trimmer.interleaves()) };
+        let interval = Aligned::around(track.position(slot), level.interval_order());
+        let block = self.timetable.block(track, interval.from);
         let missing = (interval.from..=interval.last())
             .filter(|&position| {
                 block.occupant(position).is_some_and(|it| it.order <= interval.order)
             })
-            .map(|position| lane.slot(position));
-        let reservations = level.orders().filter(|order| order + lane.shift() < 64).map(|order| {
+            .map(|position| track.slot(position));
+        let reservations = level.orders().filter(|order| order + track.shift() < 64).map(|order| {
             let (window, it) =
                 (Aligned::around(interval.from, order), block.standing(interval, order));
-            Reservations::new(lane, window, it.seated, it.reserved, it.fulfilled)
+            Reservations::new(track, window, it.seated, it.reserved, it.fulfilled)
         });
         Some(Interval {
-            allowance: Allowance::new(lane, level, interval, missing.collect()),
+            allowance: Allowance::new(track, level, interval, missing.collect()),
             reservations: reservations.collect(),
         })
     }

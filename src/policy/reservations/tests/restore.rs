@@ -29,7 +29,7 @@ fn load(original: &Plan) -> Plan {
 }
 
 fn is_rebuilding(plan: &Plan) -> bool {
-    plan.jobs().any(|(_, job)| job.lane() != plan.trimmer.job(job.machine, job.window).lane())
+    plan.jobs().any(|(_, job)| job.track() != plan.trimmer.job(job.machine, job.window).track())
 }
 
 #[test]

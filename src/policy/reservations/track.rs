@@ -1,6 +1,6 @@
-//! Lanes: the slots that one single-machine scheduler owns.
+//! Tracks: the slots that one single-machine scheduler owns.
 //!
-//! A lane is a whole machine or, under deamortized trimming, its even or its odd slots. It numbers
+//! A track is a whole machine or, under deamortized trimming, its even or its odd slots. It numbers
 //! its own slots without gaps, so that the scheduler need not know which it is.
 
 use super::{Aligned, Machine};
@@ -30,18 +30,18 @@ impl Parity {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(super) struct Lane {
+pub(super) struct Track {
     pub(super) machine: Machine,
     pub(super) parity: Parity,
 }
 
-impl Lane {
-    /// How many bits of a real slot the lane's own numbers leave out.
+impl Track {
+    /// How many bits of a real slot the track's own numbers leave out.
     pub(super) fn shift(self) -> u8 {
         u8::from(self.parity != Parity::Any)
     }
 
-    /// The lane's own number for a real slot.
+    /// The track's own number for a real slot.
     pub(super) fn position(self, slot: Slot) -> u64 {
         slot.0 >> self.shift()
     }
