@@ -2,6 +2,7 @@
 
 #[cfg(feature = "calendar")]
 pub mod calendar;
+pub mod comparison;
 mod database;
 mod error;
 #[cfg(feature = "formats")]
@@ -17,4 +18,4 @@ pub use error::Error;
 pub use model::*;
 pub use policy::reservations;
 pub use schedule::{Closure, Schedule};
-pub use scheduler::{Scheduler, Stats};
+pub use scheduler::{Guarantee, Scheduler, Slack, Stats};

@@ -1,5 +1,6 @@
 //! Policies decide a move set; they never apply one.
 
+pub(crate) mod baselines;
 pub(crate) mod chain;
 mod diary;
 mod planner;

@@ -4,6 +4,7 @@
 //! resource that it accepts, and the indexes say exactly what the entries say. Only `edit` changes
 //! anything, and all that it does can be undone.
 
+mod capacity;
 mod check;
 mod direction;
 mod edit;

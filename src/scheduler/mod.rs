@@ -15,6 +15,7 @@ mod import;
 mod openings;
 mod promotion;
 mod seating;
+mod slack;
 mod stats;
 
 use std::num::NonZeroU32;
@@ -22,6 +23,7 @@ use std::time::SystemTime;
 
 pub(crate) use commit::{Change, Commit, Outcome};
 pub(crate) use image::{Header, Image, PlanHeader};
+pub use slack::{Guarantee, Slack};
 pub use stats::Stats;
 
 use crate::Error;

@@ -1,6 +1,6 @@
 //! Figures about a schedule.
 
-use super::Scheduler;
+use super::{Guarantee, Scheduler, Slack};
 use crate::model::{Seq, Slot};
 
 /// A schedule in figures.
@@ -22,13 +22,23 @@ pub struct Stats {
     /// Under [`Policy::Reservations`](crate::Policy::Reservations), the seated appointments that
     /// are not where the paper's plan has them, or not in it at all.
     pub off_plan: Option<usize>,
+    /// How much room there is where there is least. `None` if nobody is seated from the present on.
+    pub slack: Option<Slack>,
+    /// Whether the paper's bound on moves is in force.
+    pub guarantee: Guarantee,
 }
 
 impl Scheduler {
-    /// The schedule in figures. This looks at every appointment.
+    /// The schedule in figures. It takes O(n log n) for n appointments.
     pub fn stats(&self) -> Stats {
         let schedule = &self.schedule;
         let waiting = schedule.waiting_list().len();
+        let (planner, slack) = (self.planner.as_ref(), Slack::of(schedule));
+        let off_plan = planner.map(|planner| planner.off_plan(schedule));
+        let guarantee =
+            planner.zip(off_plan).map_or(Guarantee::OtherPolicy, |(planner, off_plan)| {
+                Guarantee::of(schedule, planner, slack, off_plan + waiting)
+            });
         Stats {
             seq: schedule.seq(),
             now: schedule.now(),
@@ -36,7 +46,9 @@ impl Scheduler {
             seated: schedule.len() - waiting,
             waiting,
             pinned: schedule.entries().iter().filter(|(_, entry)| entry.terms.pinned()).count(),
-            off_plan: self.planner.as_ref().map(|planner| planner.off_plan(schedule)),
+            off_plan,
+            slack,
+            guarantee,
         }
     }
 }

@@ -1,0 +1,66 @@
+//! The slack gauge: how underallocated a schedule is, and whether the paper's theorem applies.
+
+mod density;
+mod guarantee;
+
+pub use guarantee::Guarantee;
+
+use crate::model::{Length, Window};
+use crate::policy::Diary;
+use crate::schedule::{Entry, Schedule};
+
+/// The tightest stretch of time: the one with the fewest open seats for each seat that is needed.
+///
+/// A seated appointment *needs* its length in every stretch that covers all that is left of its
+/// windows. One that is pinned, has begun or is within the notice period has only its own slots
+/// for a window. The past and the waiting list are left out. Named resources and the gaps between
+/// windows are ignored, so with those the schedule may be tighter than this says.
+///
+/// ```
+/// use reslot::{Booking, Scheduler, Settings, Window};
+///
+/// let mut scheduler = Scheduler::new(Settings::numbered(1))?;
+/// for (id, window) in [("alice", 0..100), ("bob", 10..14), ("carol", 12..16)] {
+///     scheduler.submit(Booking::new(id, window))?;
+/// }
+/// let slack = scheduler.stats().slack.ok_or("nobody is seated")?;
+/// assert_eq!((slack.stretch, slack.factor()), (Window::new(10, 16), 3.0));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Slack {
+    /// Where it is. Other stretches may be just as tight.
+    pub stretch: Window,
+    /// Its seats that are in service and open, taken or not. Where no window begins or ends for
+    /// 10,000 openings in a row, the further ones are left out.
+    pub seats: u128,
+    /// How many of them are needed. It is at least 1.
+    pub needed: u64,
+}
+
+impl Slack {
+    /// Seats for each one needed. At 1 the stretch is full.
+    ///
+    /// No schedule is γ-underallocated for a greater γ than this, but it need not be for this one.
+    pub fn factor(&self) -> f64 {
+        self.seats as f64 / self.needed as f64
+    }
+
+    /// `None` if nobody is seated from the present on.
+    pub(super) fn of(schedule: &Schedule) -> Option<Slack> {
+        let diary = Diary::new(schedule);
+        let needs = schedule.entries().iter().filter_map(|(_, entry)| need(diary, entry));
+        density::tightest(needs.collect(), |window| schedule.open_seats(window))
+    }
+}
+
+/// How many slots an appointment needs from now on, and where they must lie.
+fn need(diary: Diary<'_>, entry: &Entry) -> Option<(Window, Length)> {
+    if diary.is_movable(entry) {
+        return Some((entry.terms.hull().not_before(diary.horizon), entry.terms.length()));
+    }
+    let (lane, slots) = (entry.place()?.lane, entry.slots()?.not_before(diary.now));
+    // One that has begun stays through a closure, and then takes none of the open seats.
+    (!slots.is_empty() && diary.schedule.is_open(lane, slots)).then(|| (slots, slots.length()))
+}
