@@ -12,5 +12,6 @@ mod exports;
 #[cfg(feature = "formats")]
 mod files;
 mod oracle;
+mod paper;
 mod scheduling;
 mod workload;
