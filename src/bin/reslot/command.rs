@@ -8,6 +8,7 @@ use clap_complete::Shell;
 use crate::apply::Apply;
 use crate::arguments::Target;
 use crate::changes::Changes;
+use crate::compare::Compare;
 use crate::export::Export;
 use crate::init::Init;
 use crate::output::Output;
@@ -106,6 +107,12 @@ pub enum Command {
     /// Show the reservations policy's reservations or allowances
     #[command(after_help = examples!("plan depot", "plan depot --allowances"))]
     Plan(Plan),
+    /// Run a file of requests under every policy and baseline, in memory
+    #[command(after_help = examples!(
+        "compare requests.csv --resources 3",
+        "compare stays.csv --resources 40 --zone Europe/Lisbon --slot 1d --json",
+    ))]
+    Compare(Compare),
     /// Verify the schedule and everything that is stored
     #[command(after_help = examples!("check shop"))]
     Check(Target),
@@ -143,6 +150,7 @@ impl Command {
             Command::Export(it) => it.run(out),
             Command::Stats(target) => stats::run(&target, out),
             Command::Plan(it) => it.run(out),
+            Command::Compare(it) => it.run(out),
             Command::Check(target) => upkeep::check(&target, out),
             Command::Snapshot(target) => upkeep::snapshot(&target, out),
             Command::Backup(it) => it.run(out),

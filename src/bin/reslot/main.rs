@@ -8,6 +8,7 @@ mod apply;
 mod arguments;
 mod changes;
 mod command;
+mod compare;
 mod export;
 mod init;
 mod messages;

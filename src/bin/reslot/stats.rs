@@ -1,10 +1,11 @@
 //! `stats`: the schedule in figures, and its settings.
 
 use reslot::formats::Timebase;
-use reslot::{Database, Error, Policy, Settings, Stats};
+use reslot::{Database, Error, Guarantee, Policy, Settings, Stats};
 use serde_json::{Map, Value, json};
 
 use crate::arguments::Target;
+use crate::messages::count;
 use crate::output::Output;
 use crate::queries::names;
 use crate::status::{Outcome, Status};
@@ -33,8 +34,10 @@ impl Fact {
 pub fn run(target: &Target, out: &mut Output) -> Outcome {
     let database = target.read()?;
     let (timebase, settings) = (Timebase::of(&database)?, database.settings()?);
-    let mut facts = figures(&progress::during("Counting", || database.stats())?, &timebase);
+    let stats = progress::during("Counting", || database.stats())?;
+    let mut facts = figures(&stats, &timebase);
     facts.push(Fact::plain("expired", database.expired()?.0));
+    facts.extend(gauge(&stats, &timebase));
     facts.extend(stored(&settings, &timebase));
     facts.extend(calendar(&database, &settings, &timebase)?);
     if out.is_json {
@@ -63,6 +66,53 @@ fn figures(stats: &Stats, timebase: &Timebase) -> Vec<Fact> {
         },
         Fact::plain("seq", stats.seq.0),
     ]
+}
+
+fn gauge(stats: &Stats, timebase: &Timebase) -> [Fact; 3] {
+    let Stats { slack, guarantee, .. } = *stats;
+    let tightest = slack.map(|it| {
+        let [from, to] = [it.stretch.from, it.stretch.to].map(|slot| timebase.json_slot(slot));
+        // JSON numbers this large are not exact anyway.
+        let seats = u64::try_from(it.seats).map_or(json!(it.seats as f64), Value::from);
+        json!({"from": from, "to": to, "seats": seats, "needed": it.needed})
+    });
+    [
+        Fact {
+            key: "slack",
+            value: json!(slack.map(|it| it.factor())),
+            text: slack.map(|it| {
+                format!("{:.2} open seats for each one needed, at the tightest", it.factor())
+            }),
+        },
+        Fact {
+            key: "tightest",
+            value: json!(tightest),
+            text: slack.map(|it| {
+                let (stretch, seats) = (timebase.show_window(it.stretch), count(it.seats, "seat"));
+                format!("{stretch}: {} of {seats} needed", it.needed)
+            }),
+        },
+        Fact { key: "guarantee", value: guarantee.name().into(), text: Some(verdict(guarantee)) },
+    ]
+}
+
+fn verdict(guarantee: Guarantee) -> String {
+    let cause = match guarantee {
+        Guarantee::InForce => return "the paper's bound on moves is in force".into(),
+        Guarantee::Unproven => {
+            return "unproven: the paper's slack was not found, nor ruled out".into();
+        }
+        Guarantee::OtherPolicy => "the paper's bound is for the reservations policy",
+        Guarantee::Constraints => {
+            "there are pins, lengths, choices of window or resource, or move limits"
+        }
+        Guarantee::Closures => "there are opening hours, closures or changes of resources",
+        Guarantee::Clock => "the clock may keep the plan from moving someone",
+        Guarantee::TooTight => "there is less slack than the paper needs",
+        Guarantee::OffPlan => "some appointments wait or are off the plan",
+        other => other.name(),
+    };
+    format!("not in force: {cause}")
 }
 
 fn stored(settings: &Settings, timebase: &Timebase) -> Vec<Fact> {

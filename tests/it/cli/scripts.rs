@@ -65,7 +65,7 @@ macro_rules! scripts {
     };
 }
 
-scripts!(apply, calendar, front_desk, json, mistakes, plan, upkeep);
+scripts!(apply, calendar, compare, front_desk, json, mistakes, plan, upkeep);
 
 #[test]
 fn every_command_has_an_example_that_parses() {
@@ -82,7 +82,8 @@ fn every_command_has_an_example_that_parses() {
         for example in examples {
             let command = example.split(['<', '>']).next().unwrap();
             let stderr = Shell::new().feed(command, b"").stderr;
-            assert!(stderr.is_empty() || stderr.contains("no database"), "{example}: {stderr}");
+            let lacks_input = stderr.contains("no database") || stderr.contains("(os error 2)");
+            assert!(stderr.is_empty() || lacks_input, "{example}: {stderr}");
         }
     }
     assert!(shell.run("completions zsh").contains("retire-resource"));
