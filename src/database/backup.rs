@@ -53,6 +53,9 @@ pub(super) fn salvage(
     damaged: &Path,
     destination: &Location,
 ) -> Result<Salvage, Error> {
+    let damaged = Location::from(damaged);
+    let only_directories = || Error::Invalid(format!("{damaged} is not a directory to salvage"));
+    let damaged = damaged.directory().ok_or_else(only_directories)?;
     let (store, mut contents) =
         DirectoryStore::open(options.disk.clone(), damaged, Access::Salvage)?;
     let losses = store.losses().clone();

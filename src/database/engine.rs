@@ -31,6 +31,8 @@ pub(super) struct State {
     pub scheduler: Scheduler,
     pub backlog: Backlog,
     pub status: Status,
+    /// Whether other handles were committing when this one last did.
+    pub is_contended: bool,
 }
 
 pub(super) enum Status {
@@ -138,14 +140,16 @@ impl Engine {
         progress: &mut Progress,
     ) -> Result<(), Error> {
         self.can_write(state)?;
-        self.catch_up(state)?;
+        let turn = self.turn_if_contended(state)?;
         let (mark, position) = (state.scheduler.mark(), progress.position());
         let mut session = Session::new(self, &mut state.scheduler)?;
         let decided = session.run(jobs, progress, Session::FRAME_BYTES);
         let frame = session.into_frame();
+        let is_unproved =
+            self.store.is_shared() && turn.is_none() && (frame.is_empty() || decided.is_err());
         let appended = match decided {
             Ok(()) if !frame.is_empty() => self.store.append(&frame).inspect_err(|error| {
-                // A shared store is asked what happened before each commit; a private one is not.
+                // A shared store refuses a frame that does not follow its last; a file cannot.
                 if !self.store.is_shared() {
                     state.status = Status::Halted(error.clone());
                 }
@@ -159,6 +163,12 @@ impl Engine {
             progress.rewind(position);
         }
         state.scheduler.settle();
+        state.is_contended |= appended.as_ref().is_ok_and(|it| *it != Appended::Durable);
+        // An append proves that the decisions were made on the latest state. So does the turn.
+        if is_unproved && self.was_behind(state).inspect_err(|_| progress.rewind(position))? {
+            progress.rewind(position);
+            return Ok(());
+        }
         appended.map(drop)
     }
 

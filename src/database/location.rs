@@ -1,4 +1,7 @@
 //! Where a database is kept, and which store serves it.
+//!
+//! Text that looks like a server's address is never taken for a directory, and never shown as it
+//! was given, because it may hold a password.
 
 use std::fmt;
 use std::path::{Path, PathBuf};
@@ -6,27 +9,88 @@ use std::sync::Arc;
 
 use super::Options;
 use crate::Error;
+#[cfg(feature = "postgres")]
+use crate::store::postgres::{Address, PostgresStore};
 use crate::store::{Access, Contents, DirectoryStore, Seed, Store};
 
-/// Where a database is kept. A path to a directory converts into one.
+/// Where a database is kept. A path to a directory converts into one, and so does a URL such as
+/// `postgres://user:password@host/database?schedule=clinic`, which needs the `postgres` feature.
+///
+/// Anything with `://` or `password=` in it counts as a URL. Neither `Display` nor `Debug` shows
+/// a password.
 #[derive(Clone, PartialEq, Eq)]
-pub struct Location(PathBuf);
+pub struct Location(Place);
+
+#[derive(Clone, PartialEq, Eq)]
+enum Place {
+    Directory(PathBuf),
+    Server(String),
+}
 
 impl Location {
+    /// The directory, unless this is a URL.
+    pub(super) fn directory(&self) -> Option<&Path> {
+        match &self.0 {
+            Place::Directory(path) => Some(path),
+            Place::Server(_) => None,
+        }
+    }
+
     pub(super) fn create(&self, options: &Options, seed: Seed<'_>) -> Result<(), Error> {
-        DirectoryStore::create(options.disk.clone(), &self.0, seed)
+        match &self.0 {
+            Place::Directory(path) => DirectoryStore::create(options.disk.clone(), path, seed),
+            #[cfg(feature = "postgres")]
+            Place::Server(url) => PostgresStore::create(&Address::parse(url)?, seed),
+            #[cfg(not(feature = "postgres"))]
+            Place::Server(_) => Err(unsupported()),
+        }
     }
 
     pub(super) fn open(&self, options: &Options) -> Result<(Arc<dyn Store>, Contents), Error> {
-        let access = if options.read_only { Access::Read } else { Access::Write };
-        let (store, contents) = DirectoryStore::open(options.disk.clone(), &self.0, access)?;
-        Ok((Arc::new(store), contents))
+        match &self.0 {
+            Place::Directory(path) => {
+                let access = if options.read_only { Access::Read } else { Access::Write };
+                let (store, contents) = DirectoryStore::open(options.disk.clone(), path, access)?;
+                Ok((Arc::new(store), contents))
+            }
+            #[cfg(feature = "postgres")]
+            Place::Server(url) => {
+                let (store, contents) =
+                    PostgresStore::open(&Address::parse(url)?, !options.read_only)?;
+                Ok((Arc::new(store), contents))
+            }
+            #[cfg(not(feature = "postgres"))]
+            Place::Server(_) => Err(unsupported()),
+        }
     }
+}
+
+#[cfg(not(feature = "postgres"))]
+fn unsupported() -> Error {
+    Error::Unsupported(
+        "this is a URL, not a directory; for postgres:// URLs, build reslot with its `postgres` \
+         feature"
+            .into(),
+    )
+}
+
+/// Mistyped URLs count too.
+fn is_address(text: &str) -> bool {
+    let text = text.trim_start().to_ascii_lowercase();
+    let rest = text.strip_prefix("postgresql").or_else(|| text.strip_prefix("postgres"));
+    rest.is_some_and(|rest| rest.starts_with(':') || rest.starts_with("//"))
+        || text.contains("://")
+        || text.contains("password=")
 }
 
 impl<P: AsRef<Path>> From<P> for Location {
     fn from(path: P) -> Location {
-        Location(path.as_ref().to_owned())
+        let (path, text) = (path.as_ref(), path.as_ref().to_string_lossy());
+        Location(if is_address(&text) {
+            Place::Server(text.into_owned())
+        } else {
+            Place::Directory(path.to_owned())
+        })
     }
 }
 
@@ -38,7 +102,13 @@ impl From<&Location> for Location {
 
 impl fmt::Display for Location {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.0.display().fmt(f)
+        #[cfg(feature = "postgres")]
+        if let Place::Server(url) = &self.0
+            && let Ok(address) = Address::parse(url)
+        {
+            return address.fmt(f);
+        }
+        self.directory().unwrap_or(Path::new("<URL>")).display().fmt(f)
     }
 }
 

@@ -12,6 +12,7 @@ mod queue;
 mod recovery;
 mod session;
 mod snapshots;
+mod turns;
 
 use std::fmt;
 use std::sync::Arc;

@@ -7,7 +7,7 @@ use super::engine::Engine;
 use super::{Database, Location};
 use crate::model::{DatabaseId, Seq, Settings};
 use crate::store::disk::{Disk, RealDisk};
-use crate::store::{MemoryStore, Seed, Snapshot, Store, format};
+use crate::store::{MemoryStore, Seed, Snapshot, Store, format, random};
 use crate::{Error, Scheduler};
 
 /// Options for one handle. Unlike [`Settings`], they are not stored.
@@ -136,12 +136,8 @@ fn seed<T>(
     create: impl FnOnce(Seed<'_>) -> Result<T, Error>,
 ) -> Result<T, Error> {
     let pages = &mut format::pages(Scheduler::new(settings)?.image());
-    let mut id = [0; 16];
-    getrandom::fill(&mut id).map_err(|error| {
-        Error::Unsupported(format!("the system gives no random numbers: {error}"))
-    })?;
     let snapshot = Snapshot { seq: Seq(0), expired: Seq(0), pages };
-    create(Seed { id: DatabaseId(id), snapshot, history: &mut std::iter::empty() })
+    create(Seed { id: DatabaseId(random()?), snapshot, history: &mut std::iter::empty() })
 }
 
 impl Default for Options {

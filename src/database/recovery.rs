@@ -40,7 +40,7 @@ pub(super) fn restore(contents: Contents) -> Result<State, Error> {
     if scheduler.schedule().seq() != contents.seq {
         return Err(damaged(Invalid("its pages are from another moment than its number".into())));
     }
-    Ok(State { scheduler, backlog: Backlog::default(), status: Status::Open })
+    Ok(State { scheduler, backlog: Backlog::default(), status: Status::Open, is_contended: false })
 }
 
 impl State {
@@ -83,17 +83,14 @@ impl Engine {
         }
     }
 
-    pub fn catch_up(&self, state: &mut State) -> Result<(), Error> {
-        if !self.store.is_shared() {
-            return Ok(());
-        }
-        self.absorb(state, self.store.news(state.scheduler.schedule().seq())?)
-    }
-
-    fn absorb(&self, state: &mut State, news: News) -> Result<(), Error> {
+    pub fn absorb(&self, state: &mut State, news: News) -> Result<(), Error> {
         match news {
             News::Frames(frames) => {
-                frames.iter().try_for_each(|it| state.replay(it, &self.location))
+                // Each handle answers for its own commits, or all would write every snapshot.
+                let backlog = state.backlog;
+                let replayed = frames.iter().try_for_each(|it| state.replay(it, &self.location));
+                state.backlog = backlog;
+                replayed
             }
             News::Reload(contents) if contents.id != self.id => {
                 Err(Error::damaged(&self.location, "another database has taken this one's place"))

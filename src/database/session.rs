@@ -40,6 +40,7 @@ pub(super) struct Progress {
 }
 
 /// A job, and how many of its requests have been answered.
+#[derive(Clone, Copy)]
 pub(super) struct Position(usize, usize);
 
 impl Progress {
@@ -86,6 +87,8 @@ pub(super) struct Session<'a> {
     frame: Frame,
     /// The keys in `frame`, which the store does not know yet.
     keys: HashMap<Key, Seq>,
+    /// What a shared store has said about the keys of the coming requests.
+    fetched: HashMap<Key, Option<Seq>>,
 }
 
 impl<'a> Session<'a> {
@@ -95,7 +98,14 @@ impl<'a> Session<'a> {
     pub fn new(engine: &'a Engine, scheduler: &'a mut Scheduler) -> Result<Session<'a>, Error> {
         let (present, frame) =
             (scheduler.present(SystemTime::now())?, Frame::new(scheduler.schedule().seq().next()));
-        Ok(Session { engine, scheduler, present, frame, keys: HashMap::new() })
+        Ok(Session {
+            engine,
+            scheduler,
+            present,
+            frame,
+            keys: HashMap::new(),
+            fetched: HashMap::new(),
+        })
     }
 
     pub fn into_frame(self) -> Frame {
@@ -110,6 +120,7 @@ impl<'a> Session<'a> {
         enough: usize,
     ) -> Result<(), Error> {
         while let Some(job) = jobs.get(progress.current) {
+            let later = &jobs[progress.current + 1..];
             let answers = &mut progress.verdicts[progress.current].answers;
             let rest = &job.requests[answers.len()..];
             answers.reserve(rest.len());
@@ -117,10 +128,28 @@ impl<'a> Session<'a> {
                 if self.frame.bytes().len() >= enough {
                     return Ok(());
                 }
+                if self.lacks_keys(transaction) {
+                    let later = later.iter().flat_map(|job| &job.requests);
+                    self.fetch_keys(job.requests[answers.len()..].iter().chain(later))?;
+                }
                 self.transact(transaction, answers)?;
             }
             progress.current += 1;
         }
+        Ok(())
+    }
+
+    fn lacks_keys(&self, requests: &[Request]) -> bool {
+        let mut keys = requests.iter().filter_map(|request| request.key.as_ref());
+        keys.any(|key| self.engine.store.is_shared() && !self.fetched.contains_key(key))
+    }
+
+    /// Asks about the keys of many requests at once, which saves a round trip for each.
+    fn fetch_keys<'r>(&mut self, coming: impl Iterator<Item = &'r Request>) -> Result<(), Error> {
+        let coming = coming.take(limits::TRANSACTION_REQUESTS);
+        let keys: Vec<_> = coming.filter_map(|request| request.key.as_ref()).collect();
+        let found = self.engine.store.find_keys(&keys)?;
+        self.fetched = keys.into_iter().cloned().zip(found).collect();
         Ok(())
     }
 
@@ -182,7 +211,8 @@ impl<'a> Session<'a> {
             Some(&seq) => (seq, std::slice::from_ref(&self.frame)),
             // A later number is another instance's, whose commit will overtake this frame.
             None => {
-                match store.find_key(key)?.filter(|seq| *seq < self.frame.first() && is_live(seq)) {
+                let found = self.fetched.get(key).map_or_else(|| store.find_key(key), |it| Ok(*it));
+                match found?.filter(|seq| *seq < self.frame.first() && is_live(seq)) {
                     Some(seq) => {
                         stored = store.history(seq, 1)?;
                         (seq, stored.as_slice())

@@ -11,6 +11,8 @@ pub(crate) mod format;
 mod frame;
 mod history;
 mod memory;
+#[cfg(feature = "postgres")]
+pub(crate) mod postgres;
 mod recovery;
 mod salvage;
 mod snapshot;
@@ -41,10 +43,20 @@ pub(crate) trait Store: Send + Sync {
     /// writer, has no news.
     fn news(&self, after: Seq) -> Result<News, Error>;
 
+    /// Like [`Store::news`], after waiting in line for the right to append next. That right ends
+    /// with [`Store::append`] or [`Store::end_turn`], or runs out if neither comes.
+    fn take_turn(&self, after: Seq) -> Result<News, Error> {
+        self.news(after)
+    }
+
+    /// Lets the next in line go on, if this handle still has the turn.
+    fn end_turn(&self) {}
+
     /// Whether [`Store::news`] can ever have anything to tell.
     fn is_shared(&self) -> bool;
 
-    /// Stores a snapshot atomically, then drops what is no longer needed behind it.
+    /// Stores a snapshot atomically, then drops what is no longer needed behind it. After a
+    /// failure, the next one must come with all of its pages.
     fn save(&self, snapshot: Snapshot<'_>) -> Result<(), Error>;
 
     /// Durable frames in order, from the one that holds record `first`, until they hold `enough`
@@ -55,6 +67,11 @@ pub(crate) trait Store: Send + Sync {
 
     /// The latest durable record that carries `key`, if it has not been dropped.
     fn find_key(&self, key: &Key) -> Result<Option<Seq>, Error>;
+
+    /// Like [`Store::find_key`] for each of `keys`, in one question to a store that is far away.
+    fn find_keys(&self, keys: &[&Key]) -> Result<Vec<Option<Seq>>, Error> {
+        keys.iter().map(|key| self.find_key(key)).collect()
+    }
 
     /// Reads back all that is stored, verifying every checksum, and changes nothing.
     fn read_back(&self) -> Result<Contents, Error>;
@@ -68,6 +85,7 @@ pub(crate) trait Store: Send + Sync {
 pub(crate) enum Appended {
     Durable,
     /// Another handle took its numbers first, and nothing was stored.
+    #[cfg(feature = "postgres")]
     Overtaken,
 }
 
@@ -147,4 +165,13 @@ pub(crate) struct Contents {
     pub log: Vec<Frame>,
     /// The bytes of an unfinished, unanswered commit that were dropped from the end of the log.
     pub torn_bytes: u64,
+}
+
+/// Bytes that no other handle will draw.
+pub(crate) fn random<const N: usize>() -> Result<[u8; N], Error> {
+    let mut bytes = [0; N];
+    getrandom::fill(&mut bytes).map_err(|error| {
+        Error::Unsupported(format!("the system gives no random numbers: {error}"))
+    })?;
+    Ok(bytes)
 }

@@ -11,7 +11,10 @@ mod cli;
 mod exports;
 #[cfg(feature = "formats")]
 mod files;
+mod locations;
 mod oracle;
 mod paper;
+#[cfg(all(feature = "postgres", unix))]
+mod postgres;
 mod scheduling;
 mod workload;

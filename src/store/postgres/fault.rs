@@ -1,0 +1,85 @@
+//! Failures, sorted by whether trying again on a new connection can help.
+
+use std::error::Error as _;
+use std::io;
+use std::sync::Arc;
+
+use tokio_postgres::error::{DbError, SqlState};
+
+use crate::Error;
+
+/// The kind of a failed TLS handshake.
+const HANDSHAKE: io::ErrorKind = io::ErrorKind::InvalidData;
+
+pub(super) enum Fault {
+    /// The connection or the server failed, and what was sent may or may not have been done.
+    Lost(io::Error),
+    /// The server said no, did nothing, and would say no again.
+    Refused(Box<DbError>),
+    /// What the server holds cannot be used.
+    Found(Error),
+}
+
+impl Fault {
+    pub fn is(&self, code: &SqlState) -> bool {
+        matches!(self, Fault::Refused(error) if error.code() == code)
+    }
+
+    /// Whether the handshake failed, or the server's rules allow no connection of this kind.
+    pub fn may_be_about_encryption(&self) -> bool {
+        matches!(self, Fault::Lost(cause) if cause.kind() == HANDSHAKE)
+            || self.is(&SqlState::INVALID_AUTHORIZATION_SPECIFICATION)
+    }
+
+    pub fn into_error(self, location: &str) -> Error {
+        let cause = match self {
+            Fault::Found(error) => return error,
+            Fault::Lost(cause) => cause,
+            Fault::Refused(error) => io::Error::other(error.message()),
+        };
+        Error::Io { location: location.into(), cause: Arc::new(cause) }
+    }
+}
+
+impl From<tokio_postgres::Error> for Fault {
+    fn from(error: tokio_postgres::Error) -> Fault {
+        match (error.as_db_error(), error.source()) {
+            (Some(error), _) if is_passing(error.code()) => {
+                io::Error::other(error.message()).into()
+            }
+            (Some(error), _) => Fault::Refused(Box::new(error.clone())),
+            (None, Some(cause)) if cause.is::<native_tls::Error>() => {
+                io::Error::new(HANDSHAKE, format!("{error}: {cause}")).into()
+            }
+            (None, Some(cause)) => {
+                let kind = cause.downcast_ref().map_or(io::ErrorKind::Other, io::Error::kind);
+                io::Error::new(kind, format!("{error}: {cause}")).into()
+            }
+            (None, None) => io::Error::other(error).into(),
+        }
+    }
+}
+
+fn is_passing(code: &SqlState) -> bool {
+    // Connection trouble, a conflict with another transaction, a shutdown or a cancellation.
+    let classes = ["08", "40", "57"];
+    let codes = [
+        SqlState::IDLE_IN_TRANSACTION_SESSION_TIMEOUT,
+        SqlState::LOCK_NOT_AVAILABLE,
+        SqlState::READ_ONLY_SQL_TRANSACTION,
+        SqlState::TOO_MANY_CONNECTIONS,
+    ];
+    classes.iter().any(|class| code.code().starts_with(class)) || codes.contains(code)
+}
+
+impl From<io::Error> for Fault {
+    fn from(cause: io::Error) -> Fault {
+        Fault::Lost(cause)
+    }
+}
+
+impl From<Error> for Fault {
+    fn from(error: Error) -> Fault {
+        Fault::Found(error)
+    }
+}

@@ -1,0 +1,173 @@
+//! The tables, and every statement.
+//!
+//! Nothing here outlasts its transaction, neither a setting nor a lock. The names and types of
+//! the columns are part of the stored format.
+
+/// `last` and `mark` in `reslot_schedules` are those of the schedule's last row in `reslot_log`.
+/// The snapshot has a row of its own so that writing it never holds up a commit.
+pub const TABLES: &str = "DO $$ BEGIN
+    CREATE TABLE IF NOT EXISTS reslot_schedules (
+        id bigint PRIMARY KEY,
+        name text NOT NULL UNIQUE,
+        format integer NOT NULL,
+        identity bytea NOT NULL,
+        last bigint NOT NULL,
+        mark bigint NOT NULL
+    ) WITH (fillfactor = 10);
+    CREATE TABLE IF NOT EXISTS reslot_log (
+        schedule bigint REFERENCES reslot_schedules ON DELETE CASCADE,
+        last bigint,
+        mark bigint NOT NULL,
+        previous bigint NOT NULL,
+        checksum bigint NOT NULL,
+        written timestamptz NOT NULL DEFAULT clock_timestamp(),
+        records bytea NOT NULL,
+        PRIMARY KEY (schedule, last)
+    );
+    CREATE TABLE IF NOT EXISTS reslot_keys (
+        schedule bigint REFERENCES reslot_schedules ON DELETE CASCADE,
+        key bytea,
+        seq bigint,
+        PRIMARY KEY (schedule, key, seq)
+    );
+    CREATE TABLE IF NOT EXISTS reslot_snapshots (
+        schedule bigint PRIMARY KEY REFERENCES reslot_schedules ON DELETE CASCADE,
+        seq bigint NOT NULL,
+        expired bigint NOT NULL,
+        checksum bigint NOT NULL
+    );
+    CREATE TABLE IF NOT EXISTS reslot_pages (
+        schedule bigint REFERENCES reslot_snapshots ON DELETE CASCADE,
+        number bigint,
+        checksum bigint NOT NULL,
+        bytes bytea NOT NULL,
+        PRIMARY KEY (schedule, number)
+    );
+END $$";
+
+pub const HAS_TABLES: &str = "SELECT WHERE to_regclass('reslot_pages') IS NOT NULL";
+
+/// Whatever the server's default is, a statement must see what was committed while its
+/// transaction waited for a lock.
+pub const BEGIN: &str = "BEGIN ISOLATION LEVEL READ COMMITTED";
+
+pub const COMMIT: &str = "COMMIT";
+
+/// Makes the transaction durable, lets it wait for locks, and has the server end it if the client
+/// is silent for `$1` milliseconds.
+pub const CONFIGURE: &str = "SELECT
+    set_config('idle_in_transaction_session_timeout', $1::integer::text, true),
+    set_config('lock_timeout', '0', true),
+    set_config('statement_timeout', '0', true),
+    CASE current_setting('synchronous_commit')
+        WHEN 'off' THEN set_config('synchronous_commit', 'on', true) END";
+
+/// Waiters are served in the order of their arrival.
+pub const LOCK: &str = "SELECT pg_advisory_xact_lock($1)";
+
+/// Ends the session that holds lock `$1` if it has stalled in the middle of a statement for `$2`
+/// milliseconds, where none of the server's timeouts reaches it.
+pub const EVICT: &str = "SELECT pg_terminate_backend(pid)
+    FROM pg_locks JOIN pg_stat_activity USING (pid)
+    WHERE locktype = 'advisory' AND granted AND objsubid = 1
+        AND (classid::bigint << 32 | objid::bigint) = $1
+        AND datname = current_database() AND usename = current_user
+        AND state = 'active' AND wait_event IN ('ClientRead', 'ClientWrite')
+        AND query_start < clock_timestamp() - $2::integer * interval '1 millisecond'";
+
+pub const FIND_SCHEDULE: &str = "SELECT id, format, identity FROM reslot_schedules WHERE name = $1";
+
+/// Returns no row if the name is taken.
+pub const ADD_SCHEDULE: &str = "WITH added AS (
+        INSERT INTO reslot_schedules (id, name, format, identity, last, mark)
+        VALUES ($1, $2, $3, $4, $5, 0) ON CONFLICT (name) DO NOTHING RETURNING id
+    )
+    INSERT INTO reslot_snapshots (schedule, seq, expired, checksum)
+    SELECT id, 0, $5, 0 FROM added RETURNING seq";
+
+/// Adds rows and keys, and moves the end of the log from (`$2`, `$3`) to (`$4`, `$5`). Returns no
+/// row and does nothing if the log ends elsewhere, or if it is another instance's turn.
+pub const APPEND: &str = "WITH turn AS (
+        SELECT pg_try_advisory_xact_lock($1) AS is_ours,
+            CASE current_setting('synchronous_commit')
+                WHEN 'off' THEN set_config('synchronous_commit', 'on', true) END
+    ), moved AS (
+        UPDATE reslot_schedules SET last = $4, mark = $5 FROM turn
+        WHERE is_ours AND id = $1 AND last = $2 AND mark = $3 RETURNING id
+    ), logged AS (
+        INSERT INTO reslot_log (schedule, mark, last, previous, checksum, records)
+        SELECT id, $5, piece.*
+        FROM moved, unnest($6::bigint[], $7::bigint[], $8::bigint[], $9::bytea[]) AS piece
+    ), keyed AS (
+        INSERT INTO reslot_keys (schedule, key, seq)
+        SELECT id, entry.* FROM moved, unnest($10::bytea[], $11::bigint[]) AS entry
+    )
+    SELECT FROM moved";
+
+/// A write that changes nothing. Its commit waits for the standbys to have all that came before.
+pub const TOUCH: &str = "UPDATE reslot_schedules SET last = last WHERE id = $1 RETURNING id";
+
+/// The end of the log, beside each row that holds a record after `$2`, up to `$3`.
+pub const RANGE: &str = "SELECT head.last AS head, head.mark AS head_mark,
+        log.last, log.mark, log.previous, log.checksum, log.records
+    FROM reslot_schedules AS head LEFT JOIN reslot_log AS log
+        ON log.schedule = $1 AND log.last > $2 AND log.last <= coalesce(
+            (SELECT min(last) FROM reslot_log WHERE schedule = $1 AND last >= $3), $3)
+    WHERE head.id = $1 ORDER BY log.last";
+
+pub const EXPIRED: &str = "SELECT expired FROM reslot_snapshots WHERE schedule = $1";
+
+/// A row for each key, in order.
+pub const FIND_KEYS: &str = "SELECT
+        (SELECT max(seq) FROM reslot_keys WHERE schedule = $1 AND key = wanted.key)
+    FROM unnest($2::bytea[]) WITH ORDINALITY AS wanted (key, place) ORDER BY place";
+
+/// The end of the log with the snapshot's row, the pages, and the log after them. It is one
+/// statement so that all are from one moment.
+pub const LOAD: &str = "SELECT 'head' AS part, last, mark, 0::bigint AS previous,
+        seq AS number, checksum, NULL::bytea AS records
+    FROM reslot_schedules JOIN reslot_snapshots ON schedule = id WHERE id = $1
+    UNION ALL SELECT 'page', 0, 0, 0, number, checksum, bytes FROM reslot_pages WHERE schedule = $1
+    UNION ALL SELECT 'log', last, mark, previous, 0, checksum, records FROM reslot_log
+    WHERE schedule = $1 AND last > (SELECT seq FROM reslot_snapshots WHERE schedule = $1)";
+
+pub const LOCK_SNAPSHOT: &str = "SELECT seq FROM reslot_snapshots WHERE schedule = $1 FOR UPDATE";
+
+/// Returns a row if no page has gone missing.
+pub const HAS_PAGES: &str = "SELECT FROM reslot_snapshots WHERE schedule = $1
+    AND checksum = (SELECT sum(checksum) FROM reslot_pages WHERE schedule = $1)";
+
+pub const CLEAR_PAGES: &str = "DELETE FROM reslot_pages WHERE schedule = $1";
+
+/// Stores pages, and removes the empty ones.
+pub const PUT_PAGES: &str = "WITH page AS (
+        SELECT * FROM unnest($2::bigint[], $3::bigint[], $4::bytea[])
+            AS page (number, checksum, bytes)
+    ), removed AS (
+        DELETE FROM reslot_pages
+        WHERE schedule = $1 AND number IN (SELECT number FROM page WHERE bytes = '')
+    )
+    INSERT INTO reslot_pages AS stored (schedule, number, checksum, bytes)
+    SELECT $1, * FROM page WHERE bytes <> ''
+    ON CONFLICT (schedule, number) DO UPDATE SET checksum = excluded.checksum, bytes = excluded.bytes
+    WHERE stored.checksum <> excluded.checksum OR stored.bytes <> excluded.bytes";
+
+pub const SEAL_SNAPSHOT: &str = "UPDATE reslot_snapshots
+    SET seq = $2, checksum = (SELECT sum(checksum) FROM reslot_pages WHERE schedule = $1)
+    WHERE schedule = $1";
+
+/// Drops what has expired up to `$2`. A recent row stays, for an instance that has lost its
+/// connection and has yet to learn whether that row is its own.
+pub const PRUNE: &str = "WITH noted AS (
+        UPDATE reslot_snapshots SET expired = $2 WHERE schedule = $1 AND expired < $2
+    ), pruned AS (
+        DELETE FROM reslot_keys WHERE schedule = $1 AND seq <= $2
+    )
+    DELETE FROM reslot_log WHERE schedule = $1 AND last <= (
+        SELECT max(last) FROM reslot_log
+        WHERE schedule = $1 AND last <= $2 AND written < now() - interval '5 minutes')";
+
+/// A duration as these statements take it.
+pub fn milliseconds(duration: std::time::Duration) -> i32 {
+    duration.as_millis().try_into().unwrap_or(i32::MAX)
+}
