@@ -155,3 +155,42 @@ impl FromIterator<Lane> for Lanes {
         set
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use std::collections::BTreeSet;
+
+    use super::*;
+
+    #[test]
+    fn the_last_lane_is_at_the_limit_on_resources() {
+        let last = crate::limits::RESOURCES - 1;
+        assert_eq!(Lane::new(last).map(Lane::index), Some(last));
+        assert_eq!([Lane::new(last + 1), Lane::new(usize::MAX)], [None, None]);
+    }
+
+    #[test]
+    fn lanes_behave_like_a_set() {
+        let pool = [0, 1, 63, 64, 127, 128, 129, 65_534].map(|index| Lane::new(index).unwrap());
+        let mut random = fastrand::Rng::with_seed(1);
+        let lanes = |set: BTreeSet<Lane>| set.into_iter().collect::<Lanes>();
+        for _ in 0..2_000 {
+            let [a, b]: [BTreeSet<_>; 2] =
+                [(); 2].map(|()| pool.into_iter().filter(|_| random.u8(..3) == 0).collect());
+            let (mut left, right) = (lanes(a.clone()), lanes(b.clone()));
+            assert!(left.iter().eq(a.iter().copied()));
+            assert!(pool.iter().all(|lane| left.contains(*lane) == a.contains(lane)));
+            assert_eq!((left.len(), left.is_empty()), (a.len(), a.is_empty()));
+            assert_eq!(left.is_subset(&right), a.is_subset(&b));
+            assert_eq!(left.overlaps(&right), !a.is_disjoint(&b));
+            assert_eq!(left.first(), a.first().copied());
+            assert_eq!(left.first_outside(&right), a.difference(&b).next().copied());
+            assert_eq!(&left & &right, lanes(&a & &b));
+            assert_eq!(&left - &right, lanes(&a - &b));
+            left |= &right;
+            assert_eq!(left, lanes(&a | &b));
+            a.iter().for_each(|&lane| left.remove(lane));
+            assert_eq!(left, lanes(&b - &a));
+        }
+    }
+}

@@ -14,6 +14,8 @@ mod pages;
 mod query;
 mod region;
 mod roster;
+#[cfg(test)]
+mod samples;
 mod table;
 mod tree;
 mod vacancy;

@@ -133,3 +133,49 @@ impl<T: Clone> Pages<T> {
 fn locate(handle: Handle) -> (usize, usize) {
     (handle.0 as usize / PAGE_ITEMS, handle.0 as usize % PAGE_ITEMS)
 }
+
+#[cfg(test)]
+mod tests {
+    use std::collections::BTreeMap;
+
+    use super::*;
+
+    fn content(pages: &[SharedPage<u32>]) -> Vec<Vec<(usize, u32)>> {
+        pages.iter().map(|it| it.page.iter().map(|(at, &item)| (at, item)).collect()).collect()
+    }
+
+    #[test]
+    fn pages_behave_like_a_map_that_reuses_the_lowest_handle() {
+        let mut random = fastrand::Rng::with_seed(1);
+        let (mut pages, mut expected) = (Pages::new(), BTreeMap::new());
+        for item in 0..6_000 {
+            let unused =
+                (0..).zip(expected.keys()).find(|(index, handle)| Handle(*index) != **handle);
+            let unused = Handle(unused.map_or(expected.len() as u32, |it| it.0));
+            assert_eq!(pages.first_unused(), unused);
+            let any = Handle(random.u32(..4 * PAGE_ITEMS as u32));
+            match random.u8(..8) {
+                0 | 1 => assert_eq!(pages.replace(any, None), expected.remove(&any)),
+                2 => assert_eq!(pages.replace(any, Some(item)), expected.insert(any, item)),
+                _ => assert_eq!(pages.replace(unused, Some(item)), expected.insert(unused, item)),
+            }
+            assert_eq!((pages.get(any), pages.len()), (expected.get(&any), expected.len()));
+        }
+        assert!(pages.first_unused().0 as usize > PAGE_ITEMS, "no page was ever full");
+        assert!(pages.iter().eq(expected.iter().map(|(&handle, item)| (handle, item))));
+    }
+
+    #[test]
+    fn a_shared_page_keeps_its_content_and_a_changed_one_is_marked() {
+        let mut pages = Pages::new();
+        let handles = [0, 1, 2].map(|page| Handle(page * PAGE_ITEMS as u32 + 5));
+        handles.iter().for_each(|&handle| assert_eq!(pages.replace(handle, Some(7)), None));
+        let shared = pages.share();
+        pages.mark_saved();
+        pages.replace(handles[0], None);
+        *pages.get_mut(handles[2]).unwrap() = 8;
+        assert_eq!(content(&shared), [[(5, 7)]; 3]);
+        assert_eq!(content(&pages.share()), [vec![], vec![(5, 7)], vec![(5, 8)]]);
+        assert!(pages.share().iter().map(|it| it.changed).eq([true, false, true]));
+    }
+}

@@ -108,3 +108,54 @@ impl Region {
         (Window::new(*from, next.map_or(Slot::MAX, |(&to, _)| to)), lanes)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::schedule::samples::{Stage, slots};
+
+    /// The lanes of each slot that has any.
+    type Plain = BTreeMap<Slot, Lanes>;
+
+    fn plain(patches: impl IntoIterator<Item = Patch>) -> Plain {
+        let each = |patch: Patch| slots(patch.window).map(move |slot| (slot, patch.lanes.clone()));
+        patches.into_iter().flat_map(each).collect()
+    }
+
+    #[test]
+    fn a_region_behaves_like_a_set_for_each_slot() {
+        for mut stage in Stage::all(40) {
+            let (mut region, mut expected) = (Region::default(), Plain::new());
+            for round in 0..300 {
+                let (window, lanes) = (stage.window(), stage.lanes());
+                let (before, mut gained) = (region.clone(), Plain::new());
+                for slot in slots(window) {
+                    let present = expected.entry(slot).or_default();
+                    gained.insert(slot, &lanes - present);
+                    if round % 2 == 0 { *present |= &lanes } else { *present = &*present - &lanes }
+                }
+                gained.retain(|_, lanes| !lanes.is_empty());
+                expected.retain(|_, lanes| !lanes.is_empty());
+                if round % 2 == 0 {
+                    let mut added = Vec::new();
+                    region.add(window, &lanes, &mut added);
+                    assert_eq!(plain(added), gained);
+                } else {
+                    region.update(window, |present| *present = &*present - &lanes);
+                }
+                assert_eq!(plain(region.patches(Window::ALL)), expected);
+                assert!(expected.iter().all(|(&slot, lanes)| region.at(slot) == lanes));
+
+                let forward: Vec<_> = region.stretches(window, Direction::Forward).collect();
+                let backward = region.stretches(window, Direction::Backward);
+                assert!(backward.eq(forward.iter().rev().copied()));
+                assert!(forward.iter().flat_map(|it| slots(it.0)).eq(slots(window)));
+                assert!(forward.windows(2).all(|pair| pair[0].1 != pair[1].1));
+
+                let mut undone = region.clone();
+                undone.replace(window, &before.patches(window).collect::<Vec<_>>());
+                assert_eq!(undone, before);
+            }
+        }
+    }
+}

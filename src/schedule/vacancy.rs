@@ -147,3 +147,64 @@ impl Schedule {
         })
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::model::Settings;
+    use crate::schedule::samples::{Stage, slots};
+    use crate::schedule::{Entry, Member, Progress, Region, Roster, Standing};
+
+    /// A schedule, and the slots on each lane that are closed and that are taken.
+    fn sample(stage: &mut Stage) -> (Schedule, [Vec<(Lane, Window)>; 2]) {
+        let settings = Settings::numbered(130);
+        let members = settings.resources.iter().cloned().map(Member::new).collect();
+        let roster = Roster::new(settings, members, None);
+        let mut schedule = Schedule::new(roster, Region::default(), Progress::default());
+        let (mut closed, mut taken) = (Vec::new(), Vec::new());
+        for _ in 0..5 {
+            let (lane, window) = (stage.lane(), stage.window());
+            schedule.update_closures(window, |lanes| lanes.insert(lane));
+            closed.push((lane, window));
+        }
+        for number in 0..60 {
+            let entry = stage.entry(number, 5);
+            let (place, slots) = (entry.place().unwrap(), entry.slots().unwrap());
+            let handle = schedule.add(Entry { standing: Standing::Lifted, ..entry });
+            if schedule.apply([(handle, Standing::Seated(place))]).is_ok() {
+                taken.push((place.lane, slots));
+            }
+        }
+        (schedule, [closed, taken])
+    }
+
+    #[test]
+    fn free_seats_are_those_that_a_scan_finds() {
+        let avoids = |obstacles: &[(Lane, Window)], lane, window| {
+            !obstacles.iter().any(|it| it.0 == lane && it.1.overlaps(window))
+        };
+        for mut stage in Stage::all(60) {
+            let (schedule, [closed, taken]) = sample(&mut stage);
+            let is_free =
+                |lane, window| avoids(&closed, lane, window) && avoids(&taken, lane, window);
+            for _ in 0..300 {
+                let (window, lanes, lane) = (stage.window(), stage.lanes(), stage.lane());
+                let length = Length(stage.random.u64(1..7));
+                let fits = slots(window).filter_map(|start| {
+                    let run = Window::at(start, length);
+                    let lane = lanes.iter().find(|&lane| is_free(lane, run))?;
+                    (run.length() == length && window.covers(run)).then_some(Place { start, lane })
+                });
+                let fits: Vec<_> = fits.collect();
+                let fit = |direction| schedule.first_fit(window, &lanes, length, direction);
+                assert_eq!(fit(Direction::Forward).as_ref(), fits.first());
+                assert_eq!(fit(Direction::Backward).as_ref(), fits.last());
+                let free = lanes.iter().filter(|&lane| is_free(lane, window));
+                assert_eq!(schedule.free_lanes(window, &lanes), free.collect());
+                assert_eq!(schedule.is_open(lane, window), avoids(&closed, lane, window));
+                let open = slots(window).filter(|&it| avoids(&closed, lane, Window::at(it, 1)));
+                assert!(schedule.open_runs(lane, window).flat_map(slots).eq(open));
+            }
+        }
+    }
+}

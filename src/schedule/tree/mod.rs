@@ -9,6 +9,8 @@
 //! content, never on the order of the changes.
 
 mod search;
+#[cfg(test)]
+mod tests;
 mod update;
 
 use smallvec::SmallVec;

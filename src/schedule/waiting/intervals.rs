@@ -66,3 +66,32 @@ fn measure(window: Window) -> Option<(u64, u64, u64)> {
     let (first, last) = (window.from.0, window.to.0.checked_sub(1)?);
     (first <= last).then(|| (first, last, u64::MAX.unbounded_shr((first ^ last).leading_zeros())))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::schedule::samples::Stage;
+
+    #[test]
+    fn exactly_the_overlapping_windows_are_reported() {
+        for mut stage in Stage::all(70) {
+            let (mut intervals, mut filed) = (Intervals::default(), Vec::new());
+            for number in 0..400 {
+                let window = if number % 50 == 0 { Window::ALL } else { stage.window() };
+                let turn = Turn { booked: Seq(number), handle: Handle(0) };
+                intervals.insert(window, turn);
+                filed.push((window, turn));
+                if filed.len() > 30 {
+                    let (window, turn) = filed.swap_remove(stage.random.usize(..30));
+                    intervals.remove(window, turn);
+                }
+                let (query, mut found) = (stage.window(), BTreeSet::new());
+                intervals.overlapping(query, |turn| found.extend([turn]));
+                let overlapping = filed.iter().filter(|it| it.0.overlaps(query));
+                assert_eq!(found, overlapping.map(|it| it.1).collect(), "{query}");
+            }
+            filed.into_iter().for_each(|(window, turn)| intervals.remove(window, turn));
+            assert_eq!(intervals, Intervals::default());
+        }
+    }
+}
