@@ -46,7 +46,7 @@ fn overbooked(resources: usize, slots: u64, seed: u64) -> Story {
     let mut random = fastrand::Rng::with_seed(seed);
     let steps = (0..resources as u64 * slots / 2).map(|number| {
         let length = random.u64(1..=4);
-        let width = length + random.u64(..=8);
+        let width = slots.min(length + random.u64(..=8));
         let from = random.u64(..=slots - width);
         Step::Submit(Booking::new(number.to_string(), from..from + width).length(length).into())
     });
@@ -70,7 +70,7 @@ fn distance_from_the_best() {
         "too large to solve",
     ];
     println!("| resources | slots | diaries | {} |", columns.join(" | "));
-    for (resources, slots, diaries) in [(1, 24, 300), (2, 16, 300), (3, 16, 60)] {
+    for (resources, slots, diaries) in [(1, 24, 300), (2, 12, 200), (3, 8, 100)] {
         let tally = verify_all((0..diaries).map(|seed| overbooked(resources, slots, seed)));
         let counts = columns.map(|column| tally.0[&*format!("lengths: {column}")].to_string());
         println!("| {resources} | {slots} | {diaries} | {} |", counts.join(" | "));
