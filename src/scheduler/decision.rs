@@ -108,9 +108,19 @@ impl Scheduler {
         let limit = if self.limit(terms) == u32::MAX { u32::MAX } else { 0 };
         if stays {
             self.schedule.apply([(handle, Standing::Seated(place))])?;
+            self.withdraw(handle, limit);
+            return Ok(None);
         }
+        let mark = self.mark();
         self.withdraw(handle, limit);
-        if stays { Ok(None) } else { self.seat_newcomer(handle, false) }
+        let seated = self.seat_newcomer(handle, false);
+        if seated.is_ok() || self.planner.is_none() {
+            return seated;
+        }
+        // A refusal undoes the plan's moves, so its alternatives must not count on them.
+        self.roll_back(mark);
+        self.withdraw(handle, 0);
+        self.seat_newcomer(handle, false)
     }
 
     /// Returns a lifted appointment to its seat or, if it has none and finds none, to waiting.
