@@ -26,6 +26,7 @@ impl Request {
                 windows(&booking.windows, wording)?;
                 length(booking.length)?;
                 resources(&booking.resources)?;
+                booking.seat.iter().try_for_each(|it| name("resource", it.resource.as_str()))?;
                 note(&booking.note)
             }
             Action::Reschedule(change) => {
