@@ -169,11 +169,14 @@ impl<'a> Session<'a> {
             let is_refused = answer.is_err();
             answers.push(answer);
             if is_refused {
-                if self.frame.end() > first {
-                    self.keys.retain(|_, seq| *seq < first);
-                }
+                let has_records = self.frame.end() > first;
                 self.scheduler.roll_back(mark);
                 self.frame.rewind(end);
+                if has_records {
+                    // A key that expired and was used again in there has its first use back.
+                    let records = self.frame.records();
+                    self.keys = records.filter_map(|it| Some((it.key?.into(), it.seq))).collect();
+                }
                 break;
             }
         }
