@@ -13,6 +13,16 @@ mod schedule;
 mod scheduler;
 mod store;
 
+// The crash simulation shares a module with the integration tests.
+#[cfg(test)]
+extern crate self as reslot;
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/applications.md")]
+struct Applications;
+
+#[cfg(fuzzing)]
+pub use database::fuzzing;
 pub use database::{Database, Location, Options, Recovery, Salvage};
 pub use error::Error;
 pub use model::*;

@@ -6,6 +6,8 @@
 mod backup;
 mod engine;
 mod feed;
+#[cfg(fuzzing)]
+pub mod fuzzing;
 mod location;
 mod options;
 mod queue;
@@ -13,6 +15,8 @@ mod recovery;
 mod session;
 mod snapshots;
 mod turns;
+#[cfg(test)]
+mod tests;
 
 use std::fmt;
 use std::sync::Arc;

@@ -7,10 +7,13 @@ mod behaviour;
 mod calendar;
 #[cfg(feature = "cli")]
 mod cli;
+mod damage;
+mod directory;
 #[cfg(feature = "formats")]
 mod exports;
 #[cfg(feature = "formats")]
 mod files;
+mod limits;
 mod locations;
 mod oracle;
 mod paper;
