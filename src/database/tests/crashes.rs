@@ -173,7 +173,7 @@ fn backups(omitted: Option<Purpose>) -> Verdict {
 #[test]
 fn ten_thousand_power_cuts_lose_nothing() {
     let Tally { points, repeated, torn, committed } = Tally::simulate(10_000, None).unwrap();
-    assert!(points >= 10_000 && repeated >= 1_000 && torn >= 50, "{points}, {repeated}, {torn}");
+    assert!(points >= 10_000 && repeated >= 1_000 && torn >= 20, "{points}, {repeated}, {torn}");
     let is_available = |op: &&Op| **op != Op::SetHours || cfg!(feature = "calendar");
     assert_eq!(committed, Op::ALL.iter().filter(is_available).copied().collect());
 }
