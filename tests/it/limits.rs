@@ -14,7 +14,8 @@ fn each_field_is_accepted_at_its_limit_and_refused_past_it() {
     fn windows(count: usize) -> Windows {
         (0..count as u64).map(|it| 2 * it..2 * it + 1).collect()
     }
-    let requests: [(usize, fn(usize) -> Request); 11] = [
+    type OfSize = fn(usize) -> Request;
+    let requests: [(usize, OfSize); 11] = [
         (NAME_BYTES, |it| Booking::new(text(it), ..).into()),
         (NAME_BYTES, |it| Booking::new("key", ..).key(text(it))),
         (NAME_BYTES, |it| Request::add_resource(text(it))),

@@ -79,7 +79,7 @@ pub fn a_backup_of_a_busy_database_is_one_moment(fixture: &Fixture) {
     while_couples_book(&database, || {
         let (before, destination) = (seq(&database), fixture.location());
         let copied = database.backup(&destination).unwrap().0;
-        assert!(copied >= before && copied % 2 == 0);
+        assert!(copied >= before && copied.is_multiple_of(2));
         let copy = Database::open(&destination).unwrap();
         copy.check().unwrap();
         assert_eq!(copy.list(..).unwrap().len() as u64, copied);
