@@ -14,9 +14,9 @@ mod queue;
 mod recovery;
 mod session;
 mod snapshots;
-mod turns;
 #[cfg(test)]
 mod tests;
+mod turns;
 
 use std::fmt;
 use std::sync::Arc;
