@@ -57,16 +57,6 @@ impl CalendarSettings {
     pub fn slot(&self) -> SignedDuration {
         SignedDuration::from_mins(self.slot_minutes.into())
     }
-
-    /// What [`CalendarSettings::hours()`] set.
-    pub fn get_hours(&self) -> Option<&Hours> {
-        self.hours.as_ref()
-    }
-
-    /// What [`CalendarSettings::clock()`] set.
-    pub fn get_clock(&self) -> Clock {
-        self.clock
-    }
 }
 
 pub(super) fn checked_minutes(minutes: i64) -> Result<u32, Error> {

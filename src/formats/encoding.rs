@@ -5,7 +5,7 @@ use std::io::{self, Read};
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use super::Notice;
+use super::Warning;
 use crate::Error;
 use crate::model::limits;
 
@@ -31,7 +31,7 @@ pub(super) fn read(mut input: impl Read) -> io::Result<Vec<u8>> {
 pub(super) fn decode(
     bytes: Vec<u8>,
     stated: Option<&'static Encoding>,
-    notices: &mut Vec<Notice>,
+    warnings: &mut Vec<Warning>,
 ) -> Result<String, Error> {
     reject_other_formats(&bytes)?;
     let marked = Encoding::for_bom(&bytes).map(|(encoding, _)| encoding);
@@ -46,7 +46,7 @@ pub(super) fn decode(
         },
     };
     let encoding = known.unwrap_or_else(|| guess(&bytes));
-    notices.push(Notice::GuessedEncoding(encoding.name()));
+    warnings.push(Warning::GuessedEncoding(encoding.name()));
     transcode(&bytes, encoding)
 }
 

@@ -1,7 +1,7 @@
 //! Requests from CSV and JSON Lines; answers as JSON; schedules as CSV, iCalendar and HTML.
 //!
-//! Nothing here changes a database. A [`Timebase`] says whether times are
-//! slot numbers or civil times.
+//! Nothing here changes a database. A [`Timebase`] says whether times are slot numbers or civil
+//! times.
 //!
 //! ```
 //! use reslot::formats::{Reader, Timebase};
@@ -11,7 +11,7 @@
 //! let file = Reader::new(&Timebase::slots()).read(saved.as_bytes())?;
 //!
 //! assert_eq!(file.requests().collect::<Vec<_>>(), [Request::from(Booking::new("007", 9..12))]);
-//! assert_eq!(file.notices()[1].to_string(), r#"ignored the column "Phone""#);
+//! assert_eq!(file.warnings()[1].to_string(), r#"ignored the column "Phone""#);
 //! # Ok::<(), reslot::Error>(())
 //! ```
 
@@ -20,7 +20,6 @@ mod encoding;
 mod export;
 mod field;
 mod json;
-mod notice;
 mod objects;
 mod reader;
 mod request;
@@ -29,10 +28,11 @@ mod table;
 mod tests;
 mod timebase;
 mod values;
+mod warning;
 
 pub use export::Export;
 pub use field::{Field, Fields};
 pub use json::Json;
-pub use notice::Notice;
 pub use reader::{Reader, RequestFile};
 pub use timebase::Timebase;
+pub use warning::Warning;

@@ -12,7 +12,7 @@ use std::path::Path;
 use encoding_rs::Encoding;
 
 use super::table::Header;
-use super::{Field, Fields, Notice, Timebase, encoding, objects, values};
+use super::{Field, Fields, Timebase, Warning, encoding, objects, values};
 use crate::Error;
 use crate::calendar::DateOrder;
 use crate::model::{Request, limits};
@@ -37,7 +37,7 @@ impl Reader {
     }
 
     /// Decodes files in this encoding, such as `windows-1252` or `shift_jis`. By default Unicode
-    /// is recognised, and anything else is guessed and reported in a [`Notice`].
+    /// is recognised, and anything else is guessed and reported in a [`Warning`].
     ///
     /// # Errors
     ///
@@ -74,24 +74,27 @@ impl Reader {
     }
 
     fn check(&self, bytes: Vec<u8>) -> Result<RequestFile, Error> {
-        let mut notices = Vec::new();
-        let text = encoding::decode(bytes, self.encoding, &mut notices)?;
+        let mut warnings = Vec::new();
+        let text = encoding::decode(bytes, self.encoding, &mut warnings)?;
         check_lines(&text)?;
-        let (header, body) = layout(&text, &mut notices)?;
+        let (header, body) = layout(&text, &mut warnings)?;
         let timebase = self.timebase.clone();
-        let mut file = RequestFile { text, body, header, timebase, notices, len: 0 };
+        let mut file = RequestFile { text, body, header, timebase, warnings, len: 0 };
         if file.timebase.calendar().is_some() && file.timebase.date_order.is_none() {
             file.timebase.date_order = file.date_order();
-            file.notices.extend(file.timebase.date_order.map(Notice::InferredDateOrder));
+            file.warnings.extend(file.timebase.date_order.map(Warning::InferredDateOrder));
         }
         file.len = file.count()?;
-        file.notices.extend(file.is_empty().then_some(Notice::Empty));
+        file.warnings.extend(file.is_empty().then_some(Warning::Empty));
         Ok(file)
     }
 }
 
 /// The header, unless the text is JSON, and where the rows are.
-fn layout(text: &str, notices: &mut Vec<Notice>) -> Result<(Option<Header>, Range<usize>), Error> {
+fn layout(
+    text: &str,
+    warnings: &mut Vec<Warning>,
+) -> Result<(Option<Header>, Range<usize>), Error> {
     // MS-DOS ends a file with Ctrl-Z.
     let text = text.trim_end_matches('\u{1a}');
     let content = text.trim_start_matches('\u{feff}');
@@ -99,7 +102,7 @@ fn layout(text: &str, notices: &mut Vec<Notice>) -> Result<(Option<Header>, Rang
         let start = json.as_ptr().addr() - text.as_ptr().addr();
         return Ok((None, start..start + json.len()));
     }
-    let (header, start) = Header::find(content, notices)?;
+    let (header, start) = Header::find(content, warnings)?;
     Ok((Some(header), text.len() - content.len() + start..text.len()))
 }
 
@@ -133,7 +136,7 @@ pub struct RequestFile {
     body: Range<usize>,
     header: Option<Header>,
     timebase: Timebase,
-    notices: Vec<Notice>,
+    warnings: Vec<Warning>,
     len: usize,
 }
 
@@ -149,8 +152,8 @@ impl RequestFile {
     }
 
     /// What was guessed or left out, for the user to see.
-    pub fn notices(&self) -> &[Notice] {
-        &self.notices
+    pub fn warnings(&self) -> &[Warning] {
+        &self.warnings
     }
 
     /// The requests, in order.
@@ -202,7 +205,7 @@ impl RequestFile {
 impl fmt::Debug for RequestFile {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut file = f.debug_struct("RequestFile");
-        file.field("len", &self.len).field("notices", &self.notices).finish_non_exhaustive()
+        file.field("len", &self.len).field("warnings", &self.warnings).finish_non_exhaustive()
     }
 }
 

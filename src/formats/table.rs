@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use super::cells::{self, Cells};
-use super::{Field, Fields, Notice, encoding, values};
+use super::{Field, Fields, Warning, encoding, values};
 use crate::Error;
 
 /// How many lines of titles may stand above the header.
@@ -18,7 +18,7 @@ pub(super) struct Header {
 
 impl Header {
     /// The header of `text`, and the offset of the row after it.
-    pub fn find(text: &str, notices: &mut Vec<Notice>) -> Result<(Header, usize), Error> {
+    pub fn find(text: &str, warnings: &mut Vec<Warning>) -> Result<(Header, usize), Error> {
         let lines = text.split_inclusive(['\n', '\r']).scan(0, |offset, line| {
             *offset += line.len();
             Some((*offset - line.len(), line))
@@ -33,12 +33,12 @@ impl Header {
                 let place = |error| format!("line {}: {error}", encoding::line_at(text, offset));
                 header.check().map_err(|error| Error::Invalid(place(error)))?;
                 if title.is_some() {
-                    notices.push(Notice::SkippedTitle(encoding::line_at(text, offset) - 1));
+                    warnings.push(Warning::SkippedTitle(encoding::line_at(text, offset) - 1));
                 }
                 let unknown = headings.iter().zip(&header.columns).filter(|(_, it)| it.is_none());
                 let named = unknown.filter(|(heading, _)| !heading.is_empty());
-                notices
-                    .extend(named.map(|(heading, _)| Notice::IgnoredColumn(heading.to_string())));
+                warnings
+                    .extend(named.map(|(heading, _)| Warning::IgnoredColumn(heading.to_string())));
                 return Ok((header, text.len() - rest.len()));
             }
             if !line.starts_with("sep=") {

@@ -124,7 +124,7 @@ fn exported_csv_reads_back_and_holds_no_formula() {
 
         let expected: Vec<_> = bookings.map(Request::from).collect();
         let file = Reader::new(&timebase).read(text.as_bytes()).unwrap();
-        assert_eq!((file.requests().collect(), file.notices()), (expected, &[][..]));
+        assert_eq!((file.requests().collect(), file.warnings()), (expected, &[][..]));
         for row in csv::Reader::from_reader(text.as_bytes()).records() {
             assert!(
                 !row.unwrap().iter().any(|it| it.trim_start().starts_with(['=', '+', '-', '@']))

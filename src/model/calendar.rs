@@ -10,14 +10,17 @@ use super::{Slot, Window, named};
 
 /// The time zone, slot length, opening hours and clock of a calendar database.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct CalendarSettings {
     pub(crate) zone: String,
     /// From 1 to [`CalendarSettings::DAY_MINUTES`].
     pub(crate) slot_minutes: u32,
     /// How far the grid is shifted from UTC, so that slots begin on the zone's whole hours.
     pub(crate) shift_minutes: u32,
-    pub(crate) hours: Option<Hours>,
-    pub(crate) clock: Clock,
+    /// The database's opening hours, or `None` if it is always open.
+    pub hours: Option<Hours>,
+    /// Who says what the present is.
+    pub clock: Clock,
 }
 
 impl CalendarSettings {

@@ -102,6 +102,12 @@ impl Reason {
     }
 }
 
+impl fmt::Display for Reason {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
+    }
+}
+
 /// A transaction that changed nothing, because one of its requests was refused.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]

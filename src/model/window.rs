@@ -126,6 +126,15 @@ impl Deref for Windows {
     }
 }
 
+impl<'a> IntoIterator for &'a Windows {
+    type Item = &'a Window;
+    type IntoIter = std::slice::Iter<'a, Window>;
+
+    fn into_iter(self) -> Self::IntoIter {
+        self.iter()
+    }
+}
+
 impl<W: Into<Window>> From<W> for Windows {
     fn from(window: W) -> Windows {
         Windows(SmallVec::from_buf([window.into()]))

@@ -2,7 +2,7 @@
 
 use std::io;
 
-use reslot::formats::{Notice, Reader, Timebase};
+use reslot::formats::{Reader, Timebase, Warning};
 use reslot::{
     Adjustment, Booking, CalendarSettings, Prefer, Request, Reschedule, Resources, Seat, limits,
 };
@@ -93,11 +93,12 @@ fn however_a_file_was_saved_it_reads_the_same() {
 fn guesses_are_reported_and_can_be_overruled() {
     let saved = &b"id,from,to,Phone\nRen\xe9,1,2,5\n"[..];
     let reader = Reader::new(&Timebase::slots());
-    let notices = [Notice::GuessedEncoding("windows-1252"), Notice::IgnoredColumn("Phone".into())];
-    assert_eq!(reader.read(saved).unwrap().notices(), notices);
+    let warnings =
+        [Warning::GuessedEncoding("windows-1252"), Warning::IgnoredColumn("Phone".into())];
+    assert_eq!(reader.read(saved).unwrap().warnings(), warnings);
     let file = reader.clone().encoding("windows-1251").unwrap().read(saved).unwrap();
     assert_eq!(file.requests().next().unwrap().id().unwrap().as_str(), "Renй");
-    assert_eq!(reader.read(io::empty()).unwrap().notices(), [Notice::Empty]);
+    assert_eq!(reader.read(io::empty()).unwrap().warnings(), [Warning::Empty]);
     let strict = reader.encoding("utf-8").unwrap().read(saved).unwrap_err().to_string();
     assert!(strict.starts_with("line 2: this is not UTF-8"), "{strict}");
 }

@@ -71,7 +71,7 @@ impl Answers<'_> {
         id: Option<&Id>,
         refusal: &Refusal,
     ) -> io::Result<()> {
-        let reason = refusal.reason.name();
+        let reason = refusal.reason;
         out.line(format_args!("refused {} ({reason}): {refusal}", Subject(op, id)))?;
         let mut alternatives = refusal.alternatives.iter();
         alternatives.try_for_each(|it| out.line(format_args!("  free instead: {}", At(self.0, it))))

@@ -99,7 +99,7 @@ impl Input {
         };
         // A file that cannot be read is the user's to mend, and says nothing about the database.
         let file = file.map_err(Failure::bad_input)?;
-        file.notices().iter().for_each(messages::note);
+        file.warnings().iter().for_each(messages::note);
         Ok(file)
     }
 }

@@ -149,8 +149,8 @@ fn calendar(
     Ok(vec![
         Fact::plain("zone", calendar.zone()),
         Fact::plain("slot", timebase.show_length(reslot::Length::ONE)),
-        Fact::plain("clock", calendar.get_clock().name()),
-        Fact::plain("hours", calendar.get_hours().map(ToString::to_string)),
+        Fact::plain("clock", calendar.clock.name()),
+        Fact::plain("hours", calendar.hours.as_ref().map(ToString::to_string)),
         Fact {
             key: "own_hours",
             value: Map::from_iter(values).into(),

@@ -4,10 +4,11 @@ use std::fmt;
 
 use crate::calendar::DateOrder;
 
-/// Something that a [`Reader`](super::Reader) guessed or left out. It displays as a message for the user.
+/// Something that a [`Reader`](super::Reader) guessed or left out. It displays as a message for
+/// the user.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
-pub enum Notice {
+pub enum Warning {
     /// The file is not Unicode, and was read in this encoding.
     GuessedEncoding(&'static str),
     /// This many lines above the header were passed over.
@@ -20,17 +21,17 @@ pub enum Notice {
     Empty,
 }
 
-impl fmt::Display for Notice {
+impl fmt::Display for Warning {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Notice::GuessedEncoding(name) => {
+            Warning::GuessedEncoding(name) => {
                 write!(f, "read the file as {name}, which is a guess: --encoding names another")
             }
-            Notice::SkippedTitle(1) => f.write_str("skipped the line above the header"),
-            Notice::SkippedTitle(lines) => write!(f, "skipped the {lines} lines above the header"),
-            Notice::Empty => f.write_str("the file holds no requests"),
-            Notice::IgnoredColumn(name) => write!(f, "ignored the column {name:?}"),
-            Notice::InferredDateOrder(order) => {
+            Warning::SkippedTitle(1) => f.write_str("skipped the line above the header"),
+            Warning::SkippedTitle(lines) => write!(f, "skipped the {lines} lines above the header"),
+            Warning::Empty => f.write_str("the file holds no requests"),
+            Warning::IgnoredColumn(name) => write!(f, "ignored the column {name:?}"),
+            Warning::InferredDateOrder(order) => {
                 write!(f, "read the dates as {order}, since some can be read in no other order")
             }
         }
