@@ -147,7 +147,14 @@ impl<'a> Draft<'a> {
             let slot = |field| self.required(field, |it| self.timebase.parse_slot(it));
             return Ok(Window { from: slot(Field::From)?, to: slot(Field::To)? });
         }
-        self.timebase.window(self.point(Field::From)?, self.point(Field::To)?, rounding)
+        let (from, to) = (self.point(Field::From)?, self.point(Field::To)?);
+        let window = self.timebase.window(from, to, rounding)?;
+        if window.is_empty() && !self.timebase.window(from, to, Rounding::Outwards)?.is_empty() {
+            let slot = self.timebase.show_length(Length::ONE);
+            let message = format!("no whole slot of {slot} lies between `from` and `to`");
+            return Err(Error::Invalid(message));
+        }
+        Ok(window)
     }
 
     fn windows(&self) -> Result<Option<Windows>, Error> {
@@ -166,6 +173,7 @@ impl<'a> Draft<'a> {
         let Some(start) = self.fields.optional(Field::Start, |it| self.timebase.point(it))? else {
             return Err(Error::Invalid("`book` needs `from` and `to`, or `windows`".into()));
         };
+        self.timebase.check_start(start).map_err(|error| Field::Start.blame(error))?;
         let end = self.fields.optional(Field::End, |it| self.timebase.point(it))?;
         let slots = self.timebase.window(start, end.unwrap_or(start), Rounding::Outwards)?;
         Ok(end.map_or(Window::at(slots.from, length.unwrap_or(Length::ONE)), |_| slots))
@@ -198,9 +206,10 @@ impl<'a> Draft<'a> {
     fn one_resource(&self) -> Result<Resource, Error> {
         match self.resources()? {
             Some(Resources::Only(mut names)) if names.len() == 1 => Ok(names.remove(0)),
-            _ => {
-                Err(Error::Invalid(format!("`{}` needs exactly one name in `resources`", self.op)))
-            }
+            _ => Err(Error::Invalid(format!(
+                r#"`{}` needs exactly one name in `resources`; write one with a comma as ["a, b"]"#,
+                self.op
+            ))),
         }
     }
 

@@ -166,6 +166,20 @@ impl Timebase {
         }
     }
 
+    /// An exact start cannot be rounded, except to its day where slots are days.
+    pub(super) fn check_start(&self, start: Point) -> Result<(), Error> {
+        let before = self.window(start, start, Rounding::Outwards)?.from;
+        let after = self.window(start, start, Rounding::Inwards)?.from;
+        if before == after || self.calendar().is_some_and(Calendar::slots_are_days) {
+            return Ok(());
+        }
+        Err(Error::Invalid(format!(
+            "no slot begins then: give {} or {}, or a window as `from` and `to`",
+            self.show_slot(before),
+            self.show_slot(after)
+        )))
+    }
+
     pub(super) fn wording(&self) -> Wording<'_> {
         Wording(self.calendar.as_ref().map(|calendar| calendar as &dyn WallClock))
     }
