@@ -23,17 +23,21 @@ pub fn say(text: &str) {
 
 /// A database's address in the wrong place is quoted back as an unknown command, file or time.
 fn without_passwords(text: &str) -> String {
-    let arguments = std::env::args_os().skip(1);
-    arguments.fold(text.to_owned(), |text, argument| {
+    std::env::args_os().skip(1).fold(text.to_owned(), |text, argument| {
         let argument = argument.to_string_lossy();
-        let flag = argument.split_once('=').filter(|(name, _)| name.starts_with('-'));
-        let value = flag.map_or(&*argument, |(_, value)| value);
-        let shown = Location::from(value).to_string();
-        if shown == value {
-            return text;
+        match argument.split_once('=').filter(|(name, _)| name.starts_with('-')) {
+            Some((name, value)) => without_password(without_password(text, value), name),
+            None => without_password(text, &argument),
         }
-        text.replace(&format!("{value:?}"), &format!("{shown:?}")).replace(value, &shown)
     })
+}
+
+fn without_password(text: String, argument: &str) -> String {
+    let shown = Location::from(argument).to_string();
+    if shown == argument {
+        return text;
+    }
+    text.replace(&format!("{argument:?}"), &format!("{shown:?}")).replace(argument, &shown)
 }
 
 /// A number with its noun: `1 move`, `2 moves`.

@@ -1,6 +1,7 @@
 //! `list`, `show`, `free` and `closures`: questions about the schedule as it is now.
 
 use std::io;
+use std::num::NonZeroUsize;
 
 use clap::Args;
 use reslot::formats::{Json, Timebase};
@@ -197,14 +198,15 @@ pub struct Free {
     max_moves: u32,
     /// Stop after this many starts [default: 100000, or 20 without --to]
     #[arg(long, value_name = "N")]
-    limit: Option<usize>,
+    limit: Option<NonZeroUsize>,
 }
 
 impl Free {
     pub fn run(self, out: &mut Output) -> Outcome {
         let database = self.target.read()?;
         let timebase = Timebase::of(&database)?;
-        let limit = self.limit.unwrap_or(if self.period.to.is_some() { 100_000 } else { 20 });
+        let usual = if self.period.to.is_some() { 100_000 } else { 20 };
+        let limit = self.limit.map_or(usual, NonZeroUsize::get);
         let mut search = Search::new(self.period.inside(&timebase)?)
             .resources(self.resources.unwrap_or_default())
             .max_moves(self.max_moves)

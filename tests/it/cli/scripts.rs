@@ -9,7 +9,7 @@
 //! | `? ` | Its exit status, unless that is 0 |
 //! | otherwise | Its standard output |
 //!
-//! `UPDATE_SCRIPTS=1 cargo test` rewrites the files with what the commands print now.
+//! `RESLOT_UPDATE=1 cargo test` rewrites the files with what the commands print now.
 
 use std::fmt::Write;
 use std::fs;
@@ -47,7 +47,7 @@ fn check(name: &str) {
         Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("tests/it/cli/scripts/{name}.txt"));
     let expected = fs::read_to_string(&path).unwrap();
     let actual = transcript(&expected);
-    if std::env::var_os("UPDATE_SCRIPTS").is_some() {
+    if std::env::var_os("RESLOT_UPDATE").is_some() {
         return fs::write(path, actual).unwrap();
     }
     for (index, (actual, expected)) in actual.lines().zip(expected.lines()).enumerate() {
@@ -87,4 +87,15 @@ fn every_command_has_an_example_that_parses() {
         }
     }
     assert!(shell.run("completions zsh").contains("retire-resource"));
+}
+
+#[test]
+fn an_address_in_the_wrong_place_is_quoted_without_its_password() {
+    let (shell, url) = (Shell::new(), "postgres://app:hunter2@127.0.0.1/bookings?schedule=clinic");
+    shell.run("init db --resources 1");
+    for line in ["", "list db ", "list db --", "list db --from=", "apply db ", "completions "] {
+        let finished = shell.feed(&format!("{line}'{url}'"), b"");
+        assert_eq!(finished.status, 2, "{line}: {}", finished.stderr);
+        assert!(!finished.stderr.contains("hunter2"), "{line}: {}", finished.stderr);
+    }
 }
