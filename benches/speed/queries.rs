@@ -1,0 +1,79 @@
+//! Queries on the same 95% full diary in both, with the answers compared.
+
+use std::hint::black_box;
+
+use fastrand::Rng;
+use reslot::{Appointment, Database, Search};
+
+use crate::report::{at_least, cost, timed};
+use crate::sqlite::{Booked, Bookings};
+use crate::workload::{Churn, SLOTS_A_DAY, settings};
+use crate::{Outcome, machine};
+
+pub fn run() -> Outcome {
+    let directory = machine::directory()?;
+    let database = Database::create(directory.path().join("reslot"), settings())?;
+    let diary = Churn::fill(&database, 1_000_000)?;
+    let mut sqlite = Bookings::create(directory.path())?;
+    sqlite.import(database.list(..)?.iter().filter_map(row))?;
+    database.snapshot()?;
+
+    let mut rng = Rng::with_seed(3);
+    let ids: Vec<_> =
+        (0..500_000).filter_map(|_| Some(rng.choice(&diary.seated)?.id.clone())).collect();
+    let start = |it: Option<Appointment>| it.and_then(|it| it.seat).map_or(0, |seat| seat.start.0);
+    compare(
+        "look-up by id",
+        &ids,
+        |id| Ok(start(database.get(id)?)),
+        |id| Ok(sqlite.get(id)?.1 as u64),
+    )?;
+
+    let from = |_| rng.u64(0..diary.slots());
+    let days: Vec<_> = (0..10_000).map(from).map(|from| from..from + SLOTS_A_DAY).collect();
+    compare(
+        "a day's agenda",
+        &days,
+        |day| Ok(black_box(database.list(day.clone())?).len() as u64),
+        |day| Ok(black_box(sqlite.list(day)?).len() as u64),
+    )?;
+
+    let futures: Vec<_> = (0..100_000).map(|_| rng.u64(0..diary.slots())..1 << 40).collect();
+    compare(
+        "the next free slot",
+        &futures,
+        |future| {
+            let free = database.free(Search::new(future.clone()).limit(1))?;
+            Ok(free.first().map_or(0, |opening| opening.seat.start.0))
+        },
+        |future| Ok(sqlite.first_free(future)?.map_or(0, |seat| seat.0 as u64)),
+    )
+}
+
+fn compare<Q>(
+    label: &str,
+    questions: &[Q],
+    reslot: impl Fn(&Q) -> Outcome<u64>,
+    sqlite: impl Fn(&Q) -> Outcome<u64>,
+) -> Outcome {
+    let (mut ours, mut theirs) = (0.0, 0.0);
+    for turn in questions.chunks(questions.len() / 5) {
+        let our = timed(|| turn.iter().map(&reslot).sum::<Outcome<u64>>())?;
+        let their = timed(|| turn.iter().map(&sqlite).sum::<Outcome<u64>>())?;
+        if our.0 != their.0 {
+            return Err(format!("{label}: the answers differ").into());
+        }
+        (ours, theirs) = (ours + our.1, theirs + their.1);
+    }
+    cost(&format!("{label}: reslot"), ours, questions.len());
+    cost(&format!("{label}: SQLite"), theirs, questions.len());
+    at_least("times SQLite", theirs / ours, 5.0);
+    Ok(())
+}
+
+fn row(appointment: &Appointment) -> Option<Booked> {
+    let (seat, window) = (appointment.seat.as_ref()?, appointment.windows.first()?);
+    let resource = seat.resource.as_str().parse::<i64>().ok()? - 1;
+    let [start, from, to] = [seat.start, window.from, window.to].map(|slot| slot.0 as i64);
+    Some((appointment.id.to_string(), start, resource, from, to))
+}

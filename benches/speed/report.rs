@@ -1,0 +1,33 @@
+//! Timing and printing.
+
+use std::time::Instant;
+
+use crate::Outcome;
+
+/// The result of `work`, and the seconds that it took.
+pub fn timed<T>(work: impl FnOnce() -> Outcome<T>) -> Outcome<(T, f64)> {
+    let began = Instant::now();
+    Ok((work()?, began.elapsed().as_secs_f64()))
+}
+
+pub fn seconds(work: impl FnOnce() -> Outcome) -> Outcome<f64> {
+    Ok(timed(work)?.1)
+}
+
+/// Prints what `count` operations cost each.
+pub fn cost(label: &str, seconds: f64, count: usize) {
+    let each = seconds / count as f64;
+    println!("{label:<56} {:>10.3} µs {:>12.0} /s", each * 1e6, 1.0 / each);
+}
+
+pub fn at_least(label: &str, value: f64, target: f64) {
+    verdict(label, value, &format!("at least {target}"), value >= target);
+}
+
+pub fn at_most(label: &str, value: f64, target: f64) {
+    verdict(label, value, &format!("at most {target}"), value <= target);
+}
+
+fn verdict(label: &str, value: f64, target: &str, is_met: bool) {
+    println!("  {label:<54} {value:>10.2}    {target}: {}", if is_met { "met" } else { "MISSED" });
+}
