@@ -3,8 +3,6 @@
 use std::num::NonZeroU16;
 use std::ops::{BitAnd, BitOrAssign, Sub};
 
-use smallvec::SmallVec;
-
 /// A resource's position in the roster. It is never reused.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Lane(
@@ -23,103 +21,128 @@ impl Lane {
     }
 }
 
-/// A set of lanes, one bit each. The last word is never zero, so equal sets compare equal.
-#[derive(Debug, Default, PartialEq, Eq, Hash)]
-pub(crate) struct Lanes(SmallVec<[u64; 2]>);
+/// A set of lanes, one bit each.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub(crate) struct Lanes {
+    /// The first 64, which are all that most databases have.
+    low: u64,
+    /// The rest. Its last word is never zero, so equal sets compare equal.
+    high: Option<Box<[u64]>>,
+}
 
 impl Lanes {
     pub const fn new() -> Lanes {
-        Lanes(SmallVec::new_const())
+        Lanes { low: 0, high: None }
     }
 
     pub fn is_empty(&self) -> bool {
-        self.0.is_empty()
+        self.low == 0 && self.high.is_none()
     }
 
     pub fn len(&self) -> usize {
-        self.0.iter().map(|word| word.count_ones() as usize).sum()
+        self.words().map(|word| word.count_ones() as usize).sum()
     }
 
+    #[inline]
     pub fn contains(&self, lane: Lane) -> bool {
         self.word(lane.index() / 64) >> (lane.index() % 64) & 1 == 1
     }
 
+    #[inline]
     pub fn insert(&mut self, lane: Lane) {
-        let word = lane.index() / 64;
-        while self.0.len() <= word {
-            self.0.push(0);
-        }
-        self.0[word] |= 1 << (lane.index() % 64);
+        let index = lane.index() / 64;
+        self.set_word(index, self.word(index) | 1 << (lane.index() % 64));
     }
 
+    #[inline]
     pub fn remove(&mut self, lane: Lane) {
-        if let Some(word) = self.0.get_mut(lane.index() / 64) {
-            *word &= !(1 << (lane.index() % 64));
-            self.trim();
-        }
+        let index = lane.index() / 64;
+        self.set_word(index, self.word(index) & !(1 << (lane.index() % 64)));
     }
 
     pub fn is_subset(&self, other: &Lanes) -> bool {
-        self.0.len() <= other.0.len() && self.0.iter().zip(&other.0).all(|(a, b)| a & !b == 0)
+        self.first_outside(other).is_none()
     }
 
     pub fn overlaps(&self, other: &Lanes) -> bool {
-        self.0.iter().zip(&other.0).any(|(a, b)| a & b != 0)
+        self.low & other.low != 0 || self.high().iter().zip(other.high()).any(|(a, b)| a & b != 0)
     }
 
     pub fn first(&self) -> Option<Lane> {
-        self.first_outside(&Lanes::new())
+        self.iter().next()
     }
 
     /// The lowest lane that is not also in `other`.
+    #[inline]
     pub fn first_outside(&self, other: &Lanes) -> Option<Lane> {
-        self.0.iter().enumerate().find_map(|(index, word)| {
-            let bits = word & !other.word(index);
-            if bits == 0 { None } else { Lane::new(index * 64 + bits.trailing_zeros() as usize) }
-        })
+        let mut outside = (0..=self.high().len()).map(|it| (it, self.word(it) & !other.word(it)));
+        let (index, bits) = outside.find(|&(_, bits)| bits != 0)?;
+        Lane::new(index * 64 + bits.trailing_zeros() as usize)
     }
 
     pub fn iter(&self) -> impl Iterator<Item = Lane> + '_ {
-        self.0.iter().enumerate().flat_map(|(index, &word)| {
-            let mut bits = word;
-            std::iter::from_fn(move || {
-                let lowest = (bits != 0).then(|| bits.trailing_zeros() as usize)?;
-                bits &= bits - 1;
-                Lane::new(index * 64 + lowest)
-            })
+        let (mut index, mut bits) = (0, self.low);
+        std::iter::from_fn(move || {
+            while bits == 0 {
+                bits = *self.high().get(index)?;
+                index += 1;
+            }
+            let lowest = bits.trailing_zeros() as usize;
+            bits &= bits - 1;
+            Lane::new(index * 64 + lowest)
         })
     }
 
+    fn high(&self) -> &[u64] {
+        self.high.as_deref().unwrap_or_default()
+    }
+
+    fn words(&self) -> impl Iterator<Item = u64> {
+        [self.low].into_iter().chain(self.high().iter().copied())
+    }
+
+    #[inline]
     fn word(&self, index: usize) -> u64 {
-        self.0.get(index).copied().unwrap_or(0)
+        if index == 0 { self.low } else { self.high().get(index - 1).copied().unwrap_or(0) }
     }
 
-    fn trim(&mut self) {
-        while self.0.last() == Some(&0) {
-            self.0.pop();
+    #[inline]
+    fn set_word(&mut self, index: usize, word: u64) {
+        if index == 0 {
+            self.low = word;
+        } else if word != self.word(index) {
+            self.set_high_word(index, word);
         }
     }
 
+    fn set_high_word(&mut self, index: usize, word: u64) {
+        match self.high.as_mut().and_then(|high| high.get_mut(index - 1)) {
+            Some(old) if word != 0 => *old = word,
+            _ => {
+                let count = self.high().len().max(index);
+                self.high = high_words(count, |it| if it == index { word } else { self.word(it) });
+            }
+        }
+    }
+
+    /// A set with no more words than this one.
+    #[inline]
     fn combine(&self, other: &Lanes, operation: impl Fn(u64, u64) -> u64) -> Lanes {
-        let mut result = self.clone();
-        for (index, word) in result.0.iter_mut().enumerate() {
-            *word = operation(*word, other.word(index));
-        }
-        result.trim();
-        result
+        let word = |index| operation(self.word(index), other.word(index));
+        Lanes { low: word(0), high: self.high.as_ref().and_then(|it| high_words(it.len(), word)) }
     }
 }
 
-impl Clone for Lanes {
-    fn clone(&self) -> Lanes {
-        // The derived clone would go word by word.
-        Lanes(SmallVec::from_slice(&self.0))
-    }
+/// Words 1 to `count`, without the zeroes at the end.
+fn high_words(count: usize, word: impl Fn(usize) -> u64) -> Option<Box<[u64]>> {
+    let last = (1..=count).rfind(|&index| word(index) != 0)?;
+    Some((1..last + 1).map(word).collect())
 }
 
 impl BitAnd for &Lanes {
     type Output = Lanes;
 
+    #[inline]
     fn bitand(self, other: &Lanes) -> Lanes {
         self.combine(other, |a, b| a & b)
     }
@@ -128,17 +151,19 @@ impl BitAnd for &Lanes {
 impl Sub for &Lanes {
     type Output = Lanes;
 
+    #[inline]
     fn sub(self, other: &Lanes) -> Lanes {
         self.combine(other, |a, b| a & !b)
     }
 }
 
 impl BitOrAssign<&Lanes> for Lanes {
+    #[inline]
     fn bitor_assign(&mut self, other: &Lanes) {
-        if self.0.len() < other.0.len() {
-            self.0.resize(other.0.len(), 0);
+        // From the top, so that it grows once.
+        for index in (0..other.high().len() + 1).rev() {
+            self.set_word(index, self.word(index) | other.word(index));
         }
-        self.0.iter_mut().zip(&other.0).for_each(|(a, b)| *a |= b);
     }
 }
 

@@ -31,6 +31,19 @@ impl Tree {
     pub fn new() -> Tree {
         Tree { root: Node::new(Slot(0), u64::BITS / DIGIT_BITS) }
     }
+
+    /// The smallest node that holds all that there is to know about `window`.
+    fn around(&self, window: Window) -> &Node {
+        let (mut node, last) = (&self.root, window.to.0.wrapping_sub(1));
+        while let Some(branch) = &node.branch
+            && branch.covered.is_empty()
+            && let Some(child) = branch.children.get(branch.position(node.digit(window.from)))
+            && ((child.first.0 ^ window.from.0) | (child.first.0 ^ last)) <= low_bits(child.height)
+        {
+            node = child;
+        }
+        node
+    }
 }
 
 /// How an appointment can be moved.
@@ -112,8 +125,8 @@ struct Branch {
     covered: Lanes,
     /// The lanes that are taken in any slot.
     touched: Lanes,
-    /// One bit for each sixteenth that has a child.
-    present: u32,
+    /// For each sixteenth, and for the end, how many children come before it.
+    positions: [u8; FANOUT + 1],
     /// In order. A child may be much smaller than its sixteenth.
     children: Vec<Node>,
 }
@@ -137,8 +150,8 @@ impl Node {
     }
 
     /// Which sixteenth of this branch `slot` is in.
-    fn digit(&self, slot: Slot) -> u32 {
-        (slot.0 >> ((self.height - 1) * DIGIT_BITS)) as u32 % FANOUT as u32
+    fn digit(&self, slot: Slot) -> usize {
+        (slot.0 >> ((self.height - 1) * DIGIT_BITS)) as usize % FANOUT
     }
 
     fn covered(&self) -> &Lanes {
@@ -168,9 +181,22 @@ impl Node {
 }
 
 impl Branch {
-    /// How many children come before the sixteenth `digit`.
-    fn position(&self, digit: u32) -> usize {
-        (self.present & ((1 << digit) - 1)).count_ones() as usize
+    fn position(&self, digit: usize) -> usize {
+        self.positions[digit].into()
+    }
+
+    fn has_child(&self, digit: usize) -> bool {
+        self.positions[digit] < self.positions[digit + 1]
+    }
+
+    fn insert_child(&mut self, digit: usize, child: Node) {
+        self.children.insert(self.position(digit), child);
+        self.positions[digit + 1..].iter_mut().for_each(|position| *position += 1);
+    }
+
+    fn remove_child(&mut self, digit: usize) {
+        self.children.remove(self.position(digit));
+        self.positions[digit + 1..].iter_mut().for_each(|position| *position -= 1);
     }
 }
 

@@ -14,18 +14,18 @@ impl Tree {
         lanes: &Lanes,
         direction: Direction,
     ) -> Option<Place> {
-        if window.is_empty() { None } else { self.root.first_untaken(window, lanes, direction) }
+        if window.is_empty() { None } else { self.around(window).first_untaken(window, lanes, direction) }
     }
 
     /// Whether `lane` is taken in any slot of `window`.
     pub fn is_taken(&self, lane: Lane, window: Window) -> bool {
-        self.root.is_taken(lane, window)
+        !window.is_empty() && self.around(window).is_taken(lane, window)
     }
 
     /// The lanes that are taken in any slot of `window`.
     pub fn taken(&self, window: Window) -> Lanes {
         let mut lanes = Lanes::new();
-        self.root.split(window, &mut |node, is_inside| {
+        self.around(window).split(window, &mut |node, is_inside| {
             lanes |= if is_inside { node.touched() } else { node.covered() };
         });
         lanes
@@ -34,7 +34,7 @@ impl Tree {
     /// How many seats of `window` are taken.
     pub fn load(&self, window: Window) -> u64 {
         let mut load = 0;
-        self.root.split(window, &mut |node, is_inside| {
+        self.around(window).split(window, &mut |node, is_inside| {
             let shared = window.intersection(node.slots()).length().0;
             load += if is_inside { node.load } else { shared * node.cells.len() as u64 };
         });
@@ -45,7 +45,7 @@ impl Tree {
     /// choosy ones may be too wide.
     pub fn reach(&self, window: Window) -> Reach {
         let mut reach = Reach::NONE;
-        self.root.split(window, &mut |node, is_inside| {
+        self.around(window).split(window, &mut |node, is_inside| {
             if is_inside {
                 reach = reach.merge(node.reach);
             } else if !node.cells.is_empty() {
@@ -69,7 +69,7 @@ impl Tree {
         if window.is_empty() {
             return ControlFlow::Continue(());
         }
-        self.root.visit(window, lanes, &is_of_interest, &mut visitor)
+        self.around(window).visit(window, lanes, &is_of_interest, &mut visitor)
     }
 }
 
@@ -109,6 +109,9 @@ impl Node {
 
     /// Reports the largest nodes inside `window`, and those above them that are partly inside.
     fn split(&self, window: Window, report: &mut impl FnMut(&Node, bool)) {
+        if window.is_empty() {
+            return;
+        }
         let is_inside = window.covers(self.slots());
         report(self, is_inside);
         if !is_inside {

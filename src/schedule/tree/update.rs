@@ -87,9 +87,8 @@ impl Node {
         let digit = self.digit(piece.first);
         let branch = self.branch.as_mut()?;
         let position = branch.position(digit);
-        if branch.present >> digit & 1 == 0 {
-            branch.present |= 1 << digit;
-            branch.children.insert(position, Node::new(piece.first, piece.height));
+        if !branch.has_child(digit) {
+            branch.insert_child(digit, Node::new(piece.first, piece.height));
         }
         let child = &mut branch.children[position];
         let differing_bits = u64::BITS - (child.first.0 ^ piece.first.0).leading_zeros();
@@ -101,15 +100,15 @@ impl Node {
     }
 
     /// Replaces this node with one of the given height that has it as its only child.
+    #[cold]
     fn wrap(&mut self, height: u32) {
         let child = std::mem::replace(self, Node::new(self.first, height));
         let digit = self.digit(child.first);
         (self.load, self.reach) = (child.load, child.reach);
         if let Some(branch) = &mut self.branch {
             branch.touched = child.touched().clone();
-            branch.present = 1 << digit;
             branch.children.reserve_exact(2);
-            branch.children.push(child);
+            branch.insert_child(digit, child);
         }
     }
 
@@ -146,10 +145,7 @@ impl Node {
         if child.cells.is_empty() && child.children().len() < 2 {
             match child.branch.as_mut().and_then(|branch| branch.children.pop()) {
                 Some(grandchild) => *child = grandchild,
-                None => {
-                    branch.children.remove(position);
-                    branch.present &= !(1 << digit);
-                }
+                None => branch.remove_child(digit),
             }
         }
         has_shrunk
