@@ -126,11 +126,13 @@ impl Schedule {
     pub(crate) fn update_closures(&mut self, window: Window, change: impl Fn(&mut Lanes)) {
         self.journal.push(Undo::Closures(window, self.closures.patches(window).collect()));
         self.closures.update(window, change);
+        self.doubt(window);
     }
 
     pub(crate) fn set_roster(&mut self, roster: Roster) {
         self.journal.push(Undo::Roster(std::mem::replace(&mut self.roster, Arc::new(roster))));
         self.stir(Stir::Everything);
+        self.doubt(Window::ALL);
     }
 
     pub(crate) fn set_progress(&mut self, progress: Progress) {
@@ -199,8 +201,14 @@ impl Schedule {
                     entry.revision = revision;
                 }
             }
-            Undo::Closures(window, patches) => self.closures.replace(window, &patches),
-            Undo::Roster(roster) => self.roster = roster,
+            Undo::Closures(window, patches) => {
+                self.closures.replace(window, &patches);
+                self.doubt(window);
+            }
+            Undo::Roster(roster) => {
+                self.roster = roster;
+                self.doubt(Window::ALL);
+            }
         }
     }
 
@@ -250,6 +258,7 @@ impl Schedule {
                 self.tree.remove(handle, entry, place, &self.table.entries);
                 let window = Window::at(place.start, entry.terms.length());
                 self.stir(Stir::Seats(Patch { window, lanes: place.lane.into() }));
+                self.doubt(window);
             }
             Standing::Waiting(_) => {
                 self.stirs.extend(self.waiting.remove(handle, entry).map(Stir::Head));

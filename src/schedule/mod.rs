@@ -11,6 +11,7 @@ mod edit;
 mod entry;
 mod lanes;
 mod pages;
+mod proof;
 mod query;
 mod region;
 mod roster;
@@ -35,6 +36,7 @@ pub(crate) use tree::{Mobility, Reach, Tree};
 pub(crate) use waiting::{Stir, Turn, WaitingList, Watch};
 
 use self::edit::Undo;
+use self::proof::Proof;
 use self::table::Table;
 use crate::model::{Seq, Slot};
 
@@ -55,6 +57,7 @@ pub struct Schedule {
     journal: Vec<Undo>,
     /// What the request under way has done that might help someone who waits.
     stirs: Vec<Stir>,
+    proof: Option<Proof>,
 }
 
 /// The counters that only ever go up.
@@ -79,6 +82,7 @@ impl Schedule {
             waiting: WaitingList::default(),
             journal: Vec::new(),
             stirs: Vec::new(),
+            proof: None,
         }
     }
 

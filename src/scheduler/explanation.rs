@@ -2,7 +2,7 @@
 
 use super::Scheduler;
 use crate::model::{Length, Reason, Refusal, Seat, Window};
-use crate::policy::chain::{self, Cause, Stall};
+use crate::policy::chain::{Cause, Stall};
 use crate::policy::{Diary, Wish};
 use crate::schedule::{Direction, Invalid, Terms, Watch};
 
@@ -29,9 +29,9 @@ impl Scheduler {
         refusal
     }
 
-    pub(super) fn explain_no_room(&self, wish: &Wish, limit: u32, stall: Stall) -> Refusal {
+    pub(super) fn explain_no_room(&mut self, wish: &Wish, limit: u32, stall: Stall) -> Refusal {
         let unlimited = match stall.cause {
-            Cause::Limit => chain::search(Diary::new(&self.schedule), wish, u32::MAX),
+            Cause::Limit => self.search(wish, u32::MAX),
             _ => Err(stall),
         };
         let mut refusal = match unlimited {
@@ -43,7 +43,7 @@ impl Scheduler {
                 );
                 Refusal::new(Reason::TooManyMoves { needed }, message)
             }
-            Err(Stall { cause: Cause::Full, reached }) => {
+            Err(Stall { cause: Cause::Full, reached, .. }) => {
                 let hull =
                     wish.windows.iter().copied().fold(Watch::over(&reached).hull(), Window::hull);
                 Refusal::new(Reason::Full { stretch: hull }, self.describe_full(hull, wish))

@@ -39,10 +39,18 @@ impl Scheduler {
         wish: &Wish,
         limit: u32,
     ) -> Result<Result<(), Stall>, Invalid> {
-        match chain::search(Diary::new(&self.schedule), wish, limit) {
+        match self.search(wish, limit) {
             Ok(chain) => self.follow(handle, &chain).map(Ok),
             Err(stall) => Ok(Err(stall)),
         }
+    }
+
+    pub(super) fn search(&mut self, wish: &Wish, limit: u32) -> Result<Chain, Stall> {
+        chain::search(Diary::new(&self.schedule), wish, limit).inspect_err(|stall| {
+            if stall.is_worth_keeping {
+                self.schedule.remember_full(stall.reached.clone());
+            }
+        })
     }
 
     fn follow(&mut self, handle: Handle, chain: &Chain) -> Result<(), Invalid> {

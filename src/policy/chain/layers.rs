@@ -29,6 +29,10 @@ impl<'a> Layers<'a> {
         Layers { diary, layers: vec![first], reached, has_met_long: false }
     }
 
+    pub fn depth(&self) -> usize {
+        self.layers.len()
+    }
+
     pub fn search(&mut self, limit: u32) -> Result<Chain, Cause> {
         for moves in 0..limit as usize {
             let (frontier, mut next) = (std::mem::take(&mut self.layers[moves]), Vec::new());

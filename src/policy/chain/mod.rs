@@ -14,6 +14,9 @@ use super::{Diary, Wish};
 use crate::model::Length;
 use crate::schedule::{Handle, Place, Region};
 
+/// A proof of this many layers is worth keeping.
+const COSTLY_DEPTH: usize = 256;
+
 /// A seat for the newcomer, and the moves that free it.
 #[derive(Clone, Debug)]
 pub(crate) struct Chain {
@@ -33,6 +36,14 @@ pub(crate) struct Stall {
     pub cause: Cause,
     /// The seats that it looked at. It would end the same way whatever changed elsewhere.
     pub reached: Region,
+    /// Whether `reached` is full for every wish inside it, and took long to prove so.
+    pub is_worth_keeping: bool,
+}
+
+impl Stall {
+    fn new(cause: Cause, reached: Region) -> Stall {
+        Stall { cause, reached, is_worth_keeping: false }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -50,8 +61,11 @@ pub(crate) fn search(diary: Diary<'_>, wish: &Wish, limit: u32) -> Result<Chain,
     if let Some(place) = diary.free_seat(wish) {
         return Ok(Chain { place, moves: Vec::new() });
     }
+    if let Some(full) = diary.schedule.known_full(&wish.windows, &wish.lanes) {
+        return Err(Stall::new(Cause::Full, full.clone()));
+    }
     if limit == 0 {
-        return Err(Stall { cause: Cause::Limit, reached: wish.region() });
+        return Err(Stall::new(Cause::Limit, wish.region()));
     }
     if wish.length > Length::ONE {
         return lengths::search(diary, wish, limit, wish.region());
@@ -64,6 +78,9 @@ pub(crate) fn search(diary: Diary<'_>, wish: &Wish, limit: u32) -> Result<Chain,
         }
         Ok(chain) => Ok(chain),
         Err(_) if layers.has_met_long => lengths::search(diary, wish, limit, layers.reached),
-        Err(cause) => Err(Stall { cause, reached: layers.reached }),
+        Err(cause) => {
+            let is_worth_keeping = cause == Cause::Full && layers.depth() >= COSTLY_DEPTH;
+            Err(Stall { cause, reached: layers.reached, is_worth_keeping })
+        }
     }
 }

@@ -14,7 +14,11 @@ impl Tree {
         lanes: &Lanes,
         direction: Direction,
     ) -> Option<Place> {
-        if window.is_empty() { None } else { self.around(window).first_untaken(window, lanes, direction) }
+        if window.is_empty() {
+            None
+        } else {
+            self.around(window).first_untaken(window, lanes, direction)
+        }
     }
 
     /// Whether `lane` is taken in any slot of `window`.

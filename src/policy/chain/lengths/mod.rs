@@ -32,12 +32,12 @@ pub(super) fn search(
     let all = diary.schedule.roster().in_service();
     if let Some(stretch) = proof::too_few_seats(diary, wish) {
         reached.update(stretch, |lanes| *lanes |= all);
-        return Err(Stall { cause: Cause::Full, reached });
+        return Err(Stall::new(Cause::Full, reached));
     }
     let mut board = Board::new(diary);
     attempt(&mut board, wish, limit).map_err(|cause| {
         board.loaded().for_each(|window| reached.update(window, |lanes| *lanes |= all));
-        Stall { cause, reached }
+        Stall::new(cause, reached)
     })
 }
 
