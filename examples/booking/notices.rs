@@ -20,12 +20,11 @@ pub struct Notice {
 
 /// The notices in a receipt. Clients who have cancelled since need none.
 pub fn of(database: &Database, receipt: &Receipt) -> Result<Vec<Notice>, Error> {
-    let moves = receipt.moves.iter().map(|it| (&it.id, Some(&it.from), Some(&it.to)));
-    let unplaced = receipt.unplaced.iter().map(|it| (&it.id, Some(&it.seat), None));
-    let promoted = receipt.promoted.iter().map(|it| (&it.id, None, Some(&it.seat)));
     database.read(|schedule| {
-        let notices = moves.chain(unplaced).chain(promoted).filter_map(|(id, from, to)| {
-            Some(Notice { appointment: schedule.get(id)?, from: from.cloned(), to: to.cloned() })
+        let notices = receipt.affected().filter_map(|(id, from, to)| {
+            // A later booking under the same id is somebody else's.
+            let appointment = schedule.get(id).filter(|it| it.booked < receipt.seq)?;
+            Some(Notice { appointment, from: from.cloned(), to: to.cloned() })
         });
         notices.collect()
     })

@@ -36,7 +36,12 @@ impl Signal {
 }
 
 impl Engine {
-    pub fn changes(&self, after: Seq, limit: usize) -> Result<Vec<Receipt>, Error> {
+    pub fn changes<T>(
+        &self,
+        after: Seq,
+        limit: usize,
+        keep: fn(Request, Receipt) -> T,
+    ) -> Result<Vec<T>, Error> {
         self.refresh()?;
         let state = self.state.read();
         state.can_read()?;
@@ -51,7 +56,8 @@ impl Engine {
             self.history(after, progress.seq.min(Seq(after.0.saturating_add(limit as u64))))
         {
             for record in frame?.records() {
-                receipts.push(self.receipt(record, &roster)?.1);
+                let (request, receipt) = self.receipt(record, &roster)?;
+                receipts.push(keep(request, receipt));
             }
         }
         Ok(receipts)
@@ -66,7 +72,7 @@ impl Engine {
         let began = Instant::now();
         loop {
             let seen = *self.signal.count.lock();
-            let receipts = self.changes(after, limit)?;
+            let receipts = self.changes(after, limit, |_, receipt| receipt)?;
             let left = timeout.saturating_sub(began.elapsed());
             if !receipts.is_empty() || left.is_zero() || limit == 0 {
                 return Ok(receipts);

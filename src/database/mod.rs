@@ -31,7 +31,7 @@ use self::engine::Engine;
 use self::session::{Job, Verdict};
 use crate::model::{
     Aborted, Answer, Appointment, Booking, DatabaseId, Filter, Id, Opening, Receipt, Request,
-    Search, Seq, Settings,
+    Search, Seq, Settings, Slot,
 };
 use crate::reservations::Plan;
 use crate::scheduler::gather_transaction;
@@ -260,6 +260,19 @@ impl Database {
             .read(|scheduler| scheduler.free_at(&search, scheduler.present(SystemTime::now())?))?
     }
 
+    /// The present: the first slot that can still be booked. Unlike [`Schedule::now`], it follows
+    /// the system's clock between requests, if the database does.
+    ///
+    /// # Errors
+    ///
+    /// As for [`Database::read`].
+    pub fn now(&self) -> Result<Slot, Error> {
+        self.engine.read(|scheduler| {
+            let present = scheduler.present(SystemTime::now())?;
+            Ok(present.unwrap_or_default().max(scheduler.schedule().now()))
+        })?
+    }
+
     /// The stored settings, with the resources that are in service now.
     ///
     /// # Errors
@@ -319,7 +332,21 @@ impl Database {
     ///
     /// [`Error::Expired`] if the next receipt is older than [`Settings::retention()`] allows.
     pub fn changes(&self, after: impl Into<Seq>, limit: usize) -> Result<Vec<Receipt>, Error> {
-        self.engine.changes(after.into(), limit)
+        self.engine.changes(after.into(), limit, |_, receipt| receipt)
+    }
+
+    /// Like [`Database::changes`], with the request that each receipt answers: what was closed,
+    /// for example, or the note of a booking that has since been cancelled.
+    ///
+    /// # Errors
+    ///
+    /// As for [`Database::changes`].
+    pub fn history(
+        &self,
+        after: impl Into<Seq>,
+        limit: usize,
+    ) -> Result<Vec<(Request, Receipt)>, Error> {
+        self.engine.changes(after.into(), limit, |request, receipt| (request, receipt))
     }
 
     /// Like [`Database::changes`], but waits up to `timeout` if there are none yet.

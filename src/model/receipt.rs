@@ -13,7 +13,7 @@ pub type Answer = Result<Receipt, Refusal>;
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Receipt {
-    /// The request's number.
+    /// The request's number. In a preview, the number that it would get.
     pub seq: Seq,
     /// The kind of request.
     pub op: Op,
@@ -35,6 +35,16 @@ pub struct Receipt {
     pub promoted: Vec<Placement>,
     /// How many old appointments a purge forgot.
     pub purged: u64,
+}
+
+impl Receipt {
+    /// Everyone to tell: those in `moves`, `unplaced` and `promoted`, each with the seat that it
+    /// had and the one that it has, where `None` is the waiting list.
+    pub fn affected(&self) -> impl Iterator<Item = (&Id, Option<&Seat>, Option<&Seat>)> {
+        let moves = self.moves.iter().map(|it| (&it.id, Some(&it.from), Some(&it.to)));
+        let unplaced = self.unplaced.iter().map(|it| (&it.id, Some(&it.seat), None));
+        moves.chain(unplaced).chain(self.promoted.iter().map(|it| (&it.id, None, Some(&it.seat))))
+    }
 }
 
 /// An appointment's change of seat.

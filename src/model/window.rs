@@ -71,6 +71,24 @@ impl Window {
         Window { from: self.from.min(other.from), to: self.to.max(other.to) }
     }
 
+    /// Sorts `windows`, and joins those that are at most `gap` slots apart.
+    pub(crate) fn joined(mut windows: Vec<Window>, gap: u64) -> Vec<Window> {
+        windows.sort_unstable();
+        windows.dedup_by(|after, before| {
+            let joins = after.from <= before.to.saturating_add(gap);
+            if joins {
+                *before = before.hull(*after);
+            }
+            joins
+        });
+        windows
+    }
+
+    /// The smallest window that covers them all.
+    pub(crate) fn hull_of(windows: &[Window]) -> Window {
+        windows.iter().copied().fold(Window::NONE, Window::hull)
+    }
+
     /// The part that is not before `slot`.
     pub(crate) fn not_before(self, slot: Slot) -> Window {
         Window { from: self.from.max(slot), to: self.to }

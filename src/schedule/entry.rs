@@ -103,7 +103,7 @@ impl Terms {
             && details.max_moves.is_none()
             && details.note.is_empty();
         Terms {
-            hull: details.windows.iter().copied().fold(Window::NONE, Window::hull),
+            hull: Window::hull_of(&details.windows),
             length: u32::try_from(details.length.0).unwrap_or(u32::MAX).max(1),
             pinned: details.pinned,
             prefer: details.prefer,

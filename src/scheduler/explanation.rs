@@ -21,8 +21,10 @@ impl Scheduler {
                 format!("the appointment is longer than any window that it has in {asked}");
             Refusal::new(Reason::WindowTooShort, message)
         } else {
-            let message =
-                format!("it is too late for {asked}: the present is {}", wording.slot(diary.now));
+            let message = format!(
+                "it is too late for {asked}: booking begins at {}",
+                wording.slot(diary.now)
+            );
             Refusal::new(Reason::Past, message)
         };
         refusal.alternatives = self.alternatives(terms.windows(), &diary.newcomer(terms));

@@ -32,22 +32,14 @@ impl Watch {
             parts.push(patch.window);
             lanes |= &patch.lanes;
         }
-        let gap = |before: Window, after: Window| after.from.0 - before.to.0;
-        let mut gaps: Vec<u64> = parts.windows(2).map(|pair| gap(pair[0], pair[1])).collect();
+        let mut gaps: Vec<_> = parts.windows(2).map(|pair| pair[1].from.0 - pair[0].to.0).collect();
         gaps.sort_unstable();
         let bridged = gaps.iter().rev().nth(WATCH_WINDOWS - 1).copied().unwrap_or(0);
-        parts.dedup_by(|after, before| {
-            let joins = gap(*before, *after) <= bridged;
-            if joins {
-                before.to = after.to;
-            }
-            joins
-        });
-        Watch { windows: parts.into_iter().collect(), lanes }
+        Watch { windows: Window::joined(parts, bridged).into_iter().collect(), lanes }
     }
 
     pub fn hull(&self) -> Window {
-        self.windows.iter().copied().fold(Window::NONE, Window::hull)
+        Window::hull_of(&self.windows)
     }
 
     pub fn covers(&self, other: &Watch) -> bool {

@@ -82,3 +82,20 @@ pub fn retention_can_be_adjusted(fixture: &Fixture) {
     assert_eq!(oldest(&database), 17);
     assert_eq!(database.changes(16, 100).unwrap().len(), 26);
 }
+
+pub fn the_history_has_each_request_with_its_receipt(fixture: &Fixture) {
+    let (database, _) = fixture.create(Settings::new(["ana"]));
+    let requests = [
+        Booking::new("alice", 9..10).note("Alice").key("first"),
+        Request::close(["ana"], 8..12),
+        Request::advance(3),
+    ];
+    let receipts = database.transaction(requests.clone()).unwrap().unwrap();
+    let lost = reslot::Seat::new("ana", 9);
+    assert!(receipts[1].affected().eq([(&"alice".into(), Some(&lost), None)]));
+    assert!(database.history(0, 10).unwrap().into_iter().eq(requests.into_iter().zip(receipts)));
+
+    assert_eq!(database.now().unwrap().0, 3);
+    let open = database.read(|schedule| schedule.open("ana", 0..24)).unwrap();
+    assert_eq!(open, [(0..8).into(), (12..24).into()]);
+}

@@ -11,7 +11,7 @@ const STEPS: usize = 1_000;
 /// A stretch around the wish that nobody can leave, and that has fewer free seats than it needs.
 pub(super) fn too_few_seats(diary: Diary<'_>, wish: &Wish) -> Option<Window> {
     let (schedule, all) = (diary.schedule, diary.schedule.roster().in_service());
-    let mut stretch = wish.windows.iter().copied().fold(Window::NONE, Window::hull);
+    let mut stretch = Window::hull_of(&wish.windows);
     let (mut uncounted, mut free) = (vec![stretch], 0);
     for _ in 0..STEPS {
         let Some(window) = uncounted.pop() else {
@@ -55,14 +55,7 @@ fn is_blocked(board: &mut Board<'_>, window: Window, length: Length, lanes: &Lan
             loose.extend(gaps(run, needed.filter(|slots| !slots.is_empty())));
         }
     }
-    loose.sort_unstable();
-    loose.dedup_by(|after, before| {
-        let joins = after.from <= before.to;
-        if joins {
-            *before = before.hull(*after);
-        }
-        joins
-    });
+    let loose = Window::joined(loose, 0);
     !board.is_spent() && loose.iter().all(|stretch| stretch.length() < length)
 }
 
