@@ -7,6 +7,7 @@ use super::engine::Engine;
 use crate::model::{
     Aborted, Answer, Key, Reason, Receipt, Refusal, Request, Seq, Slot, at_most, limits,
 };
+use crate::schedule::FETCH_AHEAD;
 use crate::store::{Frame, format};
 use crate::{Error, Scheduler};
 
@@ -131,6 +132,9 @@ impl<'a> Session<'a> {
                 if self.lacks_keys(transaction) {
                     let later = later.iter().flat_map(|job| &job.requests);
                     self.fetch_keys(job.requests[answers.len()..].iter().chain(later))?;
+                }
+                if answers.len().is_multiple_of(FETCH_AHEAD) && rest.len() > 1 {
+                    self.scheduler.schedule().fetch_ahead(&job.requests[answers.len()..]);
                 }
                 self.transact(transaction, answers)?;
             }

@@ -1,7 +1,7 @@
 //! Chooses among the free seats that a wish admits.
 
 use super::{Diary, Wish};
-use crate::model::{Length, Prefer, Window};
+use crate::model::{Length, Prefer, Slot, Window};
 use crate::schedule::{Direction, Place};
 
 impl Diary<'_> {
@@ -15,12 +15,12 @@ impl Diary<'_> {
         Some(if wish.length > Length::ONE { self.snuggest(wish, place) } else { place })
     }
 
-    /// Sorts seats from the most preferred.
-    pub fn rank(&self, prefer: Prefer, place: Place) -> u64 {
+    /// Sorts starts from the most preferred.
+    pub fn rank(&self, prefer: Prefer, start: Slot) -> u64 {
         match prefer {
-            Prefer::Earliest => Direction::Forward.rank(place.start),
-            Prefer::Latest => Direction::Backward.rank(place.start),
-            Prefer::Spread => self.schedule.tree().load(Window::at(place.start, Length::ONE)),
+            Prefer::Earliest => Direction::Forward.rank(start),
+            Prefer::Latest => Direction::Backward.rank(start),
+            Prefer::Spread => self.schedule.tree().load(Window::at(start, Length::ONE)),
         }
     }
 

@@ -3,7 +3,9 @@
 use std::fmt;
 use std::sync::Arc;
 
-use super::{Entry, Handle, Lanes, Patch, Progress, Roster, Schedule, Standing, Stir, Terms};
+use super::{
+    Entry, Handle, Lanes, Pages, Patch, Progress, Roster, Schedule, Standing, Stir, Terms,
+};
 use crate::model::{Revision, Window};
 
 /// A change that would break the schedule's invariant. It comes from a plan that reality has
@@ -86,15 +88,14 @@ impl Schedule {
         handle
     }
 
-    /// Puts back an appointment from a snapshot. This cannot be undone.
-    pub(crate) fn restore(&mut self, handle: Handle, entry: Entry) -> Result<(), Invalid> {
-        if self.entry(handle).is_some() || self.find(entry.id.as_str()).is_some() {
-            return Err(Invalid::entry(&entry, "is stored twice"));
+    /// Fills an empty schedule from a snapshot. This cannot be undone.
+    pub(crate) fn restore(&mut self, entries: Pages<Entry>) -> Result<(), Invalid> {
+        self.table.entries = entries.clone();
+        for (handle, entry) in entries.iter() {
+            self.admit(entry, &entry.standing)?;
+            self.index(handle);
         }
-        self.admit(&entry, &entry.standing)?;
-        self.table.insert(handle, entry);
-        self.index(handle);
-        Ok(())
+        self.table.index_ids()
     }
 
     pub(crate) fn remove(&mut self, handle: Handle) {

@@ -75,8 +75,11 @@ impl Lanes {
     /// The lowest lane that is not also in `other`.
     #[inline]
     pub fn first_outside(&self, other: &Lanes) -> Option<Lane> {
-        let mut outside = (0..=self.high().len()).map(|it| (it, self.word(it) & !other.word(it)));
-        let (index, bits) = outside.find(|&(_, bits)| bits != 0)?;
+        let (mut index, mut bits) = (0, self.low & !other.low);
+        while bits == 0 {
+            bits = self.high().get(index)? & !other.high().get(index).unwrap_or(&0);
+            index += 1;
+        }
         Lane::new(index * 64 + bits.trailing_zeros() as usize)
     }
 
@@ -119,8 +122,10 @@ impl Lanes {
         match self.high.as_mut().and_then(|high| high.get_mut(index - 1)) {
             Some(old) if word != 0 => *old = word,
             _ => {
-                let count = self.high().len().max(index);
-                self.high = high_words(count, |it| if it == index { word } else { self.word(it) });
+                let mut words = self.high.take().map(Vec::from).unwrap_or_default();
+                words.resize(words.len().max(index), 0);
+                words[index - 1] = word;
+                self.high = trimmed(words);
             }
         }
     }
@@ -128,15 +133,20 @@ impl Lanes {
     /// A set with no more words than this one.
     #[inline]
     fn combine(&self, other: &Lanes, operation: impl Fn(u64, u64) -> u64) -> Lanes {
-        let word = |index| operation(self.word(index), other.word(index));
-        Lanes { low: word(0), high: self.high.as_ref().and_then(|it| high_words(it.len(), word)) }
+        let high = self.high.as_ref().and_then(|high| {
+            let mut words = high.to_vec();
+            let (shared, rest) = words.split_at_mut(high.len().min(other.high().len()));
+            shared.iter_mut().zip(other.high()).for_each(|(a, b)| *a = operation(*a, *b));
+            rest.iter_mut().for_each(|word| *word = operation(*word, 0));
+            trimmed(words)
+        });
+        Lanes { low: operation(self.low, other.low), high }
     }
 }
 
-/// Words 1 to `count`, without the zeroes at the end.
-fn high_words(count: usize, word: impl Fn(usize) -> u64) -> Option<Box<[u64]>> {
-    let last = (1..=count).rfind(|&index| word(index) != 0)?;
-    Some((1..last + 1).map(word).collect())
+fn trimmed(mut words: Vec<u64>) -> Option<Box<[u64]>> {
+    words.truncate(words.iter().rposition(|&word| word != 0)? + 1);
+    Some(words.into())
 }
 
 impl BitAnd for &Lanes {

@@ -9,6 +9,7 @@ mod check;
 mod direction;
 mod edit;
 mod entry;
+mod ids;
 mod lanes;
 mod pages;
 mod proof;
@@ -27,6 +28,7 @@ use std::sync::Arc;
 pub(crate) use direction::Direction;
 pub(crate) use edit::{Invalid, Mark};
 pub(crate) use entry::{Details, Entry, Handle, Place, Standing, Terms, Wait};
+pub(crate) use ids::FETCH_AHEAD;
 pub(crate) use lanes::{Lane, Lanes};
 pub(crate) use pages::{PAGE_ITEMS, Pages, SharedPage};
 pub use query::Closure;
@@ -38,7 +40,7 @@ pub(crate) use waiting::{Stir, Turn, WaitingList, Watch};
 use self::edit::Undo;
 use self::proof::Proof;
 use self::table::Table;
-use crate::model::{Seq, Slot};
+use crate::model::{Request, Seq, Slot};
 
 /// The current appointments, resources and closures, to be read.
 ///
@@ -116,6 +118,11 @@ impl Schedule {
 
     pub(crate) fn find(&self, id: &str) -> Option<(Handle, &Entry)> {
         self.table.find(id)
+    }
+
+    /// Makes the ids of the first [`FETCH_AHEAD`] of `requests` quicker to find.
+    pub(crate) fn fetch_ahead(&self, requests: &[Request]) {
+        self.table.fetch(requests.iter().take(FETCH_AHEAD).filter_map(Request::id));
     }
 }
 

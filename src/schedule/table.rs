@@ -1,59 +1,64 @@
 //! The appointments, by handle and by id.
 
-use std::hash::{BuildHasher, RandomState};
+use smallvec::SmallVec;
 
-use hashbrown::HashTable;
-
-use super::{Entry, Handle, Pages};
+use super::ids::{FETCH_AHEAD, Fingerprint, Ids};
+use super::{Entry, Handle, Invalid, Pages};
+use crate::model::Id;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Table {
     pub entries: Pages<Entry>,
-    /// Keeps each id's hash, so that growing reads no entry.
-    ids: HashTable<(Fingerprint, Handle)>,
-    /// SipHash with a random key: ids come from users, who must not be able to make them collide.
-    hasher: RandomState,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-struct Fingerprint(u32);
-
-impl Fingerprint {
-    /// The table takes its bucket from the low bits and its tag from the high ones.
-    fn hash(self) -> u64 {
-        u64::from(self.0).wrapping_mul(0x9E37_79B9_7F4A_7C15)
-    }
+    ids: Ids,
 }
 
 impl Table {
     pub fn new() -> Table {
-        Table { entries: Pages::new(), ids: HashTable::new(), hasher: RandomState::new() }
+        Table { entries: Pages::new(), ids: Ids::new() }
     }
 
     pub fn find(&self, id: &str) -> Option<(Handle, &Entry)> {
-        let wanted = self.fingerprint(id);
-        self.ids.iter_hash(wanted.hash()).filter(|it| it.0 == wanted).find_map(|&(_, handle)| {
+        self.ids.candidates(self.ids.fingerprint(id)).find_map(|handle| {
             self.entries.get(handle).filter(|entry| entry.id == id).map(|entry| (handle, entry))
         })
     }
 
+    /// Makes the coming look-ups of the first few `ids` quicker.
+    pub fn fetch<'a>(&self, ids: impl Iterator<Item = &'a Id>) {
+        let fingerprints = ids.take(FETCH_AHEAD).map(|id| self.ids.fingerprint(id.as_str()));
+        self.ids.fetch(&fingerprints.collect::<SmallVec<[_; FETCH_AHEAD]>>());
+    }
+
     /// Stores an entry whose handle and id are both unused.
     pub fn insert(&mut self, handle: Handle, entry: Entry) {
-        let fingerprint = self.fingerprint(entry.id.as_str());
-        self.ids.insert_unique(fingerprint.hash(), (fingerprint, handle), |it| it.0.hash());
+        self.ids.insert(self.ids.fingerprint(entry.id.as_str()), handle);
         self.entries.replace(handle, Some(entry));
     }
 
     pub fn remove(&mut self, handle: Handle) -> Option<Entry> {
         let entry = self.entries.replace(handle, None)?;
-        let hash = self.fingerprint(entry.id.as_str()).hash();
-        if let Ok(found) = self.ids.find_entry(hash, |it| it.1 == handle) {
-            found.remove();
-        }
+        self.ids.remove(self.ids.fingerprint(entry.id.as_str()), handle);
         Some(entry)
     }
 
-    fn fingerprint(&self, id: &str) -> Fingerprint {
-        Fingerprint(self.hasher.hash_one(id) as u32)
+    /// Indexes the ids of all entries at once, after they were stored without.
+    pub fn index_ids(&mut self) -> Result<(), Invalid> {
+        let Table { entries, ids } = self;
+        ids.reserve(entries.len());
+        let mut rest = entries.iter().peekable();
+        while rest.peek().is_some() {
+            let some: SmallVec<[_; FETCH_AHEAD]> = rest.by_ref().take(FETCH_AHEAD).collect();
+            let fingerprints: SmallVec<[Fingerprint; FETCH_AHEAD]> =
+                some.iter().map(|(_, entry)| ids.fingerprint(entry.id.as_str())).collect();
+            ids.fetch(&fingerprints);
+            for (&(handle, entry), &fingerprint) in some.iter().zip(&fingerprints) {
+                let is_twin = |other| entries.get(other).is_some_and(|it| it.id == entry.id);
+                if ids.candidates(fingerprint).any(is_twin) {
+                    return Err(Invalid::entry(entry, "is stored twice"));
+                }
+                ids.insert(fingerprint, handle);
+            }
+        }
+        Ok(())
     }
 }

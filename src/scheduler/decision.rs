@@ -36,7 +36,9 @@ impl Scheduler {
         let named = self.admit(request)?;
         let before = named.and_then(|handle| self.schedule.entry(handle)).cloned();
         let effect = self.take_effect(&request.action, named);
-        effect.removed.iter().for_each(|&handle| self.withdraw(handle, self.usual_limit()));
+        // Tidying the past away is no reason to move anybody.
+        let limit = if request.op() == Op::Purge { 0 } else { self.usual_limit() };
+        effect.removed.iter().for_each(|&handle| self.withdraw(handle, limit));
         match (&request.action, effect.subject, &before) {
             (Action::Book(booking), Some(handle), _) => commit.via = self.book(handle, booking)?,
             (Action::Reschedule(change), Some(handle), Some(before)) => {
@@ -108,7 +110,7 @@ impl Scheduler {
         let limit = if self.limit(terms) == u32::MAX { u32::MAX } else { 0 };
         if stays {
             self.schedule.apply([(handle, Standing::Seated(place))])?;
-            self.withdraw(handle, limit);
+            self.withdraw(handle, 0);
             return Ok(None);
         }
         let mark = self.mark();

@@ -1,7 +1,7 @@
 //! Says why there is no room, and what would work instead.
 
 use super::Scheduler;
-use crate::model::{Length, Reason, Refusal, Seat, Window};
+use crate::model::{Length, Reason, Refusal, Seat, Slot, Window};
 use crate::policy::chain::{Cause, Stall};
 use crate::policy::{Diary, Wish};
 use crate::schedule::{Direction, Invalid, Terms, Watch};
@@ -70,7 +70,8 @@ impl Scheduler {
         } else {
             "no rearrangement frees a long enough seat"
         };
-        let notice = if stretch.from < diary.horizon { ", too near their start," } else { "" };
+        let is_near = diary.horizon > Slot(0) && stretch.from <= diary.horizon;
+        let notice = if is_near { ", held by the clock," } else { "" };
         format!(
             "no room in {named}: {shortage}, and those who sit there are pinned{notice} or have \
              nowhere else to go in their own windows"

@@ -11,7 +11,7 @@ use crate::model::{CalendarSettings, Settings, WallClock};
 use crate::policy::reservations::{Job, Machine, Trimming};
 use crate::policy::{PlanChanges, Planner};
 use crate::schedule::{
-    Entry, Handle, Invalid, Member, Progress, Region, Roster, Schedule, SharedPage,
+    Entry, Invalid, Member, Pages, Progress, Region, Roster, Schedule, SharedPage,
 };
 
 /// Without the feature there are no calendars.
@@ -106,8 +106,8 @@ impl Scheduler {
         Ok(scheduler)
     }
 
-    pub(crate) fn restore_entry(&mut self, handle: Handle, entry: Entry) -> Result<(), Invalid> {
-        self.schedule.restore(handle, entry)
+    pub(crate) fn restore_entries(&mut self, entries: Pages<Entry>) -> Result<(), Invalid> {
+        self.schedule.restore(entries)
     }
 
     /// Sets part of the plan, whose appointments must be there already.

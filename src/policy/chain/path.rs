@@ -14,14 +14,16 @@ use crate::schedule::{Handle, Lanes, Patch, Place, Reach};
 /// many who do not.
 const CANDIDATES: usize = 16;
 
+/// The changes of resource on a way, then how little the last mover likes the free seat.
+type Cost = (u32, u64);
+
 /// One move, as the start of the best way from there to a free seat.
 #[derive(Clone, Copy)]
 struct Link {
     handle: Handle,
     from: Place,
     to: Place,
-    /// The changes of resource from here on, then how little the last mover likes the free seat.
-    cost: (u32, u64),
+    cost: Cost,
     /// Who leaves `to`, among the links of the next layer.
     next: usize,
 }
@@ -29,9 +31,9 @@ struct Link {
 /// `goals` hold the free seats in the layer after the last of `layers`.
 pub(super) fn choose(diary: Diary<'_>, layers: &[Vec<Patch>], goals: &[Patch]) -> Option<Chain> {
     let (last, earlier) = layers.split_last()?;
-    let mut links = vec![to_free_seats(diary, last, goals)];
-    for layer in earlier.iter().rev() {
-        links.push(to_vacated_seats(diary, layer, links.last()?));
+    let mut links = vec![to_free_seats(diary, last, goals, earlier.is_empty())];
+    for (depth, layer) in earlier.iter().enumerate().rev() {
+        links.push(to_vacated_seats(diary, layer, links.last()?, depth == 0));
     }
     let first = links.last()?.iter().enumerate().min_by_key(|(_, link)| link.cost)?;
     let (mut index, mut chain) = (first.0, Chain { place: first.1.from, moves: Vec::new() });
@@ -43,28 +45,43 @@ pub(super) fn choose(diary: Diary<'_>, layers: &[Vec<Patch>], goals: &[Patch]) -
     Some(chain)
 }
 
-fn to_free_seats(diary: Diary<'_>, layer: &[Patch], goals: &[Patch]) -> Vec<Link> {
+fn to_free_seats(diary: Diary<'_>, layer: &[Patch], goals: &[Patch], is_first: bool) -> Vec<Link> {
     let goals = &goals[..goals.len().min(CANDIDATES)];
-    let mut lanes = Lanes::new();
+    let (mut lanes, mut best_rank) = (Lanes::new(), u64::MAX);
     for goal in goals {
         for slot in [goal.window.from, goal.window.to.saturating_sub(Length::ONE)] {
             lanes |= &diary.schedule.free_lanes(Window::at(slot, Length::ONE), &goal.lanes);
+            best_rank = best_rank.min(diary.rank(diary.schedule.settings().prefer, slot));
         }
     }
     let windows: Vec<_> = goals.iter().map(|goal| goal.window).collect();
-    links(diary, layer, &windows, &lanes, |handle, from, wish| {
-        let to = diary.free_seat(&wish.on(&from.lane.into())).or_else(|| diary.free_seat(wish))?;
-        let cost = (u32::from(to.lane != from.lane), diary.rank(wish.prefer, to));
-        Some(Link { handle, from, to, cost, next: 0 })
-    })
+    links(
+        diary,
+        layer,
+        &windows,
+        &lanes,
+        is_first.then_some((0, best_rank)),
+        |handle, from, wish| {
+            let to =
+                diary.free_seat(&wish.on(&from.lane.into())).or_else(|| diary.free_seat(wish))?;
+            let cost = (u32::from(to.lane != from.lane), diary.rank(wish.prefer, to.start));
+            Some(Link { handle, from, to, cost, next: 0 })
+        },
+    )
 }
 
-fn to_vacated_seats(diary: Diary<'_>, layer: &[Patch], later: &[Link]) -> Vec<Link> {
+fn to_vacated_seats(
+    diary: Diary<'_>,
+    layer: &[Patch],
+    later: &[Link],
+    is_first: bool,
+) -> Vec<Link> {
     let mut windows: Vec<_> =
         later.iter().map(|it| Window::at(it.from.start, Length::ONE)).collect();
     windows.dedup();
     let lanes = later.iter().map(|link| link.from.lane).collect();
-    links(diary, layer, &windows, &lanes, |handle, from, wish| {
+    let ideal = later.iter().map(|link| link.cost).min().filter(|_| is_first);
+    links(diary, layer, &windows, &lanes, ideal, |handle, from, wish| {
         let options = later.iter().enumerate().filter(|(_, link)| wish.admits(link.from));
         let links = options.map(|(next, link)| {
             let cost = (link.cost.0 + u32::from(link.from.lane != from.lane), link.cost.1);
@@ -75,17 +92,24 @@ fn to_vacated_seats(diary: Diary<'_>, layer: &[Patch], later: &[Link]) -> Vec<Li
 }
 
 /// Offers `link` the movers in `layer` whose windows overlap one of `goals`, those on
-/// `goal_lanes` first, until it has made enough links.
+/// `goal_lanes` first, until it has made enough links. The first layer needs only one, so
+/// there it stops at a link that is as good as the `ideal`.
 fn links(
     diary: Diary<'_>,
     layer: &[Patch],
     goals: &[Window],
     goal_lanes: &Lanes,
+    ideal: Option<Cost>,
     link: impl Fn(Handle, Place, &Wish) -> Option<Link>,
 ) -> Vec<Link> {
     let reaches = |window: Window| goals.iter().any(|goal| goal.overlaps(window));
+    let is_done =
+        |links: &[Link]| links.last().zip(ideal).is_some_and(|(it, ideal)| it.cost <= ideal);
     let mut links = Vec::new();
     for is_on_goal_lane in [true, false] {
+        if is_done(&links) {
+            break;
+        }
         let enough = links.len() + CANDIDATES;
         let _ = layer.iter().try_for_each(|patch| {
             let lanes =
@@ -101,7 +125,7 @@ fn links(
                     let from = Place { start, lane: cell.lane };
                     links.extend(link(cell.handle, from, &diary.mover(&entry.terms)));
                 }
-                if links.len() < enough {
+                if links.len() < enough && !is_done(&links) {
                     ControlFlow::Continue(())
                 } else {
                     ControlFlow::Break(())

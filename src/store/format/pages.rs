@@ -12,7 +12,7 @@ use super::plan::{Job, ledger_pages};
 use super::{Decoded, invalid};
 use crate::model::limits;
 use crate::policy::{PlanChanges, job_id};
-use crate::schedule::{Handle, Invalid, PAGE_ITEMS, SharedPage};
+use crate::schedule::{Handle, Invalid, PAGE_ITEMS, Pages, SharedPage};
 use crate::scheduler::{Image, Scheduler};
 use crate::store::{Page, Section};
 
@@ -37,20 +37,23 @@ pub(crate) fn pages(image: Image) -> impl Iterator<Item = Page> {
 
 /// The state in a snapshot's pages, which are in order.
 pub(crate) fn restore(pages: Vec<Page>) -> Decoded<Scheduler> {
-    let mut pages = pages.into_iter();
+    let mut pages = pages.into_iter().peekable();
     let Some(first) = pages.next().filter(|page| page.section == Section::Header) else {
         return Err(Invalid("it has no header".into()));
     };
     let mut scheduler = Scheduler::from_header(decode::<Header<'_>>(&first.bytes)?.read()?)?;
+    let mut entries = Pages::new();
+    while let Some(page) = pages.next_if(|page| page.section == Section::Placements) {
+        decode_items(&page, |handle, entry: Entry<'_>| {
+            let twin = entries.replace(handle, Some(entry.read()?));
+            twin.map_or(Ok(()), |_| invalid("second appointment with one number"))
+        })?;
+    }
+    scheduler.restore_entries(entries)?;
     let mut ledger = Vec::new();
     for page in pages {
         match page.section {
-            Section::Header => return invalid("second header"),
-            Section::Placements => {
-                decode_items(&page, |handle, it: Entry<'_>| {
-                    scheduler.restore_entry(handle, it.read()?)
-                })?;
-            }
+            Section::Header | Section::Placements => return invalid("order of pages"),
             Section::Plan => {
                 let mut changes = PlanChanges::default();
                 decode_items(&page, |handle, job: Job| {

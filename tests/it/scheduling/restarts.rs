@@ -38,12 +38,12 @@ fn compare(story: Story, index: usize) {
     let mut database = Database::create(&path, settings.clone()).unwrap();
     let mut scheduler = Scheduler::new(settings).unwrap();
     for (round, batch) in requests.chunks(requests.len().div_ceil(4)).enumerate() {
-        if (index + round) % 3 == 0 {
+        if (index + round).is_multiple_of(3) {
             database.snapshot().unwrap();
         }
         let expected: Vec<_> = batch.iter().map(|it| scheduler.submit(it.clone())).collect();
         assert_eq!(database.batch(batch.to_vec()).unwrap(), expected, "story {index}");
-        if (index + round) % 5 != 0 {
+        if !(index + round).is_multiple_of(5) {
             // What a killed process leaves, so that the log is replayed.
             let copy = folder.path().join(round.to_string());
             copy_files(&std::mem::replace(&mut path, copy.clone()), &copy);
