@@ -117,5 +117,9 @@ pub use database::{Database, Location, Options, Recovery, Salvage};
 pub use error::Error;
 pub use model::*;
 pub use policy::reservations;
-pub use schedule::{Closure, Schedule};
+pub use schedule::{AgendaItem, Closure, Schedule};
 pub use scheduler::{Guarantee, Scheduler, Slack, Stats};
+
+#[cfg(all(doctest, feature = "calendar"))]
+#[doc = include_str!("../README.md")]
+struct Readme;

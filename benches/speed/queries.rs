@@ -3,12 +3,14 @@
 use std::hint::black_box;
 
 use fastrand::Rng;
-use reslot::{Appointment, Database, Search};
+use reslot::{AgendaItem, Appointment, Database, Search};
 
 use crate::report::{at_least, cost, timed};
 use crate::sqlite::{Booked, Bookings};
-use crate::workload::{Churn, SLOTS_A_DAY, settings};
+use crate::workload::{Churn, RESOURCES, SLOTS_A_DAY, settings};
 use crate::{Outcome, machine};
+
+const NAMES: [&str; RESOURCES as usize] = ["1", "2", "3", "4", "5", "6", "7", "8", "9", "10"];
 
 pub fn run() -> Outcome {
     let directory = machine::directory()?;
@@ -32,7 +34,17 @@ pub fn run() -> Outcome {
     let from = |_| rng.u64(0..diary.slots());
     let days: Vec<_> = (0..10_000).map(from).map(|from| from..from + SLOTS_A_DAY).collect();
     compare(
-        "a day's agenda",
+        "a day's agenda, read in place",
+        &days,
+        |day| {
+            let digest =
+                |it: AgendaItem<'_>| digest(it.id.as_str(), it.resource.as_str(), it.slots.from.0);
+            Ok(database.read(|schedule| schedule.agenda(day.clone()).map(digest).sum())?)
+        },
+        |day| sqlite.agenda(day, |id, resource, start| digest(id, NAMES[resource], start)),
+    )?;
+    compare(
+        "a day's agenda, copied out",
         &days,
         |day| Ok(black_box(database.list(day.clone())?).len() as u64),
         |day| Ok(black_box(sqlite.list(day)?).len() as u64),
@@ -48,6 +60,11 @@ pub fn run() -> Outcome {
         },
         |future| Ok(sqlite.first_free(future)?.map_or(0, |seat| seat.0 as u64)),
     )
+}
+
+/// Depends on each column of a line of an agenda.
+fn digest(id: &str, resource: &str, start: u64) -> u64 {
+    id.bytes().last().map_or(0, u64::from) + resource.len() as u64 + start
 }
 
 fn compare<Q>(

@@ -73,6 +73,24 @@ impl Bookings {
         Ok(statement.query_map(bounds(window), booked)?.collect::<Result<_, _>>()?)
     }
 
+    /// The sum of what `line` makes of each id, resource and start, none of which is copied.
+    pub fn agenda(
+        &self,
+        window: &Range<u64>,
+        line: impl Fn(&str, usize, u64) -> u64,
+    ) -> Outcome<u64> {
+        let mut statement = self.0.prepare_cached(
+            "SELECT id, resource, start FROM bookings
+             WHERE start >= ? AND start < ? ORDER BY start, resource",
+        )?;
+        let (mut rows, mut sum) = (statement.query(bounds(window))?, 0);
+        while let Some(row) = rows.next()? {
+            let (resource, start): (i64, i64) = (row.get(1)?, row.get(2)?);
+            sum += line(row.get_ref(0)?.as_str()?, resource as usize, start as u64);
+        }
+        Ok(sum)
+    }
+
     pub fn first_free(&self, window: &Range<u64>) -> Outcome<Option<(i64, i64)>> {
         first_free(&self.0, window)
     }

@@ -31,7 +31,7 @@ pub(crate) use entry::{Details, Entry, Handle, Place, Standing, Terms, Wait};
 pub(crate) use ids::FETCH_AHEAD;
 pub(crate) use lanes::{Lane, Lanes};
 pub(crate) use pages::{PAGE_ITEMS, Pages, SharedPage};
-pub use query::Closure;
+pub use query::{AgendaItem, Closure};
 pub(crate) use region::{Patch, Region};
 pub(crate) use roster::{Member, Roster};
 pub(crate) use tree::{Mobility, Reach, Tree};

@@ -4,7 +4,9 @@ use std::convert::Infallible;
 use std::ops::ControlFlow;
 
 use super::{Entry, Handle, Lane, Lanes, Roster, Schedule};
-use crate::model::{Appointment, Filter, Hours, Resource, Resources, Seq, Settings, Slot, Window};
+use crate::model::{
+    Appointment, Filter, Hours, Id, Resource, Resources, Seq, Settings, Slot, Window,
+};
 
 /// A stretch of time in which the same resources are closed.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -14,6 +16,20 @@ pub struct Closure {
     pub window: Window,
     /// The closed resources.
     pub resources: Vec<Resource>,
+}
+
+/// A seated appointment in [`Schedule::agenda`], borrowed from the schedule.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct AgendaItem<'a> {
+    /// The application's name for it.
+    pub id: &'a Id,
+    /// Who or what serves it.
+    pub resource: &'a Resource,
+    /// When.
+    pub slots: Window,
+    /// The application's own data.
+    pub note: &'a str,
 }
 
 impl Schedule {
@@ -26,13 +42,31 @@ impl Schedule {
     ///
     /// The cost follows the size of the answer, not of the schedule.
     pub fn list(&self, filter: impl Into<Filter>) -> Vec<Appointment> {
-        let filter = filter.into();
-        let lanes = filter.resource.map(|name| self.roster.lane(&name).into_iter().collect());
-        let handles = self.seated_in(filter.window, lanes.as_ref());
-        let mut entries = Vec::with_capacity(handles.len());
-        entries.extend(handles.into_iter().filter_map(|handle| self.entry(handle)));
-        entries.sort_by_key(|entry| entry.place());
-        entries.into_iter().map(|entry| entry.appointment(&self.roster)).collect()
+        self.matching(filter.into()).into_iter().map(|it| it.appointment(&self.roster)).collect()
+    }
+
+    /// Like [`Schedule::list`], with just what an agenda shows. It copies nothing, which makes it
+    /// several times faster.
+    ///
+    /// ```
+    /// # let database = reslot::Database::in_memory(reslot::Settings::new(["ana"]))?;
+    /// database.book(reslot::Booking::new("alice", 9..12))??;
+    /// let lines: Vec<String> = database.read(|schedule| {
+    ///     let line = |it: reslot::AgendaItem| format!("{} {} {}", it.slots, it.resource, it.id);
+    ///     schedule.agenda(0..24).map(line).collect()
+    /// })?;
+    /// assert_eq!(lines, ["9..10 ana alice"]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn agenda(&self, filter: impl Into<Filter>) -> impl Iterator<Item = AgendaItem<'_>> {
+        self.matching(filter.into()).into_iter().filter_map(|entry| {
+            Some(AgendaItem {
+                id: &entry.id,
+                resource: &self.roster.members().get(entry.place()?.lane.index())?.name,
+                slots: entry.slots()?,
+                note: entry.terms.note(),
+            })
+        })
     }
 
     /// The waiting list, first come first.
@@ -97,6 +131,15 @@ impl Schedule {
         self.len() == 0
     }
 
+    fn matching(&self, filter: Filter) -> Vec<&Entry> {
+        let lanes = filter.resource.map(|name| self.roster.lane(&name).into_iter().collect());
+        let handles = self.seated_in(filter.window, lanes.as_ref());
+        let mut entries = Vec::with_capacity(handles.len());
+        entries.extend(handles.into_iter().filter_map(|handle| self.entry(handle)));
+        entries.sort_by_key(|entry| entry.place());
+        entries
+    }
+
     /// Who overlaps `window` on `lanes` (`None`: on any), roughly in order of time.
     pub(crate) fn seated_in(&self, window: Window, lanes: Option<&Lanes>) -> Vec<Handle> {
         let mut handles = Vec::new();
@@ -121,6 +164,7 @@ impl Roster {
 
 impl Entry {
     /// The entry as applications see it.
+    #[inline]
     pub fn appointment(&self, roster: &Roster) -> Appointment {
         let terms = &self.terms;
         Appointment {
@@ -128,7 +172,11 @@ impl Entry {
             seat: self.place().map(|place| roster.seat(place)),
             lost_seat: self.standing.lost().map(|place| roster.seat(place)),
             length: terms.length(),
-            windows: terms.windows().into(),
+            windows: match terms.windows() {
+                // A copy of known size, which is much the faster.
+                &[window] => window.into(),
+                windows => windows.into(),
+            },
             resources: terms.lanes().map_or(Resources::All, |it| Resources::Only(roster.names(it))),
             pinned: terms.pinned(),
             prefer: terms.prefer(),

@@ -65,7 +65,10 @@ pub fn queries_see_only_whole_transactions(fixture: &Fixture) {
         for database in [&writer, &reader] {
             let listed = database.list(..).unwrap().len();
             let fed = database.changes(0, usize::MAX).unwrap().len();
-            assert!(listed.is_multiple_of(2) && fed.is_multiple_of(2), "half a couple: {listed}, {fed}");
+            assert!(
+                listed.is_multiple_of(2) && fed.is_multiple_of(2),
+                "half a couple: {listed}, {fed}"
+            );
             assert!(latest <= listed && listed <= fed, "went back: {latest}, {listed}, {fed}");
             latest = fed;
         }
