@@ -18,7 +18,7 @@ pub fn single() -> Outcome {
     let directory = machine::directory()?;
     let database = Database::create(directory.path().join("reslot"), settings())?;
     let mut sqlite = Bookings::create(directory.path())?;
-    let mut floor = Floor::create(directory.path(), clients.len())?;
+    let mut floor = Floor::create(directory.path(), clients.len(), 1)?;
     let (mut ours, mut theirs, mut least) = (0.0, 0.0, 0.0);
     // A refusal needs no sync, so only the bookings that commit are counted.
     let (mut our_commits, mut their_commits) = (0, 0);
@@ -45,6 +45,10 @@ pub fn single() -> Outcome {
 pub fn batches() -> Outcome {
     let mut clients: Vec<_> = arrivals(PERCENT).take(1_000_000).collect();
     in_batches("ascending ids", &clients)?;
+    let (directory, commits) = (machine::directory()?, clients.len() / BATCH);
+    let mut floor = Floor::create(directory.path(), commits, BATCH)?;
+    let least = seconds(|| (0..commits).try_for_each(|_| floor.commit()))?;
+    cost("batches: write and sync", least, clients.len());
     // Random ids, such as UUIDs, make each of SQLite's commits write pages all over its index.
     let mut rng = fastrand::Rng::with_seed(5);
     for index in 1..clients.len() {

@@ -6,25 +6,30 @@ use std::path::Path;
 
 use crate::Outcome;
 
-/// What one booking takes in reslot's log, with its frame.
-const COMMIT_BYTES: usize = 64;
+/// What one booking takes in reslot's log, and what a frame adds.
+const RECORD_BYTES: usize = 39;
+const FRAME_BYTES: usize = 25;
 
-pub struct Floor(File);
+pub struct Floor {
+    file: File,
+    frame: Vec<u8>,
+}
 
 impl Floor {
-    pub fn create(directory: &Path, commits: usize) -> Outcome<Floor> {
+    pub fn create(directory: &Path, commits: usize, bookings_each: usize) -> Outcome<Floor> {
+        let frame = vec![1; FRAME_BYTES + bookings_each * RECORD_BYTES];
         let mut file = File::create(directory.join("floor"))?;
         // Page by page: one large write can leave large pages in the cache, which sync slower.
-        for _ in 0..(commits * COMMIT_BYTES).div_ceil(4096) {
+        for _ in 0..(commits * frame.len()).div_ceil(4096) {
             file.write_all(&[0; 4096])?;
         }
         file.sync_all()?;
         file.rewind()?;
-        Ok(Floor(file))
+        Ok(Floor { file, frame })
     }
 
     pub fn commit(&mut self) -> Outcome {
-        self.0.write_all(&[1; COMMIT_BYTES])?;
-        Ok(self.0.sync_data()?)
+        self.file.write_all(&self.frame)?;
+        Ok(self.file.sync_data()?)
     }
 }

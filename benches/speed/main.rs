@@ -3,6 +3,7 @@
 //! `cargo bench` runs every section; `cargo bench -- commits queries` runs those named.
 //! `docs/performance.md` explains the method and gives the figures.
 
+mod command_line;
 mod commits;
 mod corners;
 mod floor;
@@ -21,6 +22,7 @@ const SECTIONS: &[(&str, Section)] = &[
     ("commits", commits::single),
     ("batches", commits::batches),
     ("threads", commits::threads),
+    ("apply", command_line::run),
     ("queries", queries::run),
     ("scale", scale::sizes),
     ("huge", scale::huge),

@@ -7,22 +7,31 @@ use reslot::{AgendaItem, Appointment, Database, Search};
 
 use crate::report::{at_least, cost, timed};
 use crate::sqlite::{Booked, Bookings};
-use crate::workload::{Churn, RESOURCES, SLOTS_A_DAY, settings};
+use crate::workload::{Churn, RESOURCES, SLOTS_A_DAY, arrivals, load, settings};
 use crate::{Outcome, machine};
 
+const SIZE: usize = 1_000_000;
 const NAMES: [&str; RESOURCES as usize] = ["1", "2", "3", "4", "5", "6", "7", "8", "9", "10"];
 
 pub fn run() -> Outcome {
+    println!("-- booked up to a month ahead");
+    on_diary(|database| load(database, &arrivals(95).take(SIZE).collect::<Vec<_>>()).map(drop))?;
+    println!("-- booked in random order, which scatters a day's appointments in memory");
+    on_diary(|database| Churn::fill(database, SIZE).map(drop))
+}
+
+fn on_diary(fill: impl Fn(&Database) -> Outcome) -> Outcome {
     let directory = machine::directory()?;
     let database = Database::create(directory.path().join("reslot"), settings())?;
-    let diary = Churn::fill(&database, 1_000_000)?;
-    let mut sqlite = Bookings::create(directory.path())?;
-    sqlite.import(database.list(..)?.iter().filter_map(row))?;
+    fill(&database)?;
     database.snapshot()?;
-
+    let rows: Vec<_> = database.list(..)?.iter().filter_map(row).collect();
     let mut rng = Rng::with_seed(3);
-    let ids: Vec<_> =
-        (0..500_000).filter_map(|_| Some(rng.choice(&diary.seated)?.id.clone())).collect();
+    let ids: Vec<_> = (0..500_000).filter_map(|_| Some(rng.choice(&rows)?.0.clone())).collect();
+    let slots = rows.last().map_or(1, |row| row.1 as u64);
+    let mut sqlite = Bookings::create(directory.path())?;
+    sqlite.import(rows.into_iter())?;
+
     let start = |it: Option<Appointment>| it.and_then(|it| it.seat).map_or(0, |seat| seat.start.0);
     compare(
         "look-up by id",
@@ -31,7 +40,7 @@ pub fn run() -> Outcome {
         |id| Ok(sqlite.get(id)?.1 as u64),
     )?;
 
-    let from = |_| rng.u64(0..diary.slots());
+    let from = |_| rng.u64(0..slots);
     let days: Vec<_> = (0..10_000).map(from).map(|from| from..from + SLOTS_A_DAY).collect();
     compare(
         "a day's agenda, read in place",
@@ -50,7 +59,7 @@ pub fn run() -> Outcome {
         |day| Ok(black_box(sqlite.list(day)?).len() as u64),
     )?;
 
-    let futures: Vec<_> = (0..100_000).map(|_| rng.u64(0..diary.slots())..1 << 40).collect();
+    let futures: Vec<_> = (0..100_000).map(|_| rng.u64(0..slots)..1 << 40).collect();
     compare(
         "the next free slot",
         &futures,

@@ -60,7 +60,7 @@ pub struct Churn {
     size: usize,
     clients: u64,
     /// Those who have a seat.
-    pub seated: Vec<Client>,
+    seated: Vec<Client>,
 }
 
 impl Churn {
@@ -72,7 +72,7 @@ impl Churn {
         Ok(churn)
     }
 
-    pub fn slots(&self) -> u64 {
+    fn slots(&self) -> u64 {
         self.size as u64 * 100 / (RESOURCES * 95)
     }
 

@@ -80,7 +80,12 @@ fn is_address(text: &str) -> bool {
     let rest = text.strip_prefix("postgresql").or_else(|| text.strip_prefix("postgres"));
     rest.is_some_and(|rest| rest.starts_with(':') || rest.starts_with("//"))
         || text.contains("://")
-        || text.contains("password=")
+        || text.replace(' ', "").contains("password=")
+        || text
+            .split(['/', '\\'])
+            .next()
+            .and_then(|it| it.split_once(':'))
+            .is_some_and(|it| it.1.contains('@'))
 }
 
 impl<P: AsRef<Path>> From<P> for Location {

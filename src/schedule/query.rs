@@ -136,6 +136,9 @@ impl Schedule {
         let handles = self.seated_in(filter.window, lanes.as_ref());
         let mut entries = Vec::with_capacity(handles.len());
         entries.extend(handles.into_iter().filter_map(|handle| self.entry(handle)));
+        // Entries lie anywhere in memory. Reading them all in a tight loop overlaps the misses.
+        let touch = |it: &&Entry| it.id.as_str().len() as u64 ^ it.booked.0 ^ it.terms.hull().to.0;
+        std::hint::black_box(entries.iter().map(touch).fold(0, |all, it| all ^ it));
         entries.sort_by_key(|entry| entry.place());
         entries
     }

@@ -20,13 +20,18 @@ impl Schedule {
         let shift = self.roster.shifts().iter().find(|shift| shift.lanes.contains(lane));
         (self.closures.stretches(window, Direction::Forward))
             .filter(move |(_, closed)| !closed.contains(lane))
-            .flat_map(move |(mut rest, _)| {
-                std::iter::from_fn(move || {
-                    let run = self.roster.first_open(shift?, rest, Direction::Forward)?;
-                    rest.from = run.to;
-                    Some(run)
-                })
+            .flat_map(move |(rest, _)| {
+                shift.into_iter().flat_map(move |it| self.hours_in(it, rest))
             })
+    }
+
+    /// The stretches of `window` within the shift's hours, in order. Neighbours may touch.
+    fn hours_in(&self, shift: &Shift, mut window: Window) -> impl Iterator<Item = Window> {
+        std::iter::from_fn(move || {
+            let run = self.roster.first_open(shift, window, Direction::Forward)?;
+            window.from = run.to;
+            Some(run)
+        })
     }
 
     /// Those of `lanes` that are free throughout `window`.
@@ -80,7 +85,7 @@ impl Schedule {
             }
             rest = direction.starting_with(rest, Window::at(free.start, Length::ONE));
             if rest.length() < length
-                || attempt == PATIENCE && !self.ever_holds(shift, rest, length)
+                || attempt == PATIENCE && !holds(self.hours_in(shift, rest), length)
             {
                 break;
             }
@@ -109,20 +114,9 @@ impl Schedule {
         direction.head(slots, Length(known))
     }
 
-    /// Whether the shift ever stays open for `length` slots in `window`. Hours repeat weekly and
-    /// clock changes yearly, so the first few thousand openings settle it.
-    fn ever_holds(&self, shift: &Shift, mut window: Window, length: Length) -> bool {
-        let mut open = Window::new(Slot::MAX, Slot::MAX);
-        let mut closings = 0;
-        while let Some(run) = self.roster.first_open(shift, window, Direction::Forward) {
-            closings += usize::from(run.from != open.to);
-            open = if run.from == open.to { open.hull(run) } else { run };
-            if open.length() >= length || closings > 4 * PATIENCE {
-                break;
-            }
-            window.from = run.to;
-        }
-        open.length() >= length
+    /// Whether one of `lanes` is open for `length` slots on end in `window`, taken or not.
+    pub(crate) fn is_ever_open(&self, lanes: &Lanes, window: Window, length: Length) -> bool {
+        lanes.iter().any(|lane| holds(self.open_runs(lane, window), length))
     }
 
     /// Leaps in turn over what is closed and what is taken, until a seat is neither.
@@ -146,6 +140,20 @@ impl Schedule {
             }
         })
     }
+}
+
+/// Whether `runs` ever join up to `length` slots. Hours repeat weekly and clock changes yearly, so
+/// the first few thousand openings settle it.
+fn holds(runs: impl Iterator<Item = Window>, length: Length) -> bool {
+    let (mut open, mut closings) = (Window::new(Slot::MAX, Slot::MAX), 0);
+    for run in runs {
+        closings += usize::from(run.from != open.to);
+        open = if run.from == open.to { open.hull(run) } else { run };
+        if open.length() >= length || closings > 4 * PATIENCE {
+            break;
+        }
+    }
+    open.length() >= length
 }
 
 #[cfg(test)]

@@ -62,7 +62,8 @@ impl Scheduler {
     fn describe_full(&self, stretch: Window, wish: &Wish) -> String {
         let diary = Diary::new(&self.schedule);
         let named = self.schedule.roster().wording().window(stretch);
-        if self.schedule.tree().load(stretch) == 0 {
+        let holds = |&window| self.schedule.is_ever_open(&wish.lanes, window, wish.length);
+        if !wish.windows.iter().any(holds) {
             return format!("no room in {named}: no suitable resource is open for long enough");
         }
         let shortage = if wish.length == Length::ONE {

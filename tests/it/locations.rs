@@ -3,7 +3,7 @@
 use reslot::{Database, Error, Location, Settings};
 
 /// None of these can be understood, so none is ever connected to.
-const MALFORMED: [&str; 17] = [
+const MALFORMED: [&str; 19] = [
     "postgres://user:se/secret@localhost/db",
     "postgres://user:1/secret@localhost/db",
     "postgres://user:1?secret@localhost/db",
@@ -21,6 +21,8 @@ const MALFORMED: [&str; 17] = [
     "jdbc:postgresql://localhost/db?password=secret",
     "\"postgres://user:secret@localhost/db\"",
     "host=localhost password=secret",
+    "host=localhost password = secret",
+    "user:secret@localhost:5432/db",
 ];
 
 #[test]
