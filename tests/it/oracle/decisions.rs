@@ -160,11 +160,15 @@ fn made_room(model: &Model, receipt: &Receipt) -> Checked {
 fn closed(model: &Model, effect: &Effect, receipt: &Receipt) -> Checked {
     let displaced: Vec<_> = effect.displaced.iter().map(|id| &model.clients[id]).collect();
     let is_exact = displaced.iter().all(|it| model.is_exact(it));
-    if !is_exact || model.settings.max_moves.is_some() {
+    if !is_exact {
         return Ok(());
     }
     let seated = displaced.len() - receipt.unplaced.len();
-    // Where two lose the same start at short notice, the first to keep it is not moved on again.
+    ensure!(seated >= most_on_time(model, &displaced), "more could have kept their time");
+    if model.settings.max_moves.is_some() {
+        return Ok(());
+    }
+    // Where two lose the same start at short notice, one who has gone later does not come back.
     let mut lost = displaced.iter().flat_map(|it| &it.lost).filter(|it| model.is_short_notice(it));
     let mut starts = HashSet::new();
     if lost.all(|seat| starts.insert(seat.start)) {
@@ -176,6 +180,13 @@ fn closed(model: &Model, effect: &Effect, receipt: &Receipt) -> Checked {
         ensure_same!("the moves", Best::Moves(receipt.moves.len() - 1), model.best(only));
     }
     Ok(())
+}
+
+/// How many of `displaced` can keep their time while nobody else moves.
+fn most_on_time(model: &Model, displaced: &[&Client]) -> usize {
+    let mut frozen = model.clone();
+    frozen.settings.notice = u64::MAX.into();
+    frozen.most_seated(displaced)
 }
 
 /// Checks that nobody waits who could be seated, or could be but for someone who came later.
