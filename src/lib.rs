@@ -45,7 +45,7 @@
 //! clinic.book(Booking::new("bob", 9..10).or(14..16))??;
 //!
 //! // Ana is off sick. Alice will see nobody else, so she waits.
-//! let receipt = clinic.submit(Request::close(["ana"], 0..24))??;
+//! let receipt = clinic.submit(Request::close("ana", 0..24))??;
 //! assert_eq!(receipt.unplaced[0].id, "alice");
 //!
 //! // She gives in, unless her appointment has changed again since she looked.
@@ -107,19 +107,23 @@ mod store;
 #[cfg(test)]
 extern crate self as reslot;
 
-#[cfg(doctest)]
-#[doc = include_str!("../docs/applications.md")]
-struct Applications;
-
 #[cfg(fuzzing)]
 pub use database::fuzzing;
 pub use database::{Database, Location, Options, Recovery, Salvage};
 pub use error::Error;
-pub use model::*;
+pub use model::{
+    Aborted, Action, Adjustment, Affected, Answer, Appointment, Booking, CalendarSettings, Clock,
+    DatabaseId, Filter, Hours, Id, Key, Length, Move, Op, Opening, Placement, Policy, Prefer,
+    Reason, Receipt, Refusal, Request, Reschedule, Resource, Resources, Revision, Search, Seat,
+    Seq, Settings, Slot, Trim, Via, Window, Windows, limits,
+};
 pub use policy::reservations;
 pub use schedule::{AgendaItem, Closure, Schedule};
 pub use scheduler::{Guarantee, Scheduler, Slack, Stats};
 
+/// The examples in the manual.
 #[cfg(all(doctest, feature = "calendar"))]
 #[doc = include_str!("../README.md")]
-struct Readme;
+#[doc = include_str!("../docs/applications.md")]
+#[doc = include_str!("../docs/calendar.md")]
+struct Manual;

@@ -8,7 +8,7 @@ use std::path::PathBuf;
 use std::sync::{Mutex, PoisonError};
 use std::{fs, io};
 
-use reslot::{Appointment, Database, Error, Receipt, Seat, Seq};
+use reslot::{Affected, Appointment, Database, Error, Receipt, Seat, Seq};
 
 /// What a request did to somebody other than the client who made it.
 pub struct Notice {
@@ -21,7 +21,7 @@ pub struct Notice {
 /// The notices in a receipt. Clients who have cancelled since need none.
 pub fn of(database: &Database, receipt: &Receipt) -> Result<Vec<Notice>, Error> {
     database.read(|schedule| {
-        let notices = receipt.affected().filter_map(|(id, from, to)| {
+        let notices = receipt.affected().filter_map(|Affected { id, from, to, .. }| {
             // A later booking under the same id is somebody else's.
             let appointment = schedule.get(id).filter(|it| it.booked < receipt.seq)?;
             Some(Notice { appointment, from: from.cloned(), to: to.cloned() })

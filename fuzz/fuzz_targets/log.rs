@@ -45,7 +45,7 @@ fn files(sample: &Sample, edits: &[Edit]) {
     match opened {
         Ok(database) => {
             database.check().unwrap();
-            for receipt in database.changes(database.expired().unwrap(), usize::MAX).unwrap() {
+            for receipt in database.changes(database.last_expired().unwrap(), usize::MAX).unwrap() {
                 assert_eq!(receipt, sample.model.log[receipt.seq.0 as usize - 1].1);
             }
         }

@@ -71,7 +71,7 @@ fn query(database: &Database) -> Result<(), Error> {
     database.stats()?;
     database.plan()?.map(|plan| (plan.reservations(), plan.allowances()));
     database.free(Search::new(..).max_moves(1).limit(4))?;
-    database.changes(database.expired()?, usize::MAX).map(drop)
+    database.changes(database.last_expired()?, usize::MAX).map(drop)
 }
 
 /// A change to one of several runs of bytes.

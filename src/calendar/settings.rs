@@ -54,7 +54,7 @@ impl CalendarSettings {
     }
 
     /// The length of a slot. Twenty-four hours stand for a civil day.
-    pub fn slot(&self) -> SignedDuration {
+    pub fn slot_duration(&self) -> SignedDuration {
         SignedDuration::from_mins(self.slot_minutes.into())
     }
 }

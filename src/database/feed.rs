@@ -51,6 +51,13 @@ impl Engine {
         if after < progress.expired {
             return Err(Error::Expired { oldest: progress.expired.next() });
         }
+        // A read-only handle may merely lag, as one on a standby does.
+        if after > progress.seq && !self.options.read_only {
+            return Err(Error::Invalid(format!(
+                "there is no receipt {after}: the feed has only got to number {}",
+                progress.seq
+            )));
+        }
         let mut receipts = Vec::new();
         for frame in
             self.history(after, progress.seq.min(Seq(after.0.saturating_add(limit as u64))))

@@ -116,7 +116,8 @@ impl Database {
         self.batch([request])?.pop().ok_or(Error::Closed)
     }
 
-    /// Books an appointment.
+    /// Books an appointment. With a [retry key](Booking::key) it is a [`Request`], for
+    /// [`Database::submit`].
     ///
     /// # Errors
     ///
@@ -331,6 +332,8 @@ impl Database {
     /// # Errors
     ///
     /// [`Error::Expired`] if the next receipt is older than [`Settings::retention()`] allows.
+    /// [`Error::Invalid`] if `after` has not been given out, as after restoring a backup, unless
+    /// the handle is read-only.
     pub fn changes(&self, after: impl Into<Seq>, limit: usize) -> Result<Vec<Receipt>, Error> {
         self.engine.changes(after.into(), limit, |_, receipt| receipt)
     }
@@ -341,7 +344,7 @@ impl Database {
     /// # Errors
     ///
     /// As for [`Database::changes`].
-    pub fn history(
+    pub fn changes_with_requests(
         &self,
         after: impl Into<Seq>,
         limit: usize,
@@ -368,7 +371,7 @@ impl Database {
     /// # Errors
     ///
     /// As for [`Database::read`].
-    pub fn expired(&self) -> Result<Seq, Error> {
+    pub fn last_expired(&self) -> Result<Seq, Error> {
         self.read(|schedule| schedule.progress().expired)
     }
 }

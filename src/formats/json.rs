@@ -112,7 +112,7 @@ impl Object for Receipt {
         map.serialize_entry("op", self.op.name())?;
         optional(map, "id", self.id.as_ref().map(Id::as_str))?;
         optional(map, "via", self.via.map(|via| via.name()))?;
-        if matches!(self.op, Op::Book | Op::Reschedule) {
+        if matches!(self.op, Op::Book | Op::Reschedule | Op::Pin | Op::Unpin) {
             map.serialize_entry("placed", &self.placed.as_ref().map(|seat| Shown(json, seat)))?;
         }
         map.serialize_entry("moves", &Shown(json, &self.moves[..]))?;
@@ -174,7 +174,7 @@ impl Object for Appointment {
         optional(map, "prefer", self.prefer.map(|prefer| prefer.name()))?;
         optional(map, "max_moves", self.max_moves)?;
         optional(map, "note", (!self.note.is_empty()).then_some(&self.note))?;
-        optional(map, "lost", self.lost_seat.as_ref().map(|seat| Shown(json, seat)))
+        optional(map, "lost_seat", self.lost_seat.as_ref().map(|seat| Shown(json, seat)))
     }
 }
 

@@ -94,7 +94,7 @@ pub(super) fn resources(text: &str) -> Result<Resources, Error> {
         return Ok(Resources::All);
     }
     if !text.starts_with('[') {
-        return Ok(items(text).into());
+        return Ok(items(text).collect());
     }
     let names = serde_json::from_str::<Vec<&RawValue>>(text).ok().and_then(|names| {
         names.into_iter().map(|it| Some(Resource::from(&*scalar(it)?))).collect::<Option<_>>()

@@ -81,7 +81,7 @@ impl Booking {
         self
     }
 
-    /// Chooses among free seats. The default is the database's setting.
+    /// Chooses among free seats. The default is [the database's](crate::Settings::prefer()).
     pub fn prefer(mut self, prefer: Prefer) -> Booking {
         self.prefer = Some(prefer);
         self
@@ -108,7 +108,8 @@ impl Booking {
     }
 
     /// Takes exactly this seat if it is free and suits the booking; otherwise the seat is chosen
-    /// as usual, which is the default. This is how an existing schedule is imported.
+    /// as usual, which is the default. This is how an existing schedule is imported. A resource
+    /// that the database has never had is refused.
     ///
     /// Under [`Clock::System`](crate::Clock::System) the seat may be in the past, as long as the
     /// database has booked nothing but such seats.

@@ -1,5 +1,5 @@
 //! Every limit on what a database accepts. A request past one is refused at once, with
-//! [`Reason::PastLimit`](crate::Reason::PastLimit).
+//! [`Reason::OverLimit`](crate::Reason::OverLimit).
 
 /// Bytes in an appointment's id, a resource's name or a retry key.
 pub const NAME_BYTES: usize = 255;

@@ -24,7 +24,7 @@ pub(crate) use calendar::{WallClock, Wording};
 pub use names::{DatabaseId, Id, Key, Resource, Resources};
 pub use numbers::{Length, Revision, Seq, Slot};
 pub use query::{Filter, Opening, Search};
-pub use receipt::{Answer, Move, Placement, Receipt, Via};
+pub use receipt::{Affected, Answer, Move, Placement, Receipt, Via};
 pub use refusal::{Aborted, Reason, Refusal};
 pub use request::{Action, Op, Request};
 pub use settings::{Adjustment, Policy, Prefer, Settings, Trim};

@@ -42,6 +42,12 @@ macro_rules! name {
             }
         }
 
+        impl From<$name> for String {
+            fn from(name: $name) -> Self {
+                name.0.into()
+            }
+        }
+
         impl AsRef<str> for $name {
             fn as_ref(&self) -> &str {
                 &self.0
@@ -89,7 +95,7 @@ name! {
     Key
 }
 
-/// Which resources a request is about. A list of names converts into one.
+/// Which resources a request is about. A name, or a list of names, converts into one.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Resources {
@@ -100,9 +106,39 @@ pub enum Resources {
     Only(Vec<Resource>),
 }
 
-impl<I: IntoIterator<Item: Into<Resource>>> From<I> for Resources {
-    fn from(names: I) -> Resources {
+impl<R: Into<Resource>> FromIterator<R> for Resources {
+    fn from_iter<I: IntoIterator<Item = R>>(names: I) -> Resources {
         Resources::Only(names.into_iter().map(Into::into).collect())
+    }
+}
+
+impl<R: Into<Resource>> From<R> for Resources {
+    fn from(name: R) -> Resources {
+        Resources::from_iter([name])
+    }
+}
+
+impl<R: Into<Resource>, const N: usize> From<[R; N]> for Resources {
+    fn from(names: [R; N]) -> Resources {
+        Resources::from_iter(names)
+    }
+}
+
+impl<R: Into<Resource>> From<Vec<R>> for Resources {
+    fn from(names: Vec<R>) -> Resources {
+        Resources::from_iter(names)
+    }
+}
+
+impl<R: Into<Resource> + Clone> From<&[R]> for Resources {
+    fn from(names: &[R]) -> Resources {
+        names.iter().cloned().collect()
+    }
+}
+
+impl<R: Into<Resource> + Clone> From<&Vec<R>> for Resources {
+    fn from(names: &Vec<R>) -> Resources {
+        names.as_slice().into()
     }
 }
 

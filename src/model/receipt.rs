@@ -19,7 +19,8 @@ pub struct Receipt {
     pub op: Op,
     /// The appointment that the request names.
     pub id: Option<Id>,
-    /// Where that appointment is now: `None` if it waits or was cancelled.
+    /// Where that appointment is now: `None` if it waits or was cancelled. Unpinning can change
+    /// this too, by letting it make way for someone who waits.
     pub placed: Option<Seat>,
     /// That appointment's revision now.
     pub revision: Option<Revision>,
@@ -38,13 +39,33 @@ pub struct Receipt {
 }
 
 impl Receipt {
-    /// Everyone to tell: those in `moves`, `unplaced` and `promoted`, each with the seat that it
-    /// had and the one that it has, where `None` is the waiting list.
-    pub fn affected(&self) -> impl Iterator<Item = (&Id, Option<&Seat>, Option<&Seat>)> {
-        let moves = self.moves.iter().map(|it| (&it.id, Some(&it.from), Some(&it.to)));
-        let unplaced = self.unplaced.iter().map(|it| (&it.id, Some(&it.seat), None));
-        moves.chain(unplaced).chain(self.promoted.iter().map(|it| (&it.id, None, Some(&it.seat))))
+    /// Everyone else to tell: those in `moves`, `unplaced` and `promoted`.
+    pub fn affected(&self) -> impl Iterator<Item = Affected<'_>> {
+        let affected = |id, from, to, revision| Affected { id, from, to, revision };
+        let moves = self
+            .moves
+            .iter()
+            .map(move |it| affected(&it.id, Some(&it.from), Some(&it.to), it.revision));
+        let unplaced =
+            self.unplaced.iter().map(move |it| affected(&it.id, Some(&it.seat), None, it.revision));
+        let promoted =
+            self.promoted.iter().map(move |it| affected(&it.id, None, Some(&it.seat), it.revision));
+        moves.chain(unplaced).chain(promoted)
     }
+}
+
+/// Someone whose seat was changed by a request that was not about them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Affected<'a> {
+    /// The appointment.
+    pub id: &'a Id,
+    /// The seat that it had, unless it was waiting.
+    pub from: Option<&'a Seat>,
+    /// The seat that it has, unless it waits.
+    pub to: Option<&'a Seat>,
+    /// Its revision now.
+    pub revision: Revision,
 }
 
 /// An appointment's change of seat.

@@ -77,7 +77,7 @@ pub enum Reason {
     /// The request makes no sense: an empty id, window or list of resources, for example.
     Invalid,
     /// The request exceeds one of the [`limits`](crate::limits).
-    PastLimit,
+    OverLimit,
 }
 
 impl Reason {
@@ -97,7 +97,7 @@ impl Reason {
             Reason::UnknownResource => "unknown-resource",
             Reason::DuplicateResource => "duplicate-resource",
             Reason::Invalid => "invalid",
-            Reason::PastLimit => "past-limit",
+            Reason::OverLimit => "over-limit",
         }
     }
 }

@@ -1,6 +1,6 @@
 //! What a database is told when it is created, and stores.
 
-use super::{CalendarSettings, Length, Resource, limits, named};
+use super::{CalendarSettings, Key, Length, Request, Resource, limits, named};
 
 /// The stored settings of a database.
 ///
@@ -59,7 +59,7 @@ impl Settings {
     }
 
     /// The choice among free seats for bookings that state none. The default is
-    /// [`Prefer::Earliest`].
+    /// [`Prefer::Earliest`]. It has no say where [`Policy::Reservations`] chooses the seat.
     pub fn prefer(mut self, prefer: Prefer) -> Settings {
         self.prefer = prefer;
         self
@@ -145,6 +145,11 @@ impl Adjustment {
         self.retention = Some(receipts);
         self
     }
+
+    /// Finishes the request with a retry key; see [`Request::key()`].
+    pub fn key(self, key: impl Into<Key>) -> Request {
+        Request::from(self).key(key)
+    }
 }
 
 /// Who decides the moves. Under either, a one-slot booking is refused as full only if no
@@ -163,7 +168,7 @@ pub enum Policy {
 named!(Policy { FewestMoves => "fewest-moves", Reservations => "reservations" });
 
 /// Which of several free seats to take.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Prefer {
     /// The first, because slots that pass unused are lost.

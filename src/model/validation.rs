@@ -13,7 +13,7 @@ impl Request {
     ///
     /// # Errors
     ///
-    /// [`Reason::Invalid`] or [`Reason::PastLimit`], with a message that names the field.
+    /// [`Reason::Invalid`] or [`Reason::OverLimit`], with a message that names the field.
     pub fn validate(&self) -> Checked {
         self.validate_with(Wording(None))
     }
@@ -120,7 +120,7 @@ pub(crate) fn at_most(count: u64, limit: u64, what: impl FnOnce() -> String) -> 
     if count <= limit {
         return Ok(());
     }
-    Err(Refusal::new(Reason::PastLimit, format!("too many {}: the limit is {limit}", what())))
+    Err(Refusal::new(Reason::OverLimit, format!("too many {}: the limit is {limit}", what())))
 }
 
 fn invalid(message: String) -> Checked {

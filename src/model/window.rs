@@ -118,6 +118,12 @@ impl From<RangeFrom<u64>> for Window {
     }
 }
 
+impl From<RangeFrom<Slot>> for Window {
+    fn from(range: RangeFrom<Slot>) -> Window {
+        Window::new(range.start, Slot::MAX)
+    }
+}
+
 impl From<RangeFull> for Window {
     fn from(_: RangeFull) -> Window {
         Window::ALL

@@ -4,7 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use super::{
-    Entry, Handle, Lanes, Pages, Patch, Progress, Roster, Schedule, Standing, Stir, Terms,
+    Amendment, Entry, Handle, Lanes, Pages, Patch, Progress, Schedule, Standing, Stir, Terms,
 };
 use crate::model::{Revision, Window};
 
@@ -41,7 +41,7 @@ pub(super) enum Undo {
     Terms(Handle, Box<Terms>),
     Revision(Handle, Revision),
     Closures(Window, Box<[Patch]>),
-    Roster(Arc<Roster>),
+    Roster(Box<Amendment>),
 }
 
 impl Schedule {
@@ -130,8 +130,9 @@ impl Schedule {
         self.doubt(window);
     }
 
-    pub(crate) fn set_roster(&mut self, roster: Roster) {
-        self.journal.push(Undo::Roster(std::mem::replace(&mut self.roster, Arc::new(roster))));
+    pub(crate) fn amend_roster(&mut self, amendment: Amendment) {
+        let reverse = Arc::make_mut(&mut self.roster).amend(amendment);
+        self.journal.push(Undo::Roster(Box::new(reverse)));
         self.stir(Stir::Everything);
         self.doubt(Window::ALL);
     }
@@ -206,8 +207,8 @@ impl Schedule {
                 self.closures.replace(window, &patches);
                 self.doubt(window);
             }
-            Undo::Roster(roster) => {
-                self.roster = roster;
+            Undo::Roster(reverse) => {
+                Arc::make_mut(&mut self.roster).amend(*reverse);
                 self.doubt(Window::ALL);
             }
         }

@@ -33,8 +33,8 @@ pub(crate) use lanes::{Lane, Lanes};
 pub(crate) use pages::{PAGE_ITEMS, Pages, SharedPage};
 pub use query::{AgendaItem, Closure};
 pub(crate) use region::{Patch, Region};
-pub(crate) use roster::{Member, Roster};
-pub(crate) use tree::{Mobility, Reach, Tree};
+pub(crate) use roster::{Amendment, Member, Roster};
+pub(crate) use tree::{Cell, Mobility, Reach, Tree};
 pub(crate) use waiting::{Stir, Turn, WaitingList, Watch};
 
 use self::edit::Undo;

@@ -95,7 +95,11 @@ impl Schedule {
 
     /// The stretches of `window` in which a resource is in service, within its hours and not
     /// closed, taken or not. An unknown resource has none.
-    pub fn open(&self, resource: impl Into<Resource>, window: impl Into<Window>) -> Vec<Window> {
+    pub fn open_windows(
+        &self,
+        resource: impl Into<Resource>,
+        window: impl Into<Window>,
+    ) -> Vec<Window> {
         let Some(lane) = self.roster.lane(&resource.into()) else { return Vec::new() };
         Window::joined(self.open_runs(lane, window.into()).collect(), 0)
     }

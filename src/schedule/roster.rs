@@ -25,14 +25,23 @@ impl Member {
 }
 
 /// The lanes in service that keep the same hours.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(super) struct Shift {
     pub lanes: Lanes,
     hours: Option<Hours>,
 }
 
-/// Never changed, only replaced. Everything but `settings` and `members` is derived.
-#[derive(Debug)]
+/// A change to a roster.
+#[derive(Clone, Debug)]
+pub(crate) enum Amendment {
+    /// Replaces the member of a lane, adds the next, or with `None` takes the last away.
+    Member(Lane, Option<Member>),
+    /// Replaces all settings but the resources.
+    Settings(Box<Settings>),
+}
+
+/// Everything but `settings` and `members` is derived.
+#[derive(Clone, Debug)]
 pub(crate) struct Roster {
     settings: Settings,
     members: Vec<Member>,
@@ -45,38 +54,86 @@ pub(crate) struct Roster {
 impl Roster {
     /// The resources in `settings` are replaced with the `members` that are in service.
     pub fn new(
-        mut settings: Settings,
+        settings: Settings,
         members: Vec<Member>,
         wall_clock: Option<Arc<dyn WallClock>>,
     ) -> Roster {
-        let numbered = || members.iter().zip((0..).map_while(Lane::new));
-        let serving = || numbered().filter(|(member, _)| !member.is_retired);
-        let usual_hours = settings.calendar.as_ref().and_then(|it| it.hours.as_ref());
-        let mut shifts = HashMap::<_, Lanes>::new();
-        for (member, lane) in serving() {
-            shifts.entry(member.hours.as_ref().or(usual_hours)).or_default().insert(lane);
-        }
-        let mut shifts: Vec<_> = shifts
-            .into_iter()
-            .map(|(hours, lanes)| Shift { lanes, hours: hours.cloned() })
-            .collect();
-        shifts.sort_by_key(|shift| shift.lanes.first());
-        settings.resources = serving().map(|(member, _)| member.name.clone()).collect();
-        Roster {
-            lanes: numbered().map(|(member, lane)| (member.name.clone(), lane)).collect(),
-            in_service: serving().map(|(_, lane)| lane).collect(),
-            shifts,
-            settings,
-            members,
+        let mut roster = Roster {
+            settings: Settings { resources: Vec::new(), ..settings },
+            members: Vec::new(),
             wall_clock,
+            lanes: HashMap::new(),
+            in_service: Lanes::new(),
+            shifts: Vec::new(),
+        };
+        for (member, lane) in members.into_iter().zip((0..).map_while(Lane::new)) {
+            roster.amend(Amendment::Member(lane, Some(member)));
+        }
+        roster
+    }
+
+    /// Makes a change, and returns the one that undoes it.
+    pub(super) fn amend(&mut self, amendment: Amendment) -> Amendment {
+        match amendment {
+            Amendment::Member(lane, member) => {
+                self.dismiss(lane);
+                let old = match (member, self.members.get_mut(lane.index())) {
+                    (Some(new), Some(old)) => Some(std::mem::replace(old, new)),
+                    (Some(new), None) => {
+                        self.lanes.insert(new.name.clone(), lane);
+                        self.members.push(new);
+                        None
+                    }
+                    (None, _) => {
+                        self.members.pop().inspect(|last| _ = self.lanes.remove(&last.name))
+                    }
+                };
+                self.enlist(lane);
+                Amendment::Member(lane, old)
+            }
+            Amendment::Settings(mut settings) => {
+                let hours = |it: &Settings| it.calendar.as_ref().and_then(|it| it.hours.clone());
+                settings.resources = std::mem::take(&mut self.settings.resources);
+                std::mem::swap(&mut self.settings, &mut settings);
+                if hours(&self.settings) != hours(&settings) {
+                    let members = std::mem::take(&mut self.members);
+                    *self = Roster::new(self.settings.clone(), members, self.wall_clock.take());
+                }
+                Amendment::Settings(settings)
+            }
         }
     }
 
-    /// The roster that results when `change` alters this one.
-    pub fn with(&self, change: impl FnOnce(&mut Settings, &mut Vec<Member>)) -> Roster {
-        let (mut settings, mut members) = (self.settings.clone(), self.members.clone());
-        change(&mut settings, &mut members);
-        Roster::new(settings, members, self.wall_clock.clone())
+    /// Enters a lane in what is derived, if it is in service.
+    fn enlist(&mut self, lane: Lane) {
+        let Some(member) = self.members.get(lane.index()).filter(|it| !it.is_retired) else {
+            return;
+        };
+        let usual = self.settings.calendar.as_ref().and_then(|it| it.hours.as_ref());
+        let hours = member.hours.as_ref().or(usual);
+        match self.shifts.iter_mut().find(|shift| shift.hours.as_ref() == hours) {
+            Some(shift) => shift.lanes.insert(lane),
+            None => self.shifts.push(Shift { lanes: lane.into(), hours: hours.cloned() }),
+        }
+        self.in_service.insert(lane);
+        let position = self.position(lane);
+        self.settings.resources.insert(position, member.name.clone());
+    }
+
+    /// The reverse of [`Roster::enlist`].
+    fn dismiss(&mut self, lane: Lane) {
+        if self.in_service.contains(lane) {
+            let position = self.position(lane);
+            self.settings.resources.remove(position);
+            self.in_service.remove(lane);
+            self.shifts.iter_mut().for_each(|shift| shift.lanes.remove(lane));
+            self.shifts.retain(|shift| !shift.lanes.is_empty());
+        }
+    }
+
+    /// How many of the resources in service come before `lane`.
+    fn position(&self, lane: Lane) -> usize {
+        self.settings.resources.partition_point(|name| self.lane(name) < Some(lane))
     }
 
     pub fn settings(&self) -> &Settings {
@@ -128,6 +185,7 @@ impl Roster {
         Wording(self.wall_clock.as_deref())
     }
 
+    /// In no particular order.
     pub(super) fn shifts(&self) -> &[Shift] {
         &self.shifts
     }

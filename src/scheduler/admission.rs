@@ -51,12 +51,10 @@ impl Scheduler {
 
     fn serving(&self, name: &Resource) -> Result<(), Refusal> {
         let roster = self.schedule.roster();
-        let message = match roster.lane(name) {
-            Some(lane) if roster.in_service().contains(lane) => return Ok(()),
-            Some(_) => format!("the resource {name:?} is retired"),
-            None => format!("there is no resource {name:?}"),
-        };
-        Err(Refusal::new(Reason::UnknownResource, message))
+        if roster.in_service().contains(roster.lane(name).ok_or_else(|| unknown(name))?) {
+            return Ok(());
+        }
+        Err(Refusal::new(Reason::UnknownResource, format!("the resource {name:?} is retired")))
     }
 
     fn room_for(&self, id: &Id) -> Result<(), Refusal> {
@@ -112,4 +110,8 @@ impl Scheduler {
             format!("{name:?} is the last resource: add another first, or close it instead");
         Err(Refusal::new(Reason::Invalid, message))
     }
+}
+
+pub(super) fn unknown(name: &Resource) -> Refusal {
+    Refusal::new(Reason::UnknownResource, format!("there is no resource {name:?}"))
 }

@@ -1,7 +1,10 @@
 //! Decides a request, from its admission to its commit.
 
+use super::admission::unknown;
 use super::{Commit, Mark, Scheduler};
-use crate::model::{Action, Booking, Op, Reason, Refusal, Request, Reschedule, Slot, Via, Window};
+use crate::model::{
+    Action, Booking, Op, Reason, Refusal, Request, Reschedule, Seat, Slot, Via, Window,
+};
 use crate::policy::Diary;
 use crate::schedule::{Entry, Handle, Place, Standing};
 
@@ -74,14 +77,13 @@ impl Scheduler {
     }
 
     fn book(&mut self, handle: Handle, booking: &Booking) -> Seated {
-        let place = booking.seat.as_ref().and_then(|seat| {
-            Some(Place { start: seat.start, lane: self.schedule.roster().lane(&seat.resource)? })
-        });
-        if let Some(place) = place
-            && self.is_free_for(handle, place)?
-        {
-            self.schedule.apply([(handle, Standing::Seated(place))])?;
-            return Ok(Some(Via::Chain));
+        if let Some(Seat { resource, start, .. }) = &booking.seat {
+            let lane = self.schedule.roster().lane(resource).ok_or_else(|| unknown(resource))?;
+            let place = Place { start: *start, lane };
+            if self.is_free_for(handle, place)? {
+                self.schedule.apply([(handle, Standing::Seated(place))])?;
+                return Ok(Some(Via::Chain));
+            }
         }
         self.seat_newcomer(handle, booking.wait)
     }

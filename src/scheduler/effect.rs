@@ -4,11 +4,11 @@
 
 use super::Scheduler;
 use crate::model::{
-    Action, Adjustment, Booking, Hours, Reschedule, Resource, Resources, Revision, Seq, Slot,
-    Window,
+    Action, Adjustment, Booking, Hours, Reschedule, Resource, Resources, Revision, Seq, Settings,
+    Slot, Window,
 };
 use crate::schedule::{
-    Details, Entry, Handle, Lane, Lanes, Member, Patch, Progress, Standing, Stir, Terms,
+    Amendment, Details, Entry, Handle, Lane, Lanes, Member, Patch, Progress, Standing, Stir, Terms,
 };
 
 /// What is left to do after a request's effect.
@@ -40,7 +40,7 @@ impl Scheduler {
             Action::Advance(now) => self.advance(*now),
             Action::Purge(before) => effect.removed = self.ended_by(*before),
             Action::AddResource(name) => self.add_resource(name),
-            Action::RetireResource(name) => self.update_member(name, |it| it.is_retired = true),
+            Action::RetireResource(name) => self.retire_resource(name),
             Action::SetHours(resources, hours) => self.set_hours(resources, hours),
             Action::Adjust(adjustment) => self.adjust(adjustment),
         }
@@ -123,42 +123,58 @@ impl Scheduler {
     }
 
     fn add_resource(&mut self, name: &Resource) {
-        let roster = self.schedule.roster().clone();
-        if roster.lane(name).is_some() {
-            return self.update_member(name, |member| member.is_retired = false);
+        let roster = self.schedule.roster();
+        if let Some(lane) = roster.lane(name) {
+            return self.amend_member(lane, |member| member.is_retired = false);
         }
-        // The newcomer inherits the closures of "those yet to be added", and passes them on.
         let count = roster.members().len();
-        if let Some((lane, next)) = Lane::new(count).zip(Lane::new(count + 1)) {
+        let Some(lane) = Lane::new(count) else { return };
+        // The newcomer inherits the closures of "those yet to be added", and passes them on.
+        if let Some(next) = Lane::new(count + 1) {
             self.schedule.update_closures(Window::ALL, |closed| {
                 if closed.contains(lane) {
                     closed.insert(next);
                 }
             });
         }
-        self.schedule.set_roster(roster.with(|_, members| members.push(Member::new(name.clone()))));
+        self.schedule.amend_roster(Amendment::Member(lane, Some(Member::new(name.clone()))));
     }
 
-    fn update_member(&mut self, name: &Resource, change: impl Fn(&mut Member)) {
-        self.schedule.set_roster(self.schedule.roster().with(|_, members| {
-            members.iter_mut().filter(|member| member.name == *name).for_each(change);
-        }));
+    fn retire_resource(&mut self, name: &Resource) {
+        if let Some(lane) = self.schedule.roster().lane(name) {
+            self.amend_member(lane, |member| member.is_retired = true);
+        }
     }
 
     fn set_hours(&mut self, resources: &Resources, hours: &Option<Hours>) {
-        let lanes = self.schedule.roster().lanes(resources);
-        self.schedule.set_roster(self.schedule.roster().with(|settings, members| match lanes {
-            Some(lanes) => lanes.iter().for_each(|it| members[it.index()].hours.clone_from(hours)),
-            None => settings.calendar.iter_mut().for_each(|it| it.hours.clone_from(hours)),
-        }));
+        let Some(lanes) = self.schedule.roster().lanes(resources) else {
+            return self.amend_settings(|settings| {
+                settings.calendar.iter_mut().for_each(|it| it.hours.clone_from(hours));
+            });
+        };
+        lanes.iter().for_each(|lane| self.amend_member(lane, |it| it.hours.clone_from(hours)));
     }
 
     fn adjust(&mut self, adjustment: &Adjustment) {
-        self.schedule.set_roster(self.schedule.roster().with(|settings, _| {
+        self.amend_settings(|settings| {
             settings.prefer = adjustment.prefer.unwrap_or(settings.prefer);
             settings.notice = adjustment.notice.unwrap_or(settings.notice);
             settings.max_moves = adjustment.max_moves.unwrap_or(settings.max_moves);
             settings.retention = adjustment.retention.unwrap_or(settings.retention);
-        }));
+        });
+    }
+
+    fn amend_member(&mut self, lane: Lane, change: impl FnOnce(&mut Member)) {
+        if let Some(mut member) = self.schedule.roster().members().get(lane.index()).cloned() {
+            change(&mut member);
+            self.schedule.amend_roster(Amendment::Member(lane, Some(member)));
+        }
+    }
+
+    fn amend_settings(&mut self, change: impl FnOnce(&mut Settings)) {
+        let old = self.schedule.settings();
+        let mut new = Settings { resources: Vec::new(), calendar: old.calendar.clone(), ..*old };
+        change(&mut new);
+        self.schedule.amend_roster(Amendment::Settings(Box::new(new)));
     }
 }

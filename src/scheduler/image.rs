@@ -11,7 +11,7 @@ use crate::model::{CalendarSettings, Settings, WallClock};
 use crate::policy::reservations::{Job, Machine, Trimming};
 use crate::policy::{PlanChanges, Planner};
 use crate::schedule::{
-    Entry, Invalid, Member, Pages, Progress, Region, Roster, Schedule, SharedPage,
+    Entry, Invalid, Lane, Member, Pages, Progress, Region, Roster, Schedule, SharedPage,
 };
 
 /// Without the feature there are no calendars.
@@ -98,6 +98,10 @@ impl Scheduler {
         let schedule =
             Schedule::new(Roster::new(settings, members, wall_clock), closures, progress);
         schedule.settings().validate().map_err(|refusal| Invalid(refusal.message))?;
+        let roster = schedule.roster();
+        if (0..).zip(roster.members()).any(|(at, it)| roster.lane(&it.name) != Lane::new(at)) {
+            return Err(Invalid("two resources have one name".into()));
+        }
         let planner = plan.as_ref().map(|it| Planner::new(it.machines, schedule.settings().trim));
         let mut scheduler = Scheduler { schedule, planner, calendar };
         if let Some(PlanHeader { trimming, .. }) = plan {

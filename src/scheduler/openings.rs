@@ -6,7 +6,7 @@ use super::Scheduler;
 use crate::Error;
 use crate::model::{Length, Opening, Search, Slot, Window};
 use crate::policy::{Diary, Wish, chain};
-use crate::schedule::{Direction, Mobility, Reach};
+use crate::schedule::{Direction, Entry, Reach};
 
 impl Scheduler {
     pub(crate) fn free_at(
@@ -56,11 +56,18 @@ fn first_contested(diary: Diary<'_>, wish: &Wish, starts: Window) -> Option<Slot
     let slots = Window::new(starts.from, starts.to.saturating_add(overhang));
     let has_movers = |reach: Reach| !reach.hull().is_empty();
     let first = diary.schedule.tree().visit(slots, Some(&wish.lanes), has_movers, |slot, cell| {
-        if cell.mobility == Mobility::Pinned {
-            ControlFlow::Continue(())
-        } else {
+        if diary.schedule.entry(cell.handle).is_some_and(|entry| has_choice(diary, entry)) {
             ControlFlow::Break(slot)
+        } else {
+            ControlFlow::Continue(())
         }
     });
     first.break_value().map(|slot| slot.saturating_sub(overhang).max(starts.from))
+}
+
+/// Whether `entry` may be moved, and accepts a seat other than its own.
+fn has_choice(diary: Diary<'_>, entry: &Entry) -> bool {
+    let wish = diary.mover(&entry.terms);
+    let is_elsewhere = |window: &Window| Some(*window) != entry.slots();
+    diary.is_movable(entry) && (wish.lanes.len() > 1 || wish.windows.iter().any(is_elsewhere))
 }

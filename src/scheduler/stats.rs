@@ -11,8 +11,6 @@ pub struct Stats {
     pub seq: Seq,
     /// The present, as of that request.
     pub now: Slot,
-    /// The resources in service.
-    pub resources: usize,
     /// The appointments that have a seat.
     pub seated: usize,
     /// The appointments on the waiting list.
@@ -42,7 +40,6 @@ impl Scheduler {
         Stats {
             seq: schedule.seq(),
             now: schedule.now(),
-            resources: schedule.roster().in_service().len(),
             seated: schedule.len() - waiting,
             waiting,
             pinned: schedule.entries().iter().filter(|(_, entry)| entry.terms.pinned()).count(),

@@ -75,6 +75,20 @@ fn a_resource_cancels_whoever_has_left_it() {
 }
 
 #[test]
+fn a_lost_seat_stays_cancelled_whatever_happens_while_waiting() {
+    let database = Database::in_memory(hotel(Clock::Manual)).unwrap();
+    let first = nights(&database, "2027-03-14", "2027-03-15");
+    let second = nights(&database, "2027-03-15", "2027-03-16");
+    run(&database, [Booking::new("a", first).into()]);
+    let close = Request::close(["east", "west"], ..);
+    for request in [close, Reschedule::new("a").windows(second).into(), Request::cancel("a")] {
+        run(&database, [request]);
+        let shown = calendar_of(Export::of(&database).unwrap(), &["STATUS", "DTSTART"]);
+        assert_eq!(shown, [["CANCELLED", "20270314"]]);
+    }
+}
+
+#[test]
 fn cancellations_last_as_long_as_the_feed() {
     let database = Database::in_memory(hotel(Clock::Manual).retention(2)).unwrap();
     let night = nights(&database, "2027-03-14", "2027-03-15");

@@ -32,7 +32,7 @@ fn each_field_is_accepted_at_its_limit_and_refused_past_it() {
     let database = Database::create(&directory, Settings::numbered(2)).unwrap();
     for (limit, request) in requests {
         let refusal = database.submit(request(limit + 1)).unwrap().unwrap_err();
-        assert_eq!(refusal.reason, Reason::PastLimit);
+        assert_eq!(refusal.reason, Reason::OverLimit);
         assert!(refusal.message.ends_with(&format!("the limit is {limit}")), "{refusal}");
         accepted(database.submit(request(limit)));
         // This recovers from the log, and compares.
@@ -50,7 +50,7 @@ fn resources_count_when_retired_too() {
     let database = Database::create(&directory, Settings::numbered(RESOURCES - 1)).unwrap();
     accepted(database.submit(Request::add_resource("last")));
     accepted(database.submit(Request::retire_resource("1")));
-    assert_eq!(refused(database.submit(Request::add_resource("more"))), Reason::PastLimit);
+    assert_eq!(refused(database.submit(Request::add_resource("more"))), Reason::OverLimit);
     accepted(database.book(Booking::new("alice", 0..9).resources(["last"])));
     accepted(database.submit(Request::close(reslot::Resources::All, 0..5)));
     database.snapshot().unwrap();
@@ -62,7 +62,7 @@ fn an_endless_transaction_is_refused() {
     let database = Database::in_memory(Settings::numbered(1)).unwrap();
     let bookings = || (0u64..).map(|it| Booking::new(it.to_string(), it..it + 1));
     let aborted = database.transaction(bookings()).unwrap().unwrap_err();
-    assert_eq!((aborted.index, aborted.refusal.reason), (TRANSACTION_REQUESTS, Reason::PastLimit));
+    assert_eq!((aborted.index, aborted.refusal.reason), (TRANSACTION_REQUESTS, Reason::OverLimit));
     database.transaction(bookings().take(TRANSACTION_REQUESTS)).unwrap().unwrap();
     assert_eq!(seq(&database), TRANSACTION_REQUESTS as u64);
     database.check().unwrap();
@@ -77,7 +77,7 @@ fn the_largest_transaction_goes_through_recovery() {
     let database = options.create(&directory, Settings::new([&name])).unwrap();
 
     let aborted = database.transaction(bookings(TRANSACTION_REQUESTS)).unwrap().unwrap_err();
-    assert_eq!((aborted.refusal.reason, seq(&database)), (Reason::PastLimit, 0));
+    assert_eq!((aborted.refusal.reason, seq(&database)), (Reason::OverLimit, 0));
     let count = aborted.index;
     assert!(count * (NOTE_BYTES + 42 * 250) > TRANSACTION_BYTES / 100 * 99, "{count}");
     database.transaction(bookings(count)).unwrap().unwrap();

@@ -53,7 +53,7 @@ impl Answers<'_> {
         let (seq, subject) = (receipt.seq, Subject(receipt.op, receipt.id.as_ref()));
         match (receipt.op, &receipt.placed) {
             (_, Some(seat)) => out.line(format_args!("#{seq} {subject}: {}", At(self.0, seat))),
-            (Op::Book | Op::Reschedule, None) => {
+            (Op::Book | Op::Reschedule | Op::Pin | Op::Unpin, None) => {
                 out.line(format_args!("#{seq} {subject}: on the waiting list"))
             }
             (Op::Purge, None) => {

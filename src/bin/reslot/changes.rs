@@ -38,7 +38,7 @@ impl Changes {
     pub fn run(self, out: &mut Output) -> Outcome {
         let database = self.target.read()?;
         let timebase = Timebase::of(&database)?;
-        let (expired, last) = (database.expired()?, database.read(|schedule| schedule.seq())?);
+        let (expired, last) = (database.last_expired()?, database.read(|schedule| schedule.seq())?);
         let mut after = self.after.map_or(expired, Seq);
         if self.after.is_none() && expired > Seq(0) {
             messages::note(format_args!("the receipts up to number {expired} have expired"));

@@ -76,7 +76,7 @@ pub enum Command {
     /// List the appointments, by start and then resource
     #[command(after_help = examples!(
         "list shop",
-        "list clinic --from 2027-03-16 --to 2027-03-16 --resource ana",
+        "list clinic --from 2031-03-04 --to 2031-03-04 --resource ana",
         "list shop --waiting",
     ))]
     List(List),
@@ -90,7 +90,7 @@ pub enum Command {
     ))]
     Free(Free),
     /// List the closures
-    #[command(after_help = examples!("closures clinic --from 2027-12-01"))]
+    #[command(after_help = examples!("closures clinic --from 2031-12-01"))]
     Closures(Closures),
     /// Print the receipts of committed requests
     #[command(after_help = examples!("changes shop --after 2", "changes shop --follow --json"))]

@@ -38,7 +38,7 @@ impl Init {
         let id = database.id().to_string();
         database.close()?;
         out.either(
-            &json!({"status": "ok", "database": location.to_string(), "id": id}),
+            &json!({"status": "ok", "database": location.to_string(), "database_id": id}),
             format_args!("Created {location} with {}.", count(resources, "resource")),
         )?;
         Ok(Status::Done)

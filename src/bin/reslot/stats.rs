@@ -36,7 +36,7 @@ pub fn run(target: &Target, out: &mut Output) -> Outcome {
     let (timebase, settings) = (Timebase::of(&database)?, database.settings()?);
     let stats = progress::during("Counting", || database.stats())?;
     let mut facts = figures(&stats, &timebase);
-    facts.push(Fact::plain("expired", database.expired()?.0));
+    facts.push(Fact::plain("expired", database.last_expired()?.0));
     facts.extend(gauge(&stats, &timebase));
     facts.extend(stored(&settings, &timebase));
     facts.extend(calendar(&database, &settings, &timebase)?);

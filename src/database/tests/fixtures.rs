@@ -7,6 +7,8 @@ use std::fs;
 use std::io::Write;
 use std::path::PathBuf;
 
+use serde_json::Value;
+
 use super::*;
 use crate::formats::{Json, Timebase};
 use crate::store::FORMAT_VERSION;
@@ -108,16 +110,28 @@ fn describe(database: &Database) -> Verdict<String> {
     for appointment in [schedule.list(..), schedule.waiting()].concat() {
         json.appointment(&mut out, &appointment)?;
     }
-    for receipt in database.changes(database.expired()?, usize::MAX)? {
+    for receipt in database.changes(database.last_expired()?, usize::MAX)? {
         json.receipt(&mut out, &receipt)?;
     }
     Ok(String::from_utf8(out)?)
 }
 
-/// Later releases may add fields at the end of a JSON object.
+/// Later releases may add keys to a JSON object.
 fn is_same_line(found: &str, expected: &str) -> bool {
-    let rest = expected.strip_suffix('}').and_then(|fields| found.strip_prefix(fields));
-    found == expected || rest.is_some_and(|rest| rest.starts_with(','))
+    fn extends(found: &Value, expected: &Value) -> bool {
+        match (found, expected) {
+            (Value::Object(found), Value::Object(expected)) => expected
+                .iter()
+                .all(|(key, it)| found.get(key).is_some_and(|found| extends(found, it))),
+            (Value::Array(found), Value::Array(expected)) => {
+                found.len() == expected.len()
+                    && found.iter().zip(expected).all(|(a, b)| extends(a, b))
+            }
+            _ => found == expected,
+        }
+    }
+    let [new, old] = [found, expected].map(|line| serde_json::from_str(line).ok());
+    found == expected || new.zip(old).is_some_and(|(new, old)| extends(&new, &old))
 }
 
 #[test]
@@ -136,7 +150,7 @@ fn every_fixture_reads_as_it_did_and_takes_requests() -> Verdict {
         assert_eq!(found.lines().count(), expected.lines().count());
 
         // A retry is recognised only if each field of the stored request is read rightly.
-        let feed = database.changes(database.expired()?, usize::MAX)?;
+        let feed = database.changes(database.last_expired()?, usize::MAX)?;
         let retried = database.batch([script(0), script(1)].concat())?.into_iter().flatten();
         let last = feed[feed.len() - 1].seq;
         assert_eq!(retried.filter(|it| it.seq <= last).collect::<Vec<_>>(), feed[1..]);

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::Export;
+use super::{Export, last_seat};
 use crate::model::{Appointment, Id, Op, Receipt, Seat, Seq};
 use crate::{Database, Error};
 
@@ -33,7 +33,8 @@ pub(super) fn gather(export: &Export<'_>, database: &Database) -> Result<Vec<App
 
 struct Trail<'a> {
     export: &'a Export<'a>,
-    /// If one resource is exported, the last seat that each appointment had there.
+    /// The last seat that each appointment had on the one resource that is exported, or else the
+    /// last that it lost.
     last_seats: HashMap<Id, Seat>,
     gone: Vec<Appointment>,
 }
@@ -56,7 +57,13 @@ impl Trail<'_> {
             self.sat(&moved.id, &moved.from);
             self.sat(&moved.id, &moved.to);
         }
-        receipt.unplaced.iter().chain(&receipt.promoted).for_each(|it| self.sat(&it.id, &it.seat));
+        receipt.promoted.iter().for_each(|it| self.sat(&it.id, &it.seat));
+        // An appointment forgets the seat that it lost when it is rescheduled.
+        for lost in &receipt.unplaced {
+            if self.export.includes_resource(Some(&lost.seat.resource)) {
+                self.last_seats.insert(lost.id.clone(), lost.seat.clone());
+            }
+        }
     }
 
     fn sat(&mut self, id: &Id, seat: &Seat) {
@@ -67,7 +74,7 @@ impl Trail<'_> {
 
     fn note_if_left(&mut self, appointment: &Appointment) {
         if let Some(seat) = self.last_seats.get(&appointment.id)
-            && !self.export.includes(appointment)
+            && (!self.export.includes(appointment) || last_seat(appointment).is_none())
         {
             let there = Appointment { seat: Some(seat.clone()), ..appointment.clone() };
             self.gone.extend(self.export.includes(&there).then_some(there));

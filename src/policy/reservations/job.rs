@@ -36,11 +36,6 @@ impl Job {
         self.slot
     }
 
-    /// The aligned part of the window that it asked for.
-    pub fn aligned(&self) -> Window {
-        self.window
-    }
-
     /// The part of the aligned window that trimming leaves, in which it makes its reservations.
     pub fn trimmed(&self) -> Window {
         Aligned { from: self.window.from.0, order: self.order }.window()

@@ -53,7 +53,9 @@ pub use ledger::Allowance;
 pub(crate) use ledger::ledger;
 pub use level::Level;
 pub use plan::{Plan, Rejected};
-pub use step::{Change, Step, Work};
+#[cfg(test)]
+use step::Work;
+pub use step::{Change, Step};
 pub use track::Parity;
 pub(crate) use trimming::Trimming;
 pub use views::{Interval, Reservations};

@@ -81,11 +81,7 @@ impl Plan {
     /// Like [`Plan::insert`], but among the empty slots that the algorithm allows it prefers one
     /// that is `usable`. That is a hint: it is asked about at most 128 slots for each job that is
     /// seated or moved, and if it refuses them all, the job is seated regardless.
-    ///
-    /// # Errors
-    ///
-    /// See [`Rejected`]. The plan is then exactly as it was.
-    pub fn insert_where(
+    pub(crate) fn insert_where(
         &mut self,
         job: JobId,
         window: Window,

@@ -25,10 +25,9 @@ pub struct Change {
     pub after: Option<Job>,
 }
 
-/// How often a [`Step`] reached each part of the algorithm.
+/// How often a [`Step`] reached each part of the algorithm, which the tests must show that they do.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Work {
+pub(super) struct Work {
     /// Calls of MOVE because a job's reservation was waitlisted.
     pub waitlisted: u64,
     /// Calls of MOVE because a deletion withdrew a job's reservation.
@@ -58,11 +57,6 @@ impl Step {
     /// The paper's migration cost: how many jobs went to another machine. It is 0 or 1.
     pub fn migrations(&self) -> usize {
         self.kept().filter(|(old, new)| old.machine != new.machine).count()
-    }
-
-    /// Which parts of the algorithm it reached.
-    pub fn work(&self) -> Work {
-        self.work
     }
 
     fn kept(&self) -> impl Iterator<Item = (Job, Job)> {

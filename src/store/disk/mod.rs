@@ -6,6 +6,7 @@
 mod folder;
 mod real;
 #[cfg(any(test, fuzzing))]
+#[cfg_attr(not(test), allow(dead_code, reason = "the fuzzers inject no faults"))]
 mod simulated;
 
 use std::io;
@@ -13,8 +14,10 @@ use std::path::Path;
 
 pub(super) use folder::{File, Folder};
 pub(crate) use real::RealDisk;
+#[cfg(test)]
+pub(crate) use simulated::Fault;
 #[cfg(any(test, fuzzing))]
-pub(crate) use simulated::{Fault, SimulatedDisk};
+pub(crate) use simulated::SimulatedDisk;
 
 /// A file system.
 pub(crate) trait Disk: Send + Sync {

@@ -1,6 +1,6 @@
 //! What a request does before anybody is given a seat, and what is wrong with it.
 
-use reslot::{Action, Booking, Id, Request, Reschedule, Resource, Resources, Window};
+use reslot::{Action, Booking, Id, Request, Reschedule, Resource, Resources, Seat, Window};
 
 use super::model::{Client, Model};
 
@@ -62,6 +62,8 @@ impl Model {
     fn book(&mut self, booking: &Booking, effect: &mut Effect) {
         effect.fault("duplicate-id", self.clients.contains_key(&booking.id));
         effect.fault("unknown-resource", !self.knows(&booking.resources));
+        let is_unknown = |seat: &Seat| !self.settings.resources.contains(&seat.resource);
+        effect.fault("unknown-resource", booking.seat.as_ref().is_some_and(is_unknown));
         effect.fault("window-too-short", !fits(booking, 0));
         effect.fault("past", !fits(booking, self.now));
         self.clients.insert(booking.id.clone(), Client::new(booking.clone(), self.seq));

@@ -18,7 +18,8 @@ fn submit(scheduler: &mut Scheduler, request: Request) -> (usize, usize) {
     if slack == 1.0 {
         return (0, 0);
     }
-    let seats = booking.windows[0].length().0 as f64 * stats.resources as f64;
+    let seats = booking.windows[0].length().0 as f64
+        * scheduler.schedule().settings().resources.len() as f64;
     let bound = (1.0 + ((stats.seated - 1) as f64 / seats).log(slack) + 1e-9) as usize;
     assert!(moves <= bound, "{moves} moves, {stats:?}");
     (moves, bound)

@@ -55,7 +55,7 @@ fn crowded_diaries_get_the_shortest_chains() {
                 Booking::new(number.to_string(), from..slots.min(from + random.u64(1..7)));
             match random.u8(..10) {
                 0 => return Request::cancel(random.u64(..=number).to_string()),
-                1 => booking = booking.resources(random.choice(&settings.resources)),
+                1 => booking = booking.resources(random.choice(&settings.resources).unwrap()),
                 2 => booking = booking.or(from / 2..from / 2 + 1),
                 _ => {}
             }

@@ -88,3 +88,14 @@ fn one_call_finds_the_first_free_slot_after_half_a_year() {
     let openings = scheduler.free(Search::new(..).limit(1)).unwrap();
     assert!(openings.iter().map(|it| it.seat.start).eq([Slot(hours)]));
 }
+
+#[test]
+fn looking_for_room_leaps_over_a_long_stay_that_cannot_move() {
+    let length = 100_000_000;
+    let mut scheduler = Scheduler::new(Settings::numbered(1)).unwrap();
+    scheduler.submit(Booking::new("begun", 0..2 * length).length(length)).unwrap();
+    scheduler.submit(Booking::new("fixed", length..2 * length).length(length)).unwrap();
+    scheduler.submit(Request::advance(1)).unwrap();
+    let openings = scheduler.free(Search::new(..).max_moves(1).limit(1)).unwrap();
+    assert!(openings.iter().map(|it| it.seat.start).eq([Slot(2 * length)]));
+}

@@ -79,7 +79,7 @@ impl Command<'_> {
     fn request(&self) -> Request {
         let subject = self.0[1];
         let resources =
-            || if subject == "all" { Resources::All } else { subject.split(',').into() };
+            || if subject == "all" { Resources::All } else { subject.split(',').collect() };
         match self.0[0] {
             "book" => self.booking().into(),
             "reschedule" => self.reschedule().into(),
@@ -99,7 +99,7 @@ impl Command<'_> {
 
     fn booking(&self) -> Booking {
         let mut booking = Booking::new(self.0[1], self.windows().unwrap());
-        booking.resources = self.text("only").map_or(Resources::All, |it| it.split(',').into());
+        booking.resources = self.text("only").map_or(Resources::All, |it| it.split(',').collect());
         booking.max_moves = self.value("max_moves");
         booking.prefer = self.text("prefer").and_then(Prefer::from_name);
         booking.seat = self.text("seat").and_then(|it| {

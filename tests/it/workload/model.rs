@@ -80,7 +80,7 @@ impl Model {
 
         let kept = &self.log[self.expired..];
         let receipts = kept.iter().map(|(_, receipt)| receipt.clone()).collect();
-        same("expiry", database.expired()?.0, self.expired as u64)?;
+        same("expiry", database.last_expired()?.0, self.expired as u64)?;
         same("feed", database.changes(self.expired as u64, usize::MAX)?, receipts)?;
 
         let keyed = kept.iter().filter(|(request, _)| request.key.is_some()).cloned();

@@ -21,7 +21,7 @@ pub enum Requests {
     #[command(after_help = examples!(
         "book shop alice --from 9 --to 12",
         "book shop bob --windows 9..11,14..16 --length 2 --resources ana,ben --wait",
-        r#"book clinic carol --from "2027-03-16 09:00" --to 2027-03-17 --length 30m --dry-run"#,
+        r#"book clinic carol --from "2031-03-04 09:00" --to 2031-03-05 --length 30m --dry-run"#,
     ))]
     Book(Single<Book>),
     /// Cancel an appointment
@@ -42,7 +42,7 @@ pub enum Requests {
     /// Take resources out of service for a while, and re-seat those who were there
     #[command(after_help = examples!(
         "close shop --resources ana --from 9 --to 17",
-        "close clinic --from 2027-12-24 --to 2027-12-26 --dry-run",
+        "close clinic --from 2031-12-24 --to 2031-12-26 --dry-run",
     ))]
     Close(Single<Range>),
     /// Lift a closure, and seat those who wait

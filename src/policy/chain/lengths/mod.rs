@@ -11,16 +11,20 @@ mod exchange;
 mod proof;
 mod trial;
 
+use std::ops::ControlFlow;
+
 use self::board::Board;
 use self::eviction::Thoroughness;
 use super::{Cause, Chain, Stall};
+use crate::model::Window;
 use crate::policy::{Diary, Wish};
-use crate::schedule::Region;
+use crate::schedule::{Cell, Lanes, Region};
 
 /// The steps that each attempt may take. A step is about one appointment looked at.
 const QUICK_EFFORT: u64 = 400_000;
 const EXCHANGE_EFFORT: u64 = 100_000;
 const EXHAUSTIVE_EFFORT: u64 = 100_000;
+const LINKING_EFFORT: u64 = 100_000;
 
 /// `reached` is what has been looked at for this wish already.
 pub(super) fn search(
@@ -29,16 +33,41 @@ pub(super) fn search(
     limit: u32,
     mut reached: Region,
 ) -> Result<Chain, Stall> {
-    let all = diary.schedule.roster().in_service();
-    if let Some(stretch) = proof::too_few_seats(diary, wish) {
-        reached.update(stretch, |lanes| *lanes |= all);
-        return Err(Stall::new(Cause::Full, reached));
+    let (cause, windows) = if let Some(stretch) = proof::too_few_seats(diary, wish) {
+        (Cause::Full, vec![stretch])
+    } else {
+        let mut board = Board::new(diary);
+        match attempt(&mut board, wish, limit) {
+            Ok(chain) => return Ok(chain),
+            Err(cause) => (cause, board.loaded().collect()),
+        }
+    };
+    let lanes = linked_lanes(diary, &wish.lanes, &windows);
+    windows.into_iter().for_each(|window| reached.update(window, |it| *it |= &lanes));
+    Err(Stall::new(cause, reached))
+}
+
+/// `lanes`, and all to which those who sit on them during `windows` could be passed on. What
+/// happens on any other cannot make room.
+fn linked_lanes(diary: Diary<'_>, lanes: &Lanes, windows: &[Window]) -> Lanes {
+    let (schedule, all) = (diary.schedule, diary.schedule.roster().in_service());
+    let (mut linked, mut new, mut steps) = (lanes.clone(), lanes.clone(), 0..LINKING_EFFORT);
+    while !new.is_empty() && !all.is_subset(&linked) {
+        let mut accepted = Lanes::new();
+        let mut note = |_, cell: Cell| {
+            if let Some(entry) = schedule.entry(cell.handle).filter(|it| diary.is_movable(it)) {
+                accepted |= entry.terms.lanes().unwrap_or(all);
+            }
+            steps.next().map_or(ControlFlow::Break(()), |_| ControlFlow::Continue(()))
+        };
+        let visit = |&window| schedule.tree().visit(window, Some(&new), |_| true, &mut note);
+        if windows.iter().try_for_each(visit).is_break() {
+            return all.clone();
+        }
+        new = &accepted - &linked;
+        linked |= &new;
     }
-    let mut board = Board::new(diary);
-    attempt(&mut board, wish, limit).map_err(|cause| {
-        board.loaded().for_each(|window| reached.update(window, |lanes| *lanes |= all));
-        Stall::new(cause, reached)
-    })
+    linked
 }
 
 fn attempt(board: &mut Board<'_>, wish: &Wish, limit: u32) -> Result<Chain, Cause> {
@@ -55,4 +84,24 @@ fn attempt(board: &mut Board<'_>, wish: &Wish, limit: u32) -> Result<Chain, Caus
     }
     board.allow(EXHAUSTIVE_EFFORT);
     eviction::search(board, wish, limit, Thoroughness::Exhaustive)
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::model::{Booking, Settings};
+    use crate::scheduler::Scheduler;
+
+    #[test]
+    fn a_waiter_watches_only_the_resources_that_could_help() {
+        let watched = |sitter_accepts: &[&str]| {
+            let mut scheduler = Scheduler::new(Settings::new(["ana", "ben", "cleo"])).unwrap();
+            let booking = |id, only: &[&str]| Booking::new(id, 0..3).length(3).resources(only);
+            scheduler.submit(booking("b", &["ben"])).unwrap();
+            scheduler.submit(booking("a", sitter_accepts)).unwrap();
+            scheduler.submit(booking("w", &["ana"]).wait(true)).unwrap();
+            let (_, waiter) = scheduler.schedule().find("w").unwrap();
+            waiter.standing.wait().unwrap().watch.lanes.len()
+        };
+        assert_eq!((watched(&["ana"]), watched(&["ana", "ben"])), (1, 2));
+    }
 }

@@ -135,7 +135,7 @@ impl Client {
     }
 
     fn count(&mut self, step: &Step) {
-        let (seen, work) = (&mut self.seen, step.work());
+        let (seen, work) = (&mut self.seen, step.work);
         seen.moves += step.moves();
         seen.most_moves = seen.most_moves.max(step.moves());
         seen.migrations += step.migrations();
