@@ -31,7 +31,8 @@ pub fn the_feed_resumes_where_it_stopped(fixture: &Fixture) {
         seen.extend(page);
     }
     assert_eq!(seen, receipts);
-    for (after, limit) in [(3_100, 10), (u64::MAX, usize::MAX), (5, 0)] {
+    for (after, limit) in [(3_100, usize::MAX), (5, 0)] {
+        assert_eq!(database.changes(after, limit).unwrap(), []);
     }
 }
 
