@@ -1,13 +1,14 @@
 //! Queries on the same 95% full diary in both, with the answers compared.
 
 use std::hint::black_box;
+use std::ops::Range;
 
 use fastrand::Rng;
 use reslot::{AgendaItem, Appointment, Database, Search};
 
 use crate::report::{at_least, cost, timed};
 use crate::sqlite::{Booked, Bookings};
-use crate::workload::{Churn, RESOURCES, SLOTS_A_DAY, arrivals, load, settings};
+use crate::workload::{Churn, HORIZON, RESOURCES, SLOTS_A_DAY, arrivals, load, settings};
 use crate::{Outcome, machine};
 
 const SIZE: usize = 1_000_000;
@@ -40,24 +41,13 @@ fn on_diary(fill: impl Fn(&Database) -> Outcome) -> Outcome {
         |id| Ok(sqlite.get(id)?.1 as u64),
     )?;
 
-    let from = |_| rng.u64(0..slots);
-    let days: Vec<_> = (0..10_000).map(from).map(|from| from..from + SLOTS_A_DAY).collect();
-    compare(
-        "a day's agenda, read in place",
-        &days,
-        |day| {
-            let digest =
-                |it: AgendaItem<'_>| digest(it.id.as_str(), it.resource.as_str(), it.slots.from.0);
-            Ok(database.read(|schedule| schedule.agenda(day.clone()).map(digest).sum())?)
-        },
-        |day| sqlite.agenda(day, |id, resource, start| digest(id, NAMES[resource], start)),
-    )?;
-    compare(
-        "a day's agenda, copied out",
-        &days,
-        |day| Ok(black_box(database.list(day.clone())?).len() as u64),
-        |day| Ok(black_box(sqlite.list(day)?).len() as u64),
-    )?;
+    for (when, starts) in
+        [("any day", 0..slots), ("a day this month", slots / 2..slots / 2 + HORIZON)]
+    {
+        let from = |_| rng.u64(starts.clone());
+        let days: Vec<_> = (0..10_000).map(from).map(|from| from..from + SLOTS_A_DAY).collect();
+        agendas(when, &days, &database, &sqlite)?;
+    }
 
     let futures: Vec<_> = (0..100_000).map(|_| rng.u64(0..slots)..1 << 40).collect();
     compare(
@@ -68,6 +58,25 @@ fn on_diary(fill: impl Fn(&Database) -> Outcome) -> Outcome {
             Ok(free.first().map_or(0, |opening| opening.seat.start.0))
         },
         |future| Ok(sqlite.first_free(future)?.map_or(0, |seat| seat.0 as u64)),
+    )
+}
+
+fn agendas(when: &str, days: &[Range<u64>], database: &Database, sqlite: &Bookings) -> Outcome {
+    compare(
+        &format!("the agenda of {when}, read in place"),
+        days,
+        |day| {
+            let digest =
+                |it: AgendaItem<'_>| digest(it.id.as_str(), it.resource.as_str(), it.slots.from.0);
+            Ok(database.read(|schedule| schedule.agenda(day.clone()).map(digest).sum())?)
+        },
+        |day| sqlite.agenda(day, |id, resource, start| digest(id, NAMES[resource], start)),
+    )?;
+    compare(
+        &format!("the agenda of {when}, copied out"),
+        days,
+        |day| Ok(black_box(database.list(day.clone())?).len() as u64),
+        |day| Ok(black_box(sqlite.list(day)?).len() as u64),
     )
 }
 

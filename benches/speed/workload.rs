@@ -13,7 +13,7 @@ pub const BATCH: usize = 1_000;
 /// A client is free for 1 to this many slots.
 const WIDEST: u64 = 16;
 /// Clients book up to a month ahead.
-const HORIZON: u64 = 30 * SLOTS_A_DAY;
+pub const HORIZON: u64 = 30 * SLOTS_A_DAY;
 
 #[derive(Clone)]
 pub struct Client {

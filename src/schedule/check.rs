@@ -16,7 +16,8 @@ impl Schedule {
                 Standing::Seated(place) if !entry.terms.admits(*place) => {
                     return Err(Invalid::entry(entry, "sits outside its windows or resources"));
                 }
-                Standing::Seated(place) => tree.insert(handle, entry, *place),
+                // That all seats are free has been checked without the tree.
+                Standing::Seated(place) => _ = tree.insert(handle, entry, *place),
                 Standing::Waiting(wait) => waiting.insert(handle, entry, wait),
                 Standing::Lifted => return Err(Invalid::entry(entry, "neither sits nor waits")),
             }

@@ -3,9 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
-use super::{
-    Amendment, Entry, Handle, Lanes, Pages, Patch, Progress, Schedule, Standing, Stir, Terms,
-};
+use super::{Amendment, Entry, Handle, Lanes, Patch, Progress, Schedule, Standing, Stir, Terms};
 use crate::model::{Revision, Window};
 
 /// A change that would break the schedule's invariant. It comes from a plan that reality has
@@ -60,8 +58,8 @@ impl Schedule {
             if entry.standing != Standing::Lifted {
                 return Err(Invalid::entry(entry, "is moved twice at once"));
             }
-            self.admit(entry, &standing)?;
-            self.stand(handle, standing);
+            self.index(handle, &standing)?;
+            self.swap_standing(handle, standing);
             self.journal.push(Undo::Standing(handle, Standing::Lifted));
             Ok(())
         });
@@ -75,7 +73,8 @@ impl Schedule {
     /// standing with [`Schedule::apply`].
     pub(crate) fn lift(&mut self, handle: Handle) {
         if self.entry(handle).is_some_and(|entry| entry.standing != Standing::Lifted) {
-            let before = self.stand(handle, Standing::Lifted);
+            self.unindex(handle);
+            let before = self.swap_standing(handle, Standing::Lifted);
             self.journal.push(Undo::Standing(handle, before));
         }
     }
@@ -88,12 +87,19 @@ impl Schedule {
         handle
     }
 
-    /// Fills an empty schedule from a snapshot. This cannot be undone.
-    pub(crate) fn restore(&mut self, entries: Pages<Entry>) -> Result<(), Invalid> {
-        self.table.entries = entries.clone();
-        for (handle, entry) in entries.iter() {
-            self.admit(entry, &entry.standing)?;
-            self.index(handle);
+    /// Fills an empty schedule from the pages of a snapshot. This cannot be undone.
+    pub(crate) fn restore(
+        &mut self,
+        pages: impl Iterator<Item = Result<Vec<(Handle, Entry)>, Invalid>>,
+    ) -> Result<(), Invalid> {
+        for page in pages {
+            for (handle, entry) in page? {
+                let standing = entry.standing.clone();
+                if let Some(twin) = self.table.entries.replace(handle, Some(entry)) {
+                    return Err(Invalid::entry(&twin, "shares its number"));
+                }
+                self.index(handle, &standing)?;
+            }
         }
         self.table.index_ids()
     }
@@ -188,11 +194,20 @@ impl Schedule {
     fn undo(&mut self, undo: Undo) {
         match undo {
             Undo::Absent(handle) => drop(self.table.remove(handle)),
-            Undo::Present(handle, entry) => {
+            Undo::Present(handle, mut entry) => {
+                let standing = std::mem::replace(&mut entry.standing, Standing::Lifted);
                 self.table.insert(handle, *entry);
-                self.index(handle);
+                self.undo(Undo::Standing(handle, standing));
             }
-            Undo::Standing(handle, standing) => drop(self.stand(handle, standing)),
+            Undo::Standing(handle, standing) => {
+                self.unindex(handle);
+                if standing != Standing::Lifted {
+                    // It fitted once, and everything since has been undone.
+                    let indexed = self.index(handle, &standing);
+                    debug_assert_eq!(indexed, Ok(()));
+                }
+                self.swap_standing(handle, standing);
+            }
             Undo::Terms(handle, terms) => {
                 if let Some(entry) = self.table.entries.get_mut(handle) {
                     entry.terms = *terms;
@@ -214,43 +229,31 @@ impl Schedule {
         }
     }
 
-    /// Checks that an entry which is in no index may take on `standing`.
-    fn admit(&self, entry: &Entry, standing: &Standing) -> Result<(), Invalid> {
-        let problem = match *standing {
-            Standing::Seated(place)
-                if !self.roster.has(place.lane) || !entry.terms.admits(place) =>
-            {
-                "would sit outside its windows or resources"
+    fn swap_standing(&mut self, handle: Handle, standing: Standing) -> Standing {
+        let entry = self.table.entries.get_mut(handle);
+        entry.map_or(Standing::Lifted, |entry| std::mem::replace(&mut entry.standing, standing))
+    }
+
+    /// Enters an appointment that is in no index as having `standing`, if it may take that on.
+    fn index(&mut self, handle: Handle, standing: &Standing) -> Result<(), Invalid> {
+        let Some(entry) = self.table.entries.get(handle) else { return Ok(()) };
+        let problem = match standing {
+            Standing::Seated(place) => {
+                if !self.roster.has(place.lane) || !entry.terms.admits(*place) {
+                    "would sit outside its windows or resources"
+                } else if self.tree.insert(handle, entry, *place) {
+                    return Ok(());
+                } else {
+                    "would share a seat"
+                }
             }
-            Standing::Seated(place)
-                if self
-                    .tree
-                    .is_taken(place.lane, Window::at(place.start, entry.terms.length())) =>
-            {
-                "would share a seat"
+            Standing::Waiting(wait) => {
+                self.waiting.insert(handle, entry, wait);
+                return Ok(());
             }
             Standing::Lifted => "would neither sit nor wait",
-            _ => return Ok(()),
         };
         Err(Invalid::entry(entry, problem))
-    }
-
-    /// Changes a standing, and returns the old one.
-    fn stand(&mut self, handle: Handle, standing: Standing) -> Standing {
-        self.unindex(handle);
-        let Some(entry) = self.table.entries.get_mut(handle) else { return Standing::Lifted };
-        let before = std::mem::replace(&mut entry.standing, standing);
-        self.index(handle);
-        before
-    }
-
-    fn index(&mut self, handle: Handle) {
-        let Some(entry) = self.table.entries.get(handle) else { return };
-        match &entry.standing {
-            Standing::Seated(place) => self.tree.insert(handle, entry, *place),
-            Standing::Waiting(wait) => self.waiting.insert(handle, entry, wait),
-            Standing::Lifted => {}
-        }
     }
 
     fn unindex(&mut self, handle: Handle) {

@@ -79,7 +79,9 @@ impl<T: Clone> Pages<T> {
         self.changed[index] = true;
         let page = Arc::make_mut(&mut self.pages[index]);
         if offset >= page.items.len() {
-            page.items.resize_with((offset + 1).next_power_of_two(), || None);
+            // Only the first page grows by steps, which keeps a small schedule small.
+            let room = if index == 0 { (offset + 1).next_power_of_two() } else { PAGE_ITEMS };
+            page.items.resize_with(room, || None);
         }
         let (word, bit) = (&mut page.used[offset / 64], 1 << (offset % 64));
         if item.is_some() {

@@ -11,7 +11,7 @@ use crate::model::{CalendarSettings, Settings, WallClock};
 use crate::policy::reservations::{Job, Machine, Trimming};
 use crate::policy::{PlanChanges, Planner};
 use crate::schedule::{
-    Entry, Invalid, Lane, Member, Pages, Progress, Region, Roster, Schedule, SharedPage,
+    Entry, Handle, Invalid, Lane, Member, Progress, Region, Roster, Schedule, SharedPage,
 };
 
 /// Without the feature there are no calendars.
@@ -110,8 +110,11 @@ impl Scheduler {
         Ok(scheduler)
     }
 
-    pub(crate) fn restore_entries(&mut self, entries: Pages<Entry>) -> Result<(), Invalid> {
-        self.schedule.restore(entries)
+    pub(crate) fn restore_entries(
+        &mut self,
+        pages: impl Iterator<Item = Result<Vec<(Handle, Entry)>, Invalid>>,
+    ) -> Result<(), Invalid> {
+        self.schedule.restore(pages)
     }
 
     /// Sets part of the plan, whose appointments must be there already.

@@ -144,9 +144,12 @@ impl Node {
         match lanes {
             None => self.cells.iter().try_for_each(offer)?,
             Some(lanes) => {
+                let mut rest = self.cells.as_slice();
                 for lane in (lanes & self.covered()).iter() {
-                    let position = self.cells.partition_point(|cell| cell.lane < lane);
-                    self.cells.get(position).into_iter().try_for_each(&mut offer)?;
+                    if rest.first().is_some_and(|cell| cell.lane < lane) {
+                        rest = &rest[rest.partition_point(|cell| cell.lane < lane)..];
+                    }
+                    rest.split_off_first().into_iter().try_for_each(&mut offer)?;
                 }
             }
         }

@@ -18,12 +18,10 @@ fn the_tree_answers_as_a_scan_does() {
                 let (place, run) = (entry.place().unwrap(), entry.slots().unwrap());
                 let blocker = within(&entries, run).find(|it| lane(it.1) == place.lane);
                 assert_eq!(tree.is_taken(place.lane, run), blocker.is_some());
-                match blocker.map(|it| it.0) {
-                    None => {
-                        let handle = entries.first_unused();
-                        tree.insert(handle, &entry, place);
-                        entries.replace(handle, Some(entry));
-                    }
+                let (blocker, unused) = (blocker.map(|it| it.0), entries.first_unused());
+                assert_eq!(tree.insert(unused, &entry, place), blocker.is_none());
+                match blocker {
+                    None => drop(entries.replace(unused, Some(entry))),
                     // It fills up at first, and then thins out.
                     Some(handle) if number > 350 => {
                         let entry = entries.get(handle).unwrap();
@@ -91,6 +89,6 @@ fn lane(entry: &Entry) -> Lane {
 
 fn built_afresh(entries: &Pages<Entry>) -> Tree {
     let mut tree = Tree::new();
-    entries.iter().for_each(|(handle, entry)| tree.insert(handle, entry, entry.place().unwrap()));
+    assert!(entries.iter().all(|(handle, it)| tree.insert(handle, it, it.place().unwrap())));
     tree
 }

@@ -1,7 +1,7 @@
 //! Adding appointments to the tree and removing them.
 
 use super::{Cell, DIGIT_BITS, FANOUT, Mobility, Node, Reach, Tree, low_bits};
-use crate::model::{Slot, Window};
+use crate::model::{Length, Slot, Window};
 use crate::schedule::{Entry, Handle, Lane, Pages, Place};
 
 /// One node's worth of an appointment.
@@ -35,11 +35,12 @@ impl Piece {
 }
 
 impl Tree {
-    /// Notes `entry` at `place`, which must be free.
-    pub fn insert(&mut self, handle: Handle, entry: &Entry, place: Place) {
-        for piece in Piece::all(handle, entry, place) {
-            self.root.insert(&piece);
-        }
+    /// Notes `entry` at `place`, unless that is taken, and returns whether it did.
+    pub fn insert(&mut self, handle: Handle, entry: &Entry, place: Place) -> bool {
+        // A single slot finds out on its way down, before it has changed anything.
+        let length = entry.terms.length();
+        (length == Length::ONE || !self.is_taken(place.lane, Window::at(place.start, length)))
+            && Piece::all(handle, entry, place).all(|piece| self.root.insert(&piece).is_some())
     }
 
     /// Undoes an [`insert`](Tree::insert). Everyone else in the tree must be in `entries`.
@@ -51,28 +52,31 @@ impl Tree {
 }
 
 impl Node {
-    /// Returns whether the piece's lane is now full here.
-    fn insert(&mut self, piece: &Piece) -> bool {
+    /// Returns whether the piece's lane is now full here, or `None` if it already was.
+    fn insert(&mut self, piece: &Piece) -> Option<bool> {
         let lane = piece.cell.lane;
+        if self.full.contains(lane) {
+            return None;
+        }
+        let is_home = self.height == piece.height;
+        let is_full = if is_home {
+            self.cells.insert(self.cells.partition_point(|cell| cell.lane < lane), piece.cell);
+            true
+        } else {
+            self.child_for(piece)?.insert(piece)? && self.is_tiled(lane)
+        };
         self.load += piece.seats();
         self.reach = self.reach.merge(piece.reach);
-        let is_home = self.height == piece.height;
         if let Some(branch) = &mut self.branch {
             branch.touched.insert(lane);
             if is_home {
                 branch.covered.insert(lane);
             }
         }
-        let is_full = if is_home {
-            self.cells.insert(self.cells.partition_point(|cell| cell.lane < lane), piece.cell);
-            true
-        } else {
-            self.child_for(piece).is_some_and(|child| child.insert(piece)) && self.is_tiled(lane)
-        };
         if is_full {
             self.full.insert(lane);
         }
-        is_full
+        Some(is_full)
     }
 
     /// Whether the children leave no slot of `lane` free.

@@ -78,14 +78,14 @@ struct Need {
 }
 
 impl Need {
-    fn of(entry: &Entry) -> Need {
+    fn of(entry: &Entry, lost: Option<Place>) -> Need {
         Need {
             windows: entry.terms.windows().into(),
             length: entry.terms.length(),
             lanes: entry.terms.lanes().cloned(),
             pinned: entry.terms.pinned(),
             max_moves: entry.terms.max_moves(),
-            lost: entry.standing.lost(),
+            lost,
         }
     }
 }
@@ -117,7 +117,7 @@ impl WaitingList {
 
     pub fn insert(&mut self, handle: Handle, entry: &Entry, wait: &Arc<Wait>) {
         let turn = Turn { booked: entry.booked, handle };
-        let queue = self.queues.entry(Need::of(entry)).or_default();
+        let queue = self.queues.entry(Need::of(entry, wait.lost)).or_default();
         let head = queue.keys().next().copied();
         queue.insert(turn, wait.clone());
         self.len += 1;
@@ -129,7 +129,8 @@ impl WaitingList {
 
     /// Returns who has become the head of the queue in its place.
     pub fn remove(&mut self, handle: Handle, entry: &Entry) -> Option<Turn> {
-        let (turn, need) = (Turn { booked: entry.booked, handle }, Need::of(entry));
+        let (turn, need) =
+            (Turn { booked: entry.booked, handle }, Need::of(entry, entry.standing.lost()));
         let queue = self.queues.get_mut(&need)?;
         queue.remove(&turn)?;
         self.len -= 1;

@@ -5,6 +5,7 @@
 //! variant to an enum; any other change needs a new [`FORMAT_VERSION`](super::FORMAT_VERSION) and
 //! a migration.
 
+mod ahead;
 mod codec;
 mod entry;
 mod header;

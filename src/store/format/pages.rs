@@ -3,8 +3,11 @@
 //! A page of placements or of the plan holds the items of 1,024 consecutive handles, each after
 //! its offset in the page.
 
+use std::iter;
+
 use serde::{Deserialize, Serialize};
 
+use super::ahead::map_ahead;
 use super::codec::{decode, decode_next, encode};
 use super::entry::Entry;
 use super::header::Header;
@@ -12,7 +15,7 @@ use super::plan::{Job, ledger_pages};
 use super::{Decoded, invalid};
 use crate::model::limits;
 use crate::policy::{PlanChanges, job_id};
-use crate::schedule::{Handle, Invalid, PAGE_ITEMS, Pages, SharedPage};
+use crate::schedule::{Handle, Invalid, PAGE_ITEMS, SharedPage};
 use crate::scheduler::{Image, Scheduler};
 use crate::store::{Page, Section};
 
@@ -42,25 +45,20 @@ pub(crate) fn restore(pages: Vec<Page>) -> Decoded<Scheduler> {
         return Err(Invalid("it has no header".into()));
     };
     let mut scheduler = Scheduler::from_header(decode::<Header<'_>>(&first.bytes)?.read()?)?;
-    let mut entries = Pages::new();
-    while let Some(page) = pages.next_if(|page| page.section == Section::Placements) {
-        decode_items(&page, |handle, entry: Entry<'_>| {
-            let twin = entries.replace(handle, Some(entry.read()?));
-            twin.map_or(Ok(()), |_| invalid("second appointment with one number"))
-        })?;
-    }
-    scheduler.restore_entries(entries)?;
+    let placements: Vec<_> =
+        iter::from_fn(|| pages.next_if(|page| page.section == Section::Placements)).collect();
+    let decode = |page: &Page| decode_items(page, Entry::read);
+    map_ahead(&placements, decode, |decoded| scheduler.restore_entries(decoded))?;
+    drop(placements);
     let mut ledger = Vec::new();
     for page in pages {
         match page.section {
             Section::Header | Section::Placements => return invalid("order of pages"),
             Section::Plan => {
-                let mut changes = PlanChanges::default();
-                decode_items(&page, |handle, job: Job| {
-                    changes.jobs.push((job_id(handle), Some(job.read())));
-                    Ok(())
-                })?;
-                scheduler.restore_plan(&changes)?;
+                let jobs = decode_items(&page, |job: Job| Ok(job.read()))?;
+                let jobs = jobs.into_iter().map(|(handle, job)| (job_id(handle), Some(job)));
+                scheduler
+                    .restore_plan(&PlanChanges { jobs: jobs.collect(), trimming: Vec::new() })?;
                 scheduler.settle();
             }
             Section::Reservations | Section::Allowances => ledger.push(page),
@@ -85,18 +83,18 @@ fn encode_items<'a, T, S: Serialize>(
     Page { section, index: shared.index, bytes }
 }
 
-fn decode_items<'a, T: Deserialize<'a>>(
+fn decode_items<'a, S: Deserialize<'a>, T>(
     page: &'a Page,
-    mut restore: impl FnMut(Handle, T) -> Decoded<()>,
-) -> Decoded<()> {
-    let mut rest = page.bytes.as_slice();
+    read: fn(S) -> Decoded<T>,
+) -> Decoded<Vec<(Handle, T)>> {
+    let (mut rest, mut items) = (page.bytes.as_slice(), Vec::with_capacity(PAGE_ITEMS));
     while !rest.is_empty() {
-        let (offset, item): (u16, T) = decode_next(&mut rest)?;
+        let (offset, item): (u16, S) = decode_next(&mut rest)?;
         let number = u64::from(page.index) * PAGE_ITEMS as u64 + u64::from(offset);
         if usize::from(offset) >= PAGE_ITEMS || number >= limits::APPOINTMENTS as u64 {
             return invalid("appointment number");
         }
-        restore(Handle(number as u32), item)?;
+        items.push((Handle(number as u32), read(item)?));
     }
-    Ok(())
+    Ok(items)
 }
