@@ -1,19 +1,22 @@
 //! Re-seats the appointments that a closure, a retirement or new hours leave without a seat.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use super::Scheduler;
-use crate::model::{Action, Refusal, Window};
+use crate::model::{Action, Length, Refusal, Window};
 use crate::policy::{Diary, Wish};
 use crate::schedule::{Handle, Invalid, Lanes, Place, Standing};
 
 /// The displaced, while seats are being found for them. Nobody has been told a new seat yet, so
 /// they can make way for each other, whatever the notice and the limit on moves.
+#[derive(Default)]
 struct Displaced {
     /// The slots that each has lost, and where it may go.
     wishes: HashMap<Handle, (Window, Wish)>,
     /// Whether one who makes way may go to another time.
     may_leave: bool,
+    /// Those who have found no seat but a peer's.
+    stuck: HashSet<Handle>,
     /// For some slots, the lanes on which asking has been in vain.
     hopeless: HashMap<Window, Lanes>,
 }
@@ -37,8 +40,7 @@ impl Scheduler {
             (!is_open).then_some((entry.booked, entry.terms.hull().to, handle, place))
         });
         let mut displaced: Vec<_> = closed_out.collect();
-        let mut peers =
-            Displaced { wishes: HashMap::new(), may_leave: false, hopeless: HashMap::new() };
+        let mut peers = Displaced::default();
         for &(.., handle, lost) in &displaced {
             let wish = Diary::new(&self.schedule).waiter(self.terms(handle)?, Some(lost));
             peers.wishes.insert(handle, (Window::at(lost.start, wish.length), wish));
@@ -58,13 +60,13 @@ impl Scheduler {
         }
 
         rest.sort_unstable_by_key(|&(booked, ..)| booked);
-        peers = Displaced { may_leave: true, hopeless: HashMap::new(), ..peers };
-        let horizon = Diary::new(&self.schedule).horizon;
+        peers = Displaced { wishes: peers.wishes, may_leave: true, ..Displaced::default() };
+        let (horizon, limit) = (Diary::new(&self.schedule).horizon, self.usual_limit());
         for (_, handle, lost) in rest {
-            // Beyond the notice period, a chain moves the displaced like anyone else.
-            if let Err(stall) =
-                self.seat_by_chain(handle, &peers.wishes[&handle].1, self.usual_limit())?
-                && !(lost.start < horizon && self.seat_by_swaps(handle, &mut peers)?)
+            // Otherwise a chain moves the displaced like anyone else.
+            let is_hindered = lost.start < horizon || limit < u32::MAX;
+            if let Err(stall) = self.seat_by_chain(handle, &peers.wishes[&handle].1, limit)?
+                && !(is_hindered && self.seat_by_swaps(handle, &mut peers)?)
             {
                 self.wait(handle, Some(lost), &stall)?;
                 self.wake(handle);
@@ -90,23 +92,39 @@ impl Scheduler {
                 let wish = peers.wishes.get(&peer).filter(|(lost, _)| *lost == slots);
                 let Some((place, (_, wish))) = place.zip(wish) else { continue };
                 queue.push((peer, Some((next, place))));
+                if !peers.stuck.insert(peer) {
+                    continue;
+                }
+                let wish = if peers.may_leave { wish.clone() } else { wish.at(slots.from) };
+                // A search for each of many long appointments would take too long.
+                let may_push = peers.may_leave && wish.length == Length::ONE;
+                let limit = if may_push { self.usual_limit() } else { 0 };
                 let path = std::iter::successors(Some((next, place)), |&(at, _)| queue[at].1);
-                let mark = self.mark();
-                self.schedule.lift(peer);
-                self.schedule.apply(path.map(|(at, to)| (queue[at].0, Standing::Seated(to))))?;
-                let found = if peers.may_leave {
-                    self.seat_by_chain(peer, wish, self.usual_limit())?
-                } else {
-                    self.seat_by_chain(peer, &wish.at(slots.from), 0)?
-                };
-                if found.is_ok() {
+                if self.make_way(peer, &wish, limit, path.map(|(at, to)| (queue[at].0, to)))? {
+                    peers.stuck.remove(&peer);
                     return Ok(true);
                 }
-                self.roll_back(mark);
             }
             next += 1;
         }
         peers.hopeless.insert(slots, asked);
         Ok(false)
+    }
+
+    /// Makes the `swaps` that take the seat of `peer`, if it then finds another.
+    fn make_way(
+        &mut self,
+        peer: Handle,
+        wish: &Wish,
+        limit: u32,
+        swaps: impl Iterator<Item = (Handle, Place)> + Clone,
+    ) -> Result<bool, Invalid> {
+        if limit == 0 && Diary::new(&self.schedule).free_seat(wish).is_none() {
+            return Ok(false);
+        }
+        let mark = self.mark();
+        self.schedule.lift(peer);
+        self.schedule.apply(swaps.map(|(handle, to)| (handle, Standing::Seated(to))))?;
+        Ok(self.seat_by_chain(peer, wish, limit)?.inspect_err(|_| self.roll_back(mark)).is_ok())
     }
 }

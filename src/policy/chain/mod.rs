@@ -34,7 +34,7 @@ impl Chain {
 #[derive(Clone, Debug)]
 pub(crate) struct Stall {
     pub cause: Cause,
-    /// The seats that it looked at. It would end the same way whatever changed elsewhere.
+    /// The seats that it looked at. No change elsewhere opens a way that it tried.
     pub reached: Region,
     /// Whether `reached` is full for every wish inside it, and took long to prove so.
     pub is_worth_keeping: bool,

@@ -73,6 +73,7 @@ impl Command<'_> {
     fn settings(&self) -> Settings {
         let mut settings = Settings::new(self.0[1].split(','));
         settings.policy = self.text("policy").and_then(Policy::from_name).unwrap_or_default();
+        settings.max_moves = self.value("max_moves");
         settings.notice(self.value("notice").unwrap_or(0))
     }
 

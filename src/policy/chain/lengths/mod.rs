@@ -58,7 +58,8 @@ fn linked_lanes(diary: Diary<'_>, lanes: &Lanes, windows: &[Window]) -> Lanes {
             if let Some(entry) = schedule.entry(cell.handle).filter(|it| diary.is_movable(it)) {
                 accepted |= entry.terms.lanes().unwrap_or(all);
             }
-            steps.next().map_or(ControlFlow::Break(()), |_| ControlFlow::Continue(()))
+            let is_over = steps.next().is_none() || all.is_subset(&accepted);
+            if is_over { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
         };
         let visit = |&window| schedule.tree().visit(window, Some(&new), |_| true, &mut note);
         if windows.iter().try_for_each(visit).is_break() {
