@@ -46,7 +46,7 @@ impl Schedule {
     }
 
     /// Like [`Schedule::list`], with just what an agenda shows. It copies nothing, which makes it
-    /// several times faster.
+    /// up to twice as fast.
     ///
     /// ```
     /// # let database = reslot::Database::in_memory(reslot::Settings::new(["ana"]))?;
