@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use super::{Export, last_seat};
-use crate::model::{Appointment, Id, Op, Receipt, Seat, Seq};
+use crate::model::{Affected, Appointment, Id, Op, Receipt, Seat, Seq};
 use crate::{Database, Error};
 
 /// How many receipts are in memory at a time.
@@ -33,8 +33,7 @@ pub(super) fn gather(export: &Export<'_>, database: &Database) -> Result<Vec<App
 
 struct Trail<'a> {
     export: &'a Export<'a>,
-    /// The last seat that each appointment had on the one resource that is exported, or else the
-    /// last that it lost.
+    /// The last seat that each appointment had on a resource that is exported.
     last_seats: HashMap<Id, Seat>,
     gone: Vec<Appointment>,
 }
@@ -53,26 +52,19 @@ impl Trail<'_> {
             }
             receipt.placed.iter().for_each(|seat| self.sat(id, seat));
         }
-        for moved in &receipt.moves {
-            self.sat(&moved.id, &moved.from);
-            self.sat(&moved.id, &moved.to);
-        }
-        receipt.promoted.iter().for_each(|it| self.sat(&it.id, &it.seat));
-        // An appointment forgets the seat that it lost when it is rescheduled.
-        for lost in &receipt.unplaced {
-            if self.export.includes_resource(Some(&lost.seat.resource)) {
-                self.last_seats.insert(lost.id.clone(), lost.seat.clone());
-            }
+        for Affected { id, from, to, .. } in receipt.affected() {
+            from.into_iter().chain(to).for_each(|seat| self.sat(id, seat));
         }
     }
 
     fn sat(&mut self, id: &Id, seat: &Seat) {
-        if self.export.only_resource.as_ref() == Some(&seat.resource) {
+        if self.export.includes_resource(Some(&seat.resource)) {
             self.last_seats.insert(id.clone(), seat.clone());
         }
     }
 
     fn note_if_left(&mut self, appointment: &Appointment) {
+        // One who is rescheduled while waiting forgets the seat that it lost.
         if let Some(seat) = self.last_seats.get(&appointment.id)
             && (!self.export.includes(appointment) || last_seat(appointment).is_none())
         {
