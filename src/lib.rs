@@ -122,8 +122,8 @@ pub use schedule::{AgendaItem, Closure, Schedule};
 pub use scheduler::{Guarantee, Scheduler, Slack, Stats};
 
 /// The examples in the manual.
-#[cfg(all(doctest, feature = "calendar"))]
+#[cfg(doctest)]
 #[doc = include_str!("../README.md")]
 #[doc = include_str!("../docs/applications.md")]
-#[doc = include_str!("../docs/calendar.md")]
+#[cfg_attr(feature = "calendar", doc = include_str!("../docs/calendar.md"))]
 struct Manual;

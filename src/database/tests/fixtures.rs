@@ -7,8 +7,6 @@ use std::fs;
 use std::io::Write;
 use std::path::PathBuf;
 
-use serde_json::Value;
-
 use super::*;
 use crate::formats::{Json, Timebase};
 use crate::store::FORMAT_VERSION;
@@ -116,22 +114,10 @@ fn describe(database: &Database) -> Verdict<String> {
     Ok(String::from_utf8(out)?)
 }
 
-/// Later releases may add keys to a JSON object.
+/// Later releases may add fields at the end of a JSON object.
 fn is_same_line(found: &str, expected: &str) -> bool {
-    fn extends(found: &Value, expected: &Value) -> bool {
-        match (found, expected) {
-            (Value::Object(found), Value::Object(expected)) => expected
-                .iter()
-                .all(|(key, it)| found.get(key).is_some_and(|found| extends(found, it))),
-            (Value::Array(found), Value::Array(expected)) => {
-                found.len() == expected.len()
-                    && found.iter().zip(expected).all(|(a, b)| extends(a, b))
-            }
-            _ => found == expected,
-        }
-    }
-    let [new, old] = [found, expected].map(|line| serde_json::from_str(line).ok());
-    found == expected || new.zip(old).is_some_and(|(new, old)| extends(&new, &old))
+    let rest = expected.strip_suffix('}').and_then(|fields| found.strip_prefix(fields));
+    found == expected || rest.is_some_and(|rest| rest.starts_with(','))
 }
 
 #[test]

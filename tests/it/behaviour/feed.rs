@@ -99,7 +99,9 @@ pub fn the_history_has_each_request_with_its_receipt(fixture: &Fixture) {
 
     // A reader that has got further has followed a copy whose last requests were lost.
     assert_eq!(database.changes(3, 10).unwrap(), []);
-    assert!(matches!(database.changes(4, 10), Err(Error::Invalid(_))));
+    for (after, limit) in [(4, 10), (u64::MAX, usize::MAX)] {
+        assert!(matches!(database.changes(after, limit), Err(Error::Invalid(_))));
+    }
 
     assert_eq!(database.now().unwrap().0, 3);
     let open = database.read(|schedule| schedule.open_windows("ana", 0..24)).unwrap();
