@@ -92,15 +92,17 @@
 
 #[cfg(feature = "calendar")]
 pub mod calendar;
+mod codec;
 pub mod comparison;
 mod database;
 mod error;
 #[cfg(feature = "formats")]
 pub mod formats;
 mod model;
-mod policy;
+pub mod reservations;
 mod schedule;
 mod scheduler;
+mod solver;
 mod store;
 
 // The crash simulation shares a module with the integration tests.
@@ -117,7 +119,6 @@ pub use model::{
     Reason, Receipt, Refusal, Request, Reschedule, Resource, Resources, Revision, Search, Seat,
     Seq, Settings, Slot, Trim, Via, Window, Windows, limits,
 };
-pub use policy::reservations;
 pub use schedule::{AgendaItem, Closure, Schedule};
 pub use scheduler::{Guarantee, Scheduler, Slack, Stats};
 

@@ -17,6 +17,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod baselines;
 mod plain;
 mod policies;
 
@@ -24,8 +25,8 @@ use std::collections::HashMap;
 use std::fmt;
 use std::num::NonZeroU32;
 
+use crate::comparison::baselines::{Deadlines, Planned};
 use crate::model::{Op, Policy, Request, Settings, named};
-use crate::policy::baselines::{Deadlines, Planned};
 use crate::reservations::Plan;
 use crate::{Error, Scheduler};
 

@@ -3,8 +3,8 @@
 use std::collections::HashMap;
 
 use super::{Outcome, Tally, Unmodelled, tally};
+use crate::comparison::baselines::{Baseline, Cost, Ticket};
 use crate::model::{Action, Booking, Id, Length, Request, Resources, Settings, Slot};
-use crate::policy::baselines::{Baseline, Cost, Ticket};
 
 pub(super) fn run(baseline: impl Baseline, settings: &Settings, requests: &[Request]) -> Outcome {
     let has_hours = settings.calendar.as_ref().is_some_and(|calendar| calendar.hours.is_some());

@@ -6,8 +6,9 @@ use std::sync::Arc;
 use super::engine::Engine;
 use super::{Location, Options, recovery};
 use crate::Error;
+use crate::codec;
 use crate::model::Seq;
-use crate::store::{Access, DirectoryStore, Seed, Snapshot, format};
+use crate::store::{Access, DirectoryStore, Seed, Snapshot};
 
 /// How often a backup starts over because another handle pruned receipts that it was copying.
 const ATTEMPTS: usize = 5;
@@ -42,7 +43,7 @@ impl Engine {
     fn copy_to(&self, destination: &Location) -> Result<Seq, Error> {
         let image = self.state.read().scheduler.image().whole();
         let (seq, expired) = (image.header.progress.seq, image.header.progress.expired);
-        let snapshot = Snapshot { seq, expired, pages: &mut format::pages(image) };
+        let snapshot = Snapshot { seq, expired, pages: &mut codec::pages(image) };
         let seed = Seed { id: self.id, snapshot, history: &mut self.history(expired, seq) };
         destination.create(&self.options, seed).map(|()| seq)
     }

@@ -6,9 +6,10 @@ use parking_lot::{Condvar, Mutex};
 
 use super::engine::Engine;
 use crate::Error;
+use crate::codec;
 use crate::model::{Receipt, Request, Seq};
 use crate::schedule::Roster;
-use crate::store::{Frame, Record, format};
+use crate::store::{Frame, Record};
 
 /// How often a waiter asks a shared store for other handles' commits.
 const POLL: Duration = Duration::from_millis(25);
@@ -111,9 +112,10 @@ impl Engine {
         record: Record<'_>,
         roster: &Roster,
     ) -> Result<(Request, Receipt), Error> {
-        let (request, commit) = format::decode_record(record).map_err(|invalid| {
-            Error::damaged(&self.location, format!("record {}: {invalid}", record.seq))
-        })?;
+        let (request, commit) =
+            codec::decode_record(record.key, record.body).map_err(|invalid| {
+                Error::damaged(&self.location, format!("record {}: {invalid}", record.seq))
+            })?;
         let receipt = commit.into_receipt(record.seq, &request, roster);
         Ok((request, receipt))
     }

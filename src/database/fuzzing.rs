@@ -7,9 +7,10 @@ use std::sync::Arc;
 use super::engine::Engine;
 use super::{Database, Options};
 use crate::Error;
+use crate::codec::Page;
 use crate::model::{DatabaseId, Key, Seq};
 use crate::store::disk::SimulatedDisk;
-use crate::store::{Access, DirectoryStore, Frame, MemoryStore, Page, Seed, Snapshot, Store};
+use crate::store::{Access, DirectoryStore, Frame, MemoryStore, Seed, Snapshot, Store};
 
 const PATH: &str = "/diary";
 

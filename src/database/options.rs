@@ -5,9 +5,10 @@ use std::sync::Arc;
 
 use super::engine::Engine;
 use super::{Database, Location};
+use crate::codec;
 use crate::model::{DatabaseId, Seq, Settings};
 use crate::store::disk::{Disk, RealDisk};
-use crate::store::{MemoryStore, Seed, Snapshot, Store, format, random};
+use crate::store::{MemoryStore, Seed, Snapshot, Store, random};
 use crate::{Error, Scheduler};
 
 /// Options for one handle. Unlike [`Settings`], they are not stored.
@@ -135,7 +136,7 @@ fn seed<T>(
     settings: Settings,
     create: impl FnOnce(Seed<'_>) -> Result<T, Error>,
 ) -> Result<T, Error> {
-    let pages = &mut format::pages(Scheduler::new(settings)?.image());
+    let pages = &mut codec::pages(Scheduler::new(settings)?.image());
     let snapshot = Snapshot { seq: Seq(0), expired: Seq(0), pages };
     create(Seed { id: DatabaseId(random()?), snapshot, history: &mut std::iter::empty() })
 }

@@ -5,9 +5,10 @@
 
 use super::engine::{Engine, State, Status};
 use super::snapshots::Backlog;
+use crate::codec;
 use crate::model::Seq;
 use crate::schedule::Invalid;
-use crate::store::{Contents, Frame, News, format};
+use crate::store::{Contents, Frame, News};
 use crate::{Error, Scheduler};
 
 /// What opening a database took.
@@ -36,7 +37,7 @@ pub(super) fn recover(mut contents: Contents) -> Result<(State, Recovery), Error
 /// The state in the snapshot alone.
 pub(super) fn restore(contents: Contents) -> Result<State, Error> {
     let damaged = |invalid| Error::damaged(&contents.snapshot_location, invalid);
-    let scheduler = format::restore(contents.pages).map_err(damaged)?;
+    let scheduler = codec::restore(contents.pages).map_err(damaged)?;
     if scheduler.schedule().seq() != contents.seq {
         return Err(damaged(Invalid("its pages are from another moment than its number".into())));
     }
@@ -49,7 +50,8 @@ impl State {
         let (mark, seen) = (self.scheduler.mark(), self.scheduler.schedule().seq());
         for record in frame.records().skip_while(|record| record.seq <= seen) {
             let replayed = if record.seq == self.scheduler.schedule().seq().next() {
-                format::decode_record(record).and_then(|it| self.scheduler.replay(&it.0, &it.1))
+                codec::decode_record(record.key, record.body)
+                    .and_then(|it| self.scheduler.replay(&it.0, &it.1))
             } else {
                 Err(Invalid("the records before it are missing".into()))
             };

@@ -4,11 +4,12 @@ use std::collections::HashMap;
 use std::time::SystemTime;
 
 use super::engine::Engine;
+use crate::codec;
 use crate::model::{
     Aborted, Answer, Key, Reason, Receipt, Refusal, Request, Seq, Slot, at_most, limits,
 };
 use crate::schedule::FETCH_AHEAD;
-use crate::store::{Frame, format};
+use crate::store::Frame;
 use crate::{Error, Scheduler};
 
 /// What one caller has asked for.
@@ -203,7 +204,7 @@ impl<'a> Session<'a> {
         Ok(self.scheduler.decide(request, self.present).map(|commit| {
             let seq = self.frame.end();
             self.frame
-                .push(request.key.as_ref(), |bytes| format::encode_record(request, &commit, bytes));
+                .push(request.key.as_ref(), |bytes| codec::encode_record(request, &commit, bytes));
             self.keys.extend(request.key.clone().map(|key| (key, seq)));
             commit.into_receipt(seq, request, self.scheduler.schedule().roster())
         }))

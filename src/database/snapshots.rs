@@ -8,9 +8,10 @@ use parking_lot::MutexGuard;
 
 use super::Options;
 use super::engine::Engine;
+use crate::codec;
 use crate::model::Seq;
 use crate::scheduler::Image;
-use crate::store::{Frame, Snapshot, Store, format};
+use crate::store::{Frame, Snapshot, Store};
 use crate::{Error, Scheduler};
 
 /// The least that the log grows between snapshots.
@@ -122,7 +123,7 @@ fn save(store: &dyn Store, image: Image) -> Result<(), Error> {
     store.save(Snapshot {
         seq: progress.seq,
         expired: progress.expired,
-        pages: &mut format::pages(image),
+        pages: &mut codec::pages(image),
     })
 }
 

@@ -1,8 +1,8 @@
 //! What a request did: enough to replay it, and to write its receipt without a schedule.
 
+use super::PlanChanges;
 use super::{Mark, Scheduler};
 use crate::model::{Id, Move, Placement, Receipt, Request, Revision, Seq, Slot, Via};
-use crate::policy::PlanChanges;
 use crate::schedule::{Entry, Handle, Invalid, Place, Roster, Standing};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]

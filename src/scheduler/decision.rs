@@ -5,8 +5,8 @@ use super::{Commit, Mark, Scheduler};
 use crate::model::{
     Action, Booking, Op, Reason, Refusal, Request, Reschedule, Seat, Slot, Via, Window,
 };
-use crate::policy::Diary;
 use crate::schedule::{Entry, Handle, Place, Standing};
+use crate::solver::Diary;
 
 /// Who chose the seat of the appointment that a request names, if it got a new one.
 type Seated = Result<Option<Via>, Refusal>;

@@ -4,8 +4,8 @@ use std::collections::{HashMap, HashSet};
 
 use super::Scheduler;
 use crate::model::{Action, Length, Refusal, Window};
-use crate::policy::{Diary, Wish};
 use crate::schedule::{Handle, Invalid, Lanes, Place, Standing};
+use crate::solver::{Diary, Wish};
 
 /// The displaced, while seats are being found for them. Nobody has been told a new seat yet, so
 /// they can make way for each other, whatever the notice and the limit on moves.

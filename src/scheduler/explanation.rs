@@ -2,9 +2,9 @@
 
 use super::Scheduler;
 use crate::model::{Length, Reason, Refusal, Seat, Slot, Window};
-use crate::policy::chain::{Cause, Stall};
-use crate::policy::{Diary, Wish};
 use crate::schedule::{Direction, Invalid, Terms, Watch};
+use crate::solver::chain::{Cause, Stall};
+use crate::solver::{Diary, Wish};
 
 /// The most seats that a refusal offers, and the most windows that it looks around for them.
 const ALTERNATIVES: usize = 3;

@@ -4,12 +4,12 @@ use std::num::NonZeroU32;
 use std::sync::Arc;
 
 use super::Scheduler;
+use super::{PlanChanges, Planner};
 use crate::Error;
 #[cfg(feature = "calendar")]
 pub(super) use crate::calendar::Calendar;
 use crate::model::{CalendarSettings, Settings, WallClock};
-use crate::policy::reservations::{Job, Machine, Trimming};
-use crate::policy::{PlanChanges, Planner};
+use crate::reservations::{Job, Machine, Trimming};
 use crate::schedule::{
     Entry, Handle, Invalid, Lane, Member, Progress, Region, Roster, Schedule, SharedPage,
 };

@@ -13,6 +13,7 @@ mod explanation;
 mod image;
 mod import;
 mod openings;
+mod planner;
 mod promotion;
 mod seating;
 mod slack;
@@ -23,6 +24,7 @@ use std::time::SystemTime;
 
 pub(crate) use commit::{Change, Commit, Outcome};
 pub(crate) use image::{Header, Image, PlanHeader};
+pub(crate) use planner::{PlanChanges, Planner, job_id};
 pub use slack::{Guarantee, Slack};
 pub use stats::Stats;
 
@@ -31,8 +33,7 @@ use crate::model::{
     Aborted, Answer, Clock, Opening, Policy, Receipt, Request, Search, Settings, Slot, at_most,
     limits,
 };
-use crate::policy::Planner;
-use crate::policy::reservations::Plan;
+use crate::reservations::Plan;
 use crate::schedule::{self, Invalid, Member, Progress, Region, Schedule};
 
 /// A schedule in memory, with the policies that change it.

@@ -5,8 +5,8 @@ use std::ops::ControlFlow;
 use super::Scheduler;
 use crate::Error;
 use crate::model::{Length, Opening, Search, Slot, Window};
-use crate::policy::{Diary, Wish, chain};
 use crate::schedule::{Direction, Entry, Reach};
+use crate::solver::{Diary, Wish, chain};
 
 impl Scheduler {
     pub(crate) fn free_at(

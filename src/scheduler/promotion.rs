@@ -4,8 +4,8 @@ use std::collections::BTreeSet;
 
 use super::Scheduler;
 use crate::model::Refusal;
-use crate::policy::Diary;
 use crate::schedule::{Handle, Stir, Turn, Watch};
+use crate::solver::Diary;
 
 impl Scheduler {
     /// Tries everyone whom the request so far might have helped.

@@ -4,9 +4,9 @@ use std::sync::Arc;
 
 use super::Scheduler;
 use crate::model::Refusal;
-use crate::policy::chain::{self, Chain, Stall};
-use crate::policy::{Diary, Wish};
 use crate::schedule::{Handle, Invalid, Place, Standing, Terms, Wait, Watch};
+use crate::solver::chain::{self, Chain, Stall};
+use crate::solver::{Diary, Wish};
 
 impl Scheduler {
     /// Asks the plan, and carries out its move set if that is valid on the real schedule.

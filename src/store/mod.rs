@@ -1,13 +1,12 @@
 //! Durable storage.
 //!
 //! A [`Store`] keeps a log of numbered records and a snapshot made of pages. Both are opaque
-//! bytes to it; `format` gives them their meaning. The invariant: the snapshot, followed by the
+//! bytes to it; `codec` gives them their meaning. The invariant: the snapshot, followed by the
 //! records after it, is everything that was ever answered.
 
 mod directory;
 pub(crate) mod disk;
 mod fields;
-pub(crate) mod format;
 mod frame;
 mod history;
 mod memory;
@@ -26,10 +25,8 @@ pub(crate) use memory::MemoryStore;
 pub(crate) use salvage::Losses;
 
 use crate::Error;
+use crate::codec::{FORMAT_VERSION, Page};
 use crate::model::{DatabaseId, Key, Seq};
-
-/// The version of everything stored: the files, the tables, and the records and pages in them.
-pub(crate) const FORMAT_VERSION: u32 = 1;
 
 /// Where a database keeps its data. The caller runs one `append` and one `save` at a time;
 /// everything else may run beside them.
@@ -95,42 +92,6 @@ pub(crate) enum News {
     Frames(Vec<Frame>),
     /// The log no longer reaches back that far: start over from this.
     Reload(Contents),
-}
-
-/// The kinds of page in a snapshot. The numbers are stored.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) enum Section {
-    /// Settings, resources, closures and the clock.
-    Header = 0,
-    /// Appointments and their seats.
-    Placements = 1,
-    /// Where the paper's scheduler has put its jobs.
-    Plan = 2,
-    Reservations = 3,
-    Allowances = 4,
-}
-
-/// A piece of a snapshot, usually well under 64 KiB. Saving an empty one removes it.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Page {
-    pub section: Section,
-    pub index: u32,
-    pub bytes: Vec<u8>,
-}
-
-impl Page {
-    /// Its section and index as one number, which orders pages.
-    pub fn number(&self) -> u64 {
-        (self.section as u64) << 32 | u64::from(self.index)
-    }
-
-    /// The page with this [`Page::number`], unless it names no section.
-    pub fn numbered(number: u64, bytes: Vec<u8>) -> Option<Page> {
-        use Section::*;
-        let sections = [Header, Placements, Plan, Reservations, Allowances];
-        let section = sections.into_iter().find(|&section| section as u64 == number >> 32)?;
-        Some(Page { section, index: number as u32, bytes })
-    }
 }
 
 /// The state after record `seq`, as the pages that differ from some earlier snapshot.

@@ -12,6 +12,14 @@ use reslot::{Database, Error, Location, Options};
 use crate::status::Failure;
 use crate::{messages, progress};
 
+/// The end of a command's help.
+macro_rules! examples {
+    ($($line:literal),+ $(,)?) => {
+        concat!("Examples:", $("\n  reslot ", $line),+)
+    };
+}
+pub(crate) use examples;
+
 /// The database that a command is about.
 #[derive(Args)]
 pub struct Target {

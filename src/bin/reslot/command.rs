@@ -6,7 +6,7 @@ use clap::{CommandFactory, Parser, Subcommand};
 use clap_complete::Shell;
 
 use crate::apply::Apply;
-use crate::arguments::Target;
+use crate::arguments::{Target, examples};
 use crate::changes::Changes;
 use crate::compare::Compare;
 use crate::export::Export;
@@ -18,14 +18,6 @@ use crate::requests::Requests;
 use crate::status::{Outcome, Status};
 use crate::upkeep::{Backup, Salvage};
 use crate::{stats, upkeep};
-
-/// The end of a command's help.
-macro_rules! examples {
-    ($($line:literal),+ $(,)?) => {
-        concat!("Examples:", $("\n  reslot ", $line),+)
-    };
-}
-pub(crate) use examples;
 
 const OVERVIEW: &str = concat!(
     examples!(

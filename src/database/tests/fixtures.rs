@@ -8,8 +8,8 @@ use std::io::Write;
 use std::path::PathBuf;
 
 use super::*;
+use crate::codec::FORMAT_VERSION;
 use crate::formats::{Json, Timebase};
-use crate::store::FORMAT_VERSION;
 use crate::*;
 
 const NAMES: [&str; 3] = ["slots", "calendar", "manual"];

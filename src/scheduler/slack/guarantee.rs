@@ -5,9 +5,10 @@ use std::collections::{BinaryHeap, VecDeque};
 
 use super::Slack;
 use crate::model::{Clock, Slot, Trim, Window, named};
-use crate::policy::{Diary, Planner};
 use crate::reservations::{SLACK, SLACK_DEAMORTIZED};
 use crate::schedule::Schedule;
+use crate::scheduler::Planner;
+use crate::solver::Diary;
 
 /// Whether the paper's guarantee is in force, or else the first of these reasons why not.
 ///

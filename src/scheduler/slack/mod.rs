@@ -6,8 +6,8 @@ mod guarantee;
 pub use guarantee::Guarantee;
 
 use crate::model::{Length, Window};
-use crate::policy::Diary;
 use crate::schedule::{Entry, Schedule};
+use crate::solver::Diary;
 
 /// The tightest stretch of time: the one with the fewest open seats for each seat that is needed.
 ///

@@ -3,8 +3,9 @@
 use std::fs;
 
 use super::*;
+use crate::codec::Section;
 use crate::model::limits;
-use crate::store::{MemoryStore, Page, Section};
+use crate::store::{MemoryStore, Page};
 
 fn seeded<T>(model: &Model, source: &dyn Store, make: impl FnOnce(Seed<'_>) -> T) -> T {
     let (seq, expired) = (model.answered, model.expired);

@@ -2,8 +2,9 @@
 
 use super::{ID, flatten};
 use crate::Error;
+use crate::codec::Section;
 use crate::model::{Key, Seq};
-use crate::store::{Contents, Frame, Page, Record, Section, Snapshot, Store};
+use crate::store::{Contents, Frame, Page, Record, Snapshot, Store};
 
 const PAGES: u64 = 5;
 const KEYS: u8 = 12;

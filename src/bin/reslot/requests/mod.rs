@@ -10,8 +10,7 @@ use reslot::{Op, Options};
 
 use self::flags::{Adjust, Book, Flags, OneResource, Range, Reschedule, SetHours, Until};
 use crate::answers::{Answers, DRY_RUN};
-use crate::arguments::{Named, Target};
-use crate::command::examples;
+use crate::arguments::{Named, Target, examples};
 use crate::output::Output;
 use crate::status::{Outcome, Status};
 

@@ -8,11 +8,11 @@
 use std::collections::BTreeMap;
 use std::num::NonZeroU32;
 
-use super::Diary;
-use super::chain::Chain;
-use super::reservations::{Job, JobId, Machine, Plan, Step, Trimming};
 use crate::model::{Length, Trim, Window};
+use crate::reservations::{Job, JobId, Machine, Plan, Step, Trimming};
 use crate::schedule::{Handle, Invalid, Lane, Pages, Place, Schedule};
+use crate::solver::Diary;
+use crate::solver::chain::Chain;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Planner {

@@ -2,7 +2,7 @@
 
 use super::{Baseline, Cost, Ticket};
 use crate::model::{Slot, Window};
-use crate::policy::reservations::{JobId, Plan, Step};
+use crate::reservations::{JobId, Plan, Step};
 
 pub(crate) struct Planned(pub Plan);
 

@@ -10,8 +10,8 @@ use std::ops::ControlFlow;
 
 use super::{Cause, Chain, path};
 use crate::model::{Length, Window};
-use crate::policy::{Diary, Wish};
 use crate::schedule::{Direction, Mobility, Patch, Reach, Region};
+use crate::solver::{Diary, Wish};
 
 pub(super) struct Layers<'a> {
     diary: Diary<'a>,

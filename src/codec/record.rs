@@ -2,14 +2,13 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::codec::{decode, encode};
+use super::bytes::{decode, encode};
 use super::entry::{Entry, Standing};
 use super::request::Action;
 use super::values::{Place, Via};
 use super::{Decoded, plan};
 use crate::model::{Request, Revision, Slot};
 use crate::scheduler::{self, Commit};
-use crate::store::Record;
 
 #[derive(Serialize, Deserialize)]
 struct Body<'a> {
@@ -52,9 +51,9 @@ pub(crate) fn encode_record(request: &Request, commit: &Commit, bytes: &mut Vec<
     encode(&body, bytes);
 }
 
-pub(crate) fn decode_record(record: Record<'_>) -> Decoded<(Request, Commit)> {
-    let body: Body<'_> = decode(record.body)?;
-    let request = Request { action: body.action.read()?, key: record.key.map(Into::into) };
+pub(crate) fn decode_record(key: Option<&str>, body: &[u8]) -> Decoded<(Request, Commit)> {
+    let body: Body<'_> = decode(body)?;
+    let request = Request { action: body.action.read()?, key: key.map(Into::into) };
     let commit = Commit {
         now: body.now.map(Slot),
         subject: body.subject.map(Outcome::read).transpose()?,

@@ -6,8 +6,8 @@ use std::ops::ControlFlow;
 use smallvec::SmallVec;
 
 use crate::model::Window;
-use crate::policy::Diary;
 use crate::schedule::{Direction, Handle, Lane, Region};
+use crate::solver::Diary;
 
 /// The most appointments read for one window. Of a wider one, only the beginning is searched.
 const WINDOW_STAYS: usize = 8_192;

@@ -4,9 +4,9 @@ use smallvec::SmallVec;
 
 use super::board::{Board, Stay, gaps};
 use crate::model::{Prefer, Window};
-use crate::policy::Wish;
-use crate::policy::chain::Chain;
 use crate::schedule::{Direction, Handle, Lane, Lanes, Place};
+use crate::solver::Wish;
+use crate::solver::chain::Chain;
 
 /// The steps that one question to the index is worth.
 const INDEX_STEPS: usize = 24;

@@ -7,8 +7,8 @@ use std::ops::ControlFlow;
 
 use super::Chain;
 use crate::model::{Length, Window};
-use crate::policy::{Diary, Wish};
 use crate::schedule::{Handle, Lanes, Patch, Place, Reach};
+use crate::solver::{Diary, Wish};
 
 /// How many movers of a layer are weighed: this many who sit on a lane of their goals, and as
 /// many who do not.

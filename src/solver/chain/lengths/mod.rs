@@ -17,8 +17,8 @@ use self::board::Board;
 use self::eviction::Thoroughness;
 use super::{Cause, Chain, Stall};
 use crate::model::Window;
-use crate::policy::{Diary, Wish};
 use crate::schedule::{Cell, Lanes, Region};
+use crate::solver::{Diary, Wish};
 
 /// The steps that each attempt may take. A step is about one appointment looked at.
 const QUICK_EFFORT: u64 = 400_000;

@@ -2,12 +2,12 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::codec::encode;
+use super::bytes::encode;
 use super::values::Window;
+use super::{Page, Section};
 use crate::model::{self, Slot};
-use crate::policy::PlanChanges;
-use crate::policy::reservations::{self, JobId, Level, Machine, Parity, ledger};
-use crate::store::{Page, Section};
+use crate::reservations::{self, JobId, Level, Machine, Parity, ledger};
+use crate::scheduler::PlanChanges;
 
 /// The pages over which reservations are spread, and allowances too. A fixed number means that a
 /// snapshot always knows which to replace.

@@ -8,16 +8,16 @@ use std::iter;
 use serde::{Deserialize, Serialize};
 
 use super::ahead::map_ahead;
-use super::codec::{decode, decode_next, encode};
+use super::bytes::{decode, decode_next, encode};
 use super::entry::Entry;
 use super::header::Header;
 use super::plan::{Job, ledger_pages};
 use super::{Decoded, invalid};
+use super::{Page, Section};
 use crate::model::limits;
-use crate::policy::{PlanChanges, job_id};
 use crate::schedule::{Handle, Invalid, PAGE_ITEMS, SharedPage};
 use crate::scheduler::{Image, Scheduler};
-use crate::store::{Page, Section};
+use crate::scheduler::{PlanChanges, job_id};
 
 /// The pages of `image` that may have changed, each encoded when it is pulled.
 pub(crate) fn pages(image: Image) -> impl Iterator<Item = Page> {

@@ -12,9 +12,9 @@ use smallvec::SmallVec;
 use super::board::{Board, Stay};
 use super::trial::{Party, Prospect, Trial};
 use crate::model::{Length, Slot, Window};
-use crate::policy::Wish;
-use crate::policy::chain::{Cause, Chain};
 use crate::schedule::{Handle, Lane};
+use crate::solver::Wish;
+use crate::solver::chain::{Cause, Chain};
 
 /// The most that a quick search evicts in one step.
 const QUICK_EVICTIONS: usize = 3;

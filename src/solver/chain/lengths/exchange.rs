@@ -9,9 +9,9 @@ use std::collections::BTreeMap;
 
 use super::board::Board;
 use crate::model::{Length, Slot, Window};
-use crate::policy::Wish;
-use crate::policy::chain::Chain;
 use crate::schedule::{Handle, Lane, Place};
+use crate::solver::Wish;
+use crate::solver::chain::Chain;
 
 /// How many starts are tried, of those that meet no full slot.
 const STARTS: usize = 4;

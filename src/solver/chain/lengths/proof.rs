@@ -2,8 +2,8 @@
 
 use super::board::{Board, Stay, gaps};
 use crate::model::{Length, Window};
-use crate::policy::{Diary, Wish};
 use crate::schedule::{Direction, Lanes};
+use crate::solver::{Diary, Wish};
 
 /// How often a stretch may grow, and how many slots with free seats are counted in it.
 const STEPS: usize = 1_000;

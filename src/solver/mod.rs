@@ -1,0 +1,7 @@
+//! Finds a seat and the moves that free it. It changes nothing.
+
+pub(crate) mod chain;
+mod diary;
+mod preference;
+
+pub(crate) use diary::{Diary, Wish};
