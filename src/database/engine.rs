@@ -11,7 +11,7 @@ use super::session::{Job, Progress, Session, Verdict};
 use super::snapshots::{Backlog, Snapshots};
 use super::{Database, Options};
 use crate::model::DatabaseId;
-use crate::store::{Appended, Contents, Store};
+use crate::store::{Appended, Contents, Frame, Store};
 use crate::{Error, Scheduler};
 
 /// Locks are taken in the order `snapshots`, `state`, `signal`.
@@ -31,14 +31,10 @@ pub(super) struct State {
     pub scheduler: Scheduler,
     pub backlog: Backlog,
     pub status: Status,
-    /// Whether other handles were committing when this one last did.
-    pub is_contended: bool,
 }
 
 pub(super) enum Status {
     Open,
-    /// A write failed, so what is stored may be ahead of what is in memory.
-    Halted(Error),
     Closed,
 }
 
@@ -140,46 +136,31 @@ impl Engine {
         progress: &mut Progress,
     ) -> Result<(), Error> {
         self.can_write(state)?;
-        let turn = self.turn_if_contended(state)?;
+        let _turn = Turn(&*self.store);
+        self.absorb(state, self.store.take_turn(state.scheduler.schedule().seq())?)?;
         let (mark, position) = (state.scheduler.mark(), progress.position());
         let mut session = Session::new(self, &mut state.scheduler)?;
         let decided = session.run(jobs, progress, Session::FRAME_BYTES);
-        let frame = session.into_frame();
-        let is_unproved =
-            self.store.is_shared() && turn.is_none() && (frame.is_empty() || decided.is_err());
-        let appended = match decided {
-            Ok(()) if !frame.is_empty() => self.store.append(&frame).inspect_err(|error| {
-                // A shared store refuses a frame that does not follow its last; a file cannot.
-                if !self.store.is_shared() {
-                    state.status = Status::Halted(error.clone());
-                }
-            }),
-            decided => decided.map(|()| Appended::Durable),
-        };
-        if matches!(appended, Ok(Appended::Durable)) {
+        let mut frame = session.into_frame();
+        if decided.is_err() {
+            // A failure, like a refusal, counts only if it came from the latest state.
+            frame = Frame::new(frame.first());
+        }
+        let appended = self.store.append(&frame);
+        if decided.is_ok() && matches!(appended, Ok(Appended::Durable)) {
             state.backlog.add(&frame);
         } else {
             state.scheduler.roll_back(mark);
             progress.rewind(position);
         }
         state.scheduler.settle();
-        state.is_contended |= appended.as_ref().is_ok_and(|it| *it != Appended::Durable);
-        // An append proves that the decisions were made on the latest state. So does the turn.
-        if is_unproved && self.was_behind(state).inspect_err(|_| progress.rewind(position))? {
-            progress.rewind(position);
-            return Ok(());
-        }
-        appended.map(drop)
+        if appended? == Appended::Durable { decided } else { Ok(()) }
     }
 
     pub fn can_write(&self, state: &State) -> Result<(), Error> {
         match &state.status {
             _ if self.options.read_only => Err(Error::ReadOnly),
             Status::Open => Ok(()),
-            Status::Halted(Error::Halted(cause) | Error::OutcomeUnknown(cause)) => {
-                Err(Error::Halted(cause.clone()))
-            }
-            Status::Halted(cause) => Err(Error::Halted(Box::new(cause.clone()))),
             Status::Closed => Err(Error::Closed),
         }
     }
@@ -201,5 +182,14 @@ impl Drop for Engine {
     fn drop(&mut self) {
         // Everything answered is durable already, and `Database::close` is there to hear of this.
         let _ = self.close();
+    }
+}
+
+/// Ends the turn when it is dropped.
+struct Turn<'a>(&'a dyn Store);
+
+impl Drop for Turn<'_> {
+    fn drop(&mut self) {
+        self.0.end_turn();
     }
 }

@@ -11,9 +11,6 @@ use crate::model::{Receipt, Request, Seq};
 use crate::schedule::Roster;
 use crate::store::{Frame, Record};
 
-/// How often a waiter asks a shared store for other handles' commits.
-const POLL: Duration = Duration::from_millis(25);
-
 /// How many records are fetched from the store at a time.
 const FETCH: u64 = 10_000;
 
@@ -85,7 +82,7 @@ impl Engine {
             if !receipts.is_empty() || left.is_zero() || limit == 0 {
                 return Ok(receipts);
             }
-            self.signal.wait(seen, if self.store.is_shared() { left.min(POLL) } else { left });
+            self.signal.wait(seen, left.min(self.store.poll_interval()));
         }
     }
 

@@ -16,7 +16,6 @@ mod session;
 mod snapshots;
 #[cfg(test)]
 mod tests;
-mod turns;
 
 use std::fmt;
 use std::sync::Arc;

@@ -41,7 +41,7 @@ pub(super) fn restore(contents: Contents) -> Result<State, Error> {
     if scheduler.schedule().seq() != contents.seq {
         return Err(damaged(Invalid("its pages are from another moment than its number".into())));
     }
-    Ok(State { scheduler, backlog: Backlog::default(), status: Status::Open, is_contended: false })
+    Ok(State { scheduler, backlog: Backlog::default(), status: Status::Open })
 }
 
 impl State {
@@ -71,9 +71,6 @@ impl State {
 impl Engine {
     /// Catches up before a query, without keeping other queries waiting if there is no news.
     pub fn refresh(&self) -> Result<(), Error> {
-        if !self.store.is_shared() {
-            return Ok(());
-        }
         let seq = {
             let state = self.state.read();
             state.can_read()?;
@@ -125,7 +122,7 @@ impl Engine {
             let roster = stored.schedule().roster();
             match frame {
                 // Another instance has pruned them since.
-                Err(Error::Expired { .. }) if self.store.is_shared() => break,
+                Err(Error::Expired { .. }) => break,
                 frame => frame?.records().try_for_each(|it| self.receipt(it, roster).map(drop))?,
             }
         }

@@ -89,7 +89,7 @@ pub(super) struct Session<'a> {
     frame: Frame,
     /// The keys in `frame`, which the store does not know yet.
     keys: HashMap<Key, Seq>,
-    /// What a shared store has said about the keys of the coming requests.
+    /// What the store has said about the keys of the coming requests.
     fetched: HashMap<Key, Option<Seq>>,
 }
 
@@ -146,7 +146,7 @@ impl<'a> Session<'a> {
 
     fn lacks_keys(&self, requests: &[Request]) -> bool {
         let mut keys = requests.iter().filter_map(|request| request.key.as_ref());
-        keys.any(|key| self.engine.store.is_shared() && !self.fetched.contains_key(key))
+        keys.any(|key| !self.fetched.contains_key(key))
     }
 
     /// Asks about the keys of many requests at once, which saves a round trip for each.
@@ -219,8 +219,8 @@ impl<'a> Session<'a> {
             Some(&seq) => (seq, std::slice::from_ref(&self.frame)),
             // A later number is another instance's, whose commit will overtake this frame.
             None => {
-                let found = self.fetched.get(key).map_or_else(|| store.find_key(key), |it| Ok(*it));
-                match found?.filter(|seq| *seq < self.frame.first() && is_live(seq)) {
+                let found = self.fetched.get(key).copied().flatten();
+                match found.filter(|seq| *seq < self.frame.first() && is_live(seq)) {
                     Some(seq) => {
                         stored = store.history(seq, 1)?;
                         (seq, stored.as_slice())

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use parking_lot::Mutex;
 
 use super::history::{self, History};
-use super::{Appended, Contents, Frame, News, Page, Seed, Snapshot, Store};
+use super::{Appended, Contents, Frame, Page, Seed, Snapshot, Store};
 use crate::Error;
 use crate::model::{DatabaseId, Key, Seq};
 
@@ -31,7 +31,9 @@ impl MemoryStore {
             history: Mutex::new(History::new(seed.snapshot.expired)),
         };
         for frame in seed.history {
-            store.append(&frame?)?;
+            let (frame, mut history) = (frame?, store.history.lock());
+            history.check_next(&frame)?;
+            history.push(&frame);
         }
         store.save(seed.snapshot)?;
         Ok(store)
@@ -41,17 +43,11 @@ impl MemoryStore {
 impl Store for MemoryStore {
     fn append(&self, frame: &Frame) -> Result<Appended, Error> {
         let mut history = self.history.lock();
-        history.check_next(frame)?;
+        if frame.first() != history.last().next() {
+            return Ok(Appended::Overtaken);
+        }
         history.push(frame);
         Ok(Appended::Durable)
-    }
-
-    fn news(&self, _after: Seq) -> Result<News, Error> {
-        Ok(News::Frames(Vec::new()))
-    }
-
-    fn is_shared(&self) -> bool {
-        false
     }
 
     fn save(&self, snapshot: Snapshot<'_>) -> Result<(), Error> {
@@ -75,8 +71,9 @@ impl Store for MemoryStore {
         })
     }
 
-    fn find_key(&self, key: &Key) -> Result<Option<Seq>, Error> {
-        Ok(self.history.lock().find_key(key))
+    fn find_keys(&self, keys: &[&Key]) -> Result<Vec<Option<Seq>>, Error> {
+        let history = self.history.lock();
+        Ok(keys.iter().map(|key| history.find_key(key)).collect())
     }
 
     fn read_back(&self) -> Result<Contents, Error> {

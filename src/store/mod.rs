@@ -19,6 +19,8 @@ mod snapshot;
 mod tests;
 mod wal;
 
+use std::time::Duration;
+
 pub(crate) use directory::{Access, DirectoryStore};
 pub(crate) use frame::{Frame, Record};
 pub(crate) use memory::MemoryStore;
@@ -28,33 +30,52 @@ use crate::Error;
 use crate::codec::{FORMAT_VERSION, Page};
 use crate::model::{DatabaseId, Key, Seq};
 
-/// Where a database keeps its data. The caller runs one `append` and one `save` at a time;
-/// everything else may run beside them.
+/// How often a handle that waits for the commits of others asks for them.
+const POLL_INTERVAL: Duration = Duration::from_millis(25);
+
+/// Where a database keeps its data.
+///
+/// A commit is [`Store::take_turn`], then [`Store::append`], then [`Store::end_turn`]. Safety rests
+/// on `append` alone; the turn only spares a handle from being overtaken again and again. The
+/// caller runs one commit and one `save` at a time, and everything else may run beside them.
 pub(crate) trait Store: Send + Sync {
-    /// Makes `frame` durable as the next in the log, whole or not at all.
+    /// Waits for the right to append next, and tells what others have committed after `after`.
+    /// A store that expects no rival may do neither.
+    fn take_turn(&self, _after: Seq) -> Result<News, Error> {
+        Ok(News::NONE)
+    }
+
+    /// Makes `frame` durable, whole or not at all, if the log still ends just before it. An empty
+    /// frame stores nothing, and confirms that the log ended there at some moment since
+    /// [`Store::take_turn`] was called.
     ///
     /// Fails with [`Error::OutcomeUnknown`] if the frame may have been stored.
     fn append(&self, frame: &Frame) -> Result<Appended, Error>;
 
-    /// What other handles have committed after `after`. A store with one writer, asked by that
-    /// writer, has no news.
-    fn news(&self, after: Seq) -> Result<News, Error>;
-
-    /// Like [`Store::news`], after waiting in line for the right to append next. That right ends
-    /// with [`Store::append`] or [`Store::end_turn`], or runs out if neither comes.
-    fn take_turn(&self, after: Seq) -> Result<News, Error> {
-        self.news(after)
-    }
-
     /// Lets the next in line go on, if this handle still has the turn.
     fn end_turn(&self) {}
 
-    /// Whether [`Store::news`] can ever have anything to tell.
-    fn is_shared(&self) -> bool;
+    /// What other handles had durably committed after `after` when this was called.
+    fn news(&self, _after: Seq) -> Result<News, Error> {
+        Ok(News::NONE)
+    }
+
+    /// How long a handle that is waiting for [`Store::news`] may sleep before it asks again.
+    fn poll_interval(&self) -> Duration {
+        Duration::MAX
+    }
 
     /// Stores a snapshot atomically, then drops what is no longer needed behind it. After a
     /// failure, the next one must come with all of its pages.
     fn save(&self, snapshot: Snapshot<'_>) -> Result<(), Error>;
+
+    /// Like [`Store::save`] for a snapshot with all of its pages, and also erases whatever the
+    /// store still holds of earlier snapshots and of the records up to `snapshot.expired`.
+    ///
+    /// The caller has called [`Store::take_turn`] and caught up, and ends the turn afterwards.
+    fn compact(&self, snapshot: Snapshot<'_>) -> Result<(), Error> {
+        self.save(snapshot)
+    }
 
     /// Durable frames in order, from the one that holds record `first`, until they hold `enough`
     /// records from there on or the log ends. Frames may be cut differently than when appended.
@@ -62,13 +83,8 @@ pub(crate) trait Store: Send + Sync {
     /// Fails with [`Error::Expired`] if `first` has been dropped.
     fn history(&self, first: Seq, enough: usize) -> Result<Vec<Frame>, Error>;
 
-    /// The latest durable record that carries `key`, if it has not been dropped.
-    fn find_key(&self, key: &Key) -> Result<Option<Seq>, Error>;
-
-    /// Like [`Store::find_key`] for each of `keys`, in one question to a store that is far away.
-    fn find_keys(&self, keys: &[&Key]) -> Result<Vec<Option<Seq>>, Error> {
-        keys.iter().map(|key| self.find_key(key)).collect()
-    }
+    /// For each of `keys`, the latest durable record that carries it, if that has not been dropped.
+    fn find_keys(&self, keys: &[&Key]) -> Result<Vec<Option<Seq>>, Error>;
 
     /// Reads back all that is stored, verifying every checksum, and changes nothing.
     fn read_back(&self) -> Result<Contents, Error>;
@@ -81,8 +97,7 @@ pub(crate) trait Store: Send + Sync {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Appended {
     Durable,
-    /// Another handle took its numbers first, and nothing was stored.
-    #[cfg(feature = "postgres")]
+    /// The log no longer ends where the frame begins, and nothing was stored.
     Overtaken,
 }
 
@@ -92,6 +107,14 @@ pub(crate) enum News {
     Frames(Vec<Frame>),
     /// The log no longer reaches back that far: start over from this.
     Reload(Contents),
+}
+
+impl News {
+    pub const NONE: News = News::Frames(Vec::new());
+
+    pub fn is_empty(&self) -> bool {
+        matches!(self, News::Frames(frames) if frames.is_empty())
+    }
 }
 
 /// The state after record `seq`, as the pages that differ from some earlier snapshot.

@@ -10,13 +10,14 @@ mod writer;
 
 use std::path::Path;
 use std::sync::Arc;
+use std::time::Duration;
 
 use parking_lot::RwLock;
 
 use self::reader::Reader;
 use self::writer::Writer;
 use super::disk::{Disk, Folder};
-use super::{Appended, Contents, Frame, Losses, News, Seed, Snapshot, Store};
+use super::{Appended, Contents, Frame, Losses, News, POLL_INTERVAL, Seed, Snapshot, Store};
 use crate::Error;
 use crate::model::{Key, Seq};
 
@@ -118,11 +119,14 @@ impl Store for DirectoryStore {
     }
 
     fn news(&self, after: Seq) -> Result<News, Error> {
-        self.by_role(|_| Ok(News::Frames(Vec::new())), |reader| reader.news(after))
+        if self.access != Access::Read {
+            return Ok(News::NONE);
+        }
+        self.by_role(|_| Ok(News::NONE), |reader| reader.news(after))
     }
 
-    fn is_shared(&self) -> bool {
-        self.access == Access::Read
+    fn poll_interval(&self) -> Duration {
+        if self.access == Access::Read { POLL_INTERVAL } else { Duration::MAX }
     }
 
     fn save(&self, snapshot: Snapshot<'_>) -> Result<(), Error> {
@@ -133,8 +137,11 @@ impl Store for DirectoryStore {
         self.by_role(|writer| writer.history(first, enough), |reader| reader.history(first, enough))
     }
 
-    fn find_key(&self, key: &Key) -> Result<Option<Seq>, Error> {
-        self.by_role(|writer| writer.find_key(key), |reader| reader.find_key(key))
+    fn find_keys(&self, keys: &[&Key]) -> Result<Vec<Option<Seq>>, Error> {
+        self.by_role(
+            |writer| keys.iter().map(|key| writer.find_key(key)).collect(),
+            |reader| keys.iter().map(|key| reader.find_key(key)).collect(),
+        )
     }
 
     fn read_back(&self) -> Result<Contents, Error> {

@@ -3,6 +3,9 @@
 //! The server orders the commits and keeps them safe; it knows nothing of scheduling. A frame is
 //! stored only directly after the last one that its instance has seen, so the log is one history
 //! in which every decision was made with all earlier ones in view.
+//!
+//! An instance that has been alone takes no turn, which saves a round trip. Once it is overtaken
+//! it waits in line before it decides, until a turn brings no news.
 
 mod address;
 mod catalog;
@@ -15,7 +18,8 @@ mod snapshot;
 mod sql;
 mod tls;
 
-use std::time::Instant;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::time::{Duration, Instant};
 
 use parking_lot::{Mutex, MutexGuard};
 
@@ -23,7 +27,7 @@ pub(crate) use self::address::Address;
 use self::chain::Chain;
 use self::link::Link;
 use self::log::Log;
-use super::{Appended, Contents, Frame, News, Seed, Snapshot, Store};
+use super::{Appended, Contents, Frame, News, POLL_INTERVAL, Seed, Snapshot, Store};
 use crate::Error;
 use crate::model::{Key, Seq};
 
@@ -34,6 +38,10 @@ pub(crate) struct PostgresStore {
     saver: Mutex<Link>,
     /// The snapshot that the pages of the next one differ from. None after a failed save.
     base: Mutex<Option<Seq>>,
+    /// Whether other instances were committing when this one last did.
+    is_contended: AtomicBool,
+    /// Whether the commit that is under way began by catching up.
+    has_turn: AtomicBool,
 }
 
 impl PostgresStore {
@@ -51,7 +59,8 @@ impl PostgresStore {
         let saver = Mutex::new(link.another());
         let (log, contents) = Log::open(link, chain.clone(), identity)?;
         let base = Mutex::new(Some(contents.seq));
-        Ok((PostgresStore { chain, log: Mutex::new(log), saver, base }, contents))
+        let (log, is_contended, has_turn) = (Mutex::new(log), false.into(), false.into());
+        Ok((PostgresStore { chain, log, saver, base, is_contended, has_turn }, contents))
     }
 
     fn log(&self) -> Result<MutexGuard<'_, Log>, Error> {
@@ -67,8 +76,35 @@ impl PostgresStore {
 }
 
 impl Store for PostgresStore {
+    fn take_turn(&self, after: Seq) -> Result<News, Error> {
+        if !self.is_contended.load(Relaxed) {
+            return Ok(News::NONE);
+        }
+        self.has_turn.store(true, Relaxed);
+        let news = self.log()?.take_turn(after)?;
+        self.note(&news);
+        self.is_contended.store(!news.is_empty(), Relaxed);
+        Ok(news)
+    }
+
     fn append(&self, frame: &Frame) -> Result<Appended, Error> {
-        self.log()?.append(frame)
+        let arrival = Instant::now();
+        let appended = if !frame.is_empty() {
+            self.log()?.append(frame)?
+        } else if self.has_turn.load(Relaxed) || self.log()?.news(frame.last(), arrival)?.is_empty()
+        {
+            Appended::Durable
+        } else {
+            Appended::Overtaken
+        };
+        self.is_contended.fetch_or(appended == Appended::Overtaken, Relaxed);
+        Ok(appended)
+    }
+
+    fn end_turn(&self) {
+        if self.has_turn.swap(false, Relaxed) {
+            self.log.lock().end_turn();
+        }
     }
 
     fn news(&self, after: Seq) -> Result<News, Error> {
@@ -76,16 +112,8 @@ impl Store for PostgresStore {
         self.log()?.news(after, arrival).inspect(|news| self.note(news))
     }
 
-    fn take_turn(&self, after: Seq) -> Result<News, Error> {
-        self.log()?.take_turn(after).inspect(|news| self.note(news))
-    }
-
-    fn end_turn(&self) {
-        self.log.lock().end_turn();
-    }
-
-    fn is_shared(&self) -> bool {
-        true
+    fn poll_interval(&self) -> Duration {
+        POLL_INTERVAL
     }
 
     fn save(&self, snapshot: Snapshot<'_>) -> Result<(), Error> {
@@ -104,10 +132,6 @@ impl Store for PostgresStore {
 
     fn history(&self, first: Seq, enough: usize) -> Result<Vec<Frame>, Error> {
         self.log()?.history(first, enough)
-    }
-
-    fn find_key(&self, key: &Key) -> Result<Option<Seq>, Error> {
-        Ok(self.find_keys(&[key])?.pop().flatten())
     }
 
     fn find_keys(&self, keys: &[&Key]) -> Result<Vec<Option<Seq>>, Error> {

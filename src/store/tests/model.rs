@@ -143,7 +143,7 @@ impl Model {
         ensure(flatten(&store.history(expired.next(), usize::MAX)?) == kept, "wrong history")?;
         for key in (0..KEYS).map(key) {
             let latest = kept.iter().rfind(|record| record.key == Some(key.as_str()));
-            ensure(store.find_key(&key)? == latest.map(|record| record.seq), "wrong key")?;
+            ensure(store.find_keys(&[&key])? == [latest.map(|record| record.seq)], "wrong key")?;
         }
         let mut model = Model { saved: contents.seq, expired, ..self.clone() };
         model.rewind(last);

@@ -22,7 +22,7 @@ fn follow(reader: &DirectoryStore, model: &Model, last: Seq) -> (Seq, bool) {
 fn a_reader_follows_the_writer_and_reloads_when_left_behind() {
     let mut run = Run::new(0);
     let (reader, _) = open(&run.disk, Access::Read).unwrap();
-    assert!(reader.is_shared() && !run.store.is_shared());
+    assert!(reader.poll_interval() < run.store.poll_interval());
     let (mut last, mut reloads) = (Seq(0), 0);
     for round in 0..100 {
         for _ in 0..if round % 10 == 0 { 40 } else { 2 } {
@@ -36,7 +36,7 @@ fn a_reader_follows_the_writer_and_reloads_when_left_behind() {
         assert!(flatten(&kept) == run.model.records(run.model.expired, last));
         for record in flatten(&kept).iter().take(3) {
             let Some(key) = record.key.map(Into::into) else { continue };
-            assert_eq!(reader.find_key(&key).unwrap(), run.store.find_key(&key).unwrap());
+            assert_eq!(reader.find_keys(&[&key]).unwrap(), run.store.find_keys(&[&key]).unwrap());
         }
         assert!(run.disk.files() == before);
     }
