@@ -19,5 +19,6 @@ mod oracle;
 mod paper;
 #[cfg(all(feature = "postgres", unix))]
 mod postgres;
+mod released;
 mod scheduling;
 mod workload;

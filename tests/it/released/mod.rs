@@ -1,0 +1,35 @@
+//! A program that uses all of the released API, and so stops compiling if any of it changes.
+//!
+//! A release adds its new items here. No line is ever changed or removed.
+
+#![allow(dead_code, irrefutable_let_patterns)]
+
+#[macro_use]
+mod listing;
+
+mod answers;
+#[cfg(feature = "calendar")]
+mod calendar;
+mod comparison;
+mod database;
+#[cfg(feature = "formats")]
+mod formats;
+mod limits;
+mod requests;
+mod reservations;
+mod scheduler;
+mod settings;
+mod values;
+
+use std::fmt::Debug;
+use std::panic::{RefUnwindSafe, UnwindSafe};
+
+trait Threadsafe: Send + Sync + Unpin {}
+impl<T: Send + Sync + Unpin> Threadsafe for T {}
+
+trait Unwindable: UnwindSafe + RefUnwindSafe {}
+impl<T: UnwindSafe + RefUnwindSafe> Unwindable for T {}
+
+/// The traits that all plain data has.
+trait Value: Threadsafe + Unwindable + Clone + Debug + PartialEq {}
+impl<T: Threadsafe + Unwindable + Clone + Debug + PartialEq> Value for T {}
