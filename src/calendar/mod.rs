@@ -27,6 +27,7 @@ mod settings;
 mod spelling;
 #[cfg(test)]
 mod tests;
+mod zones;
 
 use std::fmt;
 use std::sync::Arc;
@@ -34,7 +35,7 @@ use std::time::SystemTime;
 
 pub use jiff;
 use jiff::Timestamp;
-use jiff::tz::{TimeZone, TimeZoneDatabase};
+use jiff::tz::TimeZone;
 
 use self::grid::Grid;
 pub use self::moment::{Moment, ToDuration, ToMoment};
@@ -58,7 +59,7 @@ impl Calendar {
     ///
     /// [`Error::Unsupported`] if neither this machine nor the bundled zone data has the zone.
     pub fn new(settings: &CalendarSettings) -> Result<Calendar, Error> {
-        let zone = find_zone(&settings.zone).ok_or_else(|| {
+        let zone = zones::find(&settings.zone).ok_or_else(|| {
             Error::Unsupported(format!("the time zone {:?} is unknown here", settings.zone))
         })?;
         let minutes = settings::checked_minutes(settings.slot_minutes.into())?;
@@ -86,12 +87,6 @@ impl Calendar {
     pub(crate) fn present_at(&self, now: Timestamp) -> Slot {
         if self.slots_are_days() { self.grid.floor(now) } else { self.grid.ceiling(now) }
     }
-}
-
-/// Prefers the machine's zone data, which is kept up to date, to the bundled copy.
-fn find_zone(name: &str) -> Option<TimeZone> {
-    let zone = TimeZone::get(name).or_else(|_| TimeZoneDatabase::bundled().get(name));
-    zone.ok().filter(|zone| !zone.is_unknown())
 }
 
 impl WallClock for Calendar {

@@ -2,13 +2,13 @@
 
 use jiff::SignedDuration;
 
-use super::{ToDuration, find_zone, grid};
+use super::{ToDuration, grid, zones};
 use crate::Error;
 use crate::model::{CalendarSettings, Clock, Hours};
 
 impl CalendarSettings {
     /// Slots of length `slot`, such as `"15m"` or `"1d"`, in the IANA time zone `zone`. Neither
-    /// can be changed later.
+    /// can be changed later. The zone `"localtime"` is stored under the name of this machine's.
     ///
     /// Each day's slots are counted from midnight. If they do not divide a day, the last one
     /// takes the remainder as well, so that none is too short.
@@ -18,18 +18,14 @@ impl CalendarSettings {
     /// [`Error::Invalid`] if the zone is unknown, or the slot is not a whole number of minutes
     /// from one minute to one day.
     pub fn new(zone: &str, slot: impl ToDuration) -> Result<CalendarSettings, Error> {
-        let found = find_zone(zone.trim()).ok_or_else(|| {
-            Error::Invalid(format!(
-                "{zone:?} is not a known time zone: give an IANA name such as Europe/Berlin or UTC"
-            ))
-        })?;
+        let (rules, zone) = zones::resolve(zone.trim())?;
         let slot = slot.to_duration()?;
         let is_whole = slot.subsec_nanos() == 0 && slot.as_secs() % 60 == 0;
         let slot_minutes = checked_minutes(if is_whole { slot.as_mins() } else { 0 })?;
         Ok(CalendarSettings {
-            zone: found.iana_name().unwrap_or(zone.trim()).into(),
+            zone,
             slot_minutes,
-            shift_minutes: grid::shift_minutes(&found, slot_minutes),
+            shift_minutes: grid::shift_minutes(&rules, slot_minutes),
             hours: None,
             clock: Clock::default(),
         })
