@@ -3,17 +3,20 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use super::engine::Engine;
-use super::{Location, Options, recovery};
-use crate::Error;
+use super::handle::Database;
+use super::location::Location;
+use super::options::Options;
+use super::records::Records;
+use super::recovery;
 use crate::codec;
-use crate::model::Seq;
-use crate::store::{Access, DirectoryStore, Seed, Snapshot};
+use crate::model::{DatabaseId, Seq};
+use crate::store::{Access, DirectoryStore, Frame, Seed, Snapshot};
+use crate::{Error, Scheduler};
 
 /// How often a backup starts over because another handle pruned receipts that it was copying.
 const ATTEMPTS: usize = 5;
 
-/// What [`Database::salvage`](super::Database::salvage) saved, and what it could not.
+/// What [`Database::salvage`] saved, and what it could not.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Salvage {
@@ -26,11 +29,20 @@ pub struct Salvage {
     pub damage: Vec<Error>,
 }
 
-impl Engine {
-    pub fn backup(&self, destination: &Location) -> Result<Seq, Error> {
-        let _no_pruning = self.pause_snapshots();
-        let attempt = || self.refresh().and_then(|()| self.copy_to(destination));
-        self.state.read().can_read()?;
+/// Copies.
+impl Database {
+    /// Copies the database as it is now, with its feed and retry keys, to a new one. Commits go
+    /// on meanwhile. Returns the last request that the copy includes.
+    ///
+    /// # Errors
+    ///
+    /// As for [`Database::create`]. There is then no database at `destination` that was not there
+    /// before.
+    pub fn backup(&self, destination: impl Into<Location>) -> Result<Seq, Error> {
+        let (engine, destination) = (&self.engine, destination.into());
+        let _no_pruning = engine.pause_snapshots();
+        let create = |seed: Seed<'_>| destination.create(&engine.options, seed);
+        let attempt = || copy(engine.id, &*engine.latest()?, &engine.records, create);
         let mut result = attempt();
         for _ in 1..ATTEMPTS {
             if matches!(result, Err(Error::Expired { .. })) {
@@ -40,39 +52,53 @@ impl Engine {
         result
     }
 
-    fn copy_to(&self, destination: &Location) -> Result<Seq, Error> {
-        let image = self.state.read().scheduler.image().whole();
-        let (seq, expired) = (image.header.progress.seq, image.header.progress.expired);
-        let snapshot = Snapshot { seq, expired, pages: &mut codec::pages(image) };
-        let seed = Seed { id: self.id, snapshot, history: &mut self.history(expired, seq) };
-        destination.create(&self.options, seed).map(|()| seq)
+    /// Copies what is provably good in a damaged directory to a new database, and says what was
+    /// lost. The damaged one is not changed.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Damaged`] if no state at all can be proved good; otherwise as for
+    /// [`Database::backup`].
+    pub fn salvage(
+        damaged: impl AsRef<Path>,
+        destination: impl Into<Location>,
+    ) -> Result<Salvage, Error> {
+        let (options, damaged) = (Options::new(), Location::from(damaged));
+        let only_directories =
+            || Error::Invalid(format!("{damaged} is not a directory to salvage"));
+        let path = damaged.directory().ok_or_else(only_directories)?;
+        let (store, mut contents) =
+            DirectoryStore::open(options.disk.clone(), path, Access::Salvage)?;
+        let (id, log, losses) =
+            (contents.id, std::mem::take(&mut contents.log), store.losses().clone());
+        let records = Records { store: Arc::new(store), location: contents.log_location.clone() };
+        let (mut scheduler, _) = recovery::recover(contents)?;
+        let mut damage = losses.problems;
+        // Each frame goes into an overlay first, so that a bad one leaves nothing behind.
+        let replay = |frame: &Frame| {
+            let mut overlay = scheduler.clone();
+            recovery::replay(&mut overlay, frame, &records.location)?;
+            scheduler = overlay;
+            scheduler.settle();
+            Ok(())
+        };
+        damage.extend(log.iter().try_for_each(replay).err());
+        let recovered =
+            copy(id, &scheduler, &records, |seed| destination.into().create(&options, seed))?;
+        let last_seen = log.last().map(Frame::last).max(losses.highest_seen).unwrap_or_default();
+        Ok(Salvage { recovered, last_seen: last_seen.max(recovered), damage })
     }
 }
 
-pub(super) fn salvage(
-    options: &Options,
-    damaged: &Path,
-    destination: &Location,
-) -> Result<Salvage, Error> {
-    let damaged = Location::from(damaged);
-    let only_directories = || Error::Invalid(format!("{damaged} is not a directory to salvage"));
-    let damaged = damaged.directory().ok_or_else(only_directories)?;
-    let (store, mut contents) =
-        DirectoryStore::open(options.disk.clone(), damaged, Access::Salvage)?;
-    let losses = store.losses().clone();
-    let (id, log, location) =
-        (contents.id, std::mem::take(&mut contents.log), contents.log_location.clone());
-    let mut state = recovery::restore(contents)?;
-    let mut damage = losses.problems;
-    damage.extend(log.iter().try_for_each(|frame| state.replay(frame, &location)).err());
-    let recovered = state.scheduler.schedule().seq();
-    let last_seen = log
-        .last()
-        .map_or(recovered, |frame| frame.last())
-        .max(losses.highest_seen.unwrap_or_default())
-        .max(recovered);
-    let options = options.clone().read_only(true);
-    let recovery = recovery::Recovery { snapshot: recovered, replayed: 0, torn_bytes: 0 };
-    Engine::new(&options, id, location, Arc::new(store), state, recovery).copy_to(destination)?;
-    Ok(Salvage { recovered, last_seen, damage })
+/// Has `create` make a database of `scheduler` and the `records` that it retains.
+fn copy(
+    id: DatabaseId,
+    scheduler: &Scheduler,
+    records: &Records,
+    create: impl FnOnce(Seed<'_>) -> Result<(), Error>,
+) -> Result<Seq, Error> {
+    let progress = scheduler.schedule().progress();
+    let (seq, expired) = (progress.seq, progress.expired);
+    let snapshot = Snapshot { seq, expired, pages: &mut codec::pages(scheduler.image().whole()) };
+    create(Seed { id, snapshot, history: &mut records.frames(expired, seq) }).map(|()| seq)
 }

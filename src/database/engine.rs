@@ -1,180 +1,142 @@
-//! What all clones of a handle share, and the way of a commit through it.
+//! What all clones of a handle share, and how it keeps up with the commits of other handles.
 
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 
-use parking_lot::{Mutex, RwLock, RwLockWriteGuard};
+use parking_lot::{Mutex, MutexGuard};
 
-use super::feed::Signal;
+use super::job::Job;
+use super::location::Location;
+use super::options::Options;
+use super::published::Published;
 use super::queue::Queue;
+use super::records::Records;
 use super::recovery::{self, Recovery};
-use super::session::{Job, Progress, Session, Verdict};
 use super::snapshots::{Backlog, Snapshots};
-use super::{Database, Options};
-use crate::model::DatabaseId;
-use crate::store::{Appended, Contents, Frame, Store};
+use crate::model::{Answer, DatabaseId};
+use crate::store::{Contents, News, Store};
 use crate::{Error, Scheduler};
 
-/// Locks are taken in the order `snapshots`, `state`, `signal`.
+/// Whoever waits for both locks takes `snapshots` before `committing`. Queries take neither.
 pub(super) struct Engine {
     pub id: DatabaseId,
-    pub location: String,
     pub options: Options,
     pub recovery: Recovery,
-    pub store: Arc<dyn Store>,
+    pub records: Records,
+    pub published: Published,
+    pub queue: Queue<Job, Result<Vec<Answer>, Error>>,
     pub snapshots: Mutex<Snapshots>,
-    pub state: RwLock<State>,
-    pub signal: Signal,
-    queue: Queue<Job, Result<Verdict, Error>>,
+    /// Held for the whole of a commit.
+    pub committing: Mutex<Backlog>,
+    is_closed: AtomicBool,
 }
 
-pub(super) struct State {
-    pub scheduler: Scheduler,
-    pub backlog: Backlog,
-    pub status: Status,
-}
-
-pub(super) enum Status {
-    Open,
-    Closed,
-}
-
-impl State {
-    pub fn can_read(&self) -> Result<(), Error> {
-        if matches!(self.status, Status::Closed) { Err(Error::Closed) } else { Ok(()) }
-    }
-}
+/// The right to append next. Dropping it lets other handles go on.
+pub(super) struct Turn<'a>(&'a dyn Store);
 
 impl Engine {
-    pub fn start(
+    pub fn new(
         options: &Options,
-        location: String,
+        location: Option<Location>,
         store: Arc<dyn Store>,
         contents: Contents,
-    ) -> Result<Database, Error> {
-        let id = contents.id;
-        let (state, recovery) = recovery::recover(contents)?;
-        Ok(Database {
-            engine: Arc::new(Engine::new(options, id, location, store, state, recovery)),
+    ) -> Result<Engine, Error> {
+        let (id, mut backlog) = (contents.id, Backlog::default());
+        contents.log.iter().for_each(|frame| backlog.add(frame));
+        let (scheduler, recovery) = recovery::recover(contents)?;
+        Ok(Engine {
+            id,
+            options: options.clone(),
+            recovery,
+            records: Records {
+                store,
+                location: location.as_ref().map_or("memory".into(), Location::to_string),
+            },
+            published: Published::new(scheduler),
+            queue: Queue::default(),
+            snapshots: Mutex::default(),
+            committing: Mutex::new(backlog),
+            is_closed: AtomicBool::new(false),
         })
     }
 
-    pub fn new(
-        options: &Options,
-        id: DatabaseId,
-        location: String,
-        store: Arc<dyn Store>,
-        state: State,
-        recovery: Recovery,
-    ) -> Engine {
-        Engine {
-            id,
-            location,
-            options: options.clone(),
-            recovery,
-            store,
-            snapshots: Mutex::default(),
-            state: RwLock::new(state),
-            signal: Signal::default(),
-            queue: Queue::default(),
+    pub fn store(&self) -> &dyn Store {
+        &*self.records.store
+    }
+
+    /// The state for a query, which is the latest unless the options allow a stale one.
+    pub fn read(&self) -> Result<Arc<Scheduler>, Error> {
+        if self.options.stale_reads { self.current() } else { self.latest() }
+    }
+
+    /// The state with everything that any handle had committed when this was called.
+    pub fn latest(&self) -> Result<Arc<Scheduler>, Error> {
+        let current = self.current()?;
+        let news = self.store().news(current.schedule().seq())?;
+        if news.is_empty() {
+            return Ok(current);
         }
+        drop(current);
+        self.catch_up(news).map(|()| self.published.get())
     }
 
-    pub fn read<T>(&self, query: impl FnOnce(&Scheduler) -> T) -> Result<T, Error> {
-        if !self.options.stale_reads {
-            self.refresh()?;
-        }
-        let state = self.state.read();
-        state.can_read()?;
-        Ok(query(&state.scheduler))
+    fn current(&self) -> Result<Arc<Scheduler>, Error> {
+        if self.is_closed.load(SeqCst) { Err(Error::Closed) } else { Ok(self.published.get()) }
     }
 
-    pub fn preview(&self, job: &Job) -> Result<Verdict, Error> {
-        self.refresh()?;
-        let mut state = self.state.write();
-        state.can_read()?;
-        let (mark, mut progress) = (state.scheduler.mark(), Progress::new(1));
-        let decided = Session::new(self, &mut state.scheduler).and_then(|mut session| {
-            session.run(std::slice::from_ref(job), &mut progress, usize::MAX)
-        });
-        state.scheduler.roll_back(mark);
-        state.scheduler.settle();
-        decided.map(|()| progress.verdicts.pop().unwrap_or_default())
-    }
-
-    /// Answers a job once it is durable, together with whatever other threads have queued.
-    pub fn commit(&self, job: Job) -> Result<Verdict, Error> {
+    /// Keeps this handle's other threads from writing, and the handle open, while the guard lives.
+    pub fn begin_writing(&self) -> Result<MutexGuard<'_, Backlog>, Error> {
         if self.options.read_only {
             return Err(Error::ReadOnly);
         }
-        let verdict = self.queue.run(job, |jobs| self.commit_group(jobs));
-        let lost = || Error::OutcomeUnknown(Box::new(Error::Closed));
-        verdict.unwrap_or_else(|| Err(lost()))
+        let backlog = self.committing.lock();
+        if self.is_closed.load(SeqCst) { Err(Error::Closed) } else { Ok(backlog) }
     }
 
-    fn commit_group(&self, jobs: &[Job]) -> Vec<Result<Verdict, Error>> {
-        let mut state = self.state.write();
-        let mut progress = Progress::new(jobs.len());
-        let mut failure = None;
-        while failure.is_none() && !progress.is_done() {
-            failure = self.commit_frame(&mut state, jobs, &mut progress).err();
-        }
-        let is_due = state.backlog.is_due(&state.scheduler, &self.options);
-        // Queries that waited for this sync go before the next commit.
-        RwLockWriteGuard::unlock_fair(state);
-        self.signal.notify();
-        if is_due && failure.is_none() {
-            self.snapshot_if_due();
-        }
-        progress.into_results(failure)
+    /// Waits for the turn among the handles, and publishes what the others have committed.
+    pub fn take_turn(&self) -> Result<Turn<'_>, Error> {
+        let (turn, seq) = (Turn(self.store()), self.published.get().schedule().seq());
+        self.catch_up(self.store().take_turn(seq)?).map(|()| turn)
     }
 
-    /// Decides requests until they fill a frame, and makes them durable or takes them back.
-    fn commit_frame(
-        &self,
-        state: &mut State,
-        jobs: &[Job],
-        progress: &mut Progress,
-    ) -> Result<(), Error> {
-        self.can_write(state)?;
-        let _turn = Turn(&*self.store);
-        self.absorb(state, self.store.take_turn(state.scheduler.schedule().seq())?)?;
-        let (mark, position) = (state.scheduler.mark(), progress.position());
-        let mut session = Session::new(self, &mut state.scheduler)?;
-        let decided = session.run(jobs, progress, Session::FRAME_BYTES);
-        let mut frame = session.into_frame();
-        if decided.is_err() {
-            // A failure, like a refusal, counts only if it came from the latest state.
-            frame = Frame::new(frame.first());
+    fn catch_up(&self, news: News) -> Result<(), Error> {
+        let location = &self.records.location;
+        match news {
+            News::Frames(frames) if frames.is_empty() => {}
+            News::Frames(frames) => {
+                let mut overlay = self.published.overlay();
+                frames
+                    .iter()
+                    .try_for_each(|frame| recovery::replay(&mut overlay, frame, location))?;
+                self.published.publish(overlay);
+            }
+            News::Reload(contents) if contents.id != self.id => {
+                return Err(Error::damaged(
+                    location,
+                    "another database has taken this one's place",
+                ));
+            }
+            News::Reload(contents) => self.published.publish(recovery::recover(contents)?.0),
         }
-        let appended = self.store.append(&frame);
-        if decided.is_ok() && matches!(appended, Ok(Appended::Durable)) {
-            state.backlog.add(&frame);
-        } else {
-            state.scheduler.roll_back(mark);
-            progress.rewind(position);
-        }
-        state.scheduler.settle();
-        if appended? == Appended::Durable { decided } else { Ok(()) }
+        Ok(())
     }
 
-    pub fn can_write(&self, state: &State) -> Result<(), Error> {
-        match &state.status {
-            _ if self.options.read_only => Err(Error::ReadOnly),
-            Status::Open => Ok(()),
-            Status::Closed => Err(Error::Closed),
-        }
+    /// This handle writes no snapshot, and so prunes nothing, while the guard lives.
+    pub fn pause_snapshots(&self) -> MutexGuard<'_, Snapshots> {
+        let mut snapshots = self.snapshots.lock();
+        // A failure stays noted for the next snapshot and for `close`.
+        let _ = snapshots.finish();
+        snapshots
     }
 
     pub fn close(&self) -> Result<(), Error> {
-        let mut snapshots = self.snapshots.lock();
-        let mut state = self.state.write();
-        if matches!(std::mem::replace(&mut state.status, Status::Closed), Status::Closed) {
+        let (mut snapshots, _no_commit) = (self.snapshots.lock(), self.committing.lock());
+        if self.is_closed.swap(true, SeqCst) {
             return Ok(());
         }
-        drop(state);
-        self.signal.notify();
+        self.published.signal();
         let saved = snapshots.finish();
-        saved.and(self.store.close())
+        saved.and(self.store().close())
     }
 }
 
@@ -184,9 +146,6 @@ impl Drop for Engine {
         let _ = self.close();
     }
 }
-
-/// Ends the turn when it is dropped.
-struct Turn<'a>(&'a dyn Store);
 
 impl Drop for Turn<'_> {
     fn drop(&mut self) {

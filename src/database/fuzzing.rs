@@ -4,15 +4,15 @@ use std::iter;
 use std::path::Path;
 use std::sync::Arc;
 
-use super::engine::Engine;
-use super::{Database, Options};
+use super::handle::Database;
+use super::options::Options;
 use crate::Error;
 use crate::codec::Page;
 use crate::model::{DatabaseId, Key, Seq};
 use crate::store::disk::SimulatedDisk;
-use crate::store::{Access, DirectoryStore, Frame, MemoryStore, Seed, Snapshot, Store};
+use crate::store::{Access, Contents, DirectoryStore, Frame, MemoryStore, Seed, Snapshot, Store};
 
-const PATH: &str = "/diary";
+const PATH: &str = "/database";
 
 /// What a database stores, without the checksums.
 #[derive(Clone, Debug)]
@@ -30,16 +30,20 @@ pub struct Parts {
 impl Parts {
     /// Takes a database apart.
     pub fn new(database: &Database) -> Result<Parts, Error> {
-        let contents = database.engine.store.read_back()?;
-        let saved = super::recovery::restore(database.engine.store.read_back()?)?;
-        let expired = saved.scheduler.schedule().progress().expired;
-        let frames = database.engine.store.history(expired.next(), usize::MAX)?;
+        let store = database.engine.store();
+        let contents = store.read_back()?;
+        let (saved, _) =
+            super::recovery::recover(Contents { log: Vec::new(), ..store.read_back()? })?;
+        let expired = saved.schedule().progress().expired;
+        let frames = store.history(expired.next(), usize::MAX)?;
         let records = frames.iter().flat_map(Frame::records);
         Ok(Parts {
             pages: contents.pages.into_iter().map(|page| (page.number(), page.bytes)).collect(),
             expired: expired.0,
             saved: (contents.seq.0 - expired.0) as usize,
-            records: records.map(|it| (it.key.map(Key::from), it.body.to_vec())).collect(),
+            records: records
+                .map(|record| (record.key.map(Key::from), record.body.to_vec()))
+                .collect(),
         })
     }
 
@@ -48,7 +52,7 @@ impl Parts {
         let store = self.seed(MemoryStore::new)?;
         self.append_to(&store)?;
         let contents = store.read_back()?;
-        Engine::start(&Options::new(), "memory".into(), Arc::new(store), contents)
+        Options::new().start(None, Arc::new(store), contents)
     }
 
     /// Writes these parts to a simulated disk, with good checksums and in small segments, and
@@ -60,14 +64,19 @@ impl Parts {
         store.set_segment_bytes(1_000);
         self.append_to(&store)?;
         drop(store);
-        for (path, _) in disk.files().iter().filter(|it| it.0.extension() == Some("wal".as_ref())) {
+        for (path, _) in
+            disk.files().iter().filter(|(path, _)| path.extension() == Some("wal".as_ref()))
+        {
             disk.edit(path, &mut harm);
         }
         Options { disk, ..Options::new() }.open(path)
     }
 
     fn seed<T>(&self, create: impl FnOnce(Seed<'_>) -> Result<T, Error>) -> Result<T, Error> {
-        let pages = &mut self.pages.iter().filter_map(|it| Page::numbered(it.0, it.1.clone()));
+        let pages = &mut self
+            .pages
+            .iter()
+            .filter_map(|(number, bytes)| Page::numbered(*number, bytes.clone()));
         let seq = Seq(self.expired + self.saved as u64);
         let snapshot = Snapshot { seq, expired: Seq(self.expired), pages };
         let history = &mut self.frames().take(self.saved).map(Ok);

@@ -7,7 +7,7 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::Options;
+use super::options::Options;
 use crate::Error;
 #[cfg(feature = "postgres")]
 use crate::store::postgres::{Address, PostgresStore};
@@ -84,8 +84,8 @@ fn is_address(text: &str) -> bool {
         || text
             .split(['/', '\\'])
             .next()
-            .and_then(|it| it.split_once(':'))
-            .is_some_and(|it| it.1.contains('@'))
+            .and_then(|first| first.split_once(':'))
+            .is_some_and(|(_user, rest)| rest.contains('@'))
 }
 
 impl<P: AsRef<Path>> From<P> for Location {

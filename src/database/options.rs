@@ -3,15 +3,9 @@
 use std::fmt;
 use std::sync::Arc;
 
-use super::engine::Engine;
-use super::{Database, Location};
-use crate::codec;
-use crate::model::{DatabaseId, Seq, Settings};
 use crate::store::disk::{Disk, RealDisk};
-use crate::store::{MemoryStore, Seed, Snapshot, Store, random};
-use crate::{Error, Scheduler};
 
-/// Options for one handle. Unlike [`Settings`], they are not stored.
+/// Options for one handle. Unlike [`Settings`](crate::Settings), they are not stored.
 ///
 /// ```
 /// use reslot::{Options, Settings};
@@ -32,7 +26,7 @@ pub struct Options {
 }
 
 impl Options {
-    /// The defaults, which [`Database::open`] uses.
+    /// The defaults, which [`Database::open`](crate::Database::open) uses.
     pub fn new() -> Options {
         Options {
             read_only: false,
@@ -42,8 +36,8 @@ impl Options {
         }
     }
 
-    /// Opens for queries, previews and backups only; a request fails with [`Error::ReadOnly`].
-    /// Off by default.
+    /// Opens for queries, previews and backups only; a request fails with
+    /// [`Error::ReadOnly`](crate::Error::ReadOnly). Off by default.
     ///
     /// Such a handle changes no file, works beside a writer in another process or right after a
     /// crash, and follows the writer's commits. It holds its own copy of the schedule in memory.
@@ -70,75 +64,6 @@ impl Options {
         self.snapshot_every = Some(requests.max(1));
         self
     }
-
-    /// Like [`Database::open`].
-    ///
-    /// # Errors
-    ///
-    /// See there.
-    pub fn open(&self, location: impl Into<Location>) -> Result<Database, Error> {
-        let location = location.into();
-        let (store, contents) = location.open(self)?;
-        Engine::start(self, location.to_string(), store, contents)
-    }
-
-    /// Like [`Database::create`].
-    ///
-    /// # Errors
-    ///
-    /// See there, and [`Error::ReadOnly`] if these options are.
-    pub fn create(
-        &self,
-        location: impl Into<Location>,
-        settings: Settings,
-    ) -> Result<Database, Error> {
-        if self.read_only {
-            return Err(Error::ReadOnly);
-        }
-        let location = location.into();
-        seed(settings, |seed| location.create(self, seed))?;
-        self.open(location)
-    }
-
-    /// Opens the database, or creates it if there is none. One that exists keeps its own settings.
-    ///
-    /// # Errors
-    ///
-    /// As for [`Database::open`] and [`Database::create`].
-    pub fn open_or_create(
-        &self,
-        location: impl Into<Location>,
-        settings: Settings,
-    ) -> Result<Database, Error> {
-        let location = location.into();
-        match self.open(&location) {
-            Err(Error::NotFound { .. }) => match self.create(&location, settings) {
-                // Either someone else was quicker, or the place holds something else.
-                Err(taken @ Error::AlreadyExists { .. }) => match self.open(&location) {
-                    Err(Error::NotFound { .. }) => Err(taken),
-                    opened => opened,
-                },
-                created => created,
-            },
-            opened => opened,
-        }
-    }
-
-    pub(super) fn in_memory(&self, settings: Settings) -> Result<Database, Error> {
-        let store = seed(settings, MemoryStore::new)?;
-        let contents = store.read_back()?;
-        Engine::start(self, "memory".into(), Arc::new(store), contents)
-    }
-}
-
-/// Hands `create` the beginning of a new database.
-fn seed<T>(
-    settings: Settings,
-    create: impl FnOnce(Seed<'_>) -> Result<T, Error>,
-) -> Result<T, Error> {
-    let pages = &mut codec::pages(Scheduler::new(settings)?.image());
-    let snapshot = Snapshot { seq: Seq(0), expired: Seq(0), pages };
-    create(Seed { id: DatabaseId(random()?), snapshot, history: &mut std::iter::empty() })
 }
 
 impl Default for Options {

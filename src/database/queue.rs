@@ -74,7 +74,8 @@ struct Lead<'a, J, R>(&'a Queue<J, R>);
 impl<J, R> Drop for Lead<'_, J, R> {
     fn drop(&mut self) {
         let mut waiting = self.0.waiting.lock();
-        let next = waiting.as_mut().filter(|it| !it.is_empty()).map(|others| others.remove(0));
+        let next =
+            waiting.as_mut().filter(|others| !others.is_empty()).map(|others| others.remove(0));
         match next {
             Some(Waiter { job, mailbox }) => {
                 drop(waiting);

@@ -3,87 +3,17 @@
 use std::collections::HashMap;
 use std::time::SystemTime;
 
-use super::engine::Engine;
+use super::job::{Job, Progress};
+use super::records::Records;
 use crate::codec;
-use crate::model::{
-    Aborted, Answer, Key, Reason, Receipt, Refusal, Request, Seq, Slot, at_most, limits,
-};
+use crate::model::{Answer, Key, Reason, Receipt, Refusal, Request, Seq, Slot, at_most, limits};
 use crate::schedule::FETCH_AHEAD;
 use crate::store::Frame;
 use crate::{Error, Scheduler};
 
-/// What one caller has asked for.
-pub(super) struct Job {
-    pub requests: Vec<Request>,
-    /// Whether they are one transaction, or one each.
-    pub is_atomic: bool,
-}
-
-/// The answers to a job. Those to an atomic one end with its first refusal.
-#[derive(Default)]
-pub(super) struct Verdict {
-    pub answers: Vec<Answer>,
-}
-
-impl Verdict {
-    pub fn into_receipts(self) -> Result<Vec<Receipt>, Aborted> {
-        let answers = self.answers.into_iter().enumerate();
-        answers
-            .map(|(index, answer)| answer.map_err(|refusal| Aborted { index, refusal }))
-            .collect()
-    }
-}
-
-/// How far a group has got.
-pub(super) struct Progress {
-    pub verdicts: Vec<Verdict>,
-    /// The job that is being answered.
-    current: usize,
-}
-
-/// A job, and how many of its requests have been answered.
-#[derive(Clone, Copy)]
-pub(super) struct Position(usize, usize);
-
-impl Progress {
-    pub fn new(jobs: usize) -> Progress {
-        Progress { verdicts: (0..jobs).map(|_| Verdict::default()).collect(), current: 0 }
-    }
-
-    pub fn is_done(&self) -> bool {
-        self.current == self.verdicts.len()
-    }
-
-    pub fn position(&self) -> Position {
-        Position(self.current, self.verdicts.get(self.current).map_or(0, |it| it.answers.len()))
-    }
-
-    pub fn rewind(&mut self, Position(job, answered): Position) {
-        self.current = job;
-        for (index, verdict) in self.verdicts.iter_mut().enumerate().skip(job) {
-            verdict.answers.truncate(if index == job { answered } else { 0 });
-        }
-    }
-
-    /// A result for each job. Those that are not done get the `failure`.
-    pub fn into_results(self, failure: Option<Error>) -> Vec<Result<Verdict, Error>> {
-        let result = |(index, verdict): (usize, Verdict)| match &failure {
-            None => Ok(verdict),
-            Some(_) if index < self.current => Ok(verdict),
-            Some(error)
-                if verdict.answers.is_empty() || matches!(error, Error::OutcomeUnknown(_)) =>
-            {
-                Err(error.clone())
-            }
-            // An earlier frame holds a part of this batch.
-            Some(error) => Err(Error::OutcomeUnknown(Box::new(error.clone()))),
-        };
-        self.verdicts.into_iter().enumerate().map(result).collect()
-    }
-}
-
 pub(super) struct Session<'a> {
-    engine: &'a Engine,
+    records: &'a Records,
+    /// An overlay, which the caller publishes or drops.
     scheduler: &'a mut Scheduler,
     present: Option<Slot>,
     frame: Frame,
@@ -94,41 +24,34 @@ pub(super) struct Session<'a> {
 }
 
 impl<'a> Session<'a> {
-    /// A frame takes no further transaction once it has this many bytes.
-    pub const FRAME_BYTES: usize = 4 * 1024 * 1024;
-
-    pub fn new(engine: &'a Engine, scheduler: &'a mut Scheduler) -> Result<Session<'a>, Error> {
-        let (present, frame) =
-            (scheduler.present(SystemTime::now())?, Frame::new(scheduler.schedule().seq().next()));
-        Ok(Session {
-            engine,
+    pub fn new(records: &'a Records, scheduler: &'a mut Scheduler) -> Session<'a> {
+        let frame = Frame::new(scheduler.schedule().seq().next());
+        Session {
+            records,
             scheduler,
-            present,
+            present: None,
             frame,
             keys: HashMap::new(),
             fetched: HashMap::new(),
-        })
-    }
-
-    pub fn into_frame(self) -> Frame {
-        self.frame
+        }
     }
 
     /// Goes on from `progress` until the jobs are done or the frame has `enough` bytes.
     pub fn run(
-        &mut self,
+        mut self,
         jobs: &[Job],
         progress: &mut Progress,
         enough: usize,
-    ) -> Result<(), Error> {
+    ) -> Result<Frame, Error> {
+        self.present = self.scheduler.present(SystemTime::now())?;
         while let Some(job) = jobs.get(progress.current) {
             let later = &jobs[progress.current + 1..];
-            let answers = &mut progress.verdicts[progress.current].answers;
+            let answers = &mut progress.answers[progress.current];
             let rest = &job.requests[answers.len()..];
             answers.reserve(rest.len());
             for transaction in rest.chunks(if job.is_atomic { usize::MAX } else { 1 }) {
                 if self.frame.bytes().len() >= enough {
-                    return Ok(());
+                    return Ok(self.frame);
                 }
                 if self.lacks_keys(transaction) {
                     let later = later.iter().flat_map(|job| &job.requests);
@@ -141,7 +64,7 @@ impl<'a> Session<'a> {
             }
             progress.current += 1;
         }
-        Ok(())
+        Ok(self.frame)
     }
 
     fn lacks_keys(&self, requests: &[Request]) -> bool {
@@ -153,7 +76,7 @@ impl<'a> Session<'a> {
     fn fetch_keys<'r>(&mut self, coming: impl Iterator<Item = &'r Request>) -> Result<(), Error> {
         let coming = coming.take(limits::TRANSACTION_REQUESTS);
         let keys: Vec<_> = coming.filter_map(|request| request.key.as_ref()).collect();
-        let found = self.engine.store.find_keys(&keys)?;
+        let found = self.records.store.find_keys(&keys)?;
         self.fetched = keys.into_iter().cloned().zip(found).collect();
         Ok(())
     }
@@ -180,7 +103,9 @@ impl<'a> Session<'a> {
                 if has_records {
                     // A key that expired and was used again in there has its first use back.
                     let records = self.frame.records();
-                    self.keys = records.filter_map(|it| Some((it.key?.into(), it.seq))).collect();
+                    self.keys = records
+                        .filter_map(|record| Some((record.key?.into(), record.seq)))
+                        .collect();
                 }
                 break;
             }
@@ -212,12 +137,12 @@ impl<'a> Session<'a> {
 
     /// The request that was committed with `key`, and its receipt, unless they have expired.
     fn original(&self, key: &Key) -> Result<Option<(Request, Receipt)>, Error> {
-        let (store, schedule) = (&self.engine.store, self.scheduler.schedule());
+        let (store, schedule) = (&self.records.store, self.scheduler.schedule());
         let is_live = |seq: &Seq| *seq > schedule.progress().expired;
         let stored;
         let (seq, frames) = match self.keys.get(key) {
             Some(&seq) => (seq, std::slice::from_ref(&self.frame)),
-            // A later number is another instance's, whose commit will overtake this frame.
+            // A later number is another handle's, whose commit will overtake this frame.
             None => {
                 let found = self.fetched.get(key).copied().flatten();
                 match found.filter(|seq| *seq < self.frame.first() && is_live(seq)) {
@@ -233,7 +158,7 @@ impl<'a> Session<'a> {
             return Ok(None);
         }
         let record = frames.iter().flat_map(Frame::records).find(|record| record.seq == seq);
-        let record = record.ok_or_else(|| self.engine.missing(seq))?;
-        self.engine.receipt(record, schedule.roster()).map(Some)
+        let record = record.ok_or_else(|| self.records.missing(seq))?;
+        self.records.decode(record, schedule).map(Some)
     }
 }

@@ -2,15 +2,14 @@
 
 use std::io;
 use std::path::Path;
+use std::sync::Arc;
 use std::thread::{self, JoinHandle};
 
-use parking_lot::MutexGuard;
-
-use super::Options;
-use super::engine::Engine;
+use super::options::Options;
+use super::published::Published;
 use crate::codec;
 use crate::model::Seq;
-use crate::scheduler::Image;
+use crate::scheduler::Image as Checkpoint;
 use crate::store::{Frame, Snapshot, Store};
 use crate::{Error, Scheduler};
 
@@ -25,8 +24,9 @@ const LOG_BYTES_PER_ITEM: usize = 12;
 /// log and the memory that it takes.
 const OVERDUE: usize = 4;
 
-/// What the log has gained since the last snapshot began.
-#[derive(Clone, Copy, Debug, Default)]
+/// What this handle has added to the log since its last snapshot began, or found there on opening.
+/// The commits of other handles do not count, or all of them would write every snapshot.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(super) struct Backlog {
     requests: u64,
     bytes: usize,
@@ -36,10 +36,6 @@ impl Backlog {
     pub fn add(&mut self, frame: &Frame) {
         self.requests += frame.end().0 - frame.first().0;
         self.bytes += frame.bytes().len();
-    }
-
-    pub fn is_due(self, scheduler: &Scheduler, options: &Options) -> bool {
-        self.exceeds(1, scheduler, options)
     }
 
     fn exceeds(self, factor: usize, scheduler: &Scheduler, options: &Options) -> bool {
@@ -67,64 +63,60 @@ impl Snapshots {
         }
         self.failure.clone().map_or(Ok(()), Err)
     }
-}
 
-impl Engine {
-    /// Begins a snapshot in the background. A failure is the store's to refuse later writes for.
-    pub fn snapshot_if_due(&self) {
-        // A backup or a check is holding snapshots off; the next commit will ask again.
-        let Some(mut snapshots) = self.snapshots.try_lock() else { return };
-        if snapshots.running.as_ref().is_some_and(|thread| !thread.is_finished()) {
-            let state = self.state.read();
-            if !state.backlog.exceeds(OVERDUE, &state.scheduler, &self.options) {
-                return;
-            }
+    /// Begins a snapshot in the background, if the `backlog` calls for one.
+    pub fn start_if_due(
+        &mut self,
+        backlog: &mut Backlog,
+        options: &Options,
+        store: &Arc<dyn Store>,
+        published: &Published,
+    ) {
+        let is_running = self.running.as_ref().is_some_and(|thread| !thread.is_finished());
+        if !backlog.exceeds(if is_running { OVERDUE } else { 1 }, &published.get(), options) {
+            return;
         }
-        if let Ok(image) = self.begin_snapshot(&mut snapshots) {
-            let store = self.store.clone();
-            let builder = thread::Builder::new().name("reslot snapshot".into());
-            match builder.spawn(move || save(&*store, image)) {
-                Ok(thread) => snapshots.running = Some(thread),
-                Err(error) => snapshots.failure = Some(thread_error(error)),
-            }
+        *backlog = Backlog::default();
+        let (store, checkpoint) = (store.clone(), self.begin(published, false));
+        let save = move || write(checkpoint, |snapshot| store.save(snapshot)).map(drop);
+        match thread::Builder::new().name("reslot snapshot".into()).spawn(save) {
+            Ok(thread) => self.running = Some(thread),
+            Err(error) => self.failure = Some(thread_error(error)),
         }
     }
 
-    pub fn snapshot_now(&self) -> Result<Seq, Error> {
-        self.refresh()?;
-        let mut snapshots = self.snapshots.lock();
-        let image = self.begin_snapshot(&mut snapshots)?;
-        let seq = image.header.progress.seq;
-        snapshots.failure = save(&*self.store, image).err();
-        snapshots.finish().map(|()| seq)
+    /// Writes a snapshot on this thread, and gives its last request.
+    pub fn save(&mut self, store: &dyn Store, published: &Published) -> Result<Seq, Error> {
+        let saved = write(self.begin(published, false), |snapshot| store.save(snapshot));
+        self.failure = saved.clone().err();
+        saved
     }
 
-    /// No snapshot runs, and so nothing is pruned, while the guard lives.
-    pub fn pause_snapshots(&self) -> MutexGuard<'_, Snapshots> {
-        let mut snapshots = self.snapshots.lock();
-        // A failure stays noted for the next snapshot and for `close`.
-        let _ = snapshots.finish();
-        snapshots
+    /// Like [`Snapshots::save`], with every page and through [`Store::compact`].
+    pub fn compact(&mut self, store: &dyn Store, published: &Published) -> Result<Seq, Error> {
+        let saved = write(self.begin(published, true), |snapshot| store.compact(snapshot));
+        self.failure = saved.clone().err();
+        saved
     }
 
-    fn begin_snapshot(&self, snapshots: &mut Snapshots) -> Result<Image, Error> {
-        let has_failed = snapshots.finish().is_err();
-        let mut state = self.state.write();
-        self.can_write(&state)?;
-        let image = state.scheduler.image();
-        state.scheduler.mark_saved();
-        state.backlog = Backlog::default();
-        Ok(if has_failed { image.whole() } else { image })
+    /// What the next snapshot has to write. A commit that is under way may publish a state in
+    /// which these pages still count as changed, which only has them written once more.
+    fn begin(&mut self, published: &Published, is_whole: bool) -> Checkpoint {
+        let has_failed = self.finish().is_err();
+        let mut overlay = published.overlay();
+        let checkpoint = overlay.image();
+        overlay.mark_saved();
+        published.publish(overlay);
+        if is_whole || has_failed { checkpoint.whole() } else { checkpoint }
     }
 }
 
-fn save(store: &dyn Store, image: Image) -> Result<(), Error> {
-    let progress = image.header.progress;
-    store.save(Snapshot {
-        seq: progress.seq,
-        expired: progress.expired,
-        pages: &mut codec::pages(image),
-    })
+fn write(
+    checkpoint: Checkpoint,
+    save: impl FnOnce(Snapshot<'_>) -> Result<(), Error>,
+) -> Result<Seq, Error> {
+    let (seq, expired) = (checkpoint.header.progress.seq, checkpoint.header.progress.expired);
+    save(Snapshot { seq, expired, pages: &mut codec::pages(checkpoint) }).map(|()| seq)
 }
 
 fn thread_error(cause: io::Error) -> Error {

@@ -31,9 +31,7 @@ impl MemoryStore {
             history: Mutex::new(History::new(seed.snapshot.expired)),
         };
         for frame in seed.history {
-            let (frame, mut history) = (frame?, store.history.lock());
-            history.check_next(&frame)?;
-            history.push(&frame);
+            store.append(&frame?)?;
         }
         store.save(seed.snapshot)?;
         Ok(store)
@@ -43,9 +41,7 @@ impl MemoryStore {
 impl Store for MemoryStore {
     fn append(&self, frame: &Frame) -> Result<Appended, Error> {
         let mut history = self.history.lock();
-        if frame.first() != history.last().next() {
-            return Ok(Appended::Overtaken);
-        }
+        history.check_next(frame)?;
         history.push(frame);
         Ok(Appended::Durable)
     }

@@ -6,7 +6,8 @@ use std::time::Duration;
 
 use super::workload::Call;
 use super::*;
-use crate::database::session::{Job, Progress, Session};
+use crate::database::job::{Job, Progress};
+use crate::database::session::Session;
 use crate::{Booking, Policy, Request, Settings};
 
 #[test]
@@ -20,11 +21,12 @@ fn waiting_threads_share_a_sync() {
     };
     thread::scope(|scope| {
         (0..32).for_each(|number| drop(scope.spawn(move || book(number))));
-        // A query holds up the first commit as a slow disk would, and the others queue.
-        let linger = |_: &_| (start.wait(), thread::sleep(Duration::from_millis(300)));
-        database.read(linger).unwrap();
+        // This holds up the first commit as a slow disk would, and the others queue.
+        let _committing = database.engine.committing.lock();
+        start.wait();
+        thread::sleep(Duration::from_millis(300));
     });
-    let syncs = database.engine.store.read_back().unwrap().log.len();
+    let syncs = database.engine.store().read_back().unwrap().log.len();
     assert!(syncs <= 8, "32 commits took {syncs} frames");
 }
 
@@ -36,10 +38,10 @@ fn an_abort_gives_an_expired_key_its_first_use_back() {
     let jobs = [vec![book("alice").key("k")], doomed, vec![book("alice").key("k")]];
     let jobs = jobs.map(|requests| Job { requests, is_atomic: true });
 
-    let (mut state, mut progress) = (database.engine.state.write(), Progress::new(3));
-    let mut session = Session::new(&database.engine, &mut state.scheduler).unwrap();
+    let (mut overlay, mut progress) = (database.engine.published.overlay(), Progress::new(3));
+    let session = Session::new(&database.engine.records, &mut overlay);
     session.run(&jobs, &mut progress, usize::MAX).unwrap();
-    assert_eq!(progress.verdicts[2].answers, progress.verdicts[0].answers);
+    assert_eq!(progress.answers[2], progress.answers[0]);
 }
 
 /// A transaction that was answered.

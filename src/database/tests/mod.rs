@@ -12,7 +12,6 @@ use std::sync::Arc;
 
 use self::workload::model::Verdict;
 use self::workload::{Model, Workload};
-use super::engine::Engine;
 use super::{Database, Options};
 use crate::Error;
 use crate::store::disk::{Fault, Purpose, SimulatedDisk};
@@ -32,7 +31,7 @@ fn open(options: &Options) -> Result<Database, Error> {
     let (store, contents) =
         DirectoryStore::open(options.disk.clone(), Path::new(PATH), Access::Write)?;
     store.set_segment_bytes(SEGMENT_BYTES);
-    Engine::start(options, PATH.into(), Arc::new(store), contents)
+    options.start(Some(PATH.into()), Arc::new(store), contents)
 }
 
 /// The one of `allowed` that `database` holds.

@@ -1,0 +1,103 @@
+//! The handle's requests and previews.
+
+use super::handle::Database;
+use super::job::Job;
+use crate::Error;
+use crate::model::{Aborted, Answer, Booking, Id, Receipt, Request};
+use crate::scheduler::gather_transaction;
+
+/// Requests. Each is answered only once it is durable.
+impl Database {
+    /// Carries out any request.
+    ///
+    /// # Errors
+    ///
+    /// After [`Error::OutcomeUnknown`] the request may or may not have been committed. After any
+    /// other error it has not.
+    pub fn submit(&self, request: impl Into<Request>) -> Result<Answer, Error> {
+        self.batch([request])?.pop().ok_or(Error::Closed)
+    }
+
+    /// Books an appointment. With a [retry key](Booking::key) it is a [`Request`], for
+    /// [`Database::submit`].
+    ///
+    /// # Errors
+    ///
+    /// As for [`Database::submit`].
+    pub fn book(&self, booking: Booking) -> Result<Answer, Error> {
+        self.submit(booking)
+    }
+
+    /// Cancels an appointment.
+    ///
+    /// # Errors
+    ///
+    /// As for [`Database::submit`].
+    pub fn cancel(&self, id: impl Into<Id>) -> Result<Answer, Error> {
+        self.submit(Request::cancel(id))
+    }
+
+    /// Carries out requests in order, each on its own merits, with one sync for them all (or for
+    /// every few megabytes). There is one answer for each.
+    ///
+    /// # Errors
+    ///
+    /// After [`Error::OutcomeUnknown`] the requests up to some point may have been committed.
+    /// After any other error none has.
+    pub fn batch(
+        &self,
+        requests: impl IntoIterator<Item: Into<Request>>,
+    ) -> Result<Vec<Answer>, Error> {
+        self.engine.commit(Job::batch(requests))
+    }
+
+    /// Carries out all of the requests, in order, or none. Each sees the ones before it.
+    ///
+    /// ```
+    /// use reslot::{Booking, Database, Settings};
+    ///
+    /// let database = Database::in_memory(Settings::numbered(1))?;
+    /// let couple = [Booking::new("alice", 9..10), Booking::new("bob", 9..10)];
+    /// assert_eq!(database.transaction(couple)?.unwrap_err().index, 1);
+    /// assert!(database.get("alice")?.is_none());
+    /// # Ok::<(), reslot::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// As for [`Database::submit`].
+    pub fn transaction(
+        &self,
+        requests: impl IntoIterator<Item: Into<Request>>,
+    ) -> Result<Result<Vec<Receipt>, Aborted>, Error> {
+        let answers = match gather_transaction(requests) {
+            Ok(requests) => self.engine.commit(Job { requests, is_atomic: true })?,
+            Err(aborted) => return Ok(Err(aborted)),
+        };
+        let receipt =
+            |(answer, index): (Answer, _)| answer.map_err(|refusal| Aborted { index, refusal });
+        Ok(answers.into_iter().zip(0..).map(receipt).collect())
+    }
+
+    /// The answer that a request would get now. Nothing is committed, so another request may get
+    /// in first. It works on a read-only handle too.
+    ///
+    /// # Errors
+    ///
+    /// As for [`Database::read`].
+    pub fn preview(&self, request: impl Into<Request>) -> Result<Answer, Error> {
+        self.preview_batch([request])?.pop().ok_or(Error::Closed)
+    }
+
+    /// The answers that a [`batch`](Database::batch) would get now. Nothing is committed.
+    ///
+    /// # Errors
+    ///
+    /// As for [`Database::read`].
+    pub fn preview_batch(
+        &self,
+        requests: impl IntoIterator<Item: Into<Request>>,
+    ) -> Result<Vec<Answer>, Error> {
+        self.engine.preview(Job::batch(requests))
+    }
+}

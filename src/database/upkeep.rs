@@ -1,0 +1,76 @@
+//! Snapshots, compaction and checks that the user asks for.
+
+use super::handle::Database;
+use super::recovery;
+use super::snapshots::Backlog;
+use crate::Error;
+use crate::model::Seq;
+
+/// Upkeep.
+impl Database {
+    /// Writes a snapshot now and prunes the log behind it, which otherwise happens by itself.
+    /// Commits go on meanwhile. Returns the last request that it includes.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::ReadOnly`], or the snapshot could not be written.
+    pub fn snapshot(&self) -> Result<Seq, Error> {
+        let engine = &self.engine;
+        engine.latest()?;
+        let mut snapshots = engine.snapshots.lock();
+        *engine.begin_writing()? = Backlog::default();
+        snapshots.save(engine.store(), &engine.published)
+    }
+
+    /// Rewrites the storage, so that nothing remains of what is neither current nor in a receipt
+    /// that is still [retained](crate::Settings::retention()). Commits wait meanwhile; queries go
+    /// on. Returns the last request that was committed before it.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::ReadOnly`], or the storage could not be rewritten. Nothing is lost then, but the
+    /// old data may remain.
+    pub fn compact(&self) -> Result<Seq, Error> {
+        let engine = &self.engine;
+        let mut snapshots = engine.pause_snapshots();
+        let mut backlog = engine.begin_writing()?;
+        let _turn = engine.take_turn()?;
+        *backlog = Backlog::default();
+        snapshots.compact(engine.store(), &engine.published)
+    }
+
+    /// Verifies everything: the schedule and its indexes, the paper's invariants, every stored
+    /// checksum and receipt, and that recovering now would give this very state. Commits wait
+    /// while the stored data is read.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Damaged`], with the file at fault.
+    pub fn check(&self) -> Result<(), Error> {
+        let (engine, records) = (&self.engine, &self.engine.records);
+        let _no_snapshot = engine.pause_snapshots();
+        let no_commit = engine.committing.lock();
+        let (live, contents) = (engine.latest()?, engine.store().read_back()?);
+        drop(no_commit);
+        let (stored, _) = recovery::recover(contents)?;
+        live.check()?;
+        let progress = stored.schedule().progress();
+        // What is stored can be ahead: others may have committed, or a failed write succeeded.
+        if progress.seq <= live.schedule().seq() && !stored.is_same_as(&live) {
+            return Err(Error::damaged(
+                &records.location,
+                "what is stored is not what is in memory",
+            ));
+        }
+        for frame in records.frames(progress.expired, progress.seq) {
+            // Another handle may have pruned them since.
+            if matches!(frame, Err(Error::Expired { .. })) {
+                break;
+            }
+            frame?
+                .records()
+                .try_for_each(|record| records.decode(record, stored.schedule()).map(drop))?;
+        }
+        Ok(())
+    }
+}
