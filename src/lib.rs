@@ -98,6 +98,7 @@ mod database;
 mod error;
 #[cfg(feature = "formats")]
 pub mod formats;
+mod layered;
 mod model;
 pub mod reservations;
 mod schedule;

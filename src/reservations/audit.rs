@@ -58,7 +58,7 @@ impl Tally {
 impl Audit {
     pub(super) fn of(plan: &Plan) -> Audit {
         let levels = plan.timetable.levels;
-        let jobs: Vec<Job> = plan.jobs.values().copied().collect();
+        let jobs: Vec<Job> = plan.jobs().map(|(_, job)| job).collect();
         let windows = ledger::windows(&jobs, levels);
         let mut intervals = BTreeMap::<_, Tally>::new();
         for &(track, window, jobs) in &windows {

@@ -28,7 +28,7 @@ impl Occupant {
 }
 
 /// The reservations that the jobs of one window made in one interval.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 struct Claim {
     /// Where the interval begins.
     offset: u8,
@@ -46,7 +46,7 @@ pub(super) struct Standing {
     pub(super) seated: u64,
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub(super) struct Block {
     /// Sorted by offset.
     occupants: SmallVec<[Occupant; 1]>,
@@ -59,10 +59,6 @@ fn offset(position: u64) -> u8 {
 }
 
 impl Block {
-    pub(super) fn is_empty(&self) -> bool {
-        self.occupants.is_empty() && self.claims.is_empty()
-    }
-
     /// How many occupants and how many stored reservations it has.
     pub(super) fn totals(&self) -> (u64, u64) {
         let reservations = self.claims.iter().map(|claim| u64::from(claim.count));

@@ -75,7 +75,7 @@ impl Plan {
 
     fn check_balance(&self) -> Result<(), Broken> {
         let machines = self.delegation.machines.get() as usize;
-        let mut delegated: Vec<_> = self.jobs.values().map(|it| (it.window, it.machine)).collect();
+        let mut delegated: Vec<_> = self.jobs().map(|(_, job)| (job.window, job.machine)).collect();
         delegated.sort_unstable();
         for jobs in delegated.chunk_by(|a, b| a.0 == b.0) {
             let window = jobs[0].0;

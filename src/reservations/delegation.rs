@@ -3,27 +3,26 @@
 //! Of the `n` jobs that have the same aligned window, every machine holds ⌊n/m⌋ or ⌈n/m⌉, and the
 //! earliest machines hold the extra ones.
 
-use std::collections::BTreeSet;
 use std::num::NonZeroU32;
 
-use hashbrown::HashMap;
-use hashbrown::hash_map::Entry;
+use imbl::OrdSet;
 
 use super::pecking::Operation;
 use super::{Job, JobId, Machine};
 use crate::Window;
+use crate::layered::LayeredMap;
 
 #[derive(Clone, Debug)]
 pub(super) struct Delegation {
     pub(super) machines: NonZeroU32,
-    windows: HashMap<Window, Members>,
+    pub(super) windows: LayeredMap<Window, Members>,
 }
 
 /// The jobs of one window. Most windows have one, which is not worth the node of a tree.
 #[derive(Clone, Debug)]
-enum Members {
+pub(super) enum Members {
     One((Machine, JobId)),
-    Many(BTreeSet<(Machine, JobId)>),
+    Many(OrdSet<(Machine, JobId)>),
 }
 
 impl Members {
@@ -37,12 +36,12 @@ impl Members {
 
 impl Delegation {
     pub(super) fn new(machines: NonZeroU32) -> Delegation {
-        Delegation { machines, windows: HashMap::new() }
+        Delegation { machines, windows: LayeredMap::default() }
     }
 
     /// How many jobs have this window.
     pub(super) fn count(&self, window: Window) -> usize {
-        self.windows.get(&window).map_or(0, Members::len)
+        self.windows.get(window).map_or(0, Members::len)
     }
 
     /// The machine whose turn it is to take a job with this window.
@@ -57,34 +56,33 @@ impl Delegation {
     /// The job that has to leave its machine if `job` is to leave without upsetting the balance:
     /// one on the machine that had the last turn, unless `job` is there itself.
     fn donor(&self, job: &Job) -> Option<JobId> {
-        let Members::Many(members) = self.windows.get(&job.window)? else { return None };
+        let Members::Many(members) = self.windows.get(job.window)? else { return None };
         let machine = self.turn(members.len() - 1);
         if machine == job.machine {
             return None;
         }
-        let mut delegated = members.range((machine, JobId(0))..=(machine, JobId(u64::MAX)));
-        delegated.next_back().map(|&(_, id)| id)
+        let last = members.get_prev(&(machine, JobId(u64::MAX)));
+        last.filter(|member| member.0 == machine).map(|&(_, id)| id)
     }
 
     pub(super) fn add(&mut self, id: JobId, job: &Job) {
         let member = (job.machine, id);
-        let entry = self.windows.entry(job.window).and_modify(|members| match members {
-            Members::One(first) => *members = Members::Many(BTreeSet::from([*first, member])),
-            Members::Many(members) => {
-                members.insert(member);
+        match self.windows.get_mut(job.window) {
+            None => self.windows.set(job.window, Some(Members::One(member))),
+            Some(Members::Many(members)) => drop(members.insert(member)),
+            Some(&mut Members::One(first)) => {
+                self.windows
+                    .set(job.window, Some(Members::Many(OrdSet::from_iter([first, member]))));
             }
-        });
-        entry.or_insert(Members::One(member));
+        }
     }
 
     pub(super) fn remove(&mut self, id: JobId, job: &Job) {
-        let Entry::Occupied(mut entry) = self.windows.entry(job.window) else { return };
-        if let Members::Many(members) = entry.get_mut()
-            && members.len() > 1
-        {
-            members.remove(&(job.machine, id));
-        } else {
-            entry.remove();
+        match self.windows.get_mut(job.window) {
+            Some(Members::Many(members)) if members.len() > 1 => {
+                members.remove(&(job.machine, id));
+            }
+            _ => self.windows.set(job.window, None),
         }
     }
 }

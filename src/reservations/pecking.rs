@@ -113,10 +113,7 @@ impl<'a> Operation<'a> {
 
     /// Sets what the plan stores about a job, and notes the change.
     pub(super) fn write(&mut self, id: JobId, after: Option<Job>) {
-        let before = match after {
-            Some(job) => self.plan.jobs.insert(id, job),
-            None => self.plan.jobs.remove(&id),
-        };
+        let before = self.plan.record(id, after);
         self.step.changes.push(Change { job: id, before, after });
     }
 }

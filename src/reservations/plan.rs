@@ -3,14 +3,13 @@
 use std::fmt;
 use std::num::NonZeroU32;
 
-use hashbrown::HashMap;
-
 use super::delegation::Delegation;
 use super::level::Levels;
 use super::pecking::Operation;
 use super::timetable::Timetable;
 use super::trimming::Trimmer;
 use super::{Aligned, Job, JobId, Machine, Step, Trimming};
+use crate::layered::LayeredMap;
 use crate::{Slot, Trim, Window};
 
 /// A schedule of unit jobs on identical machines, kept by the paper's algorithm.
@@ -19,7 +18,8 @@ use crate::{Slot, Trim, Window};
 /// number of machines.
 #[derive(Clone, Debug)]
 pub struct Plan {
-    pub(super) jobs: HashMap<JobId, Job>,
+    pub(super) jobs: LayeredMap<JobId, Job>,
+    len: usize,
     pub(super) delegation: Delegation,
     pub(super) trimmer: Trimmer,
     pub(super) timetable: Timetable,
@@ -53,7 +53,8 @@ impl Plan {
     /// A plan with no jobs.
     pub fn new(machines: NonZeroU32, trim: Trim) -> Plan {
         Plan {
-            jobs: HashMap::new(),
+            jobs: LayeredMap::default(),
+            len: 0,
             delegation: Delegation::new(machines),
             trimmer: Trimmer::new(trim),
             timetable: Timetable::new(Levels::Three),
@@ -87,7 +88,7 @@ impl Plan {
         window: Window,
         usable: impl Fn(Machine, Slot) -> bool,
     ) -> Result<Step, Rejected> {
-        if self.jobs.contains_key(&job) {
+        if self.job(job).is_some() {
             return Err(Rejected::Duplicate);
         }
         let aligned = Aligned::inside(window).ok_or(Rejected::EmptyWindow)?;
@@ -105,7 +106,7 @@ impl Plan {
         if seated {
             operation.rebuild(machine);
         }
-        if seated && operation.plan.jobs.contains_key(&job) {
+        if seated && operation.plan.job(job).is_some() {
             return Ok(operation.step.net());
         }
         // A stranded job has lost its seat even if its record is unchanged, so it must stay listed.
@@ -130,27 +131,42 @@ impl Plan {
 
     /// Where a job is.
     pub fn job(&self, job: JobId) -> Option<Job> {
-        self.jobs.get(&job).copied()
+        self.jobs.get(job).copied()
     }
 
     /// Every job, in an order that differs from run to run.
     pub fn jobs(&self) -> impl Iterator<Item = (JobId, Job)> {
-        self.jobs.iter().map(|(&id, &job)| (id, job))
+        self.jobs.iter().map(|(id, &job)| (id, job))
     }
 
     /// How many jobs it has.
     pub fn len(&self) -> usize {
-        self.jobs.len()
+        self.len
     }
 
     /// Whether it has no jobs.
     pub fn is_empty(&self) -> bool {
-        self.jobs.is_empty()
+        self.len == 0
     }
 
     /// The machines whose trimming is not in its default state, in order.
     pub(crate) fn trimming(&self) -> impl Iterator<Item = (Machine, Trimming)> {
         self.trimmer.states().filter(|&(_, state)| state != Trimming::default())
+    }
+
+    /// Stores or removes the record of a job, and returns the one that it replaces.
+    pub(super) fn record(&mut self, id: JobId, job: Option<Job>) -> Option<Job> {
+        let old = self.job(id);
+        self.len = self.len + usize::from(job.is_some()) - usize::from(old.is_some());
+        self.jobs.set(id, job);
+        old
+    }
+
+    /// See [`Layered::settle`](crate::layered::Layered::settle).
+    pub(crate) fn settle(&mut self) {
+        self.jobs.settle();
+        self.delegation.windows.settle();
+        self.timetable.settle();
     }
 
     /// Counts a job towards its window's balance and its machine's n*.

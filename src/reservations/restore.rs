@@ -28,7 +28,7 @@ impl Plan {
 
         let old: Vec<_> = jobs.iter().filter_map(|&(id, _)| Some((id, self.forget(id)?))).collect();
         for (id, job) in present() {
-            if self.jobs.contains_key(&id) || self.timetable.occupant(&job).is_some() {
+            if self.job(id).is_some() || self.timetable.occupant(&job).is_some() {
                 for &(id, _) in jobs {
                     self.forget(id);
                 }
@@ -59,7 +59,8 @@ impl Plan {
     }
 
     fn forget(&mut self, id: JobId) -> Option<Job> {
-        let job = self.jobs.remove(&id)?;
+        let job = self.job(id)?;
+        self.record(id, None);
         self.dismiss(id, &job);
         self.timetable.unseat(id, &job);
         self.timetable.withdraw(&job);
@@ -68,7 +69,7 @@ impl Plan {
     }
 
     fn remember(&mut self, id: JobId, job: Job) {
-        self.jobs.insert(id, job);
+        self.record(id, Some(job));
         self.enrol(id, &job);
         self.timetable.seat(id, &job);
         self.timetable.reserve(&job);

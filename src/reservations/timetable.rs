@@ -3,20 +3,18 @@
 //! Only blocks with an occupant or a job's reservation exist, at most three for each job, so
 //! neither the width of a window nor the number of machines costs anything.
 
-use hashbrown::HashMap;
-use hashbrown::hash_map::Entry;
-
 use super::block::{self, Block, Occupant};
 use super::level::Levels;
 use super::track::Track;
 use super::{Aligned, Job, JobId, Level};
+use crate::layered::LayeredMap;
 
 #[derive(Clone, Debug)]
 pub(super) struct Timetable {
     pub(super) levels: Levels,
-    blocks: HashMap<(Track, u64), Block>,
+    blocks: LayeredMap<(Track, u64), Block>,
     /// For each window above level 0, the reservations made for its jobs: two each.
-    reserved: HashMap<(Track, Aligned), u64>,
+    reserved: LayeredMap<(Track, Aligned), u64>,
     /// Stands for every block that does not exist.
     empty: Block,
 }
@@ -29,8 +27,8 @@ impl Timetable {
     pub(super) fn new(levels: Levels) -> Timetable {
         Timetable {
             levels,
-            blocks: HashMap::new(),
-            reserved: HashMap::new(),
+            blocks: LayeredMap::default(),
+            reserved: LayeredMap::default(),
             empty: Block::default(),
         }
     }
@@ -41,16 +39,16 @@ impl Timetable {
 
     /// The block that contains `position`.
     pub(super) fn block(&self, track: Track, position: u64) -> &Block {
-        self.blocks.get(&key(track, position)).unwrap_or(&self.empty)
+        self.blocks.get(key(track, position)).unwrap_or(&self.empty)
     }
 
     pub(super) fn blocks(&self) -> impl Iterator<Item = &Block> {
-        self.blocks.values()
+        self.blocks.iter().map(|(_, block)| block)
     }
 
     /// How many jobs have a window above level 0.
     pub(super) fn jobs(&self, track: Track, window: Aligned) -> u64 {
-        self.reserved.get(&(track, window)).map_or(0, |reserved| reserved / 2)
+        self.reserved.get((track, window)).map_or(0, |reserved| reserved / 2)
     }
 
     /// Who sits in the slot that `job` names.
@@ -61,22 +59,24 @@ impl Timetable {
     /// Seats a job, and returns the one that this unseats.
     pub(super) fn seat(&mut self, id: JobId, job: &Job) -> Option<Occupant> {
         let occupant = Occupant::new(id, job.positions().order, job.position());
-        self.blocks.entry(key(job.track(), job.position())).or_default().seat(occupant)
+        self.blocks.update(key(job.track(), job.position()), |block| block.seat(occupant))
     }
 
     /// Unseats a job, unless that has happened already.
     pub(super) fn unseat(&mut self, id: JobId, job: &Job) {
-        self.shrink(job.track(), job.position(), |block| block.unseat(id, job.position()));
+        self.blocks
+            .update(key(job.track(), job.position()), |block| block.unseat(id, job.position()));
     }
 
     /// Adds the next reservation in the round-robin of the job's window, and returns its interval:
     /// the leftmost of those that have the fewest. Level 0 makes none.
     pub(super) fn reserve(&mut self, job: &Job) -> Option<Aligned> {
         let (track, window, order) = (job.track(), job.positions(), self.interval_order(job)?);
-        let reserved = self.reserved.entry((track, window)).or_default();
-        let interval = window.part(order, *reserved);
-        *reserved += 1;
-        self.blocks.entry(key(track, interval.from)).or_default().reserve(interval, window.order);
+        let made =
+            self.reserved.update((track, window), |count| std::mem::replace(count, *count + 1));
+        let interval = window.part(order, made);
+        self.blocks
+            .update(key(track, interval.from), |block| block.reserve(interval, window.order));
         Some(interval)
     }
 
@@ -84,15 +84,12 @@ impl Timetable {
     /// rightmost of those that have the most.
     pub(super) fn withdraw(&mut self, job: &Job) -> Option<Aligned> {
         let (track, window, order) = (job.track(), job.positions(), self.interval_order(job)?);
-        let Entry::Occupied(mut reserved) = self.reserved.entry((track, window)) else {
-            return None;
-        };
-        *reserved.get_mut() -= 1;
-        let interval = window.part(order, *reserved.get());
-        if *reserved.get() == 0 {
-            reserved.remove();
-        }
-        self.shrink(track, interval.from, |block| block.withdraw(interval, window.order));
+        let left = self
+            .reserved
+            .update((track, window), |count| count.checked_sub(1).inspect(|&left| *count = left))?;
+        let interval = window.part(order, left);
+        self.blocks
+            .update(key(track, interval.from), |block| block.withdraw(interval, window.order));
         Some(interval)
     }
 
@@ -101,12 +98,8 @@ impl Timetable {
         (level != Level::Zero).then(|| level.interval_order())
     }
 
-    fn shrink(&mut self, track: Track, position: u64, change: impl FnOnce(&mut Block)) {
-        if let Entry::Occupied(mut block) = self.blocks.entry(key(track, position)) {
-            change(block.get_mut());
-            if block.get().is_empty() {
-                block.remove();
-            }
-        }
+    pub(super) fn settle(&mut self) {
+        self.blocks.settle();
+        self.reserved.settle();
     }
 }

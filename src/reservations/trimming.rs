@@ -4,7 +4,7 @@
 //! deamortized rebuild is in progress for as long as a job sits on the old parity, and so needs no
 //! state of its own.
 
-use std::collections::{BTreeMap, BTreeSet};
+use imbl::{OrdMap, OrdSet};
 
 use super::pecking::Operation;
 use super::{Job, JobId, MACHINE_SLACK, Machine};
@@ -48,33 +48,33 @@ impl Trimming {
 pub(super) struct Trimmer {
     pub(super) trim: Trim,
     /// Empty if trimming is off.
-    machines: BTreeMap<Machine, Roster>,
+    machines: OrdMap<Machine, Workload>,
 }
 
 #[derive(Clone, Debug, Default)]
-struct Roster {
+struct Workload {
     state: Trimming,
     /// The machine's jobs: those that keep to odd slots in the second set, the rest in the first.
-    jobs: [BTreeSet<JobId>; 2],
+    jobs: [OrdSet<JobId>; 2],
 }
 
-impl Roster {
-    fn side(&mut self, job: &Job) -> &mut BTreeSet<JobId> {
+impl Workload {
+    fn side(&mut self, job: &Job) -> &mut OrdSet<JobId> {
         &mut self.jobs[usize::from(job.interleaved && job.slot.0 % 2 == 1)]
     }
 
-    fn current(&self) -> &BTreeSet<JobId> {
+    fn current(&self) -> &OrdSet<JobId> {
         &self.jobs[usize::from(self.state.odd)]
     }
 
-    fn old(&self) -> &BTreeSet<JobId> {
+    fn old(&self) -> &OrdSet<JobId> {
         &self.jobs[usize::from(!self.state.odd)]
     }
 }
 
 impl Trimmer {
     pub(super) fn new(trim: Trim) -> Trimmer {
-        Trimmer { trim, machines: BTreeMap::new() }
+        Trimmer { trim, machines: OrdMap::new() }
     }
 
     pub(super) fn interleaves(&self) -> bool {
@@ -82,11 +82,11 @@ impl Trimmer {
     }
 
     pub(super) fn state(&self, machine: Machine) -> Trimming {
-        self.machines.get(&machine).map(|roster| roster.state).unwrap_or_default()
+        self.machines.get(&machine).map(|workload| workload.state).unwrap_or_default()
     }
 
     pub(super) fn states(&self) -> impl Iterator<Item = (Machine, Trimming)> {
-        self.machines.iter().map(|(&machine, roster)| (machine, roster.state))
+        self.machines.iter().map(|(&machine, workload)| (machine, workload.state))
     }
 
     pub(super) fn set(&mut self, machine: Machine, state: Trimming) {
@@ -111,8 +111,8 @@ impl Trimmer {
     }
 
     pub(super) fn remove(&mut self, id: JobId, job: &Job) {
-        if let Some(roster) = self.machines.get_mut(&job.machine) {
-            roster.side(job).remove(&id);
+        if let Some(workload) = self.machines.get_mut(&job.machine) {
+            workload.side(job).remove(&id);
         }
     }
 }
@@ -121,18 +121,18 @@ impl Operation<'_> {
     /// Does a request's share of rebuilding on a machine that has gained or lost a job.
     pub(super) fn rebuild(&mut self, machine: Machine) {
         let interleaved = self.plan.trimmer.interleaves();
-        let Some(roster) = self.plan.trimmer.machines.get_mut(&machine) else { return };
-        let before = roster.state;
-        let exponent = before.exponent_for(roster.current().len());
-        let begins = roster.old().is_empty() && exponent != before.exponent;
+        let Some(workload) = self.plan.trimmer.machines.get_mut(&machine) else { return };
+        let before = workload.state;
+        let exponent = before.exponent_for(workload.current().len());
+        let begins = workload.old().is_empty() && exponent != before.exponent;
         if begins {
-            roster.state = Trimming { exponent, odd: before.odd != interleaved };
-            self.step.trimming.push((machine, before, roster.state));
+            workload.state = Trimming { exponent, odd: before.odd != interleaved };
+            self.step.trimming.push((machine, before, workload.state));
         }
         let due: Vec<JobId> = if begins && !interleaved {
-            roster.current().iter().copied().collect()
+            workload.current().iter().copied().collect()
         } else {
-            roster.old().iter().copied().take(CARRIED).collect()
+            workload.old().iter().copied().take(CARRIED).collect()
         };
         for id in due {
             self.carry(id);

@@ -65,7 +65,7 @@ impl Plan {
 
     /// Each allowance that is reduced, by machine, parity, level and start. It takes O(n log n).
     pub fn allowances(&self) -> Vec<Allowance> {
-        let jobs: Vec<Job> = self.jobs.values().copied().collect();
+        let jobs: Vec<Job> = self.jobs().map(|(_, job)| job).collect();
         ledger::allowances(&jobs, self.timetable.levels)
     }
 
