@@ -8,7 +8,7 @@ use super::plan::Trimming;
 use super::values::{Clock, Hours, LaneRuns, Policy, Prefer, Trim, Window};
 use super::{Decoded, invalid};
 use crate::model::{self, CalendarSettings, Length, Seq, Settings, Slot, limits};
-use crate::schedule::{self, Progress, Region};
+use crate::schedule::{self, Progress, SeatSet};
 use crate::scheduler::{self, PlanHeader};
 
 #[derive(Serialize, Deserialize)]
@@ -49,7 +49,7 @@ struct Member<'a> {
 impl<'a> Header<'a> {
     pub fn new(header: &'a scheduler::Header) -> Header<'a> {
         let scheduler::Header { settings, members, closures, progress, plan } = header;
-        let closures = closures.patches(model::Window::ALL);
+        let closures = closures.blocks(model::Window::ALL);
         Header {
             seq: progress.seq.0,
             expired: progress.expired.0,
@@ -75,7 +75,7 @@ impl<'a> Header<'a> {
         {
             return invalid("header");
         }
-        let mut closures = Region::default();
+        let mut closures = SeatSet::default();
         for (window, lanes) in self.closures {
             let lanes = lanes.read()?;
             closures.update(window.into(), |closed| *closed |= &lanes);

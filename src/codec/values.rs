@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{Decoded, invalid};
 use crate::model::{self, Slot};
-use crate::schedule::{self, Lane, Lanes};
+use crate::schedule::{self, ResourceId, ResourceSet};
 
 /// Declares a stored enum with the same variants as a model enum that has no fields.
 macro_rules! mirror {
@@ -88,7 +88,7 @@ impl Place {
     }
 
     pub fn read(self) -> Decoded<schedule::Place> {
-        let place = Lane::new(self.lane.into())
+        let place = ResourceId::new(self.lane.into())
             .map(|lane| schedule::Place { start: Slot(self.start), lane });
         place.map_or_else(|| invalid("resource number"), Ok)
     }
@@ -99,7 +99,7 @@ impl Place {
 pub(super) struct LaneRuns(Vec<(u16, u16)>);
 
 impl LaneRuns {
-    pub fn new(lanes: &Lanes) -> LaneRuns {
+    pub fn new(lanes: &ResourceSet) -> LaneRuns {
         let mut runs: Vec<(u16, u16)> = Vec::new();
         for lane in lanes.iter().map(|lane| lane.index() as u16) {
             match runs.last_mut() {
@@ -110,13 +110,13 @@ impl LaneRuns {
         LaneRuns(runs)
     }
 
-    pub fn read(self) -> Decoded<Lanes> {
+    pub fn read(self) -> Decoded<ResourceSet> {
         if self.0.iter().any(|run| run.0 > run.1) || self.0.windows(2).any(|it| it[0].1 >= it[1].0)
         {
             return invalid("set of resources");
         }
         let indexes = self.0.into_iter().flat_map(|(first, last)| first..=last);
-        Ok(indexes.filter_map(|index| Lane::new(index.into())).collect())
+        Ok(indexes.filter_map(|index| ResourceId::new(index.into())).collect())
     }
 }
 

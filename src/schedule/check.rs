@@ -43,7 +43,7 @@ impl Schedule {
                 return Err(Invalid::entry(entry, "shares a seat"));
             }
             let is_closed = !self.roster.in_service().contains(lane)
-                || self.closures.patches(slots).any(|patch| patch.lanes.contains(lane));
+                || self.closures.blocks(slots).any(|block| block.lanes.contains(lane));
             if is_closed && slots.from >= self.now() {
                 return Err(Invalid::entry(entry, "sits on a closed resource"));
             }

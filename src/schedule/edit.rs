@@ -3,7 +3,9 @@
 use std::fmt;
 use std::sync::Arc;
 
-use super::{Amendment, Entry, Handle, Lanes, Patch, Progress, Schedule, Standing, Stir, Terms};
+use super::{
+    Amendment, Block, Entry, Handle, Progress, ResourceSet, Schedule, Standing, Stir, Terms,
+};
 use crate::model::{Revision, Window};
 
 /// A change that would break the schedule's invariant. It comes from a plan that reality has
@@ -38,7 +40,7 @@ pub(super) enum Undo {
     Standing(Handle, Standing),
     Terms(Handle, Box<Terms>),
     Revision(Handle, Revision),
-    Closures(Window, Box<[Patch]>),
+    Closures(Window, Box<[Block]>),
     Roster(Box<Amendment>),
 }
 
@@ -130,8 +132,8 @@ impl Schedule {
     }
 
     /// Lets `change` alter the closed lanes of every slot in `window`.
-    pub(crate) fn update_closures(&mut self, window: Window, change: impl Fn(&mut Lanes)) {
-        self.journal.push(Undo::Closures(window, self.closures.patches(window).collect()));
+    pub(crate) fn update_closures(&mut self, window: Window, change: impl Fn(&mut ResourceSet)) {
+        self.journal.push(Undo::Closures(window, self.closures.blocks(window).collect()));
         self.closures.update(window, change);
         self.doubt(window);
     }
@@ -218,8 +220,8 @@ impl Schedule {
                     entry.revision = revision;
                 }
             }
-            Undo::Closures(window, patches) => {
-                self.closures.replace(window, &patches);
+            Undo::Closures(window, blocks) => {
+                self.closures.replace(window, &blocks);
                 self.doubt(window);
             }
             Undo::Roster(reverse) => {
@@ -262,7 +264,7 @@ impl Schedule {
             Standing::Seated(place) => {
                 self.tree.remove(handle, entry, place, &self.table.entries);
                 let window = Window::at(place.start, entry.terms.length());
-                self.stir(Stir::Seats(Patch { window, lanes: place.lane.into() }));
+                self.stir(Stir::Seats(Block { window, lanes: place.lane.into() }));
                 self.doubt(window);
             }
             Standing::Waiting(_) => {

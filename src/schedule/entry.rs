@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Lane, Lanes, Watch};
+use super::{ResourceId, ResourceSet, Watch};
 use crate::model::{Id, Length, Prefer, Revision, Seq, Slot, Window, Windows};
 
 /// An appointment's number in the table. A new one gets the lowest that is unused.
@@ -13,7 +13,7 @@ pub(crate) struct Handle(pub u32);
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Place {
     pub start: Slot,
-    pub lane: Lane,
+    pub lane: ResourceId,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -78,7 +78,7 @@ pub(crate) struct Details {
     pub windows: Windows,
     pub length: Length,
     /// `None` accepts every resource.
-    pub lanes: Option<Lanes>,
+    pub lanes: Option<ResourceSet>,
     pub pinned: bool,
     pub prefer: Option<Prefer>,
     pub max_moves: Option<u32>,
@@ -136,7 +136,7 @@ impl Terms {
         Length(self.length.into())
     }
 
-    pub fn lanes(&self) -> Option<&Lanes> {
+    pub fn lanes(&self) -> Option<&ResourceSet> {
         self.rare.as_ref()?.lanes.as_ref()
     }
 

@@ -10,14 +10,14 @@ mod direction;
 mod edit;
 mod entry;
 mod ids;
-mod lanes;
 mod pages;
 mod proof;
 mod query;
-mod region;
+mod resources;
 mod roster;
 #[cfg(test)]
 mod samples;
+mod seats;
 mod table;
 mod tree;
 mod vacancy;
@@ -29,11 +29,11 @@ pub(crate) use direction::Direction;
 pub(crate) use edit::{Invalid, Mark};
 pub(crate) use entry::{Details, Entry, Handle, Place, Standing, Terms, Wait};
 pub(crate) use ids::FETCH_AHEAD;
-pub(crate) use lanes::{Lane, Lanes};
 pub(crate) use pages::{PAGE_ITEMS, Pages, SharedPage};
 pub use query::{AgendaItem, Closure};
-pub(crate) use region::{Patch, Region};
+pub(crate) use resources::{ResourceId, ResourceSet};
 pub(crate) use roster::{Amendment, Member, Roster};
+pub(crate) use seats::{Block, SeatSet};
 pub(crate) use tree::{Cell, Mobility, Reach, Tree};
 pub(crate) use waiting::{Stir, Turn, WaitingList, Watch};
 
@@ -50,7 +50,7 @@ use crate::model::{Request, Seq, Slot};
 pub struct Schedule {
     roster: Arc<Roster>,
     /// The lane after the last stands for the resources that are yet to be added.
-    closures: Region,
+    closures: SeatSet,
     progress: Progress,
     table: Table,
     tree: Tree,
@@ -74,7 +74,7 @@ pub(crate) struct Progress {
 
 impl Schedule {
     /// A schedule without appointments.
-    pub(crate) fn new(roster: Roster, closures: Region, progress: Progress) -> Schedule {
+    pub(crate) fn new(roster: Roster, closures: SeatSet, progress: Progress) -> Schedule {
         Schedule {
             roster: Arc::new(roster),
             closures,
@@ -92,7 +92,7 @@ impl Schedule {
         &self.roster
     }
 
-    pub(crate) fn closed(&self) -> &Region {
+    pub(crate) fn closed(&self) -> &SeatSet {
         &self.closures
     }
 

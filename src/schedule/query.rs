@@ -3,7 +3,7 @@
 use std::convert::Infallible;
 use std::ops::ControlFlow;
 
-use super::{Entry, Handle, Lane, Lanes, Roster, Schedule};
+use super::{Entry, Handle, ResourceId, ResourceSet, Roster, Schedule};
 use crate::model::{
     Appointment, Filter, Hours, Id, Resource, Resources, Seq, Settings, Slot, Window,
 };
@@ -77,9 +77,9 @@ impl Schedule {
 
     /// The closures that overlap `window`, cut to it. Opening hours are not among them.
     pub fn closures(&self, window: impl Into<Window>) -> Vec<Closure> {
-        let closures = self.closures.patches(window.into()).map(|patch| Closure {
-            window: patch.window,
-            resources: self.roster.names(&(&patch.lanes & self.roster.in_service())),
+        let closures = self.closures.blocks(window.into()).map(|block| Closure {
+            window: block.window,
+            resources: self.roster.names(&(&block.lanes & self.roster.in_service())),
         });
         let mut closures: Vec<_> = closures.filter(|it| !it.resources.is_empty()).collect();
         closures.dedup_by(|after, before| {
@@ -148,7 +148,7 @@ impl Schedule {
     }
 
     /// Who overlaps `window` on `lanes` (`None`: on any), roughly in order of time.
-    pub(crate) fn seated_in(&self, window: Window, lanes: Option<&Lanes>) -> Vec<Handle> {
+    pub(crate) fn seated_in(&self, window: Window, lanes: Option<&ResourceSet>) -> Vec<Handle> {
         let mut handles = Vec::new();
         let ControlFlow::<Infallible>::Continue(()) = self.tree.visit(
             window,
@@ -164,8 +164,8 @@ impl Schedule {
 }
 
 impl Roster {
-    fn names(&self, lanes: &Lanes) -> Vec<Resource> {
-        lanes.iter().map(|lane: Lane| self.name(lane)).collect()
+    fn names(&self, lanes: &ResourceSet) -> Vec<Resource> {
+        lanes.iter().map(|lane: ResourceId| self.name(lane)).collect()
     }
 }
 

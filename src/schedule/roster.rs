@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use super::{Direction, Lane, Lanes, Place};
+use super::{Direction, Place, ResourceId, ResourceSet};
 use crate::model::{
     CalendarSettings, Clock, Hours, Length, Resource, Resources, Seat, Settings, WallClock, Window,
     Wording,
@@ -27,7 +27,7 @@ impl Member {
 /// The lanes in service that keep the same hours.
 #[derive(Clone, Debug)]
 pub(super) struct Shift {
-    pub lanes: Lanes,
+    pub lanes: ResourceSet,
     hours: Option<Hours>,
 }
 
@@ -35,7 +35,7 @@ pub(super) struct Shift {
 #[derive(Clone, Debug)]
 pub(crate) enum Amendment {
     /// Replaces the member of a lane, adds the next, or with `None` takes the last away.
-    Member(Lane, Option<Member>),
+    Member(ResourceId, Option<Member>),
     /// Replaces all settings but the resources.
     Settings(Box<Settings>),
 }
@@ -46,8 +46,8 @@ pub(crate) struct Roster {
     settings: Settings,
     members: Vec<Member>,
     wall_clock: Option<Arc<dyn WallClock>>,
-    lanes: HashMap<Resource, Lane>,
-    in_service: Lanes,
+    lanes: HashMap<Resource, ResourceId>,
+    in_service: ResourceSet,
     shifts: Vec<Shift>,
 }
 
@@ -63,10 +63,10 @@ impl Roster {
             members: Vec::new(),
             wall_clock,
             lanes: HashMap::new(),
-            in_service: Lanes::new(),
+            in_service: ResourceSet::EMPTY,
             shifts: Vec::new(),
         };
-        for (member, lane) in members.into_iter().zip((0..).map_while(Lane::new)) {
+        for (member, lane) in members.into_iter().zip((0..).map_while(ResourceId::new)) {
             roster.amend(Amendment::Member(lane, Some(member)));
         }
         roster
@@ -105,7 +105,7 @@ impl Roster {
     }
 
     /// Enters a lane in what is derived, if it is in service.
-    fn enlist(&mut self, lane: Lane) {
+    fn enlist(&mut self, lane: ResourceId) {
         let Some(member) = self.members.get(lane.index()).filter(|it| !it.is_retired) else {
             return;
         };
@@ -121,7 +121,7 @@ impl Roster {
     }
 
     /// The reverse of [`Roster::enlist`].
-    fn dismiss(&mut self, lane: Lane) {
+    fn dismiss(&mut self, lane: ResourceId) {
         if self.in_service.contains(lane) {
             let position = self.position(lane);
             self.settings.resources.remove(position);
@@ -132,7 +132,7 @@ impl Roster {
     }
 
     /// How many of the resources in service come before `lane`.
-    fn position(&self, lane: Lane) -> usize {
+    fn position(&self, lane: ResourceId) -> usize {
         self.settings.resources.partition_point(|name| self.lane(name) < Some(lane))
     }
 
@@ -144,7 +144,7 @@ impl Roster {
         &self.members
     }
 
-    pub fn in_service(&self) -> &Lanes {
+    pub fn in_service(&self) -> &ResourceSet {
         &self.in_service
     }
 
@@ -159,21 +159,21 @@ impl Roster {
     }
 
     /// The lane of a resource, retired or not.
-    pub fn lane(&self, name: &Resource) -> Option<Lane> {
+    pub fn lane(&self, name: &Resource) -> Option<ResourceId> {
         self.lanes.get(name).copied()
     }
 
     /// The lanes of named resources, or `None` for all. Unknown names are left out.
-    pub fn lanes(&self, resources: &Resources) -> Option<Lanes> {
+    pub fn lanes(&self, resources: &Resources) -> Option<ResourceSet> {
         let Resources::Only(names) = resources else { return None };
         Some(names.iter().filter_map(|name| self.lane(name)).collect())
     }
 
-    pub fn has(&self, lane: Lane) -> bool {
+    pub fn has(&self, lane: ResourceId) -> bool {
         lane.index() < self.members.len()
     }
 
-    pub fn name(&self, lane: Lane) -> Resource {
+    pub fn name(&self, lane: ResourceId) -> Resource {
         self.members.get(lane.index()).map_or_else(|| "".into(), |member| member.name.clone())
     }
 

@@ -1,9 +1,9 @@
 //! Random values for the tests of the indexes, from where their arithmetic has edges.
 
-use super::{Details, Entry, Lane, Lanes, Place, Standing, Terms};
+use super::{Details, Entry, Place, ResourceId, ResourceSet, Standing, Terms};
 use crate::model::{Revision, Seq, Slot, Window};
 
-/// On either side of the words of a [`Lanes`].
+/// On either side of the words of a [`ResourceSet`].
 const LANES: [usize; 4] = [0, 63, 64, 129];
 
 /// A short stretch of time to draw from.
@@ -32,11 +32,11 @@ impl Stage {
         Window::at(from, self.random.u64(1..=widest)).intersection(self.slots)
     }
 
-    pub fn lane(&mut self) -> Lane {
-        Lane::new(LANES[self.random.usize(..LANES.len())]).unwrap()
+    pub fn lane(&mut self) -> ResourceId {
+        ResourceId::new(LANES[self.random.usize(..LANES.len())]).unwrap()
     }
 
-    pub fn lanes(&mut self) -> Lanes {
+    pub fn lanes(&mut self) -> ResourceSet {
         (0..self.random.usize(..5)).map(|_| self.lane()).collect()
     }
 

@@ -1,7 +1,7 @@
 //! Finding seats that are free: in service, within opening hours, not closed and not taken.
 
 use super::roster::Shift;
-use super::{Direction, Lane, Lanes, Place, Schedule};
+use super::{Direction, Place, ResourceId, ResourceSet, Schedule};
 use crate::model::{Length, Slot, Window};
 
 /// After so many gaps that were too short, a search asks whether the opening hours are to blame.
@@ -9,14 +9,18 @@ const PATIENCE: usize = 1_000;
 
 impl Schedule {
     /// Whether `lane` is open throughout `window`, taken or not.
-    pub(crate) fn is_open(&self, lane: Lane, window: Window) -> bool {
+    pub(crate) fn is_open(&self, lane: ResourceId, window: Window) -> bool {
         let shift = self.roster.shifts().iter().find(|shift| shift.lanes.contains(lane));
         shift.is_some_and(|shift| self.roster.is_open(shift, window))
             && !self.closures.stretches(window, Direction::Forward).any(|it| it.1.contains(lane))
     }
 
     /// The stretches of `window` in which `lane` is open, in order. Neighbours may touch.
-    pub(crate) fn open_runs(&self, lane: Lane, window: Window) -> impl Iterator<Item = Window> {
+    pub(crate) fn open_runs(
+        &self,
+        lane: ResourceId,
+        window: Window,
+    ) -> impl Iterator<Item = Window> {
         let shift = self.roster.shifts().iter().find(|shift| shift.lanes.contains(lane));
         (self.closures.stretches(window, Direction::Forward))
             .filter(move |(_, closed)| !closed.contains(lane))
@@ -35,12 +39,12 @@ impl Schedule {
     }
 
     /// Those of `lanes` that are free throughout `window`.
-    pub(crate) fn free_lanes(&self, window: Window, lanes: &Lanes) -> Lanes {
+    pub(crate) fn free_lanes(&self, window: Window, lanes: &ResourceSet) -> ResourceSet {
         let mut untaken = lanes - &self.tree.taken(window);
         for (_, closed) in self.closures.stretches(window, Direction::Forward) {
             untaken = &untaken - closed;
         }
-        let mut free = Lanes::new();
+        let mut free = ResourceSet::EMPTY;
         for shift in self.roster.shifts() {
             if shift.lanes.overlaps(&untaken) && self.roster.is_open(shift, window) {
                 free |= &(&shift.lanes & &untaken);
@@ -53,7 +57,7 @@ impl Schedule {
     pub(crate) fn first_fit(
         &self,
         mut window: Window,
-        lanes: &Lanes,
+        lanes: &ResourceSet,
         length: Length,
         direction: Direction,
     ) -> Option<Place> {
@@ -74,7 +78,7 @@ impl Schedule {
         &self,
         shift: &Shift,
         mut rest: Window,
-        lanes: &Lanes,
+        lanes: &ResourceSet,
         length: Length,
         direction: Direction,
     ) -> Option<Place> {
@@ -100,7 +104,7 @@ impl Schedule {
 
     /// No lane is free throughout `slots`. Returns the longest head of it in which, for the same
     /// reason, no appointment of that length can begin: those that would all include its tail.
-    fn hopeless_starts(&self, slots: Window, lanes: &Lanes, direction: Direction) -> Window {
+    fn hopeless_starts(&self, slots: Window, lanes: &ResourceSet, direction: Direction) -> Window {
         let (mut known, mut most) = (1, slots.length().0);
         while known < most {
             let count = (known + most).div_ceil(2);
@@ -115,7 +119,7 @@ impl Schedule {
     }
 
     /// Whether one of `lanes` is open for `length` slots on end in `window`, taken or not.
-    pub(crate) fn is_ever_open(&self, lanes: &Lanes, window: Window, length: Length) -> bool {
+    pub(crate) fn is_ever_open(&self, lanes: &ResourceSet, window: Window, length: Length) -> bool {
         lanes.iter().any(|lane| holds(self.open_runs(lane, window), length))
     }
 
@@ -124,7 +128,7 @@ impl Schedule {
         &self,
         shift: &Shift,
         window: Window,
-        lanes: &Lanes,
+        lanes: &ResourceSet,
         direction: Direction,
     ) -> Option<Place> {
         self.closures.stretches(window, direction).find_map(|(mut rest, closed)| {
@@ -161,14 +165,14 @@ mod tests {
     use super::*;
     use crate::model::Settings;
     use crate::schedule::samples::{Stage, slots};
-    use crate::schedule::{Entry, Member, Progress, Region, Roster, Standing};
+    use crate::schedule::{Entry, Member, Progress, Roster, SeatSet, Standing};
 
     /// A schedule, and the slots on each lane that are closed and that are taken.
-    fn sample(stage: &mut Stage) -> (Schedule, [Vec<(Lane, Window)>; 2]) {
+    fn sample(stage: &mut Stage) -> (Schedule, [Vec<(ResourceId, Window)>; 2]) {
         let settings = Settings::numbered(130);
         let members = settings.resources.iter().cloned().map(Member::new).collect();
         let roster = Roster::new(settings, members, None);
-        let mut schedule = Schedule::new(roster, Region::default(), Progress::default());
+        let mut schedule = Schedule::new(roster, SeatSet::default(), Progress::default());
         let (mut closed, mut taken) = (Vec::new(), Vec::new());
         for _ in 0..5 {
             let (lane, window) = (stage.lane(), stage.window());
@@ -188,7 +192,7 @@ mod tests {
 
     #[test]
     fn free_seats_are_those_that_a_scan_finds() {
-        let avoids = |obstacles: &[(Lane, Window)], lane, window| {
+        let avoids = |obstacles: &[(ResourceId, Window)], lane, window| {
             !obstacles.iter().any(|it| it.0 == lane && it.1.overlaps(window))
         };
         for mut stage in Stage::all(60) {

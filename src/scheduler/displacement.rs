@@ -4,7 +4,7 @@ use std::collections::{HashMap, HashSet};
 
 use super::Scheduler;
 use crate::model::{Action, Length, Refusal, Window};
-use crate::schedule::{Handle, Invalid, Lanes, Place, Standing};
+use crate::schedule::{Handle, Invalid, Place, ResourceSet, Standing};
 use crate::solver::{Diary, Wish};
 
 /// The displaced, while seats are being found for them. Nobody has been told a new seat yet, so
@@ -18,7 +18,7 @@ struct Displaced {
     /// Those who have found no seat but a peer's.
     stuck: HashSet<Handle>,
     /// For some slots, the lanes on which asking has been in vain.
-    hopeless: HashMap<Window, Lanes>,
+    hopeless: HashMap<Window, ResourceSet>,
 }
 
 impl Scheduler {
@@ -28,7 +28,7 @@ impl Scheduler {
         let (lanes, window) = match action {
             Action::Close(resources, window) => (roster.lanes(resources), *window),
             Action::SetHours(resources, _) => (roster.lanes(resources), Window::ALL),
-            Action::RetireResource(name) => (roster.lane(name).map(Lanes::from), Window::ALL),
+            Action::RetireResource(name) => (roster.lane(name).map(ResourceSet::from), Window::ALL),
             _ => return Ok(()),
         };
         let now = self.schedule.now();

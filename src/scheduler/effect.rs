@@ -8,7 +8,8 @@ use crate::model::{
     Slot, Window,
 };
 use crate::schedule::{
-    Amendment, Details, Entry, Handle, Lane, Lanes, Member, Patch, Progress, Standing, Stir, Terms,
+    Amendment, Block, Details, Entry, Handle, Member, Progress, ResourceId, ResourceSet, Standing,
+    Stir, Terms,
 };
 
 /// What is left to do after a request's effect.
@@ -101,15 +102,15 @@ impl Scheduler {
     }
 
     /// For all resources, that includes the lane which stands for those yet to be added.
-    fn lanes_to_close(&self, resources: &Resources) -> Lanes {
+    fn lanes_to_close(&self, resources: &Resources) -> ResourceSet {
         let roster = self.schedule.roster();
-        let all = || (0..=roster.members().len()).filter_map(Lane::new).collect();
+        let all = || (0..=roster.members().len()).filter_map(ResourceId::new).collect();
         roster.lanes(resources).unwrap_or_else(all)
     }
 
-    fn reopen(&mut self, lanes: Lanes, window: Window) {
+    fn reopen(&mut self, lanes: ResourceSet, window: Window) {
         self.schedule.update_closures(window, |closed| *closed = &*closed - &lanes);
-        self.schedule.stir(Stir::Seats(Patch { window, lanes }));
+        self.schedule.stir(Stir::Seats(Block { window, lanes }));
     }
 
     /// Those who ended by `before`, or wait for windows that did, as far as that has passed.
@@ -128,9 +129,9 @@ impl Scheduler {
             return self.amend_member(lane, |member| member.is_retired = false);
         }
         let count = roster.members().len();
-        let Some(lane) = Lane::new(count) else { return };
+        let Some(lane) = ResourceId::new(count) else { return };
         // The newcomer inherits the closures of "those yet to be added", and passes them on.
-        if let Some(next) = Lane::new(count + 1) {
+        if let Some(next) = ResourceId::new(count + 1) {
             self.schedule.update_closures(Window::ALL, |closed| {
                 if closed.contains(lane) {
                     closed.insert(next);
@@ -164,7 +165,7 @@ impl Scheduler {
         });
     }
 
-    fn amend_member(&mut self, lane: Lane, change: impl FnOnce(&mut Member)) {
+    fn amend_member(&mut self, lane: ResourceId, change: impl FnOnce(&mut Member)) {
         if let Some(mut member) = self.schedule.roster().members().get(lane.index()).cloned() {
             change(&mut member);
             self.schedule.amend_roster(Amendment::Member(lane, Some(member)));

@@ -11,7 +11,7 @@ pub(super) use crate::calendar::Calendar;
 use crate::model::{CalendarSettings, Settings, WallClock};
 use crate::reservations::{Job, Machine, Trimming};
 use crate::schedule::{
-    Entry, Handle, Invalid, Lane, Member, Progress, Region, Roster, Schedule, SharedPage,
+    Entry, Handle, Invalid, Member, Progress, ResourceId, Roster, Schedule, SeatSet, SharedPage,
 };
 
 /// Without the feature there are no calendars.
@@ -31,7 +31,7 @@ impl Calendar {
 pub(crate) struct Header {
     pub settings: Settings,
     pub members: Vec<Member>,
-    pub closures: Region,
+    pub closures: SeatSet,
     pub progress: Progress,
     pub plan: Option<PlanHeader>,
 }
@@ -99,7 +99,8 @@ impl Scheduler {
             Schedule::new(Roster::new(settings, members, wall_clock), closures, progress);
         schedule.settings().validate().map_err(|refusal| Invalid(refusal.message))?;
         let roster = schedule.roster();
-        if (0..).zip(roster.members()).any(|(at, it)| roster.lane(&it.name) != Lane::new(at)) {
+        if (0..).zip(roster.members()).any(|(at, it)| roster.lane(&it.name) != ResourceId::new(at))
+        {
             return Err(Invalid("two resources have one name".into()));
         }
         let planner = plan.as_ref().map(|it| Planner::new(it.machines, schedule.settings().trim));

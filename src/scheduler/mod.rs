@@ -34,7 +34,7 @@ use crate::model::{
     limits,
 };
 use crate::reservations::Plan;
-use crate::schedule::{self, Invalid, Member, Progress, Region, Schedule};
+use crate::schedule::{self, Invalid, Member, Progress, Schedule, SeatSet};
 
 /// A schedule in memory, with the policies that change it.
 ///
@@ -80,7 +80,7 @@ impl Scheduler {
         let header = Header {
             members: settings.resources.iter().cloned().map(Member::new).collect(),
             settings,
-            closures: Region::default(),
+            closures: SeatSet::default(),
             progress: Progress::default(),
             plan: machines.map(|machines| PlanHeader { machines, trimming: Vec::new() }),
         };

@@ -10,7 +10,7 @@ use std::num::NonZeroU32;
 
 use crate::model::{Length, Trim, Window};
 use crate::reservations::{Job, JobId, Machine, Plan, Step, Trimming};
-use crate::schedule::{Handle, Invalid, Lane, Pages, Place, Schedule};
+use crate::schedule::{Handle, Invalid, Pages, Place, ResourceId, Schedule};
 use crate::solver::Diary;
 use crate::solver::chain::Chain;
 
@@ -59,7 +59,7 @@ impl Planner {
         let terms = &schedule.entry(handle).filter(|entry| entry.terms.is_plain())?.terms;
         let is_free = |machine: Machine, slot| {
             let slots = Window::at(slot, Length::ONE);
-            Lane::new(machine.0 as usize).is_some_and(|it| {
+            ResourceId::new(machine.0 as usize).is_some_and(|it| {
                 !schedule.tree().is_taken(it, slots) && schedule.is_open(it, slots)
             })
         };
@@ -208,7 +208,7 @@ fn moves(diary: Diary<'_>, step: &Step) -> Option<Vec<(Handle, Place)>> {
 }
 
 fn place(job: &Job) -> Option<Place> {
-    Some(Place { start: job.slot(), lane: Lane::new(job.machine().0 as usize)? })
+    Some(Place { start: job.slot(), lane: ResourceId::new(job.machine().0 as usize)? })
 }
 
 pub(crate) fn job_id(handle: Handle) -> JobId {

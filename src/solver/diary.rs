@@ -3,14 +3,14 @@
 use smallvec::{SmallVec, smallvec};
 
 use crate::model::{Length, Prefer, Slot, Window};
-use crate::schedule::{Entry, Lanes, Place, Region, Schedule, Terms};
+use crate::schedule::{Entry, Place, ResourceSet, Schedule, SeatSet, Terms};
 
 /// The seats that someone may be given now: their terms, less what the clock rules out.
 #[derive(Clone, Debug)]
 pub(crate) struct Wish {
     /// Each is at least `length` long.
     pub windows: SmallVec<[Window; 2]>,
-    pub lanes: Lanes,
+    pub lanes: ResourceSet,
     pub length: Length,
     pub prefer: Prefer,
 }
@@ -29,12 +29,12 @@ impl Wish {
     }
 
     /// The same wish, on these of its lanes alone.
-    pub fn on(&self, lanes: &Lanes) -> Wish {
+    pub fn on(&self, lanes: &ResourceSet) -> Wish {
         Wish { lanes: &self.lanes & lanes, windows: self.windows.clone(), ..*self }
     }
 
-    pub fn region(&self) -> Region {
-        let mut region = Region::default();
+    pub fn region(&self) -> SeatSet {
+        let mut region = SeatSet::default();
         self.windows.iter().for_each(|&it| region.update(it, |lanes| *lanes |= &self.lanes));
         region
     }

@@ -13,9 +13,9 @@ mod search;
 mod tests;
 mod update;
 
-use smallvec::SmallVec;
+use std::sync::Arc;
 
-use super::{Entry, Handle, Lane, Lanes};
+use super::{Entry, Handle, ResourceId, ResourceSet};
 use crate::model::{Slot, Window};
 
 /// The bits of a slot that each height consumes.
@@ -60,7 +60,7 @@ pub(crate) enum Mobility {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Cell {
     pub handle: Handle,
-    pub lane: Lane,
+    pub lane: ResourceId,
     pub mobility: Mobility,
     /// Whether the appointment starts in this node.
     is_first: bool,
@@ -109,22 +109,22 @@ struct Node {
     first: Slot,
     height: u32,
     /// The lanes that are taken in every slot.
-    full: Lanes,
+    full: ResourceSet,
     /// How many seats are taken.
     load: u64,
     reach: Reach,
     /// The appointments that fill this node but not its parent, by lane.
-    cells: SmallVec<[Cell; 2]>,
+    cells: Option<Arc<[Cell]>>,
     /// `None` in a leaf, which is a single slot.
-    branch: Option<Box<Branch>>,
+    branch: Option<Arc<Branch>>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 struct Branch {
     /// The lanes of the node's own cells.
-    covered: Lanes,
+    covered: ResourceSet,
     /// The lanes that are taken in any slot.
-    touched: Lanes,
+    touched: ResourceSet,
     /// For each sixteenth, and for the end, how many children come before it.
     positions: [u8; FANOUT + 1],
     /// In order. A child may be much smaller than its sixteenth.
@@ -137,11 +137,11 @@ impl Node {
         Node {
             first: Slot(slot.0 & !low_bits(height)),
             height,
-            full: Lanes::new(),
+            full: ResourceSet::EMPTY,
             load: 0,
             reach: Reach::NONE,
-            cells: SmallVec::new(),
-            branch: (height > 0).then(Box::default),
+            cells: None,
+            branch: (height > 0).then(Arc::default),
         }
     }
 
@@ -154,12 +154,20 @@ impl Node {
         (slot.0 >> ((self.height - 1) * DIGIT_BITS)) as usize % FANOUT
     }
 
-    fn covered(&self) -> &Lanes {
+    fn covered(&self) -> &ResourceSet {
         self.branch.as_ref().map_or(&self.full, |branch| &branch.covered)
     }
 
-    fn touched(&self) -> &Lanes {
+    fn touched(&self) -> &ResourceSet {
         self.branch.as_ref().map_or(&self.full, |branch| &branch.touched)
+    }
+
+    fn cells(&self) -> &[Cell] {
+        self.cells.as_deref().unwrap_or_default()
+    }
+
+    fn branch_mut(&mut self) -> Option<&mut Branch> {
+        self.branch.as_mut().map(Arc::make_mut)
     }
 
     fn children(&self) -> &[Node] {

@@ -4,14 +4,14 @@ use std::ops::ControlFlow;
 
 use super::{Cell, Node, Reach, Tree};
 use crate::model::{Slot, Window};
-use crate::schedule::{Direction, Lane, Lanes, Place};
+use crate::schedule::{Direction, Place, ResourceId, ResourceSet};
 
 impl Tree {
     /// The first slot of `window` in which one of `lanes` is not taken, with the lowest such lane.
     pub fn first_untaken(
         &self,
         window: Window,
-        lanes: &Lanes,
+        lanes: &ResourceSet,
         direction: Direction,
     ) -> Option<Place> {
         if window.is_empty() {
@@ -22,13 +22,13 @@ impl Tree {
     }
 
     /// Whether `lane` is taken in any slot of `window`.
-    pub fn is_taken(&self, lane: Lane, window: Window) -> bool {
+    pub fn is_taken(&self, lane: ResourceId, window: Window) -> bool {
         !window.is_empty() && self.around(window).is_taken(lane, window)
     }
 
     /// The lanes that are taken in any slot of `window`.
-    pub fn taken(&self, window: Window) -> Lanes {
-        let mut lanes = Lanes::new();
+    pub fn taken(&self, window: Window) -> ResourceSet {
+        let mut lanes = ResourceSet::EMPTY;
         self.around(window).split(window, &mut |node, is_inside| {
             lanes |= if is_inside { node.touched() } else { node.covered() };
         });
@@ -40,7 +40,7 @@ impl Tree {
         let mut load = 0;
         self.around(window).split(window, &mut |node, is_inside| {
             let shared = window.intersection(node.slots()).length().0;
-            load += if is_inside { node.load } else { shared * node.cells.len() as u64 };
+            load += if is_inside { node.load } else { shared * node.cells().len() as u64 };
         });
         load
     }
@@ -52,7 +52,7 @@ impl Tree {
         self.around(window).split(window, &mut |node, is_inside| {
             if is_inside {
                 reach = reach.merge(node.reach);
-            } else if !node.cells.is_empty() {
+            } else if !node.cells().is_empty() {
                 reach.choosy = reach.choosy.hull(node.reach.choosy);
             }
         });
@@ -66,7 +66,7 @@ impl Tree {
     pub fn visit<B>(
         &self,
         window: Window,
-        lanes: Option<&Lanes>,
+        lanes: Option<&ResourceSet>,
         is_of_interest: impl Fn(Reach) -> bool,
         mut visitor: impl FnMut(Slot, Cell) -> ControlFlow<B>,
     ) -> ControlFlow<B> {
@@ -79,7 +79,12 @@ impl Tree {
 
 impl Node {
     /// `window` must be inside this node, and not empty.
-    fn first_untaken(&self, window: Window, lanes: &Lanes, direction: Direction) -> Option<Place> {
+    fn first_untaken(
+        &self,
+        window: Window,
+        lanes: &ResourceSet,
+        direction: Direction,
+    ) -> Option<Place> {
         let lane = lanes.first_outside(&self.full)?;
         let Some(branch) = &self.branch else { return Some(Place { start: self.first, lane }) };
         let uncovered;
@@ -105,7 +110,7 @@ impl Node {
         Some(Place { start: direction.edge(rest), lane })
     }
 
-    fn is_taken(&self, lane: Lane, window: Window) -> bool {
+    fn is_taken(&self, lane: ResourceId, window: Window) -> bool {
         self.touched().contains(lane)
             && (self.covered().contains(lane)
                 || self.children_in(window).any(|child| child.is_taken(lane, window)))
@@ -126,7 +131,7 @@ impl Node {
     fn visit<B>(
         &self,
         window: Window,
-        lanes: Option<&Lanes>,
+        lanes: Option<&ResourceSet>,
         is_of_interest: &impl Fn(Reach) -> bool,
         visitor: &mut impl FnMut(Slot, Cell) -> ControlFlow<B>,
     ) -> ControlFlow<B> {
@@ -142,9 +147,9 @@ impl Node {
             ControlFlow::Continue(())
         };
         match lanes {
-            None => self.cells.iter().try_for_each(offer)?,
+            None => self.cells().iter().try_for_each(offer)?,
             Some(lanes) => {
-                let mut rest = self.cells.as_slice();
+                let mut rest = self.cells();
                 for lane in (lanes & self.covered()).iter() {
                     if rest.first().is_some_and(|cell| cell.lane < lane) {
                         rest = &rest[rest.partition_point(|cell| cell.lane < lane)..];

@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 use super::{Reach, Tree};
 use crate::model::Window;
 use crate::schedule::samples::{Stage, slots};
-use crate::schedule::{Direction, Entry, Handle, Lane, Lanes, Pages, Place};
+use crate::schedule::{Direction, Entry, Handle, Pages, Place, ResourceId, ResourceSet};
 
 #[test]
 fn the_tree_answers_as_a_scan_does() {
@@ -51,7 +51,7 @@ fn check_sums(tree: &Tree, entries: &Pages<Entry>, window: Window) {
     assert!(found.choosy.covers(reach.choosy));
 }
 
-fn check_searches(tree: &Tree, entries: &Pages<Entry>, window: Window, lanes: &Lanes) {
+fn check_searches(tree: &Tree, entries: &Pages<Entry>, window: Window, lanes: &ResourceSet) {
     let on_lanes = within(entries, window).filter(|it| lanes.contains(lane(it.1)));
     let mut expected: Vec<_> =
         on_lanes.map(|(handle, it)| (it.slots().unwrap().from.max(window.from), handle)).collect();
@@ -83,7 +83,7 @@ fn within(entries: &Pages<Entry>, window: Window) -> impl Iterator<Item = (Handl
     entries.iter().filter(move |(_, entry)| entry.slots().unwrap().overlaps(window))
 }
 
-fn lane(entry: &Entry) -> Lane {
+fn lane(entry: &Entry) -> ResourceId {
     entry.place().unwrap().lane
 }
 

@@ -2,7 +2,7 @@
 
 use super::{Cell, DIGIT_BITS, FANOUT, Mobility, Node, Reach, Tree, low_bits};
 use crate::model::{Length, Slot, Window};
-use crate::schedule::{Entry, Handle, Lane, Pages, Place};
+use crate::schedule::{Entry, Handle, Pages, Place, ResourceId};
 
 /// One node's worth of an appointment.
 #[derive(Clone, Copy)]
@@ -60,14 +60,16 @@ impl Node {
         }
         let is_home = self.height == piece.height;
         let is_full = if is_home {
-            self.cells.insert(self.cells.partition_point(|cell| cell.lane < lane), piece.cell);
+            let (before, after) =
+                self.cells().split_at(self.cells().partition_point(|cell| cell.lane < lane));
+            self.cells = Some([before, &[piece.cell], after].concat().into());
             true
         } else {
             self.child_for(piece)?.insert(piece)? && self.is_tiled(lane)
         };
         self.load += piece.seats();
         self.reach = self.reach.merge(piece.reach);
-        if let Some(branch) = &mut self.branch {
+        if let Some(branch) = self.branch_mut() {
             branch.touched.insert(lane);
             if is_home {
                 branch.covered.insert(lane);
@@ -80,7 +82,7 @@ impl Node {
     }
 
     /// Whether the children leave no slot of `lane` free.
-    fn is_tiled(&self, lane: Lane) -> bool {
+    fn is_tiled(&self, lane: ResourceId) -> bool {
         let fills = |child: &Node| child.height + 1 == self.height && child.full.contains(lane);
         // Diaries fill from the front, so a gap is likeliest at the back.
         self.children().len() == FANOUT && self.children().iter().rev().all(fills)
@@ -89,7 +91,7 @@ impl Node {
     /// The child that contains `piece`, made or enlarged if need be. A leaf has none.
     fn child_for(&mut self, piece: &Piece) -> Option<&mut Node> {
         let digit = self.digit(piece.first);
-        let branch = self.branch.as_mut()?;
+        let branch = self.branch_mut()?;
         let position = branch.position(digit);
         if !branch.has_child(digit) {
             branch.insert_child(digit, Node::new(piece.first, piece.height));
@@ -109,7 +111,7 @@ impl Node {
         let child = std::mem::replace(self, Node::new(self.first, height));
         let digit = self.digit(child.first);
         (self.load, self.reach) = (child.load, child.reach);
-        if let Some(branch) = &mut self.branch {
+        if let Some(branch) = self.branch_mut() {
             branch.touched = child.touched().clone();
             branch.children.reserve_exact(2);
             branch.insert_child(digit, child);
@@ -123,14 +125,14 @@ impl Node {
         self.full.remove(lane);
         let is_home = self.height == piece.height;
         let may_shrink = if is_home {
-            if let Ok(position) = self.cells.binary_search_by_key(&lane, |cell| cell.lane) {
-                self.cells.remove(position);
-            }
+            let rest: Vec<_> =
+                self.cells().iter().filter(|cell| cell.lane != lane).copied().collect();
+            self.cells = (!rest.is_empty()).then(|| rest.into());
             true
         } else {
             self.remove_below(piece, entries)
         };
-        if let Some(branch) = &mut self.branch {
+        if let Some(branch) = self.branch_mut() {
             branch.covered.remove(lane);
             if !branch.children.iter().any(|child| child.touched().contains(lane)) {
                 branch.touched.remove(lane);
@@ -142,12 +144,12 @@ impl Node {
     /// Removes `piece` from its child, and the child if it no longer has a reason to exist.
     fn remove_below(&mut self, piece: &Piece, entries: &Pages<Entry>) -> bool {
         let digit = self.digit(piece.first);
-        let Some(branch) = &mut self.branch else { return false };
+        let Some(branch) = self.branch_mut() else { return false };
         let position = branch.position(digit);
         let Some(child) = branch.children.get_mut(position) else { return false };
         let has_shrunk = child.remove(piece, entries);
-        if child.cells.is_empty() && child.children().len() < 2 {
-            match child.branch.as_mut().and_then(|branch| branch.children.pop()) {
+        if child.cells.is_none() && child.children().len() < 2 {
+            match child.branch_mut().and_then(|branch| branch.children.pop()) {
                 Some(grandchild) => *child = grandchild,
                 None => branch.remove_child(digit),
             }
@@ -165,7 +167,7 @@ impl Node {
             return false;
         }
         let below = self.children().iter().map(|child| child.reach);
-        let own = self.cells.iter().filter_map(|cell| entries.get(cell.handle)).map(Reach::of);
+        let own = self.cells().iter().filter_map(|cell| entries.get(cell.handle)).map(Reach::of);
         let mut reach = Reach::NONE;
         for part in below.chain(own) {
             reach = reach.merge(part);

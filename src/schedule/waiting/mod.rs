@@ -10,7 +10,7 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::sync::Arc;
 
 use self::intervals::Intervals;
-use super::{Entry, Handle, Lanes, Patch, Place, Region, Wait};
+use super::{Block, Entry, Handle, Place, ResourceSet, SeatSet, Wait};
 use crate::model::{Length, Seq, Window, Windows};
 
 /// The most windows in a watch. More would save few searches and cost room in the log.
@@ -21,16 +21,16 @@ const WATCH_WINDOWS: usize = 8;
 pub(crate) struct Watch {
     /// Sorted and apart.
     pub windows: Windows,
-    pub lanes: Lanes,
+    pub lanes: ResourceSet,
 }
 
 impl Watch {
     /// A watch that covers `region`, bridging its narrowest gaps if it has too many.
-    pub fn over(region: &Region) -> Watch {
-        let (mut parts, mut lanes) = (Vec::new(), Lanes::new());
-        for patch in region.patches(Window::ALL) {
-            parts.push(patch.window);
-            lanes |= &patch.lanes;
+    pub fn over(region: &SeatSet) -> Watch {
+        let (mut parts, mut lanes) = (Vec::new(), ResourceSet::EMPTY);
+        for block in region.blocks(Window::ALL) {
+            parts.push(block.window);
+            lanes |= &block.lanes;
         }
         let mut gaps: Vec<_> = parts.windows(2).map(|pair| pair[1].from.0 - pair[0].to.0).collect();
         gaps.sort_unstable();
@@ -59,7 +59,7 @@ pub(crate) struct Turn {
 #[derive(Clone, Debug)]
 pub(crate) enum Stir {
     /// These seats were vacated or opened, or those in them can move more freely.
-    Seats(Patch),
+    Seats(Block),
     /// The entry before this one has left its queue.
     Head(Turn),
     /// The rules or the resources have changed.
@@ -71,7 +71,7 @@ pub(crate) enum Stir {
 struct Need {
     windows: Windows,
     length: Length,
-    lanes: Option<Lanes>,
+    lanes: Option<ResourceSet>,
     pinned: bool,
     max_moves: Option<u32>,
     lost: Option<Place>,
@@ -149,13 +149,13 @@ impl WaitingList {
         let (mut woken, mut seats) = (BTreeSet::new(), Vec::new());
         for stir in stirs {
             match stir {
-                Stir::Seats(patch) => seats.push(patch),
+                Stir::Seats(block) => seats.push(block),
                 Stir::Head(turn) => drop(woken.insert(turn)),
                 Stir::Everything => return self.heads.keys().copied().collect(),
             }
         }
         // A long chain vacates many seats in a row, which mostly wake the same heads.
-        seats.sort_unstable_by_key(|patch| patch.window);
+        seats.sort_unstable_by_key(|block| block.window);
         seats.dedup_by(|after, before| {
             let joins = after.window.from <= before.window.to;
             if joins {
@@ -164,7 +164,7 @@ impl WaitingList {
             }
             joins
         });
-        for Patch { window, lanes } in seats {
+        for Block { window, lanes } in seats {
             self.watched.overlapping(window, |turn| {
                 if self.heads.get(&turn).is_some_and(|it| it.watch.lanes.overlaps(&lanes)) {
                     woken.insert(turn);

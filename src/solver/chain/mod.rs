@@ -12,7 +12,7 @@ mod path;
 use self::layers::Layers;
 use super::{Diary, Wish};
 use crate::model::Length;
-use crate::schedule::{Handle, Place, Region};
+use crate::schedule::{Handle, Place, SeatSet};
 
 /// A proof of this many layers is worth keeping.
 const COSTLY_DEPTH: usize = 256;
@@ -35,13 +35,13 @@ impl Chain {
 pub(crate) struct Stall {
     pub cause: Cause,
     /// The seats that it looked at. No change elsewhere opens a way that it tried.
-    pub reached: Region,
+    pub reached: SeatSet,
     /// Whether `reached` is full for every wish inside it, and took long to prove so.
     pub is_worth_keeping: bool,
 }
 
 impl Stall {
-    fn new(cause: Cause, reached: Region) -> Stall {
+    fn new(cause: Cause, reached: SeatSet) -> Stall {
         Stall { cause, reached, is_worth_keeping: false }
     }
 }

@@ -7,7 +7,7 @@ use std::ops::ControlFlow;
 
 use super::Chain;
 use crate::model::{Length, Window};
-use crate::schedule::{Handle, Lanes, Patch, Place, Reach};
+use crate::schedule::{Block, Handle, Place, Reach, ResourceSet};
 use crate::solver::{Diary, Wish};
 
 /// How many movers of a layer are weighed: this many who sit on a lane of their goals, and as
@@ -29,7 +29,7 @@ struct Link {
 }
 
 /// `goals` hold the free seats in the layer after the last of `layers`.
-pub(super) fn choose(diary: Diary<'_>, layers: &[Vec<Patch>], goals: &[Patch]) -> Option<Chain> {
+pub(super) fn choose(diary: Diary<'_>, layers: &[Vec<Block>], goals: &[Block]) -> Option<Chain> {
     let (last, earlier) = layers.split_last()?;
     let mut links = vec![to_free_seats(diary, last, goals, earlier.is_empty())];
     for (depth, layer) in earlier.iter().enumerate().rev() {
@@ -45,9 +45,9 @@ pub(super) fn choose(diary: Diary<'_>, layers: &[Vec<Patch>], goals: &[Patch]) -
     Some(chain)
 }
 
-fn to_free_seats(diary: Diary<'_>, layer: &[Patch], goals: &[Patch], is_first: bool) -> Vec<Link> {
+fn to_free_seats(diary: Diary<'_>, layer: &[Block], goals: &[Block], is_first: bool) -> Vec<Link> {
     let goals = &goals[..goals.len().min(CANDIDATES)];
-    let (mut lanes, mut best_rank) = (Lanes::new(), u64::MAX);
+    let (mut lanes, mut best_rank) = (ResourceSet::EMPTY, u64::MAX);
     for goal in goals {
         for slot in [goal.window.from, goal.window.to.saturating_sub(Length::ONE)] {
             lanes |= &diary.schedule.free_lanes(Window::at(slot, Length::ONE), &goal.lanes);
@@ -72,7 +72,7 @@ fn to_free_seats(diary: Diary<'_>, layer: &[Patch], goals: &[Patch], is_first: b
 
 fn to_vacated_seats(
     diary: Diary<'_>,
-    layer: &[Patch],
+    layer: &[Block],
     later: &[Link],
     is_first: bool,
 ) -> Vec<Link> {
@@ -96,9 +96,9 @@ fn to_vacated_seats(
 /// there it stops at a link that is as good as the `ideal`.
 fn links(
     diary: Diary<'_>,
-    layer: &[Patch],
+    layer: &[Block],
     goals: &[Window],
-    goal_lanes: &Lanes,
+    goal_lanes: &ResourceSet,
     ideal: Option<Cost>,
     link: impl Fn(Handle, Place, &Wish) -> Option<Link>,
 ) -> Vec<Link> {
@@ -111,10 +111,10 @@ fn links(
             break;
         }
         let enough = links.len() + CANDIDATES;
-        let _ = layer.iter().try_for_each(|patch| {
+        let _ = layer.iter().try_for_each(|block| {
             let lanes =
-                if is_on_goal_lane { &patch.lanes & goal_lanes } else { &patch.lanes - goal_lanes };
-            let window = patch.window.not_before(diary.horizon);
+                if is_on_goal_lane { &block.lanes & goal_lanes } else { &block.lanes - goal_lanes };
+            let window = block.window.not_before(diary.horizon);
             let might_reach = |reach: Reach| reaches(reach.hull());
             diary.schedule.tree().visit(window, Some(&lanes), might_reach, |start, cell| {
                 if let Some(entry) = diary.schedule.entry(cell.handle)

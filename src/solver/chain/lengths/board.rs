@@ -6,7 +6,7 @@ use std::ops::ControlFlow;
 use smallvec::SmallVec;
 
 use crate::model::Window;
-use crate::schedule::{Direction, Handle, Lane, Region};
+use crate::schedule::{Direction, Handle, ResourceId, SeatSet};
 use crate::solver::Diary;
 
 /// The most appointments read for one window. Of a wider one, only the beginning is searched.
@@ -26,14 +26,14 @@ pub(super) struct Board<'a> {
     /// For each lane, in order of time.
     rows: Vec<Vec<Stay>>,
     known: HashSet<Handle>,
-    loaded: Region,
+    loaded: SeatSet,
     effort: u64,
 }
 
 impl<'a> Board<'a> {
     pub fn new(diary: Diary<'a>) -> Board<'a> {
         let rows = vec![Vec::new(); diary.schedule.roster().members().len()];
-        Board { diary, rows, known: HashSet::new(), loaded: Region::default(), effort: 0 }
+        Board { diary, rows, known: HashSet::new(), loaded: SeatSet::default(), effort: 0 }
     }
 
     pub fn allow(&mut self, steps: u64) {
@@ -49,7 +49,7 @@ impl<'a> Board<'a> {
     }
 
     pub fn loaded(&self) -> impl Iterator<Item = Window> {
-        self.loaded.patches(Window::ALL).map(|patch| patch.window)
+        self.loaded.blocks(Window::ALL).map(|block| block.window)
     }
 
     /// Reads in who overlaps `window`, and returns how much of it that was possible for.
@@ -89,14 +89,14 @@ impl<'a> Board<'a> {
     }
 
     /// The stays on `lane` that overlap `window`, which must have been loaded.
-    pub fn stays(&self, lane: Lane, window: Window) -> &[Stay] {
+    pub fn stays(&self, lane: ResourceId, window: Window) -> &[Stay] {
         let row = self.rows.get(lane.index()).map_or(&[][..], Vec::as_slice);
         let rest = &row[row.partition_point(|stay| stay.slots.to <= window.from)..];
         &rest[..rest.partition_point(|stay| stay.slots.from < window.to)]
     }
 
     /// The longest stretches of `window` in which `lane` is open, as far as the effort lasts.
-    pub fn open_runs(&mut self, lane: Lane, window: Window) -> SmallVec<[Window; 2]> {
+    pub fn open_runs(&mut self, lane: ResourceId, window: Window) -> SmallVec<[Window; 2]> {
         let mut runs = SmallVec::<[Window; 2]>::new();
         for run in self.diary.schedule.open_runs(lane, window) {
             self.spend(1);
@@ -109,14 +109,14 @@ impl<'a> Board<'a> {
         runs
     }
 
-    pub fn put(&mut self, lane: Lane, stay: Stay) {
+    pub fn put(&mut self, lane: ResourceId, stay: Stay) {
         if let Some(row) = self.rows.get_mut(lane.index()) {
             row.insert(row.partition_point(|it| it.slots.from < stay.slots.from), stay);
         }
     }
 
     /// Takes off `lane` the stays that overlap `window`.
-    pub fn take(&mut self, lane: Lane, window: Window) -> Vec<Stay> {
+    pub fn take(&mut self, lane: ResourceId, window: Window) -> Vec<Stay> {
         let row = self.rows.get_mut(lane.index());
         row.map_or_else(Vec::new, |row| {
             row.extract_if(.., |it| it.slots.overlaps(window)).collect()

@@ -12,7 +12,7 @@ use smallvec::SmallVec;
 use super::board::{Board, Stay};
 use super::trial::{Party, Prospect, Trial};
 use crate::model::{Length, Slot, Window};
-use crate::schedule::{Handle, Lane};
+use crate::schedule::{Handle, ResourceId};
 use crate::solver::Wish;
 use crate::solver::chain::{Cause, Chain};
 
@@ -33,7 +33,7 @@ pub(super) enum Thoroughness {
 struct Step {
     previous: Option<usize>,
     party: Party,
-    lane: Lane,
+    lane: ResourceId,
     slots: Window,
     evicted: SmallVec<[Handle; 4]>,
 }

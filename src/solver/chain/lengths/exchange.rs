@@ -9,7 +9,7 @@ use std::collections::BTreeMap;
 
 use super::board::Board;
 use crate::model::{Length, Slot, Window};
-use crate::schedule::{Handle, Lane, Place};
+use crate::schedule::{Handle, Place, ResourceId};
 use crate::solver::Wish;
 use crate::solver::chain::Chain;
 
@@ -18,7 +18,7 @@ const STARTS: usize = 4;
 
 /// Two lanes trade the stays in `slots`.
 struct Trade {
-    lane: Lane,
+    lane: ResourceId,
     slots: Window,
     moves: usize,
 }
@@ -83,7 +83,12 @@ fn clear(board: &mut Board<'_>, wish: &Wish, slots: Window) -> Option<Chain> {
 }
 
 /// The trade that takes `blocker` off `lane` and frees the most of `rest` for each move.
-fn best_trade(board: &mut Board<'_>, lane: Lane, blocker: Window, rest: Window) -> Option<Trade> {
+fn best_trade(
+    board: &mut Board<'_>,
+    lane: ResourceId,
+    blocker: Window,
+    rest: Window,
+) -> Option<Trade> {
     let mut best: Option<(Trade, u64)> = None;
     for other in board.diary.schedule.roster().in_service().iter() {
         board.spend(1);
@@ -102,7 +107,12 @@ fn best_trade(board: &mut Board<'_>, lane: Lane, blocker: Window, rest: Window) 
 }
 
 /// The trade between two lanes that begins with the stay in `slots`, if all in it may move.
-fn trade(board: &mut Board<'_>, lane: Lane, other: Lane, mut slots: Window) -> Option<Trade> {
+fn trade(
+    board: &mut Board<'_>,
+    lane: ResourceId,
+    other: ResourceId,
+    mut slots: Window,
+) -> Option<Trade> {
     loop {
         if board.is_spent() || board.load(slots) != slots {
             return None;
@@ -119,7 +129,7 @@ fn trade(board: &mut Board<'_>, lane: Lane, other: Lane, mut slots: Window) -> O
     }
 }
 
-fn may_move(board: &Board<'_>, from: Lane, to: Lane, slots: Window) -> bool {
+fn may_move(board: &Board<'_>, from: ResourceId, to: ResourceId, slots: Window) -> bool {
     let schedule = board.diary.schedule;
     board.stays(from, slots).iter().all(|stay| {
         let entry = stay.mover.and_then(|handle| schedule.entry(handle));
@@ -129,6 +139,6 @@ fn may_move(board: &Board<'_>, from: Lane, to: Lane, slots: Window) -> bool {
 }
 
 /// The first slot of `window` that is taken on `lane`, or its end.
-fn free_until(board: &Board<'_>, lane: Lane, window: Window) -> Slot {
+fn free_until(board: &Board<'_>, lane: ResourceId, window: Window) -> Slot {
     board.stays(lane, window).first().map_or(window.to, |stay| stay.slots.from.max(window.from))
 }

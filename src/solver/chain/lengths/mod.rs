@@ -17,7 +17,7 @@ use self::board::Board;
 use self::eviction::Thoroughness;
 use super::{Cause, Chain, Stall};
 use crate::model::Window;
-use crate::schedule::{Cell, Lanes, Region};
+use crate::schedule::{Cell, ResourceSet, SeatSet};
 use crate::solver::{Diary, Wish};
 
 /// The steps that each attempt may take. A step is about one appointment looked at.
@@ -31,7 +31,7 @@ pub(super) fn search(
     diary: Diary<'_>,
     wish: &Wish,
     limit: u32,
-    mut reached: Region,
+    mut reached: SeatSet,
 ) -> Result<Chain, Stall> {
     let (cause, windows) = if let Some(stretch) = proof::too_few_seats(diary, wish) {
         (Cause::Full, vec![stretch])
@@ -49,11 +49,11 @@ pub(super) fn search(
 
 /// `lanes`, and all to which those who sit on them during `windows` could be passed on. What
 /// happens on any other cannot make room.
-fn linked_lanes(diary: Diary<'_>, lanes: &Lanes, windows: &[Window]) -> Lanes {
+fn linked_lanes(diary: Diary<'_>, lanes: &ResourceSet, windows: &[Window]) -> ResourceSet {
     let (schedule, all) = (diary.schedule, diary.schedule.roster().in_service());
     let (mut linked, mut new, mut steps) = (lanes.clone(), lanes.clone(), 0..LINKING_EFFORT);
     while !new.is_empty() && !all.is_subset(&linked) {
-        let mut accepted = Lanes::new();
+        let mut accepted = ResourceSet::EMPTY;
         let mut note = |_, cell: Cell| {
             if let Some(entry) = schedule.entry(cell.handle).filter(|it| diary.is_movable(it)) {
                 accepted |= entry.terms.lanes().unwrap_or(all);

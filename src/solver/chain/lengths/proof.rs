@@ -2,7 +2,7 @@
 
 use super::board::{Board, Stay, gaps};
 use crate::model::{Length, Window};
-use crate::schedule::{Direction, Lanes};
+use crate::schedule::{Direction, ResourceSet};
 use crate::solver::{Diary, Wish};
 
 /// How often a stretch may grow, and how many slots with free seats are counted in it.
@@ -47,7 +47,7 @@ pub(super) fn blocked_at_every_start(board: &mut Board<'_>, wish: &Wish) -> bool
     })
 }
 
-fn is_blocked(board: &mut Board<'_>, window: Window, length: Length, lanes: &Lanes) -> bool {
+fn is_blocked(board: &mut Board<'_>, window: Window, length: Length, lanes: &ResourceSet) -> bool {
     let mut loose = Vec::new();
     for lane in lanes.iter() {
         for run in board.open_runs(lane, window) {
@@ -60,7 +60,7 @@ fn is_blocked(board: &mut Board<'_>, window: Window, length: Length, lanes: &Lan
 }
 
 /// The slots in which `stay` takes one of `lanes` wherever it is moved.
-fn needed(diary: Diary<'_>, stay: &Stay, lanes: &Lanes) -> Window {
+fn needed(diary: Diary<'_>, stay: &Stay, lanes: &ResourceSet) -> Window {
     let Some(entry) = stay.mover.and_then(|handle| diary.schedule.entry(handle)) else {
         return stay.slots;
     };

@@ -4,7 +4,7 @@ use smallvec::SmallVec;
 
 use super::board::{Board, Stay, gaps};
 use crate::model::{Prefer, Window};
-use crate::schedule::{Direction, Handle, Lane, Lanes, Place};
+use crate::schedule::{Direction, Handle, Place, ResourceId, ResourceSet};
 use crate::solver::Wish;
 use crate::solver::chain::Chain;
 
@@ -34,14 +34,14 @@ impl Prospect {
 pub(super) struct Trial {
     evicted: SmallVec<[Handle; 8]>,
     /// Nobody is evicted from one of these again.
-    seated: SmallVec<[(Party, Lane, Window); 8]>,
+    seated: SmallVec<[(Party, ResourceId, Window); 8]>,
     /// The lanes on which the trial differs from the schedule.
-    touched: Lanes,
+    touched: ResourceSet,
 }
 
 impl Trial {
     /// Seats `party`, after evicting from that lane those who were in the way.
-    pub fn seat(&mut self, party: Party, lane: Lane, slots: Window, evicted: &[Handle]) {
+    pub fn seat(&mut self, party: Party, lane: ResourceId, slots: Window, evicted: &[Handle]) {
         self.evicted.extend_from_slice(evicted);
         self.seated.push((party, lane, slots));
         self.touched.insert(lane);
@@ -57,7 +57,12 @@ impl Trial {
     }
 
     /// Who is on `lane` during `window`, in order.
-    pub fn stays(&self, board: &mut Board<'_>, lane: Lane, window: Window) -> SmallVec<[Stay; 16]> {
+    pub fn stays(
+        &self,
+        board: &mut Board<'_>,
+        lane: ResourceId,
+        window: Window,
+    ) -> SmallVec<[Stay; 16]> {
         let mut stays = SmallVec::<[Stay; 16]>::from_slice(board.stays(lane, window));
         board.spend(1 + stays.len());
         if self.touched.contains(lane) {
