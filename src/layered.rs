@@ -77,6 +77,11 @@ impl<B: Base> Layered<B> {
         }
     }
 
+    /// The base, and the keys that layers have changed: between them, every key ever set.
+    pub fn parts(&self) -> (&B, impl Iterator<Item = B::Key>) {
+        (&self.base, self.layers.iter().flat_map(|layer| layer.keys().copied()))
+    }
+
     /// Folds the layers down, as far as no clone needs them apart. It changes no content.
     pub fn settle(&mut self) {
         while !self.layers.is_empty() && !self.level(1).is_shared {

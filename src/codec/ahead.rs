@@ -32,8 +32,9 @@ mod tests {
     fn results_come_in_order_and_need_not_all_be_used() {
         for (count, used) in [(0, 0), (3, 3), (1_000, 1_000), (1_000, 5)] {
             let items: Vec<usize> = (0..count).collect();
-            let doubled: Vec<_> = map_ahead(&items, |it| 2 * it, |all| all.take(used).collect());
-            assert!(doubled.into_iter().eq((0..used).map(|it| 2 * it)));
+            let doubled: Vec<_> =
+                map_ahead(&items, |item| 2 * item, |all| all.take(used).collect());
+            assert!(doubled.into_iter().eq((0..used).map(|item| 2 * item)));
         }
     }
 }

@@ -1,33 +1,40 @@
-//! What records and pages mean.
+//! Turns deltas into the records of the log and schedules into the pages of a snapshot, and back.
 //!
-//! The types here mirror the model's, and are kept apart from them because bincode stores no
-//! names: **the order of their fields and variants is the format**. A later release may append a
-//! variant to an enum; any other change needs a new [`FORMAT_VERSION`] and
-//! a migration.
+//! Everything is written in format 2, whose layout is the table in `layout`. What format 1 wrote is
+//! read by `format1`. One database may hold both: each record and each page says which it is.
 
 mod ahead;
 mod bytes;
-mod entry;
-mod header;
+mod format1;
+mod layout;
+mod ledger;
 mod page;
 mod pages;
-mod plan;
 mod record;
-mod request;
-mod values;
+mod stored;
+#[cfg(test)]
+mod tests;
 
-pub(crate) use page::{Page, Section};
+pub(crate) use bytes::Unreadable;
+pub(crate) use page::Page;
+#[cfg(test)]
+pub(crate) use page::Section;
 pub(crate) use pages::{pages, restore};
-pub(crate) use record::{decode_record, encode_record};
+pub(crate) use record::{decode_delta, decode_receipt, encode_record};
 
-use crate::schedule::Invalid;
+use crate::Error;
 
 /// The version of everything stored: the files, the tables, and the records and pages in them.
 pub(crate) const FORMAT_VERSION: u32 = 1;
 
-/// The result of reading stored bytes, whose checksum has matched.
-type Decoded<T> = Result<T, Invalid>;
-
-fn invalid<T>(what: &str) -> Decoded<T> {
-    Err(Invalid(format!("it holds an impossible {what}")))
+impl Unreadable {
+    /// The error for bytes that were found at `location`. Damage is described after `prefix`.
+    pub fn at(self, location: &str, prefix: &str) -> Error {
+        match self {
+            Unreadable::Damaged(invalid) => Error::damaged(location, format!("{prefix}{invalid}")),
+            Unreadable::Newer => {
+                Error::NewerFormat { location: location.into(), version: FORMAT_VERSION }
+            }
+        }
+    }
 }

@@ -1,92 +1,82 @@
-//! The body of a log record: a request together with its move set.
+//! The body of a log record: a request and its delta. Its number and its retry key are beside it,
+//! in the frame.
 
-use serde::{Deserialize, Serialize};
+use super::bytes::{Decoded, FORMAT_2, Unreadable, all_of, impossible};
+use super::format1;
+use super::stored::Stored;
+use crate::model::{Action, Receipt, Request, Seq};
+use crate::schedule::{Catalog, Delta, Entry, Handle, Schedule, Status, Terms};
 
-use super::bytes::{decode, encode};
-use super::entry::{Entry, Standing};
-use super::request::Action;
-use super::values::{Place, Via};
-use super::{Decoded, plan};
-use crate::model::{Request, Revision, Slot};
-use crate::scheduler::{self, Commit};
-
-#[derive(Serialize, Deserialize)]
-struct Body<'a> {
-    #[serde(borrow)]
-    action: Action<'a>,
-    now: Option<u64>,
-    subject: Option<Outcome>,
-    via: Option<Via>,
-    cancelled: Option<Entry<'a>>,
-    changes: Vec<Change<'a>>,
-    purged: u64,
-    plan: Option<plan::Changes>,
+/// How an appointment that a delta adds is stored.
+enum Added {
+    /// It is the request's own booking, which is not stored twice.
+    AsBooked(Status),
+    Whole(Entry),
 }
 
-#[derive(Serialize, Deserialize)]
-struct Outcome {
-    standing: Standing,
-    revision: u64,
+super::stored::variants! { Added { 0 => AsBooked(status), 1 => Whole(entry) } }
+
+/// Appends the body for a request and its delta to `out`.
+pub(crate) fn encode_record(request: &Request, delta: &Delta, out: &mut Vec<u8>) {
+    out.push(FORMAT_2);
+    request.action.write(out);
+    delta.write(out);
+    (delta.added.len() as u64).write(out);
+    for (handle, entry) in &delta.added {
+        let is_as_booked =
+            matches!(&request.action, Action::Book(booking) if booking.id == entry.id);
+        let added = if is_as_booked {
+            Added::AsBooked(entry.status.clone())
+        } else {
+            Added::Whole(entry.clone())
+        };
+        (*handle, added).write(out);
+    }
 }
 
-#[derive(Serialize, Deserialize)]
-struct Change<'a> {
-    id: &'a str,
-    from: Option<Place>,
-    outcome: Outcome,
+/// The delta of the record that follows the last request of `schedule`.
+pub(crate) fn decode_delta(body: &[u8], schedule: &Schedule) -> Decoded<Delta> {
+    let seq = schedule.seq().next();
+    match body.split_first() {
+        Some((&FORMAT_2, body)) => Ok(decode(seq, body, schedule.catalog())?.1),
+        _ => format1::decode_delta(seq, body, schedule),
+    }
 }
 
-/// Appends the body for an admitted request and its commit to `bytes`.
-pub(crate) fn encode_record(request: &Request, commit: &Commit, bytes: &mut Vec<u8>) {
-    let body = Body {
-        action: Action::new(&request.action),
-        now: commit.now.map(|now| now.0),
-        subject: commit.subject.as_ref().map(Outcome::new),
-        via: commit.via.map(Into::into),
-        cancelled: commit.cancelled.as_deref().map(Entry::new),
-        changes: commit.changes.iter().map(Change::new).collect(),
-        purged: commit.purged,
-        plan: plan::Changes::new(&commit.plan),
+/// The request and the receipt of a record. The catalog may be any later one.
+pub(crate) fn decode_receipt(
+    seq: Seq,
+    key: Option<&str>,
+    body: &[u8],
+    catalog: &Catalog,
+) -> Decoded<(Request, Receipt)> {
+    let (request, receipt) = match body.split_first() {
+        Some((&FORMAT_2, body)) => {
+            let (request, delta) = decode(seq, body, catalog)?;
+            let receipt = delta.receipt(&request, catalog);
+            (request, receipt)
+        }
+        _ => format1::decode_receipt(seq, body, catalog)?,
     };
-    encode(&body, bytes);
+    Ok((Request { key: key.map(Into::into), ..request }, receipt))
 }
 
-pub(crate) fn decode_record(key: Option<&str>, body: &[u8]) -> Decoded<(Request, Commit)> {
-    let body: Body<'_> = decode(body)?;
-    let request = Request { action: body.action.read()?, key: key.map(Into::into) };
-    let commit = Commit {
-        now: body.now.map(Slot),
-        subject: body.subject.map(Outcome::read).transpose()?,
-        via: body.via.map(Into::into),
-        cancelled: body.cancelled.map(Entry::read).transpose()?.map(Box::new),
-        changes: body.changes.into_iter().map(Change::read).collect::<Decoded<_>>()?,
-        purged: body.purged,
-        plan: body.plan.map(plan::Changes::read).unwrap_or_default(),
-    };
-    Ok((request, commit))
-}
-
-impl Outcome {
-    fn new(outcome: &scheduler::Outcome) -> Outcome {
-        Outcome { standing: Standing::new(&outcome.standing), revision: outcome.revision.0 }
-    }
-
-    fn read(self) -> Decoded<scheduler::Outcome> {
-        Ok(scheduler::Outcome {
-            standing: self.standing.read()?,
-            revision: Revision(self.revision),
-        })
-    }
-}
-
-impl<'a> Change<'a> {
-    fn new(change: &'a scheduler::Change) -> Change<'a> {
-        let (id, from) = (change.id.as_str(), change.from.map(Place::new));
-        Change { id, from, outcome: Outcome::new(&change.outcome) }
-    }
-
-    fn read(self) -> Decoded<scheduler::Change> {
-        let (id, from) = (self.id.into(), self.from.map(Place::read).transpose()?);
-        Ok(scheduler::Change { id, from, outcome: self.outcome.read()? })
-    }
+fn decode(seq: Seq, body: &[u8], catalog: &Catalog) -> Decoded<(Request, Delta)> {
+    all_of(body, |input| {
+        let (action, mut delta) = (Action::read(input)?, Delta { seq, ..Delta::read(input)? });
+        for _ in 0..u64::read(input)? {
+            let (handle, added) = <(Handle, Added)>::read(input)?;
+            let entry = match (added, &action) {
+                (Added::Whole(entry), _) => entry,
+                (Added::AsBooked(status), Action::Book(booking)) => {
+                    Entry::new(booking.id.clone(), Terms::of(booking, catalog), status, seq)
+                }
+                (Added::AsBooked(_), _) => {
+                    return impossible("appointment, which no request has booked");
+                }
+            };
+            delta.added.push((handle, entry));
+        }
+        Ok((action.into(), delta))
+    })
 }

@@ -99,6 +99,10 @@ fn copy(
 ) -> Result<Seq, Error> {
     let progress = scheduler.schedule().progress();
     let (seq, expired) = (progress.seq, progress.expired);
-    let snapshot = Snapshot { seq, expired, pages: &mut codec::pages(scheduler.image().whole()) };
+    let snapshot = Snapshot {
+        seq,
+        expired,
+        pages: &mut codec::pages(scheduler.schedule.checkpoint().whole()),
+    };
     create(Seed { id, snapshot, history: &mut records.frames(expired, seq) }).map(|()| seq)
 }

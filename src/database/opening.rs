@@ -125,7 +125,7 @@ fn seed<T>(
     settings: Settings,
     create: impl FnOnce(Seed<'_>) -> Result<T, Error>,
 ) -> Result<T, Error> {
-    let pages = &mut codec::pages(Scheduler::new(settings)?.image());
+    let pages = &mut codec::pages(Scheduler::new(settings)?.schedule.checkpoint());
     let snapshot = Snapshot { seq: Seq(0), expired: Seq(0), pages };
     create(Seed { id: DatabaseId(random()?), snapshot, history: &mut std::iter::empty() })
 }

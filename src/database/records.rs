@@ -42,12 +42,9 @@ impl Records {
         record: Record<'_>,
         schedule: &Schedule,
     ) -> Result<(Request, Receipt), Error> {
-        let (request, commit) =
-            codec::decode_record(record.key, record.body).map_err(|invalid| {
-                Error::damaged(&self.location, format!("record {}: {invalid}", record.seq))
-            })?;
-        let receipt = commit.into_receipt(record.seq, &request, schedule.roster());
-        Ok((request, receipt))
+        codec::decode_receipt(record.seq, record.key, record.body, schedule.catalog()).map_err(
+            |unreadable| unreadable.at(&self.location, &format!("record {}: ", record.seq)),
+        )
     }
 
     pub fn missing(&self, seq: Seq) -> Error {

@@ -1,6 +1,6 @@
 //! Rebuilds the state from what is stored.
 //!
-//! The logged move sets are applied as they are. No policy is asked, so a better one in a later
+//! The logged deltas are applied as they are. No policy is asked, so a better one in a later
 //! release cannot move an appointment that somebody was already told about.
 
 use crate::codec;
@@ -25,13 +25,15 @@ pub struct Recovery {
 /// The state in a snapshot, with the log after it replayed.
 pub(super) fn recover(contents: Contents) -> Result<(Scheduler, Recovery), Error> {
     let Contents { seq: snapshot, pages, log, log_location, torn_bytes, .. } = contents;
-    let damaged = |invalid| Error::damaged(&contents.snapshot_location, invalid);
-    let mut scheduler = codec::restore(pages).map_err(damaged)?;
-    if scheduler.schedule().seq() != snapshot {
-        return Err(damaged(Invalid("its pages are from another moment than its number".into())));
+    let schedule = codec::restore(pages)
+        .map_err(|unreadable| unreadable.at(&contents.snapshot_location, ""))?;
+    if schedule.seq() != snapshot {
+        let problem = "its pages are from another moment than its number";
+        return Err(Error::damaged(&contents.snapshot_location, problem));
     }
+    let mut scheduler = Scheduler { schedule };
     log.into_iter().try_for_each(|frame| replay(&mut scheduler, &frame, &log_location))?;
-    scheduler.check_plan().map_err(|invalid| Error::damaged(&log_location, invalid))?;
+    scheduler.schedule.check_plan().map_err(|invalid| Error::damaged(&log_location, invalid))?;
     let replayed = scheduler.schedule().seq().0 - snapshot.0;
     Ok((scheduler, Recovery { snapshot, replayed, torn_bytes }))
 }
@@ -45,14 +47,13 @@ pub(super) fn replay(
     let seen = scheduler.schedule().seq();
     for record in frame.records().skip_while(|record| record.seq <= seen) {
         let replayed = if record.seq == scheduler.schedule().seq().next() {
-            codec::decode_record(record.key, record.body)
-                .and_then(|(request, commit)| scheduler.replay(&request, &commit))
+            let delta = codec::decode_delta(record.body, scheduler.schedule());
+            delta.and_then(|delta| Ok(scheduler.schedule.apply(&delta)?))
         } else {
-            Err(Invalid("the records before it are missing".into()))
+            Err(Invalid("the records before it are missing".into()).into())
         };
-        replayed.map_err(|invalid| {
-            Error::damaged(location, format!("record {}: {invalid}", record.seq))
-        })?;
+        replayed
+            .map_err(|unreadable| unreadable.at(location, &format!("record {}: ", record.seq)))?;
     }
     scheduler.settle();
     Ok(())

@@ -5,6 +5,7 @@ use std::time::SystemTime;
 
 use super::job::{Job, Progress};
 use super::records::Records;
+use super::recovery;
 use crate::codec;
 use crate::model::{Answer, Key, Reason, Receipt, Refusal, Request, Seq, Slot, at_most, limits};
 use crate::schedule::FETCH_AHEAD;
@@ -15,6 +16,8 @@ pub(super) struct Session<'a> {
     records: &'a Records,
     /// An overlay, which the caller publishes or drops.
     scheduler: &'a mut Scheduler,
+    /// The state before the first record of `frame`.
+    start: Scheduler,
     present: Option<Slot>,
     frame: Frame,
     /// The keys in `frame`, which the store does not know yet.
@@ -28,6 +31,7 @@ impl<'a> Session<'a> {
         let frame = Frame::new(scheduler.schedule().seq().next());
         Session {
             records,
+            start: scheduler.clone(),
             scheduler,
             present: None,
             frame,
@@ -83,8 +87,9 @@ impl<'a> Session<'a> {
 
     /// Answers `requests` up to the first refusal, which undoes those before it.
     fn transact(&mut self, requests: &[Request], answers: &mut Vec<Answer>) -> Result<(), Error> {
-        let (mark, end, start) =
-            (self.scheduler.mark(), self.frame.mark(), self.frame.bytes().len());
+        // A refusal changes nothing by itself, so a single request needs no overlay of its own.
+        let before = (requests.len() > 1).then(|| self.scheduler.clone());
+        let (end, start) = (self.frame.mark(), self.frame.bytes().len());
         let first = self.frame.end();
         for request in requests {
             let mut answer = self.answer(request)?;
@@ -98,17 +103,22 @@ impl<'a> Session<'a> {
             answers.push(answer);
             if is_refused {
                 let has_records = self.frame.end() > first;
-                self.scheduler.roll_back(mark);
                 self.frame.rewind(end);
                 if has_records {
+                    // Without `before`, it was too large for the log: go back further, and catch up.
+                    *self.scheduler = before.unwrap_or_else(|| self.start.clone());
+                    recovery::replay(self.scheduler, &self.frame, &self.records.location)?;
                     // A key that expired and was used again in there has its first use back.
                     let records = self.frame.records();
                     self.keys = records
                         .filter_map(|record| Some((record.key?.into(), record.seq)))
                         .collect();
                 }
-                break;
+                return Ok(());
             }
+        }
+        if before.map(drop).is_some() {
+            self.scheduler.settle();
         }
         Ok(())
     }
@@ -126,12 +136,12 @@ impl<'a> Session<'a> {
                 Err(Refusal::new(Reason::KeyReused, message()))
             });
         }
-        Ok(self.scheduler.decide(request, self.present).map(|commit| {
+        Ok(self.scheduler.decide(request, self.present).map(|delta| {
             let seq = self.frame.end();
             self.frame
-                .push(request.key.as_ref(), |bytes| codec::encode_record(request, &commit, bytes));
+                .push(request.key.as_ref(), |bytes| codec::encode_record(request, &delta, bytes));
             self.keys.extend(request.key.clone().map(|key| (key, seq)));
-            commit.into_receipt(seq, request, self.scheduler.schedule().roster())
+            delta.receipt(request, self.scheduler.schedule().catalog())
         }))
     }
 

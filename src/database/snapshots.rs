@@ -9,7 +9,7 @@ use super::options::Options;
 use super::published::Published;
 use crate::codec;
 use crate::model::Seq;
-use crate::scheduler::Image as Checkpoint;
+use crate::schedule::Checkpoint;
 use crate::store::{Frame, Snapshot, Store};
 use crate::{Error, Scheduler};
 
@@ -42,7 +42,10 @@ impl Backlog {
         let bytes = self.bytes / factor;
         match options.snapshot_every {
             Some(requests) => self.requests >= requests,
-            None => bytes >= LOG_BYTES && bytes >= scheduler.snapshot_work() * LOG_BYTES_PER_ITEM,
+            None => {
+                bytes >= LOG_BYTES
+                    && bytes >= scheduler.schedule.snapshot_work() * LOG_BYTES_PER_ITEM
+            }
         }
     }
 }
@@ -104,8 +107,8 @@ impl Snapshots {
     fn begin(&mut self, published: &Published, is_whole: bool) -> Checkpoint {
         let has_failed = self.finish().is_err();
         let mut overlay = published.overlay();
-        let checkpoint = overlay.image();
-        overlay.mark_saved();
+        let checkpoint = overlay.schedule.checkpoint();
+        overlay.schedule.mark_saved();
         published.publish(overlay);
         if is_whole || has_failed { checkpoint.whole() } else { checkpoint }
     }

@@ -56,7 +56,7 @@ impl Database {
         live.check()?;
         let progress = stored.schedule().progress();
         // What is stored can be ahead: others may have committed, or a failed write succeeded.
-        if progress.seq <= live.schedule().seq() && !stored.is_same_as(&live) {
+        if progress.seq <= live.schedule().seq() && !stored.schedule.is_same_as(&live.schedule) {
             return Err(Error::damaged(
                 &records.location,
                 "what is stored is not what is in memory",

@@ -1,6 +1,6 @@
 //! What a committed request did.
 
-use super::{Appointment, Id, Op, Refusal, Revision, Seat, Seq, named};
+use super::{Appointment, Id, Op, Refusal, Request, Revision, Seat, Seq, named};
 
 /// The answer to a request: it was committed, or it was refused and changed nothing.
 ///
@@ -39,6 +39,14 @@ pub struct Receipt {
 }
 
 impl Receipt {
+    /// The receipt of a request that changed no appointment.
+    pub(crate) fn new(seq: Seq, request: &Request) -> Receipt {
+        let (op, id) = (request.op(), request.id().cloned());
+        let (placed, revision, via, cancelled, moves, unplaced, promoted, purged) =
+            Default::default();
+        Receipt { seq, op, id, placed, revision, via, cancelled, moves, unplaced, promoted, purged }
+    }
+
     /// Everyone else to tell: those in `moves`, `unplaced` and `promoted`.
     pub fn affected(&self) -> impl Iterator<Item = Affected<'_>> {
         let affected = |id, from, to, revision| Affected { id, from, to, revision };

@@ -89,6 +89,20 @@ impl Window {
         windows.iter().copied().fold(Window::NONE, Window::hull)
     }
 
+    /// What is left between `obstacles`, which are in order of their beginnings.
+    pub(crate) fn gaps(
+        self,
+        obstacles: impl Iterator<Item = Window>,
+    ) -> impl Iterator<Item = Window> {
+        let mut from = self.from;
+        let gaps = obstacles.chain([Window::new(self.to, self.to)]).map(move |obstacle| {
+            let gap = Window::new(from, obstacle.from).intersection(self);
+            from = from.max(obstacle.to);
+            gap
+        });
+        gaps.filter(|gap| !gap.is_empty())
+    }
+
     /// The part that is not before `slot`.
     pub(crate) fn not_before(self, slot: Slot) -> Window {
         Window { from: self.from.max(slot), to: self.to }

@@ -53,6 +53,7 @@ pub use ledger::Allowance;
 pub(crate) use ledger::ledger;
 pub use level::Level;
 pub use plan::{Plan, Rejected};
+pub(crate) use restore::PlanChanges;
 #[cfg(test)]
 use step::Work;
 pub use step::{Change, Step};

@@ -149,6 +149,15 @@ impl Plan {
         self.len == 0
     }
 
+    pub(crate) fn machines(&self) -> NonZeroU32 {
+        self.delegation.machines
+    }
+
+    /// The jobs as they are now, at no cost.
+    pub(crate) fn job_table(&self) -> LayeredMap<JobId, Job> {
+        self.jobs.clone()
+    }
+
     /// The machines whose trimming is not in its default state, in order.
     pub(crate) fn trimming(&self) -> impl Iterator<Item = (Machine, Trimming)> {
         self.trimmer.states().filter(|&(_, state)| state != Trimming::default())

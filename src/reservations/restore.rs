@@ -1,4 +1,4 @@
-//! Setting a plan's state without deciding anything: for replay, for snapshots and for rollback.
+//! Setting a plan's state without deciding anything: from a delta, or from a snapshot.
 //!
 //! Everything else in a plan follows from its jobs and its trimming, in whatever order they
 //! arrive, so a restored plan decides exactly as the original would.
@@ -6,8 +6,49 @@
 use super::{Aligned, Broken, Job, JobId, Machine, Plan, Step, Trimming};
 use crate::Trim;
 
+/// A part of a plan, as it is after a change.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct PlanChanges {
+    /// `None` removes a job.
+    pub jobs: Vec<(JobId, Option<Job>)>,
+    pub trimming: Vec<(Machine, Trimming)>,
+}
+
+impl PlanChanges {
+    pub fn is_empty(&self) -> bool {
+        self.jobs.is_empty() && self.trimming.is_empty()
+    }
+
+    /// Adds changes that came later.
+    pub fn extend(&mut self, later: PlanChanges) {
+        self.jobs.extend(later.jobs);
+        self.trimming.extend(later.trimming);
+        keep_latest(&mut self.jobs);
+        keep_latest(&mut self.trimming);
+    }
+
+    /// What `steps` add up to.
+    pub fn of(steps: &[Step]) -> PlanChanges {
+        let jobs = steps.iter().flat_map(Step::changes).map(|change| (change.job, change.after));
+        let trimming = steps
+            .iter()
+            .flat_map(|step| &step.trimming)
+            .map(|&(machine, _, after)| (machine, after));
+        let mut changes = PlanChanges { jobs: jobs.collect(), trimming: trimming.collect() };
+        changes.extend(PlanChanges::default());
+        changes
+    }
+}
+
+/// Sorts `changes` by key, and keeps the last for each.
+fn keep_latest<K: Ord + Copy, V: Copy>(changes: &mut Vec<(K, V)>) {
+    changes.reverse();
+    changes.sort_by_key(|&(key, _)| key);
+    changes.dedup_by_key(|&mut (key, _)| key);
+}
+
 impl Plan {
-    /// Sets these jobs and these machines' trimming, all at once; `None` removes a job.
+    /// Makes all of `changes` at once.
     ///
     /// A snapshot may arrive in pages, so the invariants among jobs are left to [`Plan::check`].
     ///
@@ -15,11 +56,8 @@ impl Plan {
     ///
     /// A state is one that no plan with these settings can have, a job is set twice, or two jobs
     /// would share a slot. The plan is then as it was.
-    pub(crate) fn restore(
-        &mut self,
-        jobs: &[(JobId, Option<Job>)],
-        trimming: &[(Machine, Trimming)],
-    ) -> Result<(), Broken> {
+    pub(crate) fn restore(&mut self, changes: &PlanChanges) -> Result<(), Broken> {
+        let PlanChanges { jobs, trimming } = changes;
         for &(machine, state) in trimming {
             self.validate_trimming(machine, state)?;
         }

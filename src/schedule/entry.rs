@@ -1,171 +1,186 @@
-//! An appointment as the schedule keeps it: small, and with resources as lanes.
+//! An appointment as the schedule keeps it: small, and with resources as numbers.
 
 use std::sync::Arc;
+use std::{fmt, iter};
 
-use super::{ResourceId, ResourceSet, Watch};
-use crate::model::{Id, Length, Prefer, Revision, Seq, Slot, Window, Windows};
+use super::{Catalog, Claim, ResourceId, ResourceSet, SeatSet, Terms};
+use crate::model::{Id, Revision, Seq, Slot, Window, Windows};
+use crate::reservations::JobId;
 
-/// An appointment's number in the table. A new one gets the lowest that is unused.
+/// The most windows in a watch. More would save few searches and cost room in the log.
+const WATCH_WINDOWS: usize = 8;
+
+/// An appointment's row in the table. A new one gets the lowest that is unused.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Handle(pub u32);
 
-/// A [`Seat`](crate::Seat) with its resource as a lane. Places sort by start, then lane.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) struct Place {
-    pub start: Slot,
-    pub lane: ResourceId,
+impl Handle {
+    /// The appointment's name in the paper's plan.
+    pub fn job(self) -> JobId {
+        JobId(self.0.into())
+    }
+
+    pub fn of_job(job: JobId) -> Option<Handle> {
+        job.0.try_into().ok().map(Handle)
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Entry {
     pub id: Id,
     pub terms: Terms,
-    pub standing: Standing,
+    pub status: Status,
     pub revision: Revision,
     pub booked: Seq,
 }
 
 impl Entry {
-    pub fn place(&self) -> Option<Place> {
-        self.standing.place()
+    /// The appointment that the request `seq` books.
+    pub fn new(id: Id, terms: Terms, status: Status, seq: Seq) -> Entry {
+        Entry { id, terms, status, revision: Revision(0), booked: seq }
     }
 
-    /// The slots that it occupies.
+    pub fn assignment(&self) -> Option<Assignment> {
+        self.status.assignment()
+    }
+
+    /// The slots in which it takes place.
     pub fn slots(&self) -> Option<Window> {
-        self.place().map(|place| Window::at(place.start, self.terms.length()))
+        self.assignment().map(|assignment| Window::at(assignment.start, self.terms.length()))
+    }
+
+    /// The claim for which it holds `resource`.
+    pub fn claim_on(&self, resource: ResourceId, catalog: &Catalog) -> Option<Claim> {
+        let index = self.assignment()?.resources().position(|held| held == resource)?;
+        self.terms.claims(catalog.in_service()).into_iter().nth(index)
+    }
+
+    /// Each resource that it holds, and when.
+    pub fn stays(&self) -> impl Iterator<Item = (ResourceId, Window)> {
+        self.assignment().into_iter().flat_map(|assignment| self.terms.stays(assignment))
     }
 }
 
-/// Whether an appointment has a seat.
+/// A start, and a resource for each claim of a demand. Assignments sort by start.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Assignment {
+    pub start: Slot,
+    /// The resource of the first claim, which is that of the public [`Seat`](crate::Seat).
+    pub main: ResourceId,
+    /// Those of the further claims, filled from the front.
+    also: [Option<ResourceId>; 7],
+}
+
+impl Assignment {
+    pub fn new(start: Slot, main: ResourceId) -> Assignment {
+        Assignment { start, main, also: [None; _] }
+    }
+
+    /// The assignment of these resources, unless there are none or too many.
+    pub fn of(start: Slot, resources: &[ResourceId]) -> Option<Assignment> {
+        let (&main, others) = resources.split_first()?;
+        let mut assignment = Assignment::new(start, main);
+        let also = assignment.also.get_mut(..others.len())?;
+        iter::zip(also, others).for_each(|(slot, &resource)| *slot = Some(resource));
+        Some(assignment)
+    }
+
+    /// The resources, in the order of the claims.
+    pub fn resources(self) -> impl Iterator<Item = ResourceId> {
+        iter::once(self.main).chain(self.also.into_iter().map_while(|resource| resource))
+    }
+
+    /// The same, with `new` in the place of `old`.
+    pub fn replacing(self, old: ResourceId, new: ResourceId) -> Assignment {
+        let replace = |resource| if resource == old { new } else { resource };
+        let also = self.also.map(|resource| resource.map(replace));
+        Assignment { start: self.start, main: replace(self.main), also }
+    }
+}
+
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) enum Standing {
-    Seated(Place),
+pub(crate) enum Status {
+    Seated(Assignment),
     Waiting(Arc<Wait>),
-    /// In the middle of a request, and in no index. Nobody is left so when the request ends.
-    Lifted,
 }
 
-impl Standing {
-    pub fn place(&self) -> Option<Place> {
+impl Status {
+    /// Waiting, with no search made yet.
+    pub fn unseated(lost: Option<Assignment>) -> Status {
+        Status::Waiting(Arc::new(Wait { lost, ..Wait::default() }))
+    }
+
+    pub fn assignment(&self) -> Option<Assignment> {
         match self {
-            Standing::Seated(place) => Some(*place),
-            _ => None,
+            Status::Seated(assignment) => Some(*assignment),
+            Status::Waiting(_) => None,
         }
     }
 
-    pub fn wait(&self) -> Option<&Wait> {
+    pub fn wait(&self) -> Option<&Arc<Wait>> {
         match self {
-            Standing::Waiting(wait) => Some(wait),
-            _ => None,
+            Status::Seated(_) => None,
+            Status::Waiting(wait) => Some(wait),
         }
     }
 
-    /// The seat that a closure took away, while it waits for another.
-    pub fn lost(&self) -> Option<Place> {
+    /// See [`Wait::lost`].
+    pub fn lost(&self) -> Option<Assignment> {
         self.wait()?.lost
     }
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+/// What is known of an appointment on the waiting list.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Wait {
-    pub lost: Option<Place>,
+    /// The seat that a closure took from it.
+    pub lost: Option<Assignment>,
     pub watch: Watch,
+    /// The first request that might have helped it, but had no budget left for its search.
+    pub skipped: Option<Seq>,
 }
 
-/// What a client asked for, in full.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Details {
+/// Covers the seats that a failed search looked at. No change elsewhere can make it succeed.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Watch {
+    /// Sorted and apart.
     pub windows: Windows,
-    pub length: Length,
-    /// `None` accepts every resource.
-    pub lanes: Option<ResourceSet>,
-    pub pinned: bool,
-    pub prefer: Option<Prefer>,
-    pub max_moves: Option<u32>,
-    pub note: String,
+    pub resources: ResourceSet,
 }
 
-/// [`Details`], packed so that an ordinary booking needs no allocation.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Terms {
-    hull: Window,
-    length: u32,
-    pinned: bool,
-    prefer: Option<Prefer>,
-    /// Present if the fields above do not say it all.
-    rare: Option<Arc<Details>>,
-}
-
-impl Terms {
-    pub fn new(details: Details) -> Terms {
-        let ordinary = details.windows.len() == 1
-            && details.lanes.is_none()
-            && details.max_moves.is_none()
-            && details.note.is_empty();
-        Terms {
-            hull: Window::hull_of(&details.windows),
-            length: u32::try_from(details.length.0).unwrap_or(u32::MAX).max(1),
-            pinned: details.pinned,
-            prefer: details.prefer,
-            rare: (!ordinary).then(|| Arc::new(details)),
+impl Watch {
+    /// A watch that covers `seats`, bridging the narrowest gaps if there are too many.
+    pub fn over(seats: &SeatSet) -> Watch {
+        let (mut parts, mut resources) = (Vec::new(), ResourceSet::EMPTY);
+        for block in seats.blocks(Window::ALL) {
+            parts.push(block.window);
+            resources |= &block.resources;
         }
+        let mut gaps: Vec<_> = parts.windows(2).map(|pair| pair[1].from.0 - pair[0].to.0).collect();
+        gaps.sort_unstable();
+        let bridged = gaps.iter().rev().nth(WATCH_WINDOWS - 1).copied().unwrap_or(0);
+        Watch { windows: Window::joined(parts, bridged).into_iter().collect(), resources }
     }
 
-    pub fn details(&self) -> Details {
-        self.rare.as_deref().cloned().unwrap_or_else(|| Details {
-            windows: self.hull.into(),
-            length: self.length(),
-            lanes: None,
-            pinned: self.pinned,
-            prefer: self.prefer,
-            max_moves: None,
-            note: String::new(),
-        })
+    pub fn covers(&self, other: &Watch) -> bool {
+        let is_covered = |part: &Window| self.windows.iter().any(|window| window.covers(*part));
+        other.resources.is_subset(&self.resources) && other.windows.iter().all(is_covered)
     }
+}
 
-    /// The smallest window that covers all its windows.
-    pub fn hull(&self) -> Window {
-        self.hull
+/// Why a change or a state breaks the schedule's invariant. It comes from damaged data, or from a
+/// plan that reality has overtaken.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Invalid(pub String);
+
+impl Invalid {
+    pub fn appointment(id: &Id, problem: &str) -> Invalid {
+        Invalid(format!("appointment {id:?} {problem}"))
     }
+}
 
-    pub fn windows(&self) -> &[Window] {
-        self.rare.as_ref().map_or(std::slice::from_ref(&self.hull), |rare| &rare.windows)
-    }
-
-    pub fn length(&self) -> Length {
-        Length(self.length.into())
-    }
-
-    pub fn lanes(&self) -> Option<&ResourceSet> {
-        self.rare.as_ref()?.lanes.as_ref()
-    }
-
-    pub fn pinned(&self) -> bool {
-        self.pinned
-    }
-
-    pub fn prefer(&self) -> Option<Prefer> {
-        self.prefer
-    }
-
-    pub fn max_moves(&self) -> Option<u32> {
-        self.rare.as_ref()?.max_moves
-    }
-
-    pub fn note(&self) -> &str {
-        self.rare.as_ref().map_or("", |rare| &rare.note)
-    }
-
-    /// One slot, one window, any resource and no pin: a job in the paper's sense.
-    pub fn is_plain(&self) -> bool {
-        self.length == 1 && !self.pinned && self.windows().len() == 1 && self.lanes().is_none()
-    }
-
-    /// Whether the client accepts `place`.
-    pub fn admits(&self, place: Place) -> bool {
-        let slots = Window::at(place.start, self.length());
-        slots.length() == self.length()
-            && self.lanes().is_none_or(|lanes| lanes.contains(place.lane))
-            && self.windows().iter().any(|window| window.covers(slots))
+impl fmt::Display for Invalid {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.0)
     }
 }

@@ -1,68 +1,83 @@
-//! Who sits where, the indexes over it, and queries.
+//! The appointments, the resources and the closures; the indexes over them; and queries.
 //!
-//! The invariant: no two appointments share a seat, each lies inside one of its windows on a
-//! resource that it accepts, and the indexes say exactly what the entries say. Only `edit` changes
-//! anything, and all that it does can be undone.
+//! The invariant: no two appointments hold a resource at the same time, each lies inside one of
+//! its windows on resources that it accepts, and the indexes say exactly what the entries say.
+//! Only [`Schedule::apply`] changes any of that.
+//!
+//! A clone of a schedule shares nearly all of its memory with the original, and costs the same
+//! whatever their size. That makes it an *overlay*: a place to try changes out, which are undone
+//! by dropping it.
 
-mod capacity;
+mod apply;
+mod catalog;
 mod check;
+mod checkpoint;
+mod clock;
+mod delta;
+mod demand;
 mod direction;
-mod edit;
 mod entry;
 mod ids;
+mod open;
 mod pages;
 mod proof;
 mod query;
 mod resources;
-mod roster;
 #[cfg(test)]
 mod samples;
 mod seats;
 mod table;
+mod terms;
 mod tree;
 mod vacancy;
 mod waiting;
 
 use std::sync::Arc;
 
+pub(crate) use catalog::{Catalog, ResourceEntry};
+pub(crate) use checkpoint::{Checkpoint, Header};
+pub(crate) use clock::Calendar;
+pub(crate) use delta::{Amendment, Delta, Update};
+pub(crate) use demand::{Claim, Demand};
 pub(crate) use direction::Direction;
-pub(crate) use edit::{Invalid, Mark};
-pub(crate) use entry::{Details, Entry, Handle, Place, Standing, Terms, Wait};
+pub(crate) use entry::{Assignment, Entry, Handle, Invalid, Status, Wait, Watch};
 pub(crate) use ids::FETCH_AHEAD;
-pub(crate) use pages::{PAGE_ITEMS, Pages, SharedPage};
+pub(crate) use open::OPENINGS;
+pub(crate) use pages::PAGE_ITEMS;
 pub use query::{AgendaItem, Closure};
 pub(crate) use resources::{ResourceId, ResourceSet};
-pub(crate) use roster::{Amendment, Member, Roster};
 pub(crate) use seats::{Block, SeatSet};
+pub(crate) use terms::{Term, Terms, WindowList};
 pub(crate) use tree::{Cell, Mobility, Reach, Tree};
-pub(crate) use waiting::{Stir, Turn, WaitingList, Watch};
+pub(crate) use waiting::{Turn, WaitingList};
 
-use self::edit::Undo;
 use self::proof::Proof;
 use self::table::Table;
 use crate::model::{Request, Seq, Slot};
+use crate::reservations::Plan;
 
 /// The current appointments, resources and closures, to be read.
 ///
 /// [`Database::read`](crate::Database::read) and
-/// [`Scheduler::schedule`](crate::Scheduler::schedule) lend one out.
+/// [`Scheduler::schedule`](crate::Scheduler::schedule) lend one out. Cloning it copies no
+/// appointment.
 #[derive(Clone)]
 pub struct Schedule {
-    roster: Arc<Roster>,
-    /// The lane after the last stands for the resources that are yet to be added.
-    closures: SeatSet,
+    catalog: Arc<Catalog>,
+    /// The resource after the last stands for those that are yet to be added.
+    closures: Arc<SeatSet>,
     progress: Progress,
     table: Table,
     tree: Tree,
     waiting: WaitingList,
-    /// How to undo the edits that are not yet settled, oldest first.
-    journal: Vec<Undo>,
-    /// What the request under way has done that might help someone who waits.
-    stirs: Vec<Stir>,
-    proof: Option<Proof>,
+    /// Present under [`Policy::Reservations`](crate::Policy::Reservations).
+    plan: Option<Plan>,
+    /// The pages of appointments and jobs that have changed since the last snapshot.
+    unsaved: imbl::OrdSet<u32>,
+    proof: Option<Arc<Proof>>,
 }
 
-/// The counters that only ever go up.
+/// How far the requests and the clock have got.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Progress {
     /// The last committed request.
@@ -73,27 +88,8 @@ pub(crate) struct Progress {
 }
 
 impl Schedule {
-    /// A schedule without appointments.
-    pub(crate) fn new(roster: Roster, closures: SeatSet, progress: Progress) -> Schedule {
-        Schedule {
-            roster: Arc::new(roster),
-            closures,
-            progress,
-            table: Table::new(),
-            tree: Tree::new(),
-            waiting: WaitingList::default(),
-            journal: Vec::new(),
-            stirs: Vec::new(),
-            proof: None,
-        }
-    }
-
-    pub(crate) fn roster(&self) -> &Arc<Roster> {
-        &self.roster
-    }
-
-    pub(crate) fn closed(&self) -> &SeatSet {
-        &self.closures
+    pub(crate) fn catalog(&self) -> &Arc<Catalog> {
+        &self.catalog
     }
 
     pub(crate) fn progress(&self) -> Progress {
@@ -108,21 +104,39 @@ impl Schedule {
         &self.waiting
     }
 
-    pub(crate) fn entries(&self) -> &Pages<Entry> {
-        &self.table.entries
+    pub(crate) fn plan(&self) -> Option<&Plan> {
+        self.plan.as_ref()
     }
 
+    /// Every appointment, in the order of the handles.
+    pub(crate) fn entries(&self) -> impl Iterator<Item = (Handle, &Entry)> {
+        self.table.iter()
+    }
+
+    #[inline]
     pub(crate) fn entry(&self, handle: Handle) -> Option<&Entry> {
-        self.table.entries.get(handle)
+        self.table.get(handle)
     }
 
     pub(crate) fn find(&self, id: &str) -> Option<(Handle, &Entry)> {
         self.table.find(id)
     }
 
+    /// The handle that the next appointment gets.
+    pub(crate) fn unused_handle(&self) -> Handle {
+        self.table.first_unused()
+    }
+
     /// Makes the ids of the first [`FETCH_AHEAD`] of `requests` quicker to find.
     pub(crate) fn fetch_ahead(&self, requests: &[Request]) {
         self.table.fetch(requests.iter().take(FETCH_AHEAD).filter_map(Request::id));
+    }
+
+    /// Folds an overlay that has replaced its original into the memory that they shared. That
+    /// changes no content, and makes reading quicker.
+    pub(crate) fn settle(&mut self) {
+        self.table.settle();
+        self.plan.iter_mut().for_each(Plan::settle);
     }
 }
 

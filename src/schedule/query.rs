@@ -3,9 +3,9 @@
 use std::convert::Infallible;
 use std::ops::ControlFlow;
 
-use super::{Entry, Handle, ResourceId, ResourceSet, Roster, Schedule};
+use super::{Entry, Handle, ResourceSet, Schedule};
 use crate::model::{
-    Appointment, Filter, Hours, Id, Resource, Resources, Seq, Settings, Slot, Window,
+    Appointment, Filter, Hours, Id, Resource, Seq, Settings, Slot, Window,
 };
 
 /// A stretch of time in which the same resources are closed.
@@ -35,14 +35,17 @@ pub struct AgendaItem<'a> {
 impl Schedule {
     /// The appointment with this id, seated or waiting.
     pub fn get(&self, id: impl AsRef<str>) -> Option<Appointment> {
-        self.find(id.as_ref()).map(|(_, entry)| entry.appointment(&self.roster))
+        self.find(id.as_ref()).map(|(_, entry)| self.catalog.appointment(entry))
     }
 
     /// The seated appointments that match, by start and then in the order of the resources.
     ///
     /// The cost follows the size of the answer, not of the schedule.
     pub fn list(&self, filter: impl Into<Filter>) -> Vec<Appointment> {
-        self.matching(filter.into()).into_iter().map(|it| it.appointment(&self.roster)).collect()
+        self.matching(filter.into())
+            .into_iter()
+            .map(|entry| self.catalog.appointment(entry))
+            .collect()
     }
 
     /// Like [`Schedule::list`], with just what an agenda shows. It copies nothing, which makes it
@@ -52,7 +55,7 @@ impl Schedule {
     /// # let database = reslot::Database::in_memory(reslot::Settings::new(["ana"]))?;
     /// database.book(reslot::Booking::new("alice", 9..12))??;
     /// let lines: Vec<String> = database.read(|schedule| {
-    ///     let line = |it: reslot::AgendaItem| format!("{} {} {}", it.slots, it.resource, it.id);
+    ///     let line = |item: reslot::AgendaItem| format!("{} {} {}", item.slots, item.resource, item.id);
     ///     schedule.agenda(0..24).map(line).collect()
     /// })?;
     /// assert_eq!(lines, ["9..10 ana alice"]);
@@ -62,7 +65,7 @@ impl Schedule {
         self.matching(filter.into()).into_iter().filter_map(|entry| {
             Some(AgendaItem {
                 id: &entry.id,
-                resource: &self.roster.members().get(entry.place()?.lane.index())?.name,
+                resource: &self.catalog.resources().get(entry.assignment()?.main.index())?.name,
                 slots: entry.slots()?,
                 note: entry.terms.note(),
             })
@@ -72,16 +75,17 @@ impl Schedule {
     /// The waiting list, first come first.
     pub fn waiting(&self) -> Vec<Appointment> {
         let entries = self.waiting.turns().into_iter().filter_map(|turn| self.entry(turn.handle));
-        entries.map(|entry| entry.appointment(&self.roster)).collect()
+        entries.map(|entry| self.catalog.appointment(entry)).collect()
     }
 
     /// The closures that overlap `window`, cut to it. Opening hours are not among them.
     pub fn closures(&self, window: impl Into<Window>) -> Vec<Closure> {
         let closures = self.closures.blocks(window.into()).map(|block| Closure {
             window: block.window,
-            resources: self.roster.names(&(&block.lanes & self.roster.in_service())),
+            resources: self.catalog.names(&(&block.resources & self.catalog.in_service())),
         });
-        let mut closures: Vec<_> = closures.filter(|it| !it.resources.is_empty()).collect();
+        let mut closures: Vec<_> =
+            closures.filter(|closure| !closure.resources.is_empty()).collect();
         closures.dedup_by(|after, before| {
             let joins =
                 before.window.to == after.window.from && before.resources == after.resources;
@@ -100,19 +104,19 @@ impl Schedule {
         resource: impl Into<Resource>,
         window: impl Into<Window>,
     ) -> Vec<Window> {
-        let Some(lane) = self.roster.lane(&resource.into()) else { return Vec::new() };
-        Window::joined(self.open_runs(lane, window.into()).collect(), 0)
+        let Some(resource) = self.catalog.id(&resource.into()) else { return Vec::new() };
+        Window::joined(self.open_runs(resource, window.into()).collect(), 0)
     }
 
     /// The stored settings, with the resources that are in service now.
     pub fn settings(&self) -> &Settings {
-        self.roster.settings()
+        self.catalog.settings()
     }
 
     /// The opening hours that a resource has of its own, instead of the database's.
     pub fn own_hours(&self, resource: impl Into<Resource>) -> Option<&Hours> {
-        let lane = self.roster.lane(&resource.into())?;
-        self.roster.members().get(lane.index())?.hours.as_ref()
+        let resource = self.catalog.id(&resource.into())?;
+        self.catalog.resources().get(resource.index())?.hours.as_ref()
     }
 
     /// The present, as of the last committed request. The slots before it have passed.
@@ -127,7 +131,7 @@ impl Schedule {
 
     /// How many appointments there are, waiting ones included.
     pub fn len(&self) -> usize {
-        self.table.entries.len()
+        self.table.len()
     }
 
     /// Whether there is no appointment.
@@ -136,23 +140,35 @@ impl Schedule {
     }
 
     fn matching(&self, filter: Filter) -> Vec<&Entry> {
-        let lanes = filter.resource.map(|name| self.roster.lane(&name).into_iter().collect());
-        let handles = self.seated_in(filter.window, lanes.as_ref());
+        let resources = filter.resource.map(|name| self.catalog.id(&name).into_iter().collect());
+        let handles = self.seated_in(filter.window, resources.as_ref());
         let mut entries = Vec::with_capacity(handles.len());
         entries.extend(handles.into_iter().filter_map(|handle| self.entry(handle)));
         // Entries lie anywhere in memory. Reading them all in a tight loop overlaps the misses.
-        let touch = |it: &&Entry| it.id.as_str().len() as u64 ^ it.booked.0 ^ it.terms.hull().to.0;
-        std::hint::black_box(entries.iter().map(touch).fold(0, |all, it| all ^ it));
-        entries.sort_by_key(|entry| entry.place());
+        let touch = |entry: &&Entry| {
+            entry.id.as_str().len() as u64 ^ entry.booked.0 ^ entry.terms.hull().to.0
+        };
+        std::hint::black_box(entries.iter().map(touch).fold(0, |all, bits| all ^ bits));
+        entries.sort_by_key(|entry| entry.assignment());
         entries
     }
 
-    /// Who overlaps `window` on `lanes` (`None`: on any), roughly in order of time.
-    pub(crate) fn seated_in(&self, window: Window, lanes: Option<&ResourceSet>) -> Vec<Handle> {
+    /// Those who have ended by `end`, or wait for windows that have.
+    pub(crate) fn ended_by(&self, end: Slot) -> Vec<Handle> {
+        let past = Window::ALL.before(end);
+        let mut handles = self.seated_in(past, None);
+        handles.extend(self.waiting.turns().iter().map(|turn| turn.handle));
+        let has_ended = |entry: &Entry| past.covers(entry.slots().unwrap_or(entry.terms.hull()));
+        handles.retain(|&handle| self.entry(handle).is_some_and(has_ended));
+        handles
+    }
+
+    /// Who overlaps `window` on `resources` (`None`: on any), roughly in order of time.
+    pub(crate) fn seated_in(&self, window: Window, resources: Option<&ResourceSet>) -> Vec<Handle> {
         let mut handles = Vec::new();
         let ControlFlow::<Infallible>::Continue(()) = self.tree.visit(
             window,
-            lanes,
+            resources,
             |_| true,
             |_, cell| {
                 handles.push(cell.handle);
@@ -160,37 +176,5 @@ impl Schedule {
             },
         );
         handles
-    }
-}
-
-impl Roster {
-    fn names(&self, lanes: &ResourceSet) -> Vec<Resource> {
-        lanes.iter().map(|lane: ResourceId| self.name(lane)).collect()
-    }
-}
-
-impl Entry {
-    /// The entry as applications see it.
-    #[inline]
-    pub fn appointment(&self, roster: &Roster) -> Appointment {
-        let terms = &self.terms;
-        Appointment {
-            id: self.id.clone(),
-            seat: self.place().map(|place| roster.seat(place)),
-            lost_seat: self.standing.lost().map(|place| roster.seat(place)),
-            length: terms.length(),
-            windows: match terms.windows() {
-                // A copy of known size, which is much the faster.
-                &[window] => window.into(),
-                windows => windows.into(),
-            },
-            resources: terms.lanes().map_or(Resources::All, |it| Resources::Only(roster.names(it))),
-            pinned: terms.pinned(),
-            prefer: terms.prefer(),
-            max_moves: terms.max_moves(),
-            note: terms.note().to_owned(),
-            revision: self.revision,
-            booked: self.booked,
-        }
     }
 }

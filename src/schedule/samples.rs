@@ -1,10 +1,10 @@
 //! Random values for the tests of the indexes, from where their arithmetic has edges.
 
-use super::{Details, Entry, Place, ResourceId, ResourceSet, Standing, Terms};
+use super::{Assignment, Entry, ResourceId, ResourceSet, Status, Term, Terms};
 use crate::model::{Revision, Seq, Slot, Window};
 
 /// On either side of the words of a [`ResourceSet`].
-const LANES: [usize; 4] = [0, 63, 64, 129];
+const RESOURCES: [usize; 4] = [0, 63, 64, 129];
 
 /// A short stretch of time to draw from.
 pub(super) struct Stage {
@@ -32,29 +32,23 @@ impl Stage {
         Window::at(from, self.random.u64(1..=widest)).intersection(self.slots)
     }
 
-    pub fn lane(&mut self) -> ResourceId {
-        ResourceId::new(LANES[self.random.usize(..LANES.len())]).unwrap()
+    pub fn resource(&mut self) -> ResourceId {
+        ResourceId::new(RESOURCES[self.random.usize(..RESOURCES.len())]).unwrap()
     }
 
-    pub fn lanes(&mut self) -> ResourceSet {
-        (0..self.random.usize(..5)).map(|_| self.lane()).collect()
+    pub fn resources(&mut self) -> ResourceSet {
+        (0..self.random.usize(..5)).map(|_| self.resource()).collect()
     }
 
     /// A seated appointment of up to `longest` slots.
     pub fn entry(&mut self, number: u64, longest: u64) -> Entry {
         let slots = self.window_up_to(longest);
-        let terms = Terms::new(Details {
-            windows: slots.hull(self.window()).into(),
-            length: slots.length(),
-            lanes: None,
-            pinned: self.random.u8(..8) == 0,
-            prefer: None,
-            max_moves: None,
-            note: String::new(),
-        });
-        let standing = Standing::Seated(Place { start: slots.from, lane: self.lane() });
+        let mut terms = Terms::new(slots.hull(self.window()));
+        terms.set(Term::Length(slots.length()));
+        terms.set(Term::Pinned(self.random.u8(..8) == 0));
+        let status = Status::Seated(Assignment::new(slots.from, self.resource()));
         let id = number.to_string().into();
-        Entry { id, terms, standing, revision: Revision(0), booked: Seq(number) }
+        Entry { id, terms, status, revision: Revision(0), booked: Seq(number) }
     }
 }
 

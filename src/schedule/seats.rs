@@ -6,16 +6,16 @@ use std::ops::Bound::{Excluded, Unbounded};
 use super::{Direction, ResourceSet};
 use crate::model::{Slot, Window};
 
-static NO_LANES: ResourceSet = ResourceSet::EMPTY;
+static NO_RESOURCES: ResourceSet = ResourceSet::EMPTY;
 
-/// Some lanes throughout a window.
+/// Some resources throughout a window.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Block {
     pub window: Window,
-    pub lanes: ResourceSet,
+    pub resources: ResourceSet,
 }
 
-/// A set of lanes for each slot, stored as the slots at which it changes.
+/// A set of resources for each slot, stored as the slots at which it changes.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(crate) struct SeatSet {
     /// No step repeats the set before it, and before the first the set is empty.
@@ -23,12 +23,12 @@ pub(crate) struct SeatSet {
 }
 
 impl SeatSet {
-    /// The lanes at `slot`.
+    /// The resources at `slot`.
     pub fn at(&self, slot: Slot) -> &ResourceSet {
-        self.steps.range(..=slot).next_back().map_or(&NO_LANES, |(_, lanes)| lanes)
+        self.steps.range(..=slot).next_back().map_or(&NO_RESOURCES, |(_, resources)| resources)
     }
 
-    /// Cuts `window` into the stretches in which the lanes stay the same, empty sets included.
+    /// Cuts `window` into the stretches in which the resources stay the same, empty sets included.
     pub fn stretches(
         &self,
         mut window: Window,
@@ -38,34 +38,37 @@ impl SeatSet {
             if window.is_empty() {
                 return None;
             }
-            let (around, lanes) = self.around(direction.edge(window));
+            let (around, resources) = self.around(direction.edge(window));
             let stretch = window.intersection(around);
             window = direction.beyond(window, stretch);
-            Some((stretch, lanes))
+            Some((stretch, resources))
         })
     }
 
-    /// The stretches of `window` that have any lanes, in order.
+    /// The stretches of `window` that have any resources, in order.
     pub fn blocks(&self, window: Window) -> impl Iterator<Item = Block> {
         self.stretches(window, Direction::Forward)
-            .filter(|(_, lanes)| !lanes.is_empty())
-            .map(|(window, lanes)| Block { window, lanes: lanes.clone() })
+            .filter(|(_, resources)| !resources.is_empty())
+            .map(|(window, resources)| Block { window, resources: resources.clone() })
     }
 
-    /// Adds `lanes` throughout `window`, and appends to `added` the seats that are new.
-    pub fn add(&mut self, window: Window, lanes: &ResourceSet, added: &mut Vec<Block>) {
+    /// The seats of `resources` in `window` that it does not have, in order.
+    pub fn missing(&self, window: Window, resources: &ResourceSet) -> impl Iterator<Item = Block> {
+        self.stretches(window, Direction::Forward)
+            .filter(|(_, present)| !resources.is_subset(present))
+            .map(move |(window, present)| Block { window, resources: resources - present })
+    }
+
+    /// Adds `resources` throughout `window`, and appends to `added` the seats that are new.
+    pub fn add(&mut self, window: Window, resources: &ResourceSet, added: &mut Vec<Block>) {
         let known = added.len();
-        added.extend(
-            self.stretches(window, Direction::Forward)
-                .filter(|(_, present)| !lanes.is_subset(present))
-                .map(|(window, present)| Block { window, lanes: lanes - present }),
-        );
+        added.extend(self.missing(window, resources));
         for block in &added[known..] {
-            self.update(block.window, |present| *present |= lanes);
+            self.insert(block.window, resources);
         }
     }
 
-    /// Lets `change` alter the lanes of every slot in `window`.
+    /// Lets `change` alter the resources of every slot in `window`.
     pub fn update(&mut self, window: Window, change: impl Fn(&mut ResourceSet)) {
         if window.is_empty() {
             return;
@@ -78,14 +81,14 @@ impl SeatSet {
             self.steps.insert(boundary, self.at(boundary).clone());
         }
         let mut repeats = Vec::new();
-        for (&slot, lanes) in self.steps.range_mut(window.from..=window.to) {
+        for (&slot, resources) in self.steps.range_mut(window.from..=window.to) {
             if slot < window.to {
-                change(lanes);
+                change(resources);
             }
-            if *lanes == previous {
+            if *resources == previous {
                 repeats.push(slot);
             } else {
-                previous = lanes.clone();
+                previous = resources.clone();
             }
         }
         for slot in repeats {
@@ -93,19 +96,35 @@ impl SeatSet {
         }
     }
 
-    /// Makes `blocks` the whole content of `window`.
-    pub fn replace(&mut self, window: Window, blocks: &[Block]) {
-        self.update(window, |lanes| *lanes = ResourceSet::EMPTY);
-        for block in blocks {
-            self.update(block.window, |lanes| *lanes |= &block.lanes);
-        }
+    pub fn insert(&mut self, window: Window, resources: &ResourceSet) {
+        self.update(window, |present| *present |= resources);
     }
 
-    /// The widest stretch around `slot` with the same lanes.
+    pub fn extend(&mut self, other: &SeatSet) {
+        other.blocks(Window::ALL).for_each(|block| self.insert(block.window, &block.resources));
+    }
+
+    pub fn remove(&mut self, window: Window, resources: &ResourceSet) {
+        self.update(window, |present| *present = &*present - resources);
+    }
+
+    /// Whether it has all of `resources` throughout `window`.
+    pub fn covers(&self, window: Window, resources: &ResourceSet) -> bool {
+        self.missing(window, resources).next().is_none()
+    }
+
+    /// The smallest window that holds all of its seats.
+    pub fn hull(&self) -> Window {
+        let ends = self.steps.first_key_value().zip(self.steps.last_key_value());
+        ends.map_or(Window::NONE, |((&from, _), (&to, _))| Window::new(from, to))
+    }
+
+    /// The widest stretch around `slot` with the same resources.
     fn around(&self, slot: Slot) -> (Window, &ResourceSet) {
-        let (from, lanes) = self.steps.range(..=slot).next_back().unwrap_or((&Slot(0), &NO_LANES));
+        let (from, resources) =
+            self.steps.range(..=slot).next_back().unwrap_or((&Slot(0), &NO_RESOURCES));
         let next = self.steps.range((Excluded(slot), Unbounded)).next();
-        (Window::new(*from, next.map_or(Slot::MAX, |(&to, _)| to)), lanes)
+        (Window::new(*from, next.map_or(Slot::MAX, |(&to, _)| to)), resources)
     }
 }
 
@@ -114,47 +133,52 @@ mod tests {
     use super::*;
     use crate::schedule::samples::{Stage, slots};
 
-    /// The lanes of each slot that has any.
+    /// The resources of each slot that has any.
     type Plain = BTreeMap<Slot, ResourceSet>;
 
     fn plain(blocks: impl IntoIterator<Item = Block>) -> Plain {
-        let each = |block: Block| slots(block.window).map(move |slot| (slot, block.lanes.clone()));
+        let each =
+            |block: Block| slots(block.window).map(move |slot| (slot, block.resources.clone()));
         blocks.into_iter().flat_map(each).collect()
     }
 
     #[test]
-    fn a_region_behaves_like_a_set_for_each_slot() {
+    fn a_seat_set_behaves_like_a_set_for_each_slot() {
         for mut stage in Stage::all(40) {
-            let (mut region, mut expected) = (SeatSet::default(), Plain::new());
+            let (mut seats, mut expected) = (SeatSet::default(), Plain::new());
             for round in 0..300 {
-                let (window, lanes) = (stage.window(), stage.lanes());
-                let (before, mut gained) = (region.clone(), Plain::new());
+                let (window, resources) = (stage.window(), stage.resources());
+                let mut gained = Plain::new();
                 for slot in slots(window) {
                     let present = expected.entry(slot).or_default();
-                    gained.insert(slot, &lanes - present);
-                    if round % 2 == 0 { *present |= &lanes } else { *present = &*present - &lanes }
+                    gained.insert(slot, &resources - present);
+                    if round % 2 == 0 {
+                        *present |= &resources
+                    } else {
+                        *present = &*present - &resources
+                    }
                 }
-                gained.retain(|_, lanes| !lanes.is_empty());
-                expected.retain(|_, lanes| !lanes.is_empty());
+                gained.retain(|_, resources| !resources.is_empty());
+                expected.retain(|_, resources| !resources.is_empty());
                 if round % 2 == 0 {
                     let mut added = Vec::new();
-                    region.add(window, &lanes, &mut added);
+                    seats.add(window, &resources, &mut added);
                     assert_eq!(plain(added), gained);
                 } else {
-                    region.update(window, |present| *present = &*present - &lanes);
+                    seats.remove(window, &resources);
                 }
-                assert_eq!(plain(region.blocks(Window::ALL)), expected);
-                assert!(expected.iter().all(|(&slot, lanes)| region.at(slot) == lanes));
+                assert_eq!(plain(seats.blocks(Window::ALL)), expected);
+                assert!(expected.iter().all(|(&slot, resources)| seats.at(slot) == resources));
 
-                let forward: Vec<_> = region.stretches(window, Direction::Forward).collect();
-                let backward = region.stretches(window, Direction::Backward);
+                let forward: Vec<_> = seats.stretches(window, Direction::Forward).collect();
+                let backward = seats.stretches(window, Direction::Backward);
                 assert!(backward.eq(forward.iter().rev().copied()));
-                assert!(forward.iter().flat_map(|it| slots(it.0)).eq(slots(window)));
+                assert!(forward.iter().flat_map(|&(stretch, _)| slots(stretch)).eq(slots(window)));
                 assert!(forward.windows(2).all(|pair| pair[0].1 != pair[1].1));
-
-                let mut undone = region.clone();
-                undone.replace(window, &before.blocks(window).collect::<Vec<_>>());
-                assert_eq!(undone, before);
+                assert_eq!(
+                    seats.covers(window, &resources),
+                    round % 2 == 0 || resources.is_empty()
+                );
             }
         }
     }

@@ -1,26 +1,62 @@
 //! The appointments, by handle and by id.
 
+use imbl::OrdMap;
 use smallvec::SmallVec;
 
-use super::ids::{FETCH_AHEAD, Fingerprint, Ids};
-use super::{Entry, Handle, Invalid, Pages};
+use super::ids::{FETCH_AHEAD, Ids};
+use super::pages::Pages;
+use super::{Entry, Handle, Invalid};
+use crate::layered::Layered;
 use crate::model::Id;
 
-#[derive(Clone, Debug)]
-pub(crate) struct Table {
-    pub entries: Pages<Entry>,
+#[derive(Clone)]
+pub(super) struct Table {
+    pub entries: Layered<Pages<Entry>>,
     ids: Ids,
+    /// The handles that are not in use, as ranges. Each is filed under its end.
+    unused: OrdMap<u32, u32>,
 }
 
 impl Table {
     pub fn new() -> Table {
-        Table { entries: Pages::new(), ids: Ids::new() }
+        Table {
+            entries: Layered::new(Pages(Vec::new())),
+            ids: Ids::with_capacity(0),
+            unused: OrdMap::unit(u32::MAX, 0),
+        }
+    }
+
+    pub fn len(&self) -> usize {
+        self.ids.len()
+    }
+
+    #[inline]
+    pub fn get(&self, handle: Handle) -> Option<&Entry> {
+        self.entries.get(handle)
+    }
+
+    /// The entry, whose id must stay as it is.
+    pub fn get_mut(&mut self, handle: Handle) -> Option<&mut Entry> {
+        self.entries.get_mut(handle)
     }
 
     pub fn find(&self, id: &str) -> Option<(Handle, &Entry)> {
-        self.ids.candidates(self.ids.fingerprint(id)).find_map(|handle| {
-            self.entries.get(handle).filter(|entry| entry.id == id).map(|entry| (handle, entry))
-        })
+        let mut candidates = self.ids.candidates(self.ids.fingerprint(id));
+        candidates
+            .find_map(|handle| Some((handle, self.get(handle).filter(|entry| entry.id == id)?)))
+    }
+
+    /// Every entry, in the order of the handles.
+    pub fn iter(&self) -> impl Iterator<Item = (Handle, &Entry)> {
+        let used = self
+            .unused
+            .iter()
+            .scan(0, |from, (&end, &start)| Some(std::mem::replace(from, end)..start));
+        used.flatten().map(Handle).filter_map(|handle| Some((handle, self.get(handle)?)))
+    }
+
+    pub fn first_unused(&self) -> Handle {
+        Handle(self.unused.get_min().map_or(u32::MAX, |&(_, start)| start))
     }
 
     /// Makes the coming look-ups of the first few `ids` quicker.
@@ -32,33 +68,92 @@ impl Table {
     /// Stores an entry whose handle and id are both unused.
     pub fn insert(&mut self, handle: Handle, entry: Entry) {
         self.ids.insert(self.ids.fingerprint(entry.id.as_str()), handle);
-        self.entries.replace(handle, Some(entry));
+        self.put(handle, entry);
     }
 
-    pub fn remove(&mut self, handle: Handle) -> Option<Entry> {
-        let entry = self.entries.replace(handle, None)?;
+    /// Stores an entry whose handle is unused, and leaves its id to [`Table::index_ids`].
+    pub fn put(&mut self, handle: Handle, entry: Entry) {
+        self.entries.set(handle, Some(entry));
+        let next = handle.0 + 1;
+        let Some((&end, start)) = self.unused.get_next_mut(&next) else { return };
+        let start = std::mem::replace(start, next);
+        if next == end {
+            self.unused.remove(&end);
+        }
+        if start < handle.0 {
+            self.unused.insert(handle.0, start);
+        }
+    }
+
+    pub fn remove(&mut self, handle: Handle) {
+        let Some(entry) = self.entries.get(handle) else { return };
         self.ids.remove(self.ids.fingerprint(entry.id.as_str()), handle);
-        Some(entry)
+        self.entries.set(handle, None);
+        let start = self.unused.remove(&handle.0).unwrap_or(handle.0);
+        self.unused.insert(handle.0 + 1, start);
     }
 
-    /// Indexes the ids of all entries at once, after they were stored without.
+    /// Indexes the ids of all entries at once, which is quicker than one by one.
     pub fn index_ids(&mut self) -> Result<(), Invalid> {
-        let Table { entries, ids } = self;
-        ids.reserve(entries.len());
-        let mut rest = entries.iter().peekable();
+        let mut ids = Ids::with_capacity(self.iter().count());
+        let mut rest = self.iter().peekable();
         while rest.peek().is_some() {
             let some: SmallVec<[_; FETCH_AHEAD]> = rest.by_ref().take(FETCH_AHEAD).collect();
-            let fingerprints: SmallVec<[Fingerprint; FETCH_AHEAD]> =
+            let fingerprints: SmallVec<[_; FETCH_AHEAD]> =
                 some.iter().map(|(_, entry)| ids.fingerprint(entry.id.as_str())).collect();
             ids.fetch(&fingerprints);
             for (&(handle, entry), &fingerprint) in some.iter().zip(&fingerprints) {
-                let is_twin = |other| entries.get(other).is_some_and(|it| it.id == entry.id);
+                let is_twin = |other| self.get(other).is_some_and(|other| other.id == entry.id);
                 if ids.candidates(fingerprint).any(is_twin) {
-                    return Err(Invalid::entry(entry, "is stored twice"));
+                    return Err(Invalid::appointment(&entry.id, "is stored twice"));
                 }
                 ids.insert(fingerprint, handle);
             }
         }
+        drop(rest);
+        self.ids = ids;
         Ok(())
+    }
+
+    pub fn settle(&mut self) {
+        self.entries.settle();
+        self.ids.settle();
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::BTreeMap;
+
+    use super::*;
+    use crate::schedule::PAGE_ITEMS;
+    use crate::schedule::samples::Stage;
+
+    #[test]
+    fn a_table_behaves_like_a_map_that_reuses_the_lowest_handle() {
+        let mut stage = Stage::all(40).next().unwrap();
+        let (mut table, mut expected) = (Table::new(), BTreeMap::new());
+        for number in 0..6_000 {
+            let unused =
+                (0..).map(Handle).zip(expected.keys()).find(|(handle, used)| handle != *used);
+            let unused = unused.map_or(Handle(expected.len() as u32), |(handle, _)| handle);
+            assert_eq!(table.first_unused(), unused);
+            let any = Handle(stage.random.u32(..4 * PAGE_ITEMS as u32));
+            let choice = stage.random.u8(..8);
+            if choice < 3 {
+                table.remove(any);
+                expected.remove(&any);
+            }
+            if choice > 1 {
+                let (handle, entry) =
+                    (if choice == 2 { any } else { unused }, stage.entry(number, 1));
+                table.insert(handle, entry.clone());
+                assert_eq!(table.find(entry.id.as_str()), Some((handle, &entry)));
+                expected.insert(handle, entry);
+            }
+            assert_eq!((table.get(any), table.len()), (expected.get(&any), expected.len()));
+        }
+        assert!(table.first_unused().0 as usize > PAGE_ITEMS, "no page was ever full");
+        assert!(table.iter().eq(expected.iter().map(|(&handle, entry)| (handle, entry))));
     }
 }

@@ -1,32 +1,31 @@
 //! Refuses the requests that are wrong for this schedule, before anything changes.
-//!
-//! Replaying runs these checks too, so none may ever become stricter.
 
-use super::Scheduler;
+use super::decision::Decision;
 use crate::model::{
     Action, Id, Reason, Refusal, Request, Resource, Resources, Revision, Slot, at_most, limits,
 };
-use crate::schedule::Handle;
+use crate::schedule::{Catalog, Handle};
 
-impl Scheduler {
+impl Decision<'_> {
     /// Returns the current appointment that the request names, if it names one.
-    pub(super) fn admit(&self, request: &Request) -> Result<Option<Handle>, Refusal> {
-        request.validate_with(self.schedule.roster().wording())?;
+    pub fn admit(&self, request: &Request) -> Result<Option<Handle>, Refusal> {
+        let catalog = self.schedule.catalog();
+        request.validate_with(catalog.wording())?;
         match &request.action {
             Action::Book(booking) => {
                 self.room_for(&booking.id)?;
-                self.in_service(&booking.resources)?;
+                in_service(catalog, &booking.resources)?;
             }
             Action::Reschedule(change) => {
                 let handle = self.current(&change.id, change.revision)?;
-                change.resources.iter().try_for_each(|it| self.in_service(it))?;
+                change.resources.iter().try_for_each(|named| in_service(catalog, named))?;
                 return Ok(Some(handle));
             }
             Action::Cancel(id) | Action::Pin(id) | Action::Unpin(id) => {
                 return self.current(id, None).map(Some);
             }
             Action::Close(resources, _) | Action::Reopen(resources, _) => {
-                self.in_service(resources)?
+                in_service(catalog, resources)?
             }
             Action::Advance(now) => self.not_passed(*now)?,
             Action::AddResource(name) => self.addable(name)?,
@@ -37,24 +36,11 @@ impl Scheduler {
                         "opening hours need a calendar database, and this one counts slots";
                     return Err(Refusal::new(Reason::Invalid, message));
                 }
-                self.in_service(resources)?;
+                in_service(catalog, resources)?;
             }
             Action::Purge(_) | Action::Adjust(_) => {}
         }
         Ok(None)
-    }
-
-    pub(super) fn in_service(&self, resources: &Resources) -> Result<(), Refusal> {
-        let Resources::Only(names) = resources else { return Ok(()) };
-        names.iter().try_for_each(|name| self.serving(name))
-    }
-
-    fn serving(&self, name: &Resource) -> Result<(), Refusal> {
-        let roster = self.schedule.roster();
-        if roster.in_service().contains(roster.lane(name).ok_or_else(|| unknown(name))?) {
-            return Ok(());
-        }
-        Err(Refusal::new(Reason::UnknownResource, format!("the resource {name:?} is retired")))
     }
 
     fn room_for(&self, id: &Id) -> Result<(), Refusal> {
@@ -80,7 +66,7 @@ impl Scheduler {
     }
 
     fn not_passed(&self, slot: Slot) -> Result<(), Refusal> {
-        let (now, wording) = (self.schedule.now(), self.schedule.roster().wording());
+        let (now, wording) = (self.now, self.schedule.catalog().wording());
         if slot >= now {
             return Ok(());
         }
@@ -92,24 +78,36 @@ impl Scheduler {
     }
 
     fn addable(&self, name: &Resource) -> Result<(), Refusal> {
-        if self.serving(name).is_ok() {
+        if serving(self.schedule.catalog(), name).is_ok() {
             let message = format!("there is a resource {name:?} already");
             return Err(Refusal::new(Reason::DuplicateResource, message));
         }
-        let roster = self.schedule.roster();
-        let count = roster.members().len() + usize::from(roster.lane(name).is_none());
+        let catalog = self.schedule.catalog();
+        let count = catalog.resources().len() + usize::from(catalog.id(name).is_none());
         at_most(count as u64, limits::RESOURCES as u64, || "resources".into())
     }
 
     fn retirable(&self, name: &Resource) -> Result<(), Refusal> {
-        self.serving(name)?;
-        if self.schedule.roster().in_service().len() > 1 {
+        serving(self.schedule.catalog(), name)?;
+        if self.schedule.catalog().in_service().len() > 1 {
             return Ok(());
         }
         let message =
             format!("{name:?} is the last resource: add another first, or close it instead");
         Err(Refusal::new(Reason::Invalid, message))
     }
+}
+
+pub(super) fn in_service(catalog: &Catalog, resources: &Resources) -> Result<(), Refusal> {
+    let Resources::Only(names) = resources else { return Ok(()) };
+    names.iter().try_for_each(|name| serving(catalog, name))
+}
+
+fn serving(catalog: &Catalog, name: &Resource) -> Result<(), Refusal> {
+    if catalog.in_service().contains(catalog.id(name).ok_or_else(|| unknown(name))?) {
+        return Ok(());
+    }
+    Err(Refusal::new(Reason::UnknownResource, format!("the resource {name:?} is retired")))
 }
 
 pub(super) fn unknown(name: &Resource) -> Refusal {

@@ -1,45 +1,48 @@
-//! Turns requests into commits: a schedule, the policies, and the order in which they are asked.
+//! Turns one request into one [`Delta`].
 //!
-//! A request is admitted (`admission`), takes its direct effect (`effect`), has seats found for
-//! whoever needs one (`decision`, `displacement`, `promotion`), and is summed up as a `Commit`. Replaying takes the
-//! same effect and applies the commit's move set, without asking any policy.
+//! A request is admitted (`admission`), and then decided in steps (`decision`) by the file for its
+//! kind: `booking`, `rescheduling`, `removal` or `amending`. Those find seats through `seating`,
+//! which asks the paper's plan (`planning`) and the solver. Whatever room the request has made then
+//! goes to those who wait (`promotion`).
 
 mod admission;
-mod commit;
+mod amending;
+mod booking;
 mod decision;
 mod displacement;
-mod effect;
 mod explanation;
-mod image;
-mod import;
 mod openings;
-mod planner;
+mod planning;
 mod promotion;
+mod removal;
+mod rescheduling;
 mod seating;
 mod slack;
 mod stats;
+mod steps;
+#[cfg(test)]
+mod tests;
 
-use std::num::NonZeroU32;
 use std::time::SystemTime;
 
-pub(crate) use commit::{Change, Commit, Outcome};
-pub(crate) use image::{Header, Image, PlanHeader};
-pub(crate) use planner::{PlanChanges, Planner, job_id};
 pub use slack::{Guarantee, Slack};
 pub use stats::Stats;
 
+use self::decision::Decision;
 use crate::Error;
 use crate::model::{
-    Aborted, Answer, Clock, Opening, Policy, Receipt, Request, Search, Settings, Slot, at_most,
+    Aborted, Answer, Clock, Opening, Receipt, Refusal, Request, Search, Settings, Slot, at_most,
     limits,
 };
 use crate::reservations::Plan;
-use crate::schedule::{self, Invalid, Member, Progress, Schedule, SeatSet};
+use crate::schedule::{Calendar, Delta, Header, Schedule};
+use crate::solver::{Budget, View};
 
 /// A schedule in memory, with the policies that change it.
 ///
 /// It decides exactly as a [`Database`](crate::Database) does, but does no I/O, keeps no receipts,
-/// ignores retry keys, and reads no clock: the present moves only by [`Request::advance`].
+/// ignores retry keys, and reads no clock: the present moves only by [`Request::advance`]. Cloning
+/// it copies no appointment.
 ///
 /// ```
 /// use reslot::{Booking, Scheduler, Settings};
@@ -52,18 +55,7 @@ use crate::schedule::{self, Invalid, Member, Progress, Schedule, SeatSet};
 /// ```
 #[derive(Clone, Debug)]
 pub struct Scheduler {
-    schedule: Schedule,
-    /// Present under [`Policy::Reservations`].
-    planner: Option<Planner>,
-    /// The calendar, or why it cannot be had here. Without it, nothing can be decided.
-    calendar: Result<Option<image::Calendar>, Error>,
-}
-
-/// A state to roll back to.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Mark {
-    schedule: schedule::Mark,
-    planner: usize,
+    pub(crate) schedule: Schedule,
 }
 
 impl Scheduler {
@@ -75,16 +67,9 @@ impl Scheduler {
     /// calendar is not available here.
     pub fn new(settings: Settings) -> Result<Scheduler, Error> {
         settings.validate().map_err(|refusal| Error::Invalid(refusal.message))?;
-        let machines = NonZeroU32::new(settings.resources.len() as u32);
-        let machines = machines.filter(|_| settings.policy == Policy::Reservations);
-        let header = Header {
-            members: settings.resources.iter().cloned().map(Member::new).collect(),
-            settings,
-            closures: SeatSet::default(),
-            progress: Progress::default(),
-            plan: machines.map(|machines| PlanHeader { machines, trimming: Vec::new() }),
-        };
-        let scheduler = Scheduler::from_header(header).map_err(|it| Error::Invalid(it.0))?;
+        let schedule =
+            Schedule::new(Header::new(settings)).map_err(|invalid| Error::Invalid(invalid.0))?;
+        let scheduler = Scheduler { schedule };
         scheduler.calendar()?;
         Ok(scheduler)
     }
@@ -95,9 +80,8 @@ impl Scheduler {
     ///
     /// It was refused, and nothing has changed.
     pub fn submit(&mut self, request: impl Into<Request>) -> Answer {
-        let answer = self.answer(&request.into());
-        self.settle();
-        answer
+        let request = request.into();
+        Ok(self.decide(&request, None)?.receipt(&request, self.schedule.catalog()))
     }
 
     /// Carries out all of the requests, in order, or none.
@@ -109,13 +93,15 @@ impl Scheduler {
         &mut self,
         requests: impl IntoIterator<Item: Into<Request>>,
     ) -> Result<Vec<Receipt>, Aborted> {
-        let (mark, requests) = (self.mark(), gather_transaction(requests)?);
-        let answers = requests.iter().enumerate().map(|(index, request)| {
-            self.answer(request).map_err(|refusal| Aborted { index, refusal })
-        });
-        let receipts = answers.collect::<Result<_, _>>().inspect_err(|_| self.roll_back(mark));
+        let mut overlay = self.clone();
+        let answers =
+            gather_transaction(requests)?.into_iter().enumerate().map(|(index, request)| {
+                overlay.submit(request).map_err(|refusal| Aborted { index, refusal })
+            });
+        let receipts = answers.collect::<Result<_, _>>()?;
+        *self = overlay;
         self.settle();
-        receipts
+        Ok(receipts)
     }
 
     /// The answer that a request would get now. Nothing changes.
@@ -124,10 +110,7 @@ impl Scheduler {
     ///
     /// It would be refused.
     pub fn preview(&mut self, request: impl Into<Request>) -> Answer {
-        let mark = self.mark();
-        let answer = self.answer(&request.into());
-        self.roll_back(mark);
-        answer
+        self.clone().submit(request)
     }
 
     /// The starts that could be booked now, in order.
@@ -148,7 +131,7 @@ impl Scheduler {
     ///
     /// Machine `i` is the `i`th resource of the first settings.
     pub fn plan(&self) -> Option<&Plan> {
-        self.planner.as_ref().map(Planner::plan)
+        self.schedule.plan()
     }
 
     /// Verifies every appointment, every index and the paper's invariants.
@@ -157,12 +140,7 @@ impl Scheduler {
     ///
     /// [`Error::Damaged`], which can only mean a defect in this library.
     pub fn check(&self) -> Result<(), Error> {
-        let checked = self.schedule.check().and_then(|()| self.check_plan());
-        checked.map_err(|invalid| Error::damaged("the schedule in memory", invalid))
-    }
-
-    pub(crate) fn check_plan(&self) -> Result<(), Invalid> {
-        self.planner.iter().try_for_each(|planner| planner.check(&self.schedule))
+        self.schedule.check().map_err(|invalid| Error::damaged("the schedule in memory", invalid))
     }
 
     /// The slot that the system's clock is at when it shows `time`, if this schedule follows it.
@@ -172,31 +150,34 @@ impl Scheduler {
         Ok(self.calendar()?.filter(|_| follows).map(|calendar| calendar.present(time)))
     }
 
-    pub(crate) fn calendar(&self) -> Result<Option<&image::Calendar>, Error> {
-        self.calendar.as_ref().map(Option::as_ref).map_err(Error::clone)
+    pub(crate) fn calendar(&self) -> Result<Option<&Calendar>, Error> {
+        self.schedule.catalog().calendar()
     }
 
-    fn answer(&mut self, request: &Request) -> Answer {
-        let commit = self.decide(request, None)?;
-        Ok(commit.into_receipt(self.schedule.seq(), request, self.schedule.roster()))
+    /// Decides a request and applies it as the next one, unless it is refused. `present` is the
+    /// system clock's, where that is followed.
+    pub(crate) fn decide(
+        &mut self,
+        request: &Request,
+        present: Option<Slot>,
+    ) -> Result<Delta, Refusal> {
+        let present =
+            present.filter(|&present| !booking::is_import(&self.schedule, request, present));
+        Decision::new(&mut self.schedule, present, &mut Budget::new(Budget::REQUEST))
+            .decide(request)
     }
 
-    pub(crate) fn mark(&self) -> Mark {
-        Mark {
-            schedule: self.schedule.mark(),
-            planner: self.planner.as_ref().map_or(0, Planner::mark),
-        }
+    pub(crate) fn free_at(
+        &self,
+        search: &Search,
+        present: Option<Slot>,
+    ) -> Result<Vec<Opening>, Error> {
+        openings::openings(View::at(&self.schedule, present.unwrap_or_default()), search)
     }
 
-    pub(crate) fn roll_back(&mut self, mark: Mark) {
-        self.schedule.roll_back(mark.schedule);
-        self.planner.iter_mut().for_each(|planner| planner.roll_back(mark.planner));
-    }
-
-    /// Makes everything so far final, which voids all marks.
+    /// See [`Schedule::settle`].
     pub(crate) fn settle(&mut self) {
         self.schedule.settle();
-        self.planner.iter_mut().for_each(Planner::settle);
     }
 }
 

@@ -2,72 +2,75 @@
 
 use std::ops::ControlFlow;
 
-use super::Scheduler;
+use super::admission::in_service;
 use crate::Error;
 use crate::model::{Length, Opening, Search, Slot, Window};
-use crate::schedule::{Direction, Entry, Reach};
-use crate::solver::{Diary, Wish, chain};
+use crate::schedule::{Demand, Direction, Entry, Reach, SeatSet, Term, Terms};
+use crate::solver::{self, Budget, MoveLimit, View};
 
-impl Scheduler {
-    pub(crate) fn free_at(
-        &self,
-        search: &Search,
-        present: Option<Slot>,
-    ) -> Result<Vec<Opening>, Error> {
-        let checked = search.validate().and_then(|()| self.in_service(&search.resources));
-        checked.map_err(|refusal| Error::Invalid(refusal.message))?;
-        let (roster, diary) =
-            (self.schedule.roster(), Diary::at(&self.schedule, present.unwrap_or_default()));
-        let window = search.window.not_before(diary.now);
-        let wish = Wish {
-            windows: [window].into_iter().collect(),
-            lanes: roster.lanes(&search.resources).unwrap_or_else(|| roster.in_service().clone()),
-            length: search.length,
-            prefer: roster.settings().prefer,
-        };
-        let mut openings = Vec::new();
-        let mut starts = window.before(window.to.saturating_sub(search.length.0 - 1));
-        while openings.len() < search.limit && !starts.is_empty() {
-            let free = diary.first_seat(&wish, starts, Direction::Forward);
-            let mut taken = starts.before(free.map_or(Slot::MAX, |place| place.start));
-            while search.max_moves > 0
-                && openings.len() < search.limit
-                && let Some(start) = first_contested(diary, &wish, taken)
-            {
-                if let Ok(chain) = chain::search(diary, &wish.at(start), search.max_moves) {
-                    openings.push(Opening { seat: roster.seat(chain.place), moves: chain.cost() });
-                }
-                taken.from = start.saturating_add(Length::ONE);
+pub(super) fn openings(view: View<'_>, search: &Search) -> Result<Vec<Opening>, Error> {
+    let catalog = view.schedule.catalog();
+    let checked = search.validate().and_then(|()| in_service(catalog, &search.resources));
+    checked.map_err(|refusal| Error::Invalid(refusal.message))?;
+    let terms = [Term::Length(search.length), Term::Resources(catalog.resolve(&search.resources))];
+    let demand = view.newcomer(&Terms::new(search.window).with(&terms));
+    let (mut openings, mut dead_ends) = (Vec::new(), SeatSet::default());
+    let mut starts = Window::hull_of(&demand.starts);
+    while openings.len() < search.limit && !starts.is_empty() {
+        let free = view.first_seat(&demand, starts, Direction::Forward);
+        let mut taken = starts.before(free.map_or(Slot::MAX, |seat| seat.start));
+        while search.max_moves > 0
+            && openings.len() < search.limit
+            && let Some(start) = first_contested(view, &demand, taken)
+        {
+            // Each start stands for a booking, and so has a budget of its own.
+            let (view, mut budget) =
+                (View { dead_ends: Some(&dead_ends), ..view }, Budget::new(Budget::REQUEST));
+            match solver::solve(view, &demand.at(start), MoveLimit(search.max_moves), &mut budget) {
+                Ok(solution) => openings.push(Opening {
+                    seat: catalog.seat(solution.assignment),
+                    moves: solution.cost(),
+                }),
+                Err(failure) if failure.dead_end.is_some() => dead_ends.extend(&failure.examined),
+                Err(_) => {}
             }
-            let Some(place) = free.filter(|_| openings.len() < search.limit) else { break };
-            openings.push(Opening { seat: roster.seat(place), moves: 0 });
-            starts.from = place.start.saturating_add(Length::ONE);
+            taken.from = start.saturating_add(Length::ONE);
         }
-        Ok(openings)
+        let Some(seat) = free.filter(|_| openings.len() < search.limit) else { break };
+        openings.push(Opening { seat: catalog.seat(seat), moves: 0 });
+        starts.from = seat.start.saturating_add(Length::ONE);
     }
+    Ok(openings)
 }
 
 /// The first of `starts` at which someone who might move is in the way.
-fn first_contested(diary: Diary<'_>, wish: &Wish, starts: Window) -> Option<Slot> {
-    if starts.is_empty() {
-        return None;
-    }
-    let overhang = wish.length.0 - 1;
-    let slots = Window::new(starts.from, starts.to.saturating_add(overhang));
+fn first_contested(view: View<'_>, demand: &Demand, starts: Window) -> Option<Slot> {
     let has_movers = |reach: Reach| !reach.hull().is_empty();
-    let first = diary.schedule.tree().visit(slots, Some(&wish.lanes), has_movers, |slot, cell| {
-        if diary.schedule.entry(cell.handle).is_some_and(|entry| has_choice(diary, entry)) {
-            ControlFlow::Break(slot)
-        } else {
-            ControlFlow::Continue(())
-        }
+    let firsts = demand.claims.iter().filter(|_| !starts.is_empty()).filter_map(|claim| {
+        let first = view.schedule.tree().visit(
+            claim.footprints(starts),
+            Some(&claim.resources),
+            has_movers,
+            |slot, cell| {
+                let has_choice =
+                    view.schedule.entry(cell.handle).is_some_and(|entry| has_choice(view, entry));
+                if has_choice { ControlFlow::Break(slot) } else { ControlFlow::Continue(()) }
+            },
+        );
+        Some(
+            claim
+                .starts_meeting(Window::at(first.break_value()?, Length::ONE))
+                .from
+                .max(starts.from),
+        )
     });
-    first.break_value().map(|slot| slot.saturating_sub(overhang).max(starts.from))
+    firsts.min()
 }
 
 /// Whether `entry` may be moved, and accepts a seat other than its own.
-fn has_choice(diary: Diary<'_>, entry: &Entry) -> bool {
-    let wish = diary.mover(&entry.terms);
-    let is_elsewhere = |window: &Window| Some(*window) != entry.slots();
-    diary.is_movable(entry) && (wish.lanes.len() > 1 || wish.windows.iter().any(is_elsewhere))
+fn has_choice(view: View<'_>, entry: &Entry) -> bool {
+    let demand = view.mover(&entry.terms);
+    let has_other_resources = demand.claims.iter().any(|claim| claim.resources.len() > 1);
+    view.is_movable(entry)
+        && (has_other_resources || Window::hull_of(&demand.starts).length() > Length::ONE)
 }

@@ -1,90 +1,134 @@
-//! Asks a policy for a move set and applies it: the steps from which every decision is made.
+//! Asks the solver for a seat, and takes the step that follows from its answer.
 
 use std::sync::Arc;
 
-use super::Scheduler;
-use crate::model::Refusal;
-use crate::schedule::{Handle, Invalid, Place, Standing, Terms, Wait, Watch};
-use crate::solver::chain::{self, Chain, Stall};
-use crate::solver::{Diary, Wish};
+use super::decision::Decision;
+use crate::model::{Id, Refusal, Via};
+use crate::schedule::{
+    Assignment, Delta, Demand, Entry, Handle, Invalid, Status, Terms, Update, Wait, Watch,
+};
+use crate::solver::{self, Cause, Failure, MoveLimit, Solution, Steps, View};
 
-impl Scheduler {
-    /// Asks the plan, and carries out its move set if that is valid on the real schedule.
-    pub(super) fn seat_by_plan(&mut self, handle: Handle, limit: u32) -> bool {
-        let mark = self.mark();
-        let Some(planner) = &mut self.planner else { return false };
-        let chain = planner.propose(Diary::new(&self.schedule), handle);
-        let is_done =
-            chain.is_some_and(|it| it.cost() <= limit && self.follow(handle, &it).is_ok());
-        if !is_done {
-            self.roll_back(mark);
-        }
-        is_done
+/// A proof of this many layers is worth keeping.
+const COSTLY_DEPTH: usize = 256;
+
+/// An appointment that needs a seat.
+pub(super) struct Seeker {
+    pub handle: Handle,
+    pub terms: Terms,
+    /// Its id, if it is not in the schedule yet.
+    pub new_id: Option<Id>,
+}
+
+impl Decision<'_> {
+    pub fn seeker(&self, handle: Handle) -> Result<Seeker, Invalid> {
+        Ok(Seeker { handle, terms: self.entry(handle)?.terms.clone(), new_id: None })
     }
 
-    /// Takes an appointment out of the plan, and makes the moves that follow if it can.
-    pub(super) fn withdraw(&mut self, handle: Handle, limit: u32) {
-        if let Some(planner) = &mut self.planner
-            && let Some(moves) = planner.withdraw(Diary::new(&self.schedule), handle)
-            && moves.len() <= limit as usize
-        {
-            // If a planned seat is taken, nobody moves, and they are off the plan.
-            let _ = self.schedule.apply(moves.iter().map(|&(it, to)| (it, Standing::Seated(to))));
+    /// Seats someone who has not been told a time. Without room they wait, or are refused.
+    pub fn seat_newcomer(&mut self, seeker: &Seeker, may_wait: bool) -> Result<(), Refusal> {
+        let (view, limit) = (self.view(), self.limit(&seeker.terms));
+        let demand = view.newcomer(&seeker.terms);
+        if demand.starts.is_empty() {
+            return Err(self.explain_no_window(&seeker.terms));
         }
+        if !may_wait && let Some(stretch) = self.schedule.known_full(&demand, view.frozen_until) {
+            return Err(self.explain_full(&seeker.terms, &demand, stretch));
+        }
+        if self.seat_by_plan(seeker, limit) {
+            return Ok(());
+        }
+        match self.seat(seeker, &demand, limit, self.budget.left()) {
+            Ok(()) => self.log.sum.via = Some(Via::Chain),
+            Err(failure) if may_wait => self
+                .wait(seeker, Wait { watch: Watch::over(&failure.examined), ..Wait::default() })?,
+            Err(failure) => {
+                return Err(self.explain_no_room(&seeker.terms, &demand, limit, failure));
+            }
+        }
+        Ok(())
     }
 
-    pub(super) fn seat_by_chain(
+    /// Seats `seeker` if the solver finds room within so many `steps`.
+    pub fn seat(
         &mut self,
-        handle: Handle,
-        wish: &Wish,
-        limit: u32,
-    ) -> Result<Result<(), Stall>, Invalid> {
-        match self.search(wish, limit) {
-            Ok(chain) => self.follow(handle, &chain).map(Ok),
-            Err(stall) => Ok(Err(stall)),
-        }
+        seeker: &Seeker,
+        demand: &Demand,
+        limit: MoveLimit,
+        steps: Steps,
+    ) -> Result<(), Failure> {
+        let solution = self.solve(demand, limit, steps)?;
+        self.follow(seeker, &solution, Delta::default()).map_err(|invalid| {
+            debug_assert!(false, "the solver has proposed a step in which {invalid}");
+            Failure::new(Cause::Effort, demand.seats())
+        })
     }
 
-    pub(super) fn search(&mut self, wish: &Wish, limit: u32) -> Result<Chain, Stall> {
-        chain::search(Diary::new(&self.schedule), wish, limit).inspect_err(|stall| {
-            if stall.is_worth_keeping {
-                self.schedule.remember_full(stall.reached.clone());
+    pub fn solve(
+        &mut self,
+        demand: &Demand,
+        limit: MoveLimit,
+        steps: Steps,
+    ) -> Result<Solution, Failure> {
+        let view = View::at(self.schedule, self.now);
+        let (frozen_until, answer) = (
+            view.frozen_until,
+            self.budget.lend(steps, |budget| solver::solve(view, demand, limit, budget)),
+        );
+        answer.inspect_err(|failure| {
+            if failure.dead_end.is_some_and(|depth| depth >= COSTLY_DEPTH) {
+                self.schedule.remember_full(failure.examined.clone(), frozen_until);
             }
         })
     }
 
-    fn follow(&mut self, handle: Handle, chain: &Chain) -> Result<(), Invalid> {
-        let moves = chain.moves.iter().copied().chain([(handle, chain.place)]);
-        self.schedule.apply(moves.map(|(handle, place)| (handle, Standing::Seated(place))))
-    }
-
-    pub(super) fn wait(
+    /// Takes `step`, with the moves and the seat of `solution` added.
+    pub fn follow(
         &mut self,
-        handle: Handle,
-        lost: Option<Place>,
-        stall: &Stall,
-    ) -> Result<(), Refusal> {
-        let wait = Arc::new(Wait { lost, watch: Watch::over(&stall.reached) });
-        Ok(self.schedule.apply([(handle, Standing::Waiting(wait))])?)
+        seeker: &Seeker,
+        solution: &Solution,
+        mut step: Delta,
+    ) -> Result<(), Invalid> {
+        step.updated = self.moves(&solution.moves)?;
+        self.give(seeker, Status::Seated(solution.assignment), step)
     }
 
-    pub(super) fn is_free_for(&self, handle: Handle, place: Place) -> Result<bool, Invalid> {
-        let diary = Diary::new(&self.schedule);
-        let wish = diary.newcomer(self.terms(handle)?).at(place.start).on(&place.lane.into());
-        Ok(diary.free_seat(&wish).is_some())
+    pub fn wait(&mut self, seeker: &Seeker, wait: Wait) -> Result<(), Invalid> {
+        self.give(seeker, Status::Waiting(Arc::new(wait)), Delta::default())
     }
 
-    pub(super) fn terms(&self, handle: Handle) -> Result<&Terms, Invalid> {
-        let entry = self.schedule.entry(handle);
-        entry.map(|entry| &entry.terms).ok_or_else(|| Invalid("an appointment has vanished".into()))
+    /// Takes `step`, with a new status for `seeker` added.
+    pub fn give(
+        &mut self,
+        seeker: &Seeker,
+        status: Status,
+        mut step: Delta,
+    ) -> Result<(), Invalid> {
+        match &seeker.new_id {
+            Some(id) => step.added.push((
+                seeker.handle,
+                Entry::new(id.clone(), seeker.terms.clone(), status, self.seq),
+            )),
+            None => {
+                step.updated.push(Update::new(seeker.handle, self.entry(seeker.handle)?, status))
+            }
+        }
+        self.step(step)
+    }
+
+    pub fn moves(&self, moves: &[(Handle, Assignment)]) -> Result<Vec<Update>, Invalid> {
+        moves
+            .iter()
+            .map(|&(handle, to)| Ok(Update::new(handle, self.entry(handle)?, Status::Seated(to))))
+            .collect()
     }
 
     /// The most others that may move to seat someone with these terms.
-    pub(super) fn limit(&self, terms: &Terms) -> u32 {
-        terms.max_moves().unwrap_or(self.usual_limit())
+    pub fn limit(&self, terms: &Terms) -> MoveLimit {
+        terms.max_moves().map_or(self.usual_limit(), MoveLimit)
     }
 
-    pub(super) fn usual_limit(&self) -> u32 {
-        self.schedule.settings().max_moves.unwrap_or(u32::MAX)
+    pub fn usual_limit(&self) -> MoveLimit {
+        self.schedule.settings().max_moves.map_or(MoveLimit::ANY, MoveLimit)
     }
 }

@@ -1,5 +1,6 @@
 //! Figures about a schedule.
 
+use super::planning::off_plan;
 use super::{Guarantee, Scheduler, Slack};
 use crate::model::{Seq, Slot};
 
@@ -31,18 +32,17 @@ impl Scheduler {
     pub fn stats(&self) -> Stats {
         let schedule = &self.schedule;
         let waiting = schedule.waiting_list().len();
-        let (planner, slack) = (self.planner.as_ref(), Slack::of(schedule));
-        let off_plan = planner.map(|planner| planner.off_plan(schedule));
-        let guarantee =
-            planner.zip(off_plan).map_or(Guarantee::OtherPolicy, |(planner, off_plan)| {
-                Guarantee::of(schedule, planner, slack, off_plan + waiting)
-            });
+        let slack = Slack::of(schedule);
+        let off_plan = schedule.plan().map(|plan| off_plan(schedule, plan));
+        let guarantee = off_plan.map_or(Guarantee::OtherPolicy, |off_plan| {
+            Guarantee::of(schedule, slack, off_plan + waiting)
+        });
         Stats {
             seq: schedule.seq(),
             now: schedule.now(),
             seated: schedule.len() - waiting,
             waiting,
-            pinned: schedule.entries().iter().filter(|(_, entry)| entry.terms.pinned()).count(),
+            pinned: schedule.entries().filter(|(_, entry)| entry.terms.pinned()).count(),
             off_plan,
             slack,
             guarantee,

@@ -1,6 +1,7 @@
 //! A plan that is replayed, loaded or rolled back decides as the original does.
 
 use super::*;
+use crate::reservations::PlanChanges;
 
 fn request(plan: &mut Plan, seed: u64, growing: bool) -> Option<Step> {
     let mut rng = Rng::with_seed(seed);
@@ -16,15 +17,15 @@ fn request(plan: &mut Plan, seed: u64, growing: bool) -> Option<Step> {
 fn replay(plan: &mut Plan, step: &Step) {
     let jobs: Vec<_> = step.changes().iter().map(|change| (change.job, change.after)).collect();
     let trimming: Vec<_> = step.trimming.iter().map(|&(machine, _, new)| (machine, new)).collect();
-    plan.restore(&jobs, &trimming).unwrap();
+    plan.restore(&changes(&jobs, &trimming)).unwrap();
 }
 
 /// Loads a copy in pages, in the order of a hash table.
 fn load(original: &Plan) -> Plan {
     let mut copy = Plan::new(original.delegation.machines, original.trimmer.trim);
-    copy.restore(&[], &original.trimming().collect::<Vec<_>>()).unwrap();
+    copy.restore(&changes(&[], &original.trimming().collect::<Vec<_>>())).unwrap();
     let jobs: Vec<_> = original.jobs().map(|(id, job)| (id, Some(job))).collect();
-    jobs.chunks(7).for_each(|page| copy.restore(page, &[]).unwrap());
+    jobs.chunks(7).for_each(|page| copy.restore(&changes(page, &[])).unwrap());
     copy
 }
 
@@ -104,7 +105,7 @@ fn damaged_states_are_rejected_or_harmless() {
                 }
             }
             let mut plan = good.clone();
-            if plan.restore(&[(id, Some(job))], &trimming).is_err() {
+            if plan.restore(&changes(&[(id, Some(job))], &trimming)).is_err() {
                 rejected += 1;
                 assert_eq!((state(&plan), plan.check()), (state(&good), Ok(())));
             } else {
@@ -128,14 +129,18 @@ fn check_names_the_invariant_that_is_broken() {
     let fault = |machines, jobs: &[Job]| {
         let mut plan = plan(machines, Trim::Off);
         let jobs: Vec<_> = (0..).zip(jobs).map(|(id, &job)| (JobId(id), Some(job))).collect();
-        plan.restore(&jobs, &[]).and_then(|()| plan.check()).unwrap_err().to_string()
+        plan.restore(&changes(&jobs, &[])).and_then(|()| plan.check()).unwrap_err().to_string()
     };
     assert!(fault(1, &[job(0, 5), job(0, 5)]).contains("a slot that is taken"));
     assert!(fault(2, &[job(1, 5)]).contains("not balanced"));
     assert!(fault(1, &[job(0, 9_000), job(0, 9_001)]).contains("without a fulfilled reservation"));
 
     let mut plan = plan(1, Trim::Off);
-    plan.restore(&[(JobId(0), Some(job(0, 5)))], &[]).unwrap();
+    plan.restore(&changes(&[(JobId(0), Some(job(0, 5)))], &[])).unwrap();
     plan.timetable.reserve(&job(0, 5));
     assert!(plan.check().unwrap_err().to_string().contains("do not add up"));
+}
+
+fn changes(jobs: &[(JobId, Option<Job>)], trimming: &[(Machine, Trimming)]) -> PlanChanges {
+    PlanChanges { jobs: jobs.to_vec(), trimming: trimming.to_vec() }
 }

@@ -1,12 +1,20 @@
 //! The index of who sits where.
 //!
-//! A 16-way radix tree over the slots, with single-child paths left out, so its size follows the
-//! appointments and not the slots between them. An appointment is noted in the largest nodes that
-//! it fills: one leaf if it takes a slot, and a few nodes of each height however long it is.
+//! It is a 16-way radix tree over the slots. Paths with a single child are left out, so its size
+//! follows the appointments and not the slots between them. An appointment is noted, as a [`Cell`],
+//! in the largest nodes that it fills. With two children to a node instead of 16:
 //!
-//! Each node sums up everything at or below it: the lanes that are full, how many seats are
-//! taken, and how far those who sit there could move. The tree's shape depends only on its
-//! content, never on the order of the changes.
+//! ```text
+//!                 0..8
+//!        0..4              4..8 a            a holds slots 3..8
+//!   0..2      2..4                           b holds slot 0
+//!  0 b           3 a
+//! ```
+//!
+//! Each node sums up everything at or below it: the resources that are full, how many seats are
+//! taken, and how far those who sit there could move. A search can therefore skip a whole node.
+//! The shape depends only on the content, never on the order of the changes. Clones share their
+//! nodes, and a change copies only the path that leads to it.
 
 mod search;
 #[cfg(test)]
@@ -51,7 +59,7 @@ impl Tree {
 pub(crate) enum Mobility {
     /// To any seat of one window; see [`Terms::is_plain`](super::Terms::is_plain).
     Plain,
-    /// It has several windows, named resources or a length.
+    /// It has several windows or named resources, or takes more than one seat.
     Choosy,
     Pinned,
 }
@@ -60,13 +68,13 @@ pub(crate) enum Mobility {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Cell {
     pub handle: Handle,
-    pub lane: ResourceId,
+    pub resource: ResourceId,
     pub mobility: Mobility,
-    /// Whether the appointment starts in this node.
+    /// Whether the appointment's stay on the resource begins in this node.
     is_first: bool,
 }
 
-/// The hulls of the windows of some movable appointments.
+/// How far some appointments could move: the hull of their windows, for each kind that can.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Reach {
     pub plain: Window,
@@ -108,12 +116,12 @@ impl Mobility {
 struct Node {
     first: Slot,
     height: u32,
-    /// The lanes that are taken in every slot.
+    /// The resources that are taken in every slot.
     full: ResourceSet,
     /// How many seats are taken.
     load: u64,
     reach: Reach,
-    /// The appointments that fill this node but not its parent, by lane.
+    /// The appointments that fill this node but not its parent, by resource.
     cells: Option<Arc<[Cell]>>,
     /// `None` in a leaf, which is a single slot.
     branch: Option<Arc<Branch>>,
@@ -121,9 +129,9 @@ struct Node {
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 struct Branch {
-    /// The lanes of the node's own cells.
+    /// The resources of the node's own cells.
     covered: ResourceSet,
-    /// The lanes that are taken in any slot.
+    /// The resources that are taken in any slot.
     touched: ResourceSet,
     /// For each sixteenth, and for the end, how many children come before it.
     positions: [u8; FANOUT + 1],

@@ -4,35 +4,35 @@ use std::ops::ControlFlow;
 
 use super::{Cell, Node, Reach, Tree};
 use crate::model::{Slot, Window};
-use crate::schedule::{Direction, Place, ResourceId, ResourceSet};
+use crate::schedule::{Assignment, Direction, ResourceId, ResourceSet};
 
 impl Tree {
-    /// The first slot of `window` in which one of `lanes` is not taken, with the lowest such lane.
+    /// The first slot of `window` in which one of `resources` is not taken, with the lowest such resource.
     pub fn first_untaken(
         &self,
         window: Window,
-        lanes: &ResourceSet,
+        resources: &ResourceSet,
         direction: Direction,
-    ) -> Option<Place> {
+    ) -> Option<Assignment> {
         if window.is_empty() {
             None
         } else {
-            self.around(window).first_untaken(window, lanes, direction)
+            self.around(window).first_untaken(window, resources, direction)
         }
     }
 
-    /// Whether `lane` is taken in any slot of `window`.
-    pub fn is_taken(&self, lane: ResourceId, window: Window) -> bool {
-        !window.is_empty() && self.around(window).is_taken(lane, window)
+    /// Whether `resource` is taken in any slot of `window`.
+    pub fn is_taken(&self, resource: ResourceId, window: Window) -> bool {
+        !window.is_empty() && self.around(window).is_taken(resource, window)
     }
 
-    /// The lanes that are taken in any slot of `window`.
+    /// The resources that are taken in any slot of `window`.
     pub fn taken(&self, window: Window) -> ResourceSet {
-        let mut lanes = ResourceSet::EMPTY;
+        let mut resources = ResourceSet::EMPTY;
         self.around(window).split(window, &mut |node, is_inside| {
-            lanes |= if is_inside { node.touched() } else { node.covered() };
+            resources |= if is_inside { node.touched() } else { node.covered() };
         });
-        lanes
+        resources
     }
 
     /// How many seats of `window` are taken.
@@ -59,21 +59,22 @@ impl Tree {
         reach
     }
 
-    /// Visits once, and in order of time, each appointment on `lanes` (`None`: on any) that
-    /// overlaps `window`. It skips the nodes whose reach fails `is_of_interest`.
+    /// Visits in order of time, and once for each resource, the appointments on `resources`
+    /// (`None`: on any) that overlap `window`.
+    /// It skips the nodes whose reach fails `is_of_interest`.
     ///
     /// The visitor also gets the first slot of the appointment that is inside `window`.
     pub fn visit<B>(
         &self,
         window: Window,
-        lanes: Option<&ResourceSet>,
+        resources: Option<&ResourceSet>,
         is_of_interest: impl Fn(Reach) -> bool,
         mut visitor: impl FnMut(Slot, Cell) -> ControlFlow<B>,
     ) -> ControlFlow<B> {
         if window.is_empty() {
             return ControlFlow::Continue(());
         }
-        self.around(window).visit(window, lanes, &is_of_interest, &mut visitor)
+        self.around(window).visit(window, resources, &is_of_interest, &mut visitor)
     }
 }
 
@@ -82,16 +83,16 @@ impl Node {
     fn first_untaken(
         &self,
         window: Window,
-        lanes: &ResourceSet,
+        resources: &ResourceSet,
         direction: Direction,
-    ) -> Option<Place> {
-        let lane = lanes.first_outside(&self.full)?;
-        let Some(branch) = &self.branch else { return Some(Place { start: self.first, lane }) };
+    ) -> Option<Assignment> {
+        let resource = resources.first_outside(&self.full)?;
+        let Some(branch) = &self.branch else { return Some(Assignment::new(self.first, resource)) };
         let uncovered;
-        let lanes = if branch.covered.is_empty() {
-            lanes
+        let resources = if branch.covered.is_empty() {
+            resources
         } else {
-            uncovered = lanes - &branch.covered;
+            uncovered = resources - &branch.covered;
             &uncovered
         };
         let (mut rest, mut children) = (window, self.children_in(window));
@@ -100,20 +101,21 @@ impl Node {
             if !slots.contains(direction.edge(rest)) {
                 break;
             }
-            if let Some(place) = child.first_untaken(rest.intersection(slots), lanes, direction) {
-                return Some(place);
+            if let Some(seat) = child.first_untaken(rest.intersection(slots), resources, direction)
+            {
+                return Some(seat);
             }
             rest = direction.beyond(rest, slots);
         }
         // Where there is no child, only this node's own cells take anything.
-        let lane = lanes.first().filter(|_| !rest.is_empty())?;
-        Some(Place { start: direction.edge(rest), lane })
+        let resource = resources.first().filter(|_| !rest.is_empty())?;
+        Some(Assignment::new(direction.edge(rest), resource))
     }
 
-    fn is_taken(&self, lane: ResourceId, window: Window) -> bool {
-        self.touched().contains(lane)
-            && (self.covered().contains(lane)
-                || self.children_in(window).any(|child| child.is_taken(lane, window)))
+    fn is_taken(&self, resource: ResourceId, window: Window) -> bool {
+        self.touched().contains(resource)
+            && (self.covered().contains(resource)
+                || self.children_in(window).any(|child| child.is_taken(resource, window)))
     }
 
     /// Reports the largest nodes inside `window`, and those above them that are partly inside.
@@ -131,11 +133,13 @@ impl Node {
     fn visit<B>(
         &self,
         window: Window,
-        lanes: Option<&ResourceSet>,
+        resources: Option<&ResourceSet>,
         is_of_interest: &impl Fn(Reach) -> bool,
         visitor: &mut impl FnMut(Slot, Cell) -> ControlFlow<B>,
     ) -> ControlFlow<B> {
-        if !is_of_interest(self.reach) || lanes.is_some_and(|it| !it.overlaps(self.touched())) {
+        if !is_of_interest(self.reach)
+            || resources.is_some_and(|wanted| !wanted.overlaps(self.touched()))
+        {
             return ControlFlow::Continue(());
         }
         // A long appointment has many cells: the one that counts is its first inside the window.
@@ -146,18 +150,19 @@ impl Node {
             }
             ControlFlow::Continue(())
         };
-        match lanes {
+        match resources {
             None => self.cells().iter().try_for_each(offer)?,
-            Some(lanes) => {
+            Some(resources) => {
                 let mut rest = self.cells();
-                for lane in (lanes & self.covered()).iter() {
-                    if rest.first().is_some_and(|cell| cell.lane < lane) {
-                        rest = &rest[rest.partition_point(|cell| cell.lane < lane)..];
+                for resource in (resources & self.covered()).iter() {
+                    if rest.first().is_some_and(|cell| cell.resource < resource) {
+                        rest = &rest[rest.partition_point(|cell| cell.resource < resource)..];
                     }
                     rest.split_off_first().into_iter().try_for_each(&mut offer)?;
                 }
             }
         }
-        self.children_in(window).try_for_each(|it| it.visit(window, lanes, is_of_interest, visitor))
+        self.children_in(window)
+            .try_for_each(|child| child.visit(window, resources, is_of_interest, visitor))
     }
 }

@@ -1,8 +1,11 @@
 //! Adding appointments to the tree and removing them.
 
 use super::{Cell, DIGIT_BITS, FANOUT, Mobility, Node, Reach, Tree, low_bits};
-use crate::model::{Length, Slot, Window};
-use crate::schedule::{Entry, Handle, Pages, Place, ResourceId};
+use crate::model::{Slot, Window};
+use crate::schedule::{Entry, Handle, ResourceId};
+
+/// Finds the appointments that are in the tree.
+type Entries<'a> = dyn Fn(Handle) -> Option<&'a Entry> + 'a;
 
 /// One node's worth of an appointment.
 #[derive(Clone, Copy)]
@@ -14,19 +17,21 @@ struct Piece {
 }
 
 impl Piece {
-    /// Cuts an appointment into the largest nodes that it fills.
-    fn all(handle: Handle, entry: &Entry, place: Place) -> impl Iterator<Item = Piece> {
+    /// Cuts each stay of an appointment into the largest nodes that it fills.
+    #[inline]
+    fn each(handle: Handle, entry: &Entry, mut use_piece: impl FnMut(&Piece)) {
         let (mobility, reach) = (Mobility::of(entry), Reach::of(entry));
-        let mut rest = Window::at(place.start, entry.terms.length());
-        std::iter::from_fn(move || {
-            let first = rest.from;
-            let height =
-                rest.length().0.checked_ilog2()?.min(first.0.trailing_zeros()) / DIGIT_BITS;
-            let cell = Cell { handle, lane: place.lane, mobility, is_first: first == place.start };
-            let piece = Piece { first, height, cell, reach };
-            rest.from = first.saturating_add(piece.seats());
-            Some(piece)
-        })
+        for (resource, stay) in entry.stays() {
+            let mut rest = stay;
+            while let Some(bits) = rest.length().0.checked_ilog2() {
+                let first = rest.from;
+                let height = bits.min(first.0.trailing_zeros()) / DIGIT_BITS;
+                let cell = Cell { handle, resource, mobility, is_first: first == stay.from };
+                let piece = Piece { first, height, cell, reach };
+                use_piece(&piece);
+                rest.from = first.saturating_add(piece.seats());
+            }
+        }
     }
 
     fn seats(&self) -> u64 {
@@ -35,55 +40,49 @@ impl Piece {
 }
 
 impl Tree {
-    /// Notes `entry` at `place`, unless that is taken, and returns whether it did.
-    pub fn insert(&mut self, handle: Handle, entry: &Entry, place: Place) -> bool {
-        // A single slot finds out on its way down, before it has changed anything.
-        let length = entry.terms.length();
-        (length == Length::ONE || !self.is_taken(place.lane, Window::at(place.start, length)))
-            && Piece::all(handle, entry, place).all(|piece| self.root.insert(&piece).is_some())
+    /// Notes an appointment, whose seats must be free.
+    pub fn insert(&mut self, handle: Handle, entry: &Entry) {
+        Piece::each(handle, entry, |piece| _ = self.root.insert(piece));
     }
 
-    /// Undoes an [`insert`](Tree::insert). Everyone else in the tree must be in `entries`.
-    pub fn remove(&mut self, handle: Handle, entry: &Entry, place: Place, entries: &Pages<Entry>) {
-        for piece in Piece::all(handle, entry, place) {
-            self.root.remove(&piece, entries);
-        }
+    /// The reverse of [`Tree::insert`].
+    pub fn remove(&mut self, handle: Handle, entry: &Entry, entries: &Entries<'_>) {
+        Piece::each(handle, entry, |piece| _ = self.root.remove(piece, entries));
     }
 }
 
 impl Node {
-    /// Returns whether the piece's lane is now full here, or `None` if it already was.
-    fn insert(&mut self, piece: &Piece) -> Option<bool> {
-        let lane = piece.cell.lane;
-        if self.full.contains(lane) {
-            return None;
-        }
+    /// Returns whether the piece's resource is now full here.
+    fn insert(&mut self, piece: &Piece) -> bool {
+        let resource = piece.cell.resource;
         let is_home = self.height == piece.height;
         let is_full = if is_home {
-            let (before, after) =
-                self.cells().split_at(self.cells().partition_point(|cell| cell.lane < lane));
+            let (before, after) = self
+                .cells()
+                .split_at(self.cells().partition_point(|cell| cell.resource < resource));
             self.cells = Some([before, &[piece.cell], after].concat().into());
             true
         } else {
-            self.child_for(piece)?.insert(piece)? && self.is_tiled(lane)
+            self.child_for(piece).is_some_and(|child| child.insert(piece))
+                && self.is_tiled(resource)
         };
         self.load += piece.seats();
         self.reach = self.reach.merge(piece.reach);
         if let Some(branch) = self.branch_mut() {
-            branch.touched.insert(lane);
+            branch.touched.insert(resource);
             if is_home {
-                branch.covered.insert(lane);
+                branch.covered.insert(resource);
             }
         }
         if is_full {
-            self.full.insert(lane);
+            self.full.insert(resource);
         }
-        Some(is_full)
+        is_full
     }
 
-    /// Whether the children leave no slot of `lane` free.
-    fn is_tiled(&self, lane: ResourceId) -> bool {
-        let fills = |child: &Node| child.height + 1 == self.height && child.full.contains(lane);
+    /// Whether the children leave no slot of `resource` free.
+    fn is_tiled(&self, resource: ResourceId) -> bool {
+        let fills = |child: &Node| child.height + 1 == self.height && child.full.contains(resource);
         // Diaries fill from the front, so a gap is likeliest at the back.
         self.children().len() == FANOUT && self.children().iter().rev().all(fills)
     }
@@ -119,30 +118,30 @@ impl Node {
     }
 
     /// Returns whether the node's reach has shrunk.
-    fn remove(&mut self, piece: &Piece, entries: &Pages<Entry>) -> bool {
-        let lane = piece.cell.lane;
+    fn remove(&mut self, piece: &Piece, entries: &Entries<'_>) -> bool {
+        let resource = piece.cell.resource;
         self.load -= piece.seats();
-        self.full.remove(lane);
+        self.full.remove(resource);
         let is_home = self.height == piece.height;
         let may_shrink = if is_home {
             let rest: Vec<_> =
-                self.cells().iter().filter(|cell| cell.lane != lane).copied().collect();
+                self.cells().iter().filter(|cell| cell.resource != resource).copied().collect();
             self.cells = (!rest.is_empty()).then(|| rest.into());
             true
         } else {
             self.remove_below(piece, entries)
         };
         if let Some(branch) = self.branch_mut() {
-            branch.covered.remove(lane);
-            if !branch.children.iter().any(|child| child.touched().contains(lane)) {
-                branch.touched.remove(lane);
+            branch.covered.remove(resource);
+            if !branch.children.iter().any(|child| child.touched().contains(resource)) {
+                branch.touched.remove(resource);
             }
         }
         may_shrink && self.shrink_reach(piece.reach, entries)
     }
 
     /// Removes `piece` from its child, and the child if it no longer has a reason to exist.
-    fn remove_below(&mut self, piece: &Piece, entries: &Pages<Entry>) -> bool {
+    fn remove_below(&mut self, piece: &Piece, entries: &Entries<'_>) -> bool {
         let digit = self.digit(piece.first);
         let Some(branch) = self.branch_mut() else { return false };
         let position = branch.position(digit);
@@ -158,7 +157,7 @@ impl Node {
     }
 
     /// Sums the reach up again if `removed` was at its edge, and returns whether it changed.
-    fn shrink_reach(&mut self, removed: Reach, entries: &Pages<Entry>) -> bool {
+    fn shrink_reach(&mut self, removed: Reach, entries: &Entries<'_>) -> bool {
         let old = self.reach;
         let at_edge = |part: Window, all: Window| {
             !part.is_empty() && (part.from == all.from || part.to == all.to)
@@ -167,7 +166,7 @@ impl Node {
             return false;
         }
         let below = self.children().iter().map(|child| child.reach);
-        let own = self.cells().iter().filter_map(|cell| entries.get(cell.handle)).map(Reach::of);
+        let own = self.cells().iter().filter_map(|cell| entries(cell.handle)).map(Reach::of);
         let mut reach = Reach::NONE;
         for part in below.chain(own) {
             reach = reach.merge(part);

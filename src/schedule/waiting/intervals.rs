@@ -4,11 +4,13 @@
 //! include that block's middle. Within one size of block, the windows that overlap a query are
 //! then contiguous when sorted by one end or the other.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
+
+use imbl::OrdMap;
 
 use super::Turn;
 use crate::model::{Seq, Window};
-use crate::schedule::Handle;
+use crate::schedule::{Handle, Wait};
 
 const FIRST: Turn = Turn { booked: Seq(0), handle: Handle(0) };
 const LAST: Turn = Turn { booked: Seq(u64::MAX), handle: Handle(u32::MAX) };
@@ -16,21 +18,24 @@ const LAST: Turn = Turn { booked: Seq(u64::MAX), handle: Handle(u32::MAX) };
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(super) struct Intervals {
     /// By the bits in which the slots of a block differ.
-    sizes: BTreeMap<u64, Ends>,
+    sizes: OrdMap<u64, Ends>,
 }
+
+/// The owners of windows, by one end of each.
+type ByEnd = OrdMap<(u64, Turn), Arc<Wait>>;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 struct Ends {
-    firsts: BTreeSet<(u64, Turn)>,
-    lasts: BTreeSet<(u64, Turn)>,
+    firsts: ByEnd,
+    lasts: ByEnd,
 }
 
 impl Intervals {
-    pub fn insert(&mut self, window: Window, turn: Turn) {
+    pub fn insert(&mut self, window: Window, turn: Turn, wait: &Arc<Wait>) {
         let Some((first, last, size)) = measure(window) else { return };
         let ends = self.sizes.entry(size).or_default();
-        ends.firsts.insert((first, turn));
-        ends.lasts.insert((last, turn));
+        ends.firsts.insert((first, turn), wait.clone());
+        ends.lasts.insert((last, turn), wait.clone());
     }
 
     pub fn remove(&mut self, window: Window, turn: Turn) {
@@ -44,11 +49,13 @@ impl Intervals {
     }
 
     /// Reports the owner of each window that overlaps `window`, some perhaps twice.
-    pub fn overlapping(&self, window: Window, mut report: impl FnMut(Turn)) {
+    pub fn overlapping(&self, window: Window, mut report: impl FnMut(Turn, &Wait)) {
         let Some((first, last, _)) = measure(window) else { return };
         for (&size, ends) in &self.sizes {
-            let mut scan = |set: &BTreeSet<(u64, Turn)>, from: u64, to: u64| {
-                set.range((from, FIRST)..=(to, LAST)).for_each(|&(_, turn)| report(turn));
+            let mut scan = |owners: &ByEnd, from: u64, to: u64| {
+                owners
+                    .range((from, FIRST)..=(to, LAST))
+                    .for_each(|(&(_, turn), wait)| report(turn, wait));
             };
             if first & size <= size / 2 {
                 // In the block's first half: whatever has begun by `last` reaches this far.
@@ -69,6 +76,8 @@ fn measure(window: Window) -> Option<(u64, u64, u64)> {
 
 #[cfg(test)]
 mod tests {
+    use std::collections::BTreeSet;
+
     use super::*;
     use crate::schedule::samples::Stage;
 
@@ -79,16 +88,16 @@ mod tests {
             for number in 0..400 {
                 let window = if number % 50 == 0 { Window::ALL } else { stage.window() };
                 let turn = Turn { booked: Seq(number), handle: Handle(0) };
-                intervals.insert(window, turn);
+                intervals.insert(window, turn, &Arc::default());
                 filed.push((window, turn));
                 if filed.len() > 30 {
                     let (window, turn) = filed.swap_remove(stage.random.usize(..30));
                     intervals.remove(window, turn);
                 }
                 let (query, mut found) = (stage.window(), BTreeSet::new());
-                intervals.overlapping(query, |turn| found.extend([turn]));
-                let overlapping = filed.iter().filter(|it| it.0.overlaps(query));
-                assert_eq!(found, overlapping.map(|it| it.1).collect(), "{query}");
+                intervals.overlapping(query, |turn, _| found.extend([turn]));
+                let overlapping = filed.iter().filter(|(window, _)| window.overlaps(query));
+                assert_eq!(found, overlapping.map(|&(_, turn)| turn).collect(), "{query}");
             }
             filed.into_iter().for_each(|(window, turn)| intervals.remove(window, turn));
             assert_eq!(intervals, Intervals::default());

@@ -32,7 +32,11 @@ pub(super) fn tightest(
     let measure = |(from, to): (usize, usize)| Slack {
         stretch: Window::new(points[from].slot, points[to].slot),
         seats: points[to].seats_before - points[from].seats_before,
-        needed: needs.iter().filter(|it| from <= it.from && it.to <= to).map(|it| it.seats).sum(),
+        needed: needs
+            .iter()
+            .filter(|need| from <= need.from && need.to <= to)
+            .map(|need| need.seats)
+            .sum(),
     };
     let cross = |one: &Slack, other: &Slack| one.seats.saturating_mul(other.needed.into());
     let mut best = measure((0, points.len().checked_sub(1)?));
@@ -67,7 +71,7 @@ fn index(
         points.len() - 1
     };
     let mut needs: Vec<_> =
-        windows.iter().map(|it| Need { from: 0, to: 0, seats: it.1.0 }).collect();
+        windows.iter().map(|(_, length)| Need { from: 0, to: 0, seats: length.0 }).collect();
     let mut starts = starts.into_iter().peekable();
     for (index, (window, _)) in windows.iter().enumerate() {
         while let Some((slot, begun)) = starts.next_if(|&(slot, _)| slot <= window.to) {

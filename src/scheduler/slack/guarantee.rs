@@ -7,8 +7,7 @@ use super::Slack;
 use crate::model::{Clock, Slot, Trim, Window, named};
 use crate::reservations::{SLACK, SLACK_DEAMORTIZED};
 use crate::schedule::Schedule;
-use crate::scheduler::Planner;
-use crate::solver::Diary;
+use crate::solver::View;
 
 /// Whether the paper's guarantee is in force, or else the first of these reasons why not.
 ///
@@ -53,30 +52,30 @@ impl Guarantee {
     /// `strays` counts those who wait or are off the plan.
     pub(in crate::scheduler) fn of(
         schedule: &Schedule,
-        planner: &Planner,
         slack: Option<Slack>,
         strays: usize,
     ) -> Guarantee {
         let settings = schedule.settings();
-        let terms = || schedule.entries().iter().map(|(_, entry)| &entry.terms);
-        let hull = terms().map(|it| it.hull()).fold(Window::NONE, Window::hull);
-        let follows_system = settings.calendar.as_ref().is_some_and(|it| it.clock == Clock::System);
+        let terms = || schedule.entries().map(|(_, entry)| &entry.terms);
+        let hull = terms().map(|terms| terms.hull()).fold(Window::NONE, Window::hull);
+        let follows_system =
+            settings.calendar.as_ref().is_some_and(|calendar| calendar.clock == Clock::System);
         let length = if settings.trim == Trim::Deamortized { SLACK_DEAMORTIZED } else { SLACK };
         let is_dense =
-            slack.is_some_and(|it| it.seats < u128::from(it.needed) * u128::from(length));
+            slack.is_some_and(|slack| slack.seats < u128::from(slack.needed) * u128::from(length));
 
-        if settings.max_moves.is_some() || !terms().all(|it| it.is_plain()) {
+        if settings.max_moves.is_some() || !terms().all(|terms| terms.is_plain()) {
             Guarantee::Constraints
-        } else if !is_always_open(schedule, planner, hull) {
+        } else if !is_always_open(schedule, hull) {
             Guarantee::Closures
-        } else if follows_system || hull.from < Diary::new(schedule).horizon {
+        } else if follows_system || hull.from < View::new(schedule).frozen_until {
             Guarantee::Clock
-        } else if is_dense || terms().any(|it| it.hull().length().0 < length) {
+        } else if is_dense || terms().any(|terms| terms.hull().length().0 < length) {
             Guarantee::TooTight
         } else if strays > 0 {
             Guarantee::OffPlan
         } else if is_underallocated(
-            terms().map(|it| it.hull()).collect(),
+            terms().map(|terms| terms.hull()).collect(),
             settings.resources.len(),
             length,
         ) {
@@ -88,15 +87,15 @@ impl Guarantee {
 }
 
 /// Whether the resources are the plan's machines, and open from now on and throughout `hull`.
-fn is_always_open(schedule: &Schedule, planner: &Planner, hull: Window) -> bool {
-    let (settings, members) = (schedule.settings(), schedule.roster().members());
-    members.len() == planner.machines.get() as usize
-        && members.iter().all(|member| !member.is_retired && member.hours.is_none())
+fn is_always_open(schedule: &Schedule, hull: Window) -> bool {
+    let (settings, all) = (schedule.settings(), schedule.catalog().resources());
+    schedule.plan().is_some_and(|plan| plan.machines().get() as usize == all.len())
+        && all.iter().all(|resource| !resource.is_retired && resource.hours.is_none())
         && settings.calendar.as_ref().is_none_or(|calendar| calendar.hours.is_none())
         && schedule.closures(Window::ALL.not_before(schedule.now())).is_empty()
         // A calendar ends, and a window may reach beyond it.
         && (settings.calendar.is_none()
-            || schedule.open_seats(hull) == u128::from(hull.length().0) * members.len() as u128)
+            || schedule.open_seats(hull) == u128::from(hull.length().0) * all.len() as u128)
 }
 
 /// Looks for a schedule in which every appointment is `length` slots long.

@@ -7,7 +7,7 @@ pub use guarantee::Guarantee;
 
 use crate::model::{Length, Window};
 use crate::schedule::{Entry, Schedule};
-use crate::solver::Diary;
+use crate::solver::View;
 
 /// The tightest stretch of time: the one with the fewest open seats for each seat that is needed.
 ///
@@ -49,18 +49,18 @@ impl Slack {
 
     /// `None` if nobody is seated from the present on.
     pub(super) fn of(schedule: &Schedule) -> Option<Slack> {
-        let diary = Diary::new(schedule);
-        let needs = schedule.entries().iter().filter_map(|(_, entry)| need(diary, entry));
+        let view = View::new(schedule);
+        let needs = schedule.entries().filter_map(|(_, entry)| need(view, entry));
         density::tightest(needs.collect(), |window| schedule.open_seats(window))
     }
 }
 
 /// How many slots an appointment needs from now on, and where they must lie.
-fn need(diary: Diary<'_>, entry: &Entry) -> Option<(Window, Length)> {
-    if diary.is_movable(entry) {
-        return Some((entry.terms.hull().not_before(diary.horizon), entry.terms.length()));
+fn need(view: View<'_>, entry: &Entry) -> Option<(Window, Length)> {
+    if view.is_movable(entry) {
+        return Some((entry.terms.hull().not_before(view.frozen_until), entry.terms.length()));
     }
-    let (lane, slots) = (entry.place()?.lane, entry.slots()?.not_before(diary.now));
+    let (resource, slots) = (entry.assignment()?.main, entry.slots()?.not_before(view.now));
     // One that has begun stays through a closure, and then takes none of the open seats.
-    (!slots.is_empty() && diary.schedule.is_open(lane, slots)).then(|| (slots, slots.length()))
+    (!slots.is_empty() && view.schedule.is_open(resource, slots)).then(|| (slots, slots.length()))
 }

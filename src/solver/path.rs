@@ -5,12 +5,11 @@
 
 use std::ops::ControlFlow;
 
-use super::Chain;
+use super::{Solution, View};
 use crate::model::{Length, Window};
-use crate::schedule::{Block, Handle, Place, Reach, ResourceSet};
-use crate::solver::{Diary, Wish};
+use crate::schedule::{Assignment, Block, Claim, Demand, Handle, Reach, ResourceSet};
 
-/// How many movers of a layer are weighed: this many who sit on a lane of their goals, and as
+/// How many movers of a layer are weighed: this many who sit on a resource of their goals, and as
 /// many who do not.
 const CANDIDATES: usize = 16;
 
@@ -21,22 +20,23 @@ type Cost = (u32, u64);
 #[derive(Clone, Copy)]
 struct Link {
     handle: Handle,
-    from: Place,
-    to: Place,
+    from: Assignment,
+    to: Assignment,
     cost: Cost,
     /// Who leaves `to`, among the links of the next layer.
     next: usize,
 }
 
 /// `goals` hold the free seats in the layer after the last of `layers`.
-pub(super) fn choose(diary: Diary<'_>, layers: &[Vec<Block>], goals: &[Block]) -> Option<Chain> {
+pub(super) fn choose(view: View<'_>, layers: &[Vec<Block>], goals: &[Block]) -> Option<Solution> {
     let (last, earlier) = layers.split_last()?;
-    let mut links = vec![to_free_seats(diary, last, goals, earlier.is_empty())];
+    let mut links = vec![to_free_seats(view, last, goals, earlier.is_empty())];
     for (depth, layer) in earlier.iter().enumerate().rev() {
-        links.push(to_vacated_seats(diary, layer, links.last()?, depth == 0));
+        links.push(to_vacated_seats(view, layer, links.last()?, depth == 0));
     }
     let first = links.last()?.iter().enumerate().min_by_key(|(_, link)| link.cost)?;
-    let (mut index, mut chain) = (first.0, Chain { place: first.1.from, moves: Vec::new() });
+    let (mut index, mut chain) =
+        (first.0, Solution { assignment: first.1.from, moves: Vec::new() });
     for layer in links.iter().rev() {
         let link = layer.get(index)?;
         chain.moves.push((link.handle, link.to));
@@ -45,46 +45,42 @@ pub(super) fn choose(diary: Diary<'_>, layers: &[Vec<Block>], goals: &[Block]) -
     Some(chain)
 }
 
-fn to_free_seats(diary: Diary<'_>, layer: &[Block], goals: &[Block], is_first: bool) -> Vec<Link> {
+fn to_free_seats(view: View<'_>, layer: &[Block], goals: &[Block], is_first: bool) -> Vec<Link> {
     let goals = &goals[..goals.len().min(CANDIDATES)];
-    let (mut lanes, mut best_rank) = (ResourceSet::EMPTY, u64::MAX);
+    let (mut resources, mut best_rank) = (ResourceSet::EMPTY, u64::MAX);
     for goal in goals {
+        let claim = Claim::new(goal.resources.clone(), Length::ONE);
         for slot in [goal.window.from, goal.window.to.saturating_sub(Length::ONE)] {
-            lanes |= &diary.schedule.free_lanes(Window::at(slot, Length::ONE), &goal.lanes);
-            best_rank = best_rank.min(diary.rank(diary.schedule.settings().prefer, slot));
+            resources |= &view.schedule.free_resources(&claim, slot);
+            best_rank = best_rank.min(view.rank(view.schedule.settings().prefer, slot));
         }
     }
     let windows: Vec<_> = goals.iter().map(|goal| goal.window).collect();
     links(
-        diary,
+        view,
         layer,
         &windows,
-        &lanes,
+        &resources,
         is_first.then_some((0, best_rank)),
-        |handle, from, wish| {
+        |handle, from, demand| {
             let to =
-                diary.free_seat(&wish.on(&from.lane.into())).or_else(|| diary.free_seat(wish))?;
-            let cost = (u32::from(to.lane != from.lane), diary.rank(wish.prefer, to.start));
+                view.free_seat(&demand.on(&from.main.into())).or_else(|| view.free_seat(demand))?;
+            let cost = (u32::from(to.main != from.main), view.rank(demand.prefer, to.start));
             Some(Link { handle, from, to, cost, next: 0 })
         },
     )
 }
 
-fn to_vacated_seats(
-    diary: Diary<'_>,
-    layer: &[Block],
-    later: &[Link],
-    is_first: bool,
-) -> Vec<Link> {
+fn to_vacated_seats(view: View<'_>, layer: &[Block], later: &[Link], is_first: bool) -> Vec<Link> {
     let mut windows: Vec<_> =
-        later.iter().map(|it| Window::at(it.from.start, Length::ONE)).collect();
+        later.iter().map(|link| Window::at(link.from.start, Length::ONE)).collect();
     windows.dedup();
-    let lanes = later.iter().map(|link| link.from.lane).collect();
+    let resources = later.iter().map(|link| link.from.main).collect();
     let ideal = later.iter().map(|link| link.cost).min().filter(|_| is_first);
-    links(diary, layer, &windows, &lanes, ideal, |handle, from, wish| {
-        let options = later.iter().enumerate().filter(|(_, link)| wish.admits(link.from));
+    links(view, layer, &windows, &resources, ideal, |handle, from, demand| {
+        let options = later.iter().enumerate().filter(|(_, link)| demand.admits(link.from));
         let links = options.map(|(next, link)| {
-            let cost = (link.cost.0 + u32::from(link.from.lane != from.lane), link.cost.1);
+            let cost = (link.cost.0 + u32::from(link.from.main != from.main), link.cost.1);
             Link { handle, from, to: link.from, cost, next }
         });
         links.min_by_key(|link| link.cost)
@@ -92,38 +88,41 @@ fn to_vacated_seats(
 }
 
 /// Offers `link` the movers in `layer` whose windows overlap one of `goals`, those on
-/// `goal_lanes` first, until it has made enough links. The first layer needs only one, so
+/// `goal_resources` first, until it has made enough links. The first layer needs only one, so
 /// there it stops at a link that is as good as the `ideal`.
 fn links(
-    diary: Diary<'_>,
+    view: View<'_>,
     layer: &[Block],
     goals: &[Window],
-    goal_lanes: &ResourceSet,
+    goal_resources: &ResourceSet,
     ideal: Option<Cost>,
-    link: impl Fn(Handle, Place, &Wish) -> Option<Link>,
+    link: impl Fn(Handle, Assignment, &Demand) -> Option<Link>,
 ) -> Vec<Link> {
     let reaches = |window: Window| goals.iter().any(|goal| goal.overlaps(window));
     let is_done =
-        |links: &[Link]| links.last().zip(ideal).is_some_and(|(it, ideal)| it.cost <= ideal);
+        |links: &[Link]| links.last().zip(ideal).is_some_and(|(last, ideal)| last.cost <= ideal);
     let mut links = Vec::new();
-    for is_on_goal_lane in [true, false] {
+    for is_on_goal in [true, false] {
         if is_done(&links) {
             break;
         }
         let enough = links.len() + CANDIDATES;
         let _ = layer.iter().try_for_each(|block| {
-            let lanes =
-                if is_on_goal_lane { &block.lanes & goal_lanes } else { &block.lanes - goal_lanes };
-            let window = block.window.not_before(diary.horizon);
+            let resources = if is_on_goal {
+                &block.resources & goal_resources
+            } else {
+                &block.resources - goal_resources
+            };
+            let window = block.window.not_before(view.frozen_until);
             let might_reach = |reach: Reach| reaches(reach.hull());
-            diary.schedule.tree().visit(window, Some(&lanes), might_reach, |start, cell| {
-                if let Some(entry) = diary.schedule.entry(cell.handle)
-                    && entry.terms.length() == Length::ONE
+            view.schedule.tree().visit(window, Some(&resources), might_reach, |start, cell| {
+                if let Some(entry) = view.schedule.entry(cell.handle)
+                    && entry.terms.is_simple()
                     && reaches(entry.terms.hull())
-                    && diary.is_movable(entry)
+                    && view.is_movable(entry)
                 {
-                    let from = Place { start, lane: cell.lane };
-                    links.extend(link(cell.handle, from, &diary.mover(&entry.terms)));
+                    let from = Assignment::new(start, cell.resource);
+                    links.extend(link(cell.handle, from, &view.mover(&entry.terms)));
                 }
                 if links.len() < enough && !is_done(&links) {
                     ControlFlow::Continue(())

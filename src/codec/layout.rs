@@ -1,0 +1,250 @@
+//! The layout of every value in format 2, in the notation of [`stored`](super::stored).
+//!
+//! **Tags, defaults and the order of fields are the format.** To add a field or a variant, give it
+//! the next tag. Never change or reuse one.
+
+use std::num::NonZeroU32;
+use std::ops::Range;
+
+use compact_str::CompactString;
+use smallvec::SmallVec;
+
+use super::bytes::{Decoded, Unreadable, impossible};
+use super::stored::{Stored, converted, differs, fields, read_list, variants, write_list};
+use crate::model::{
+    Action, Adjustment, Booking, CalendarSettings, Clock, Hours, Id, Length, Policy, Prefer,
+    Reschedule, Resource, Resources, Revision, Seat, Seq, Settings, Slot, Trim, Via, Window,
+    Windows,
+};
+use crate::reservations::{Job, JobId, Machine, PlanChanges, Trimming};
+use crate::schedule::{
+    Amendment, Assignment, Block, Delta, Entry, Handle, Header, Progress, ResourceEntry,
+    ResourceId, ResourceSet, SeatSet, Status, Term, Terms, Update, Wait, Watch, WindowList,
+};
+
+variants! {
+    Action {
+        0 => Book(booking),
+        1 => Reschedule(change),
+        2 => Cancel(id),
+        3 => Pin(id),
+        4 => Unpin(id),
+        5 => Close(resources, window),
+        6 => Reopen(resources, window),
+        7 => Advance(now),
+        8 => Purge(before),
+        9 => AddResource(name),
+        10 => RetireResource(name),
+        11 => SetHours(resources, hours),
+        12 => Adjust(adjustment),
+    }
+    Amendment {
+        0 => Close(resources, window),
+        1 => Reopen(resources, window),
+        2 => AddResource(name),
+        3 => RetireResource(resource),
+        4 => SetHours(resources, hours),
+        5 => Adjust(adjustment),
+    }
+    Term {
+        0 => Windows(windows),
+        1 => Length(length),
+        2 => Resources(resources),
+        3 => Pinned(pinned),
+        4 => Prefer(prefer),
+        5 => MaxMoves(moves),
+        6 => Note(note),
+    }
+    Status { 0 => Seated(assignment), 1 => Waiting(wait) }
+    Resources { 0 => All, 1 => Only(names) }
+    Policy { 0 => FewestMoves, 1 => Reservations }
+    Prefer { 0 => Earliest, 1 => Latest, 2 => Spread }
+    Trim { 0 => Off, 1 => Amortized, 2 => Deamortized }
+    Clock { 0 => System, 1 => Manual }
+    Via { 0 => Chain, 1 => Reservations }
+}
+
+fields! {
+    Booking { id, windows } {
+        1 => length = Length::ONE,
+        2 => resources = Resources::All,
+        3 => pinned = false,
+        4 => prefer = None,
+        5 => max_moves = None,
+        6 => wait = false,
+        7 => note = String::new(),
+        8 => seat = None,
+    };
+    Reschedule { id } {
+        1 => revision = None,
+        2 => windows = None,
+        3 => length = None,
+        4 => resources = None,
+        5 => pinned = None,
+        6 => prefer = None,
+        7 => max_moves = None,
+        8 => note = None,
+    };
+    Adjustment {} { 1 => prefer = None, 2 => notice = None, 3 => max_moves = None, 4 => retention = None };
+    Delta {} {
+        1 => now = None,
+        2 => amendment = None,
+        3 => updated = Vec::new(),
+        4 => cancelled = Vec::new(),
+        5 => purged = Vec::new(),
+        6 => plan = PlanChanges::default(),
+        7 => via = None,
+    } without { seq, added };
+    Update { handle, id, from, status, revision } { 1 => terms = Vec::new() };
+    Wait {} { 1 => lost = None, 2 => watch = Watch::default(), 3 => skipped = None };
+    Watch { windows, resources } {};
+    Header { progress, settings, resources, closures } { 1 => machines = None, 2 => trimming = Vec::new() };
+    Progress { seq, expired, now } {};
+    Settings { policy, prefer, trim, notice, max_moves, retention } { 1 => calendar = None } without { resources };
+    CalendarSettings { zone, slot_minutes, shift_minutes, clock } { 1 => hours = None };
+    ResourceEntry { name } { 1 => is_retired = false, 2 => hours = None };
+    PlanChanges { jobs } { 1 => trimming = Vec::new() };
+    Job { window, order, interleaved, machine, slot } {};
+    Trimming { exponent, odd } {};
+    WeeklyHours { text, open } {};
+}
+
+converted! {
+    Slot as u64: |slot| slot.0, |number| Ok(Slot(number));
+    Length as u64: |length| length.0, |number| Ok(Length(number));
+    Seq as u64: |seq| seq.0, |number| Ok(Seq(number));
+    Revision as u64: |revision| revision.0, |number| Ok(Revision(number));
+    Handle as u32: |handle| handle.0, |number| Ok(Handle(number));
+    JobId as u64: |job| job.0, |number| Ok(JobId(number));
+    Machine as u32: |machine| machine.0, |number| Ok(Machine(number));
+    NonZeroU32 as u32: |count| count.get(), |count| NonZeroU32::new(count).map_or_else(|| impossible("count"), Ok);
+    Id as CompactString: |id| id.0, |text| Ok(Id(text));
+    Resource as CompactString: |name| name.0, |text| Ok(Resource(text));
+    ResourceId as u16: |resource| resource.index() as u16, |index| resource(index.into());
+    Window as (Slot, Length): |window| (window.from, window.length()), |(from, length)| Ok(Window::at(from, length));
+    Seat as (Resource, Slot): |seat| (seat.resource.clone(), seat.start), |(name, start)| Ok(Seat::new(name, start));
+    Range<u16> as (u16, u16): |range| (range.start, range.end), |(start, end)| Ok(start..end);
+    WindowList as Windows: |list| list.given().into(), |windows| Ok(windows[..].into());
+    Hours as WeeklyHours: |Hours { text, open }| WeeklyHours { text: text.clone(), open: open.clone() },
+        |WeeklyHours { text, open }| hours(text, open);
+    ResourceSet as Vec<(u16, u16)>: |resources| runs(resources), |runs| resources_in(runs);
+    SeatSet as Vec<(Window, ResourceSet)>:
+        |seats| seats.blocks(Window::ALL).map(|Block { window, resources }| (window, resources)).collect(),
+        |blocks| Ok(seats_in(blocks));
+}
+
+/// Opening hours that have not been checked.
+struct WeeklyHours {
+    text: String,
+    open: Vec<Range<u16>>,
+}
+
+impl Stored for Windows {
+    #[inline]
+    fn write(&self, out: &mut Vec<u8>) {
+        write_list(self, out);
+    }
+
+    #[inline]
+    fn read(input: &mut &[u8]) -> Decoded<Windows> {
+        read_list::<Window, Windows>(input)
+    }
+}
+
+/// The start, then twice the number of each resource, plus one if another follows.
+impl Stored for Assignment {
+    #[inline]
+    fn write(&self, out: &mut Vec<u8>) {
+        self.start.write(out);
+        let mut resources = self.resources().peekable();
+        while let Some(resource) = resources.next() {
+            (2 * resource.index() as u32 + u32::from(resources.peek().is_some())).write(out);
+        }
+    }
+
+    #[inline]
+    fn read(input: &mut &[u8]) -> Decoded<Assignment> {
+        let (start, mut resources) = (Slot::read(input)?, SmallVec::<[ResourceId; 8]>::new());
+        loop {
+            let number = u32::read(input)?;
+            resources.push(resource(number as usize / 2)?);
+            if number % 2 == 0 {
+                return Assignment::of(start, &resources).map_or_else(|| impossible("seat"), Ok);
+            }
+        }
+    }
+}
+
+/// The hull of the windows, then the list of the terms that are unusual.
+impl Stored for Terms {
+    #[inline]
+    fn write(&self, out: &mut Vec<u8>) {
+        self.hull().write(out);
+        write_list(&self.unusual().collect::<SmallVec<[Term; 2]>>(), out);
+    }
+
+    #[inline]
+    fn read(input: &mut &[u8]) -> Decoded<Terms> {
+        let mut terms = Terms::new(Window::read(input)?);
+        for _ in 0..u64::read(input)? {
+            terms.set(Term::read(input)?);
+        }
+        Ok(terms)
+    }
+}
+
+/// It has no tags of its own: what an appointment gains is a new kind of term or of status.
+impl Stored for Entry {
+    #[inline]
+    fn write(&self, out: &mut Vec<u8>) {
+        self.id.write(out);
+        self.terms.write(out);
+        self.status.write(out);
+        (self.revision, self.booked).write(out);
+    }
+
+    #[inline]
+    fn read(input: &mut &[u8]) -> Decoded<Entry> {
+        let (id, terms, status) = (Id::read(input)?, Terms::read(input)?, Status::read(input)?);
+        Ok(Entry { id, terms, status, revision: Revision::read(input)?, booked: Seq::read(input)? })
+    }
+}
+
+pub(super) fn resource(index: usize) -> Decoded<ResourceId> {
+    ResourceId::new(index).map_or_else(|| impossible("resource number"), Ok)
+}
+
+/// The first and the last number of each run of consecutive resources.
+fn runs(resources: &ResourceSet) -> Vec<(u16, u16)> {
+    let mut runs: Vec<(u16, u16)> = Vec::new();
+    for index in resources.iter().map(|resource| resource.index() as u16) {
+        match runs.last_mut() {
+            Some((_, last)) if *last + 1 == index => *last = index,
+            _ => runs.push((index, index)),
+        }
+    }
+    runs
+}
+
+pub(super) fn resources_in(runs: Vec<(u16, u16)>) -> Decoded<ResourceSet> {
+    if runs.iter().any(|(first, last)| first > last)
+        || !runs.is_sorted_by(|earlier, later| earlier.1 < later.0)
+    {
+        return impossible("set of resources");
+    }
+    let indexes = runs.into_iter().flat_map(|(first, last)| first..=last);
+    Ok(indexes.filter_map(|index| ResourceId::new(index.into())).collect())
+}
+
+pub(super) fn seats_in(blocks: Vec<(Window, ResourceSet)>) -> SeatSet {
+    let mut seats = SeatSet::default();
+    blocks.iter().for_each(|(window, resources)| seats.insert(*window, resources));
+    seats
+}
+
+pub(super) fn hours(text: String, open: Vec<Range<u16>>) -> Decoded<Hours> {
+    const WEEK_MINUTES: u16 = 7 * 24 * 60;
+    let is_sound = open.iter().all(|minutes| !minutes.is_empty() && minutes.end <= WEEK_MINUTES)
+        && open.is_sorted_by(|earlier, later| earlier.end < later.start);
+    if is_sound { Ok(Hours { text, open }) } else { impossible("set of opening hours") }
+}

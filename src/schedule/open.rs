@@ -1,0 +1,110 @@
+//! When resources are open: in service, within their hours and not closed, whether taken or not.
+
+use std::iter;
+
+use super::catalog::Shift;
+use super::{Claim, Direction, ResourceId, ResourceSet, Schedule};
+use crate::model::{Length, Slot, Window};
+
+/// Opening hours repeat weekly and clock changes yearly, so what has not been found in this many
+/// openings in a row, which is years, will not be. A window may reach thousands of years ahead.
+pub(crate) const OPENINGS: usize = 10_000;
+
+impl Schedule {
+    /// Whether `resource` could serve `claim` at `start`, if nobody else were there.
+    pub(crate) fn is_open_for(&self, claim: &Claim, resource: ResourceId, start: Slot) -> bool {
+        let slots = Window::at(start, claim.length);
+        self.shift_of(resource).is_some_and(|shift| self.is_within_hours(shift, slots))
+            && self.closed_windows(resource, claim.footprint(start)).next().is_none()
+    }
+
+    /// Whether `resource` is open throughout `window`.
+    pub(crate) fn is_open(&self, resource: ResourceId, window: Window) -> bool {
+        self.is_open_for(&Claim::new(ResourceSet::EMPTY, window.length()), resource, window.from)
+    }
+
+    /// The stretches of `window` that closures take from `resource`, in order.
+    pub(crate) fn closed_windows(
+        &self,
+        resource: ResourceId,
+        window: Window,
+    ) -> impl Iterator<Item = Window> {
+        let stretches = self.closures.stretches(window, Direction::Forward);
+        stretches.filter(move |(_, closed)| closed.contains(resource)).map(|(stretch, _)| stretch)
+    }
+
+    /// The stretches of `window` in which `resource` is open, in order. Neighbours may touch.
+    pub(crate) fn open_runs(
+        &self,
+        resource: ResourceId,
+        window: Window,
+    ) -> impl Iterator<Item = Window> {
+        let shift = self.shift_of(resource);
+        let unclosed = window.gaps(self.closed_windows(resource, window));
+        unclosed
+            .flat_map(move |gap| shift.into_iter().flat_map(move |shift| self.hours_in(shift, gap)))
+    }
+
+    /// Whether one of `resources` is open for `length` slots on end in `window`.
+    pub(crate) fn is_ever_open(
+        &self,
+        resources: &ResourceSet,
+        window: Window,
+        length: Length,
+    ) -> bool {
+        resources.iter().any(|resource| add_up_to(self.open_runs(resource, window), length))
+    }
+
+    /// How many open seats there are in `window`.
+    pub(crate) fn open_seats(&self, window: Window) -> u128 {
+        let mut seats = 0;
+        for (stretch, closed) in self.closures.stretches(window, Direction::Forward) {
+            for shift in self.catalog.shifts() {
+                let slots = self
+                    .hours_in(shift, stretch)
+                    .take(OPENINGS)
+                    .map(|run| u128::from(run.length().0));
+                seats += (&shift.resources - closed).len() as u128 * slots.sum::<u128>();
+            }
+        }
+        seats
+    }
+
+    /// Whether all of `window` lies within the shift's hours.
+    pub(super) fn is_within_hours(&self, shift: &Shift, window: Window) -> bool {
+        let end = self
+            .hours_in(shift, window)
+            .try_fold(window.from, |end, run| (run.from == end).then_some(run.to));
+        end == Some(window.to)
+    }
+
+    /// The stretches of `window` within the shift's hours, in order. Neighbours may touch.
+    pub(super) fn hours_in(
+        &self,
+        shift: &Shift,
+        mut window: Window,
+    ) -> impl Iterator<Item = Window> {
+        iter::from_fn(move || {
+            let run = self.catalog.first_open(shift, window, Direction::Forward)?;
+            window.from = run.to;
+            Some(run)
+        })
+    }
+
+    fn shift_of(&self, resource: ResourceId) -> Option<&Shift> {
+        self.catalog.shifts().iter().find(|shift| shift.resources.contains(resource))
+    }
+}
+
+/// Whether some of `runs` that touch each other are `length` slots long together.
+pub(super) fn add_up_to(runs: impl Iterator<Item = Window>, length: Length) -> bool {
+    let (mut open, mut openings) = (Window::new(Slot::MAX, Slot::MAX), 0);
+    for run in runs {
+        openings += usize::from(run.from != open.to);
+        open = if run.from == open.to { open.hull(run) } else { run };
+        if open.length() >= length || openings > OPENINGS {
+            break;
+        }
+    }
+    open.length() >= length
+}

@@ -1,0 +1,54 @@
+//! Bounds the work of a request. It is counted in steps, never in time, so the same requests get
+//! the same answers on every machine.
+
+/// The steps that one question to the index is worth.
+pub(super) const INDEX_STEPS: usize = 24;
+
+/// An amount of work. One step is about one appointment looked at.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Steps(pub u64);
+
+/// The steps that are left.
+#[derive(Debug)]
+pub(crate) struct Budget(Steps);
+
+impl Budget {
+    /// For one request and all that it sets off: some tens of milliseconds.
+    pub const REQUEST: Steps = Steps(800_000);
+
+    /// The least with which a search is worth starting.
+    pub const LEAST_SHARE: Steps = Steps(20_000);
+
+    pub fn new(steps: Steps) -> Budget {
+        Budget(steps)
+    }
+
+    pub fn left(&self) -> Steps {
+        self.0
+    }
+
+    pub fn is_spent(&self) -> bool {
+        self.0 == Steps(0)
+    }
+
+    pub fn spend(&mut self, steps: usize) {
+        self.0.0 = self.0.0.saturating_sub(steps as u64);
+    }
+
+    /// Lets `work` use up to `most` of the steps. What it leaves is kept.
+    pub fn lend<T>(&mut self, most: Steps, work: impl FnOnce(&mut Budget) -> T) -> T {
+        let lent = most.min(self.0);
+        let mut part = Budget(lent);
+        let result = work(&mut part);
+        self.0.0 -= lent.0 - part.0.0;
+        result
+    }
+
+    /// A fair part for the next of so many `searches`, after setting the least share aside for
+    /// each of the `reserved` ones. It is nothing if too little is left.
+    pub fn share(&self, searches: usize, reserved: usize) -> Steps {
+        let least = Budget::LEAST_SHARE.0;
+        let left = self.0.0.saturating_sub(least * reserved as u64);
+        Steps(if left < least { 0 } else { least.max(left / searches.max(1) as u64) })
+    }
+}

@@ -1,0 +1,144 @@
+//! Chooses among the seats that a demand could take without moving anyone.
+
+use smallvec::SmallVec;
+
+use super::View;
+use crate::model::{Length, Prefer, Slot, Window};
+use crate::schedule::{Assignment, Demand, Direction, OPENINGS, ResourceId, ResourceSet};
+
+impl View<'_> {
+    /// The free seat that `demand` prefers, if it admits any.
+    pub fn free_seat(&self, demand: &Demand) -> Option<Assignment> {
+        let seat = match demand.prefer {
+            Prefer::Earliest => self.first_seat(demand, Window::ALL, Direction::Forward)?,
+            Prefer::Latest => self.first_seat(demand, Window::ALL, Direction::Backward)?,
+            Prefer::Spread => self.spread(demand)?,
+        };
+        Some(if demand.is_simple() { seat } else { self.snuggest(demand, seat) })
+    }
+
+    /// Sorts starts from the most preferred.
+    pub fn rank(&self, prefer: Prefer, start: Slot) -> u64 {
+        match prefer {
+            Prefer::Earliest => Direction::Forward.rank(start),
+            Prefer::Latest => Direction::Backward.rank(start),
+            Prefer::Spread => self.schedule.tree().load(Window::at(start, Length::ONE)),
+        }
+    }
+
+    /// The first free seat that `demand` admits and that starts in `bounds`.
+    pub fn first_seat(
+        &self,
+        demand: &Demand,
+        bounds: Window,
+        direction: Direction,
+    ) -> Option<Assignment> {
+        let mut windows = demand.starts.iter().map(|starts| starts.intersection(bounds));
+        std::iter::from_fn(|| direction.next(&mut windows)).find_map(|starts| {
+            match &demand.claims[..] {
+                [claim] => self.schedule.first_fit(claim, starts, direction),
+                _ => self.first_common_seat(demand, starts, direction),
+            }
+        })
+    }
+
+    /// Lets each claim in turn leap to its next free start, until all land on the same.
+    fn first_common_seat(
+        &self,
+        demand: &Demand,
+        mut starts: Window,
+        direction: Direction,
+    ) -> Option<Assignment> {
+        // Leaps over nothing but opening hours, which may never agree.
+        let mut idle_leaps = 0;
+        while idle_leaps < OPENINGS {
+            let before = starts;
+            for claim in &demand.claims {
+                let fit = self.schedule.first_fit(claim, starts, direction)?;
+                starts = direction.starting_with(starts, Window::at(fit.start, Length::ONE));
+            }
+            let start = direction.edge(starts);
+            let free = demand.claims.iter().map(|claim| self.schedule.free_resources(claim, start));
+            if let Some(resources) = one_from_each(&free.collect::<SmallVec<[_; 4]>>()) {
+                return Assignment::of(start, &resources);
+            }
+            let passed = direction.ending_with(before, Window::at(start, Length::ONE));
+            idle_leaps +=
+                usize::from(self.schedule.tree().load(demand.main().footprints(passed)) == 0);
+            starts = direction.beyond(starts, passed);
+        }
+        None
+    }
+
+    /// Takes the emptiest window that has room, then its emptier half, again and again.
+    fn spread(&self, demand: &Demand) -> Option<Assignment> {
+        let (mut starts, mut seat) = self.emptiest(demand, &demand.starts)?;
+        // Where nobody sits, one seat is as good as another, so the width costs nothing.
+        while starts.length() > Length::ONE && self.schedule.tree().load(starts) > 0 {
+            let middle = starts.from.saturating_add(starts.length().0 / 2);
+            (starts, seat) =
+                self.emptiest(demand, &[starts.before(middle), starts.not_before(middle)])?;
+        }
+        Some(seat)
+    }
+
+    /// Of the `choices` in which the demand can start, the one with the fewest seats taken for each
+    /// slot, and the first free seat in it.
+    fn emptiest(&self, demand: &Demand, choices: &[Window]) -> Option<(Window, Assignment)> {
+        let load = |&starts: &Window| (starts, u128::from(self.schedule.tree().load(starts)));
+        let mut choices: SmallVec<[_; 2]> = choices.iter().map(load).collect();
+        let width = |window: &Window| u128::from(window.length().0);
+        choices.sort_by(|(a, a_load), (b, b_load)| (a_load * width(b)).cmp(&(b_load * width(a))));
+        let seat =
+            |(starts, _)| Some((starts, self.first_seat(demand, starts, Direction::Forward)?));
+        choices.into_iter().find_map(seat)
+    }
+
+    /// Of the resources that are free at the time of `seat`, those on which it leaves no gap before
+    /// and after, if there are any. Short gaps are of no use to long appointments.
+    fn snuggest(&self, demand: &Demand, mut seat: Assignment) -> Assignment {
+        for (claim, chosen) in demand.claims.iter().zip(seat.resources()) {
+            let mut choice = self.schedule.free_resources(claim, seat.start);
+            seat.resources()
+                .filter(|&other| other != chosen)
+                .for_each(|other| choice.remove(other));
+            let held = claim.footprint(seat.start);
+            let before = Window::new(held.from.saturating_sub(Length::ONE), held.from);
+            for neighbour in [before, Window::at(held.to, Length::ONE)] {
+                let flush = &choice & &self.schedule.tree().taken(neighbour);
+                if !flush.is_empty() {
+                    choice = flush;
+                }
+            }
+            seat = seat.replacing(chosen, choice.first().unwrap_or(chosen));
+        }
+        seat
+    }
+}
+
+/// A different resource from each of `choices`, if that is possible: a bipartite matching.
+pub(crate) fn one_from_each(choices: &[ResourceSet]) -> Option<SmallVec<[ResourceId; 4]>> {
+    /// Finds a resource for the choice at `index`, if need be by making another choose again.
+    fn choose(
+        index: usize,
+        choices: &[ResourceSet],
+        chosen: &mut [Option<ResourceId>],
+        tried: &mut ResourceSet,
+    ) -> bool {
+        let unused = choices[index].iter().find(|&resource| !chosen.contains(&Some(resource)));
+        let found = unused.or_else(|| {
+            (&choices[index] - tried).iter().find(|&resource| {
+                let is_new = !tried.contains(resource);
+                tried.insert(resource);
+                let holder = chosen.iter().position(|&held| held == Some(resource));
+                is_new && holder.is_some_and(|holder| choose(holder, choices, chosen, tried))
+            })
+        });
+        chosen[index] = found.or(chosen[index]);
+        found.is_some()
+    }
+    let mut chosen = SmallVec::<[_; 4]>::from_elem(None, choices.len());
+    let is_matched = (0..choices.len())
+        .all(|index| choose(index, choices, &mut chosen, &mut ResourceSet::default()));
+    is_matched.then(|| chosen.into_iter().flatten().collect())
+}

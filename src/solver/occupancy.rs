@@ -1,0 +1,169 @@
+//! The part of the schedule that a search has read, resource by resource.
+
+use std::ops::ControlFlow;
+
+use hashbrown::{HashMap, HashSet};
+use smallvec::SmallVec;
+
+use super::{Budget, View};
+use crate::model::Window;
+use crate::schedule::{Block, Claim, Entry, Handle, ResourceId, ResourceSet, SeatSet};
+
+/// The most stays read for one window. Of a wider one only the beginning is searched, so that
+/// reading it does not take the whole budget.
+const WINDOW_STAYS: usize = 8_192;
+
+/// The slots for which an appointment holds one resource.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Stay {
+    pub slots: Window,
+    /// `None` if it cannot be moved.
+    pub mover: Option<Handle>,
+}
+
+#[derive(Clone)]
+pub(super) struct Occupancy<'a> {
+    pub view: View<'a>,
+    /// Each in order of time.
+    rows: HashMap<ResourceId, Vec<Stay>>,
+    known: HashSet<(Handle, ResourceId)>,
+    loaded: SeatSet,
+}
+
+impl<'a> Occupancy<'a> {
+    pub fn new(view: View<'a>) -> Occupancy<'a> {
+        Occupancy { view, rows: HashMap::new(), known: HashSet::new(), loaded: SeatSet::default() }
+    }
+
+    pub fn loaded(&self) -> &SeatSet {
+        &self.loaded
+    }
+
+    /// Reads who holds `resources` during `window`, and returns how much of it that was possible for.
+    pub fn load(&mut self, window: Window, resources: &ResourceSet, budget: &mut Budget) -> Window {
+        let (view, most) = (self.view, self.known.len() + WINDOW_STAYS);
+        let missing: SmallVec<[Block; 2]> = self.loaded.missing(window, resources).collect();
+        for block in missing {
+            let stopped_at = view.schedule.tree().visit(
+                block.window,
+                Some(&block.resources),
+                |_| true,
+                |slot, cell| {
+                    if self.known.len() >= most || budget.is_spent() {
+                        return ControlFlow::Break(slot);
+                    }
+                    budget.spend(1);
+                    if let Some(entry) = view.schedule.entry(cell.handle)
+                        && let Some((_, slots)) =
+                            entry.stays().find(|&(held, _)| held == cell.resource)
+                        && self.known.insert((cell.handle, cell.resource))
+                    {
+                        let mover = view.is_movable(entry).then_some(cell.handle);
+                        self.put(cell.resource, Stay { slots, mover });
+                    }
+                    ControlFlow::Continue(())
+                },
+            );
+            let end = stopped_at.break_value().unwrap_or(block.window.to);
+            self.loaded.insert(block.window.before(end), &block.resources);
+            if end < block.window.to {
+                return window.before(end);
+            }
+        }
+        window
+    }
+
+    /// `resources`, and all to which those who hold them during `window` could be passed on. What
+    /// happens on any other cannot make room there. They are loaded, unless there is too much.
+    pub fn load_linked(
+        &mut self,
+        window: Window,
+        resources: &ResourceSet,
+        budget: &mut Budget,
+    ) -> Option<ResourceSet> {
+        let all = self.view.schedule.catalog().in_service();
+        let (mut linked, mut new) = (resources.clone(), resources.clone());
+        while !new.is_empty() {
+            if self.load(window, &new, budget) != window {
+                return None;
+            }
+            let known = linked.clone();
+            for resource in new.iter().take_while(|_| !all.is_subset(&known)) {
+                let stays = self.stays(resource, window);
+                budget.spend(stays.len());
+                let claims = stays.iter().filter_map(|stay| self.claim(stay, resource));
+                claims.for_each(|claim| linked |= &claim.resources);
+            }
+            new = &linked - &known;
+        }
+        Some(linked)
+    }
+
+    /// Whose stay it is, if they can be moved.
+    pub fn mover(&self, stay: &Stay) -> Option<&'a Entry> {
+        self.view.schedule.entry(stay.mover?)
+    }
+
+    /// The claim that a movable stay serves, which the schedule has on `resource`.
+    pub fn claim(&self, stay: &Stay, resource: ResourceId) -> Option<Claim> {
+        self.mover(stay)?.claim_on(resource, self.view.schedule.catalog())
+    }
+
+    /// The stays on `resource` that overlap `window`, which must have been loaded.
+    pub fn stays(&self, resource: ResourceId, window: Window) -> &[Stay] {
+        let row = self.rows.get(&resource).map_or(&[][..], Vec::as_slice);
+        let rest = &row[row.partition_point(|stay| stay.slots.to <= window.from)..];
+        &rest[..rest.partition_point(|stay| stay.slots.from < window.to)]
+    }
+
+    /// The longest stretches of `window` in which `resource` is open, as far as the budget lasts.
+    pub fn open_runs(
+        &self,
+        resource: ResourceId,
+        window: Window,
+        budget: &mut Budget,
+    ) -> SmallVec<[Window; 2]> {
+        let mut runs = SmallVec::<[Window; 2]>::new();
+        for run in self.view.schedule.open_runs(resource, window) {
+            budget.spend(1);
+            match runs.last_mut() {
+                _ if budget.is_spent() => break,
+                Some(last) if last.to == run.from => last.to = run.to,
+                _ => runs.push(run),
+            }
+        }
+        runs
+    }
+
+    /// Those of `starts` at which `resource` is open for `claim`, as far as the budget lasts.
+    pub fn open_starts(
+        &self,
+        claim: &Claim,
+        resource: ResourceId,
+        starts: Window,
+        budget: &mut Budget,
+    ) -> SmallVec<[Window; 2]> {
+        let mut runs = self.open_runs(resource, claim.slots(starts), budget);
+        runs.iter_mut().for_each(|run| *run = claim.starts_inside(*run));
+        runs.retain(|run| !run.is_empty());
+        if claim.footprints(starts) == claim.slots(starts) {
+            return runs;
+        }
+        // A buffer may lie outside the opening hours, but not in a closure.
+        let closed = |run| self.view.schedule.closed_windows(resource, claim.footprints(run));
+        runs.into_iter()
+            .flat_map(|run| run.gaps(closed(run).map(|window| claim.starts_meeting(window))))
+            .collect()
+    }
+
+    pub fn put(&mut self, resource: ResourceId, stay: Stay) {
+        let row = self.rows.entry(resource).or_default();
+        row.insert(row.partition_point(|other| other.slots.from < stay.slots.from), stay);
+    }
+
+    /// Takes off `resource` the stays that overlap `window`.
+    pub fn take(&mut self, resource: ResourceId, window: Window) -> Vec<Stay> {
+        let row = self.rows.entry(resource).or_default();
+        row.extract_if(.., |stay| stay.slots.overlaps(window)).collect()
+    }
+}
