@@ -2,7 +2,7 @@
 //!
 //! A release adds its new items here. No line is ever changed or removed.
 
-#![allow(dead_code, irrefutable_let_patterns)]
+#![allow(dead_code, irrefutable_let_patterns, clippy::implied_bounds_in_impls)]
 
 #[macro_use]
 mod listing;
