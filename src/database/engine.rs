@@ -77,7 +77,8 @@ impl Engine {
             return Ok(current);
         }
         drop(current);
-        self.catch_up(news).map(|()| self.published.get())
+        self.published.publish(self.catch_up(self.published.overlay(), news)?);
+        Ok(self.published.get())
     }
 
     fn current(&self) -> Result<Arc<Scheduler>, Error> {
@@ -93,32 +94,26 @@ impl Engine {
         if self.is_closed.load(SeqCst) { Err(Error::Closed) } else { Ok(backlog) }
     }
 
-    /// Waits for the turn among the handles, and publishes what the others have committed.
-    pub fn take_turn(&self) -> Result<Turn<'_>, Error> {
-        let (turn, seq) = (Turn(self.store()), self.published.get().schedule().seq());
-        self.catch_up(self.store().take_turn(seq)?).map(|()| turn)
+    /// Waits for the turn among the handles, and gives an overlay with what the others have
+    /// committed. That may be published only once an append has proved it durable.
+    pub fn take_turn(&self) -> Result<(Turn<'_>, Scheduler), Error> {
+        let (turn, overlay) = (Turn(self.store()), self.published.overlay());
+        let news = self.store().take_turn(overlay.schedule().seq())?;
+        Ok((turn, self.catch_up(overlay, news)?))
     }
 
-    fn catch_up(&self, news: News) -> Result<(), Error> {
+    fn catch_up(&self, mut overlay: Scheduler, news: News) -> Result<Scheduler, Error> {
         let location = &self.records.location;
         match news {
-            News::Frames(frames) if frames.is_empty() => {}
             News::Frames(frames) => {
-                let mut overlay = self.published.overlay();
-                frames
-                    .iter()
-                    .try_for_each(|frame| recovery::replay(&mut overlay, frame, location))?;
-                self.published.publish(overlay);
+                let replay = |frame| recovery::replay(&mut overlay, frame, location);
+                frames.iter().try_for_each(replay).map(|()| overlay)
             }
             News::Reload(contents) if contents.id != self.id => {
-                return Err(Error::damaged(
-                    location,
-                    "another database has taken this one's place",
-                ));
+                Err(Error::damaged(location, "another database has taken this one's place"))
             }
-            News::Reload(contents) => self.published.publish(recovery::recover(contents)?.0),
+            News::Reload(contents) => Ok(recovery::recover(contents)?.0),
         }
-        Ok(())
     }
 
     /// This handle writes no snapshot, and so prunes nothing, while the guard lives.

@@ -34,7 +34,8 @@ impl Database {
         let engine = &self.engine;
         let mut snapshots = engine.pause_snapshots();
         let mut backlog = engine.begin_writing()?;
-        let _turn = engine.take_turn()?;
+        let _turn = engine.take_turn()?.0;
+        engine.latest()?;
         *backlog = Backlog::default();
         snapshots.compact(engine.store(), &engine.published)
     }

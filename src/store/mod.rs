@@ -40,7 +40,8 @@ const POLL_INTERVAL: Duration = Duration::from_millis(25);
 /// caller runs one commit and one `save` at a time, and everything else may run beside them.
 pub(crate) trait Store: Send + Sync {
     /// Waits for the right to append next, and tells what others have committed after `after`.
-    /// A store that expects no rival may do neither.
+    /// A store that expects no rival may do neither. Those commits are known to be durable only
+    /// once the next append, even of an empty frame, is.
     fn take_turn(&self, _after: Seq) -> Result<News, Error> {
         Ok(News::NONE)
     }
