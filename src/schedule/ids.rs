@@ -33,7 +33,12 @@ pub(super) struct Ids {
 impl Ids {
     pub fn with_capacity(items: usize) -> Ids {
         let size = (items.div_ceil(3) * 4).next_power_of_two().max(8);
-        Ids { buckets: Layered::new(Buckets(vec![None; size])), size, len: 0, hasher: RandomState::new() }
+        Ids {
+            buckets: Layered::new(Buckets(vec![None; size])),
+            size,
+            len: 0,
+            hasher: RandomState::new(),
+        }
     }
 
     pub fn len(&self) -> usize {

@@ -4,9 +4,7 @@ use std::convert::Infallible;
 use std::ops::ControlFlow;
 
 use super::{Entry, Handle, ResourceSet, Schedule};
-use crate::model::{
-    Appointment, Filter, Hours, Id, Resource, Seq, Settings, Slot, Window,
-};
+use crate::model::{Appointment, Filter, Hours, Id, Resource, Seq, Settings, Slot, Window};
 
 /// A stretch of time in which the same resources are closed.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -11,6 +11,7 @@ use percent_encoding::{AsciiSet, CONTROLS, percent_decode_str, utf8_percent_enco
 use tokio_postgres::Config;
 use tokio_postgres::config::{ChannelBinding, TargetSessionAttrs};
 
+use super::environment;
 use super::tls::{Mode, Tls};
 use crate::Error;
 use crate::model::limits;
@@ -19,9 +20,9 @@ const DEFAULT_SCHEDULE: &str = "default";
 const DEFAULT_PORT: u16 = 5432;
 const LONGEST_TIMEOUT_SECONDS: f64 = 86_400.0;
 
-const PARAMETERS: &str = "schedule, host, port, dbname, user, password, sslmode, sslrootcert, \
-    sslcert, sslkey, channel_binding, target_session_attrs, application_name, options, \
-    connect_timeout, io_timeout, reconnect_timeout, turn_timeout";
+const PARAMETERS: &str = "schedule, schema, host, port, dbname, user, password, sslmode, \
+    sslrootcert, sslcert, sslkey, channel_binding, target_session_attrs, application_name, \
+    options, prepared_statements, connect_timeout, io_timeout, reconnect_timeout, turn_timeout";
 
 /// What has a meaning in a URL, and is escaped when one is shown.
 const RESERVED: &AsciiSet =
@@ -31,10 +32,11 @@ const RESERVED: &AsciiSet =
 #[derive(Clone)]
 pub(crate) struct Address {
     pub(super) schedule: String,
-    /// Tried in order.
-    pub(super) hosts: Vec<(String, Option<u16>)>,
-    /// For the hosts that name none.
-    pub(super) port: u16,
+    schema: Option<String>,
+    hosts: Vec<String>,
+    /// One for each host, or one for all.
+    ports: Vec<u16>,
+    pub(super) may_prepare: bool,
     pub(super) target: Option<TargetSessionAttrs>,
     pub(super) tls: Tls,
     pub(super) timeouts: Timeouts,
@@ -62,14 +64,28 @@ impl Address {
             .map_err(|why| Error::Invalid(format!("the PostgreSQL URL cannot be used: {why}")))
     }
 
+    /// The hosts with their ports, in the order in which they are tried.
+    pub(super) fn servers(&self) -> impl Iterator<Item = (&str, u16)> {
+        self.hosts.iter().map(String::as_str).zip(self.ports.iter().copied().cycle())
+    }
+
+    /// Where to look for the tables, unless that is left to the defaults of the role. A pooler
+    /// may drop `options` on the way to the server, so they are read here too.
+    pub(super) fn search_path(&self) -> Option<String> {
+        let quoted = self.schema.as_ref().map(|name| format!("\"{}\"", name.replace('"', "\"\"")));
+        quoted.or_else(|| search_path(self.config.get_options()?))
+    }
+
     fn blank() -> Address {
         let seconds = Duration::from_secs;
         let mut config = Config::new();
         config.application_name("reslot").keepalives_idle(seconds(60));
         Address {
             schedule: DEFAULT_SCHEDULE.into(),
+            schema: None,
             hosts: Vec::new(),
-            port: DEFAULT_PORT,
+            ports: vec![DEFAULT_PORT],
+            may_prepare: true,
             target: None,
             tls: Tls::default(),
             timeouts: Timeouts {
@@ -94,32 +110,43 @@ impl Address {
         if database.contains(['@', '=', ':', '/']) {
             return Err(misplaced("the name of the database"));
         }
-        let mut address = Address::blank();
-        for (name, value) in [("user", user), ("password", password), ("dbname", database)] {
-            if !value.is_empty() {
-                address.set(name, value)?;
+        let parts = [("user", user), ("password", password), ("dbname", database)];
+        let parts = parts.into_iter().filter(|(_, value)| !value.is_empty()).map(Ok);
+        let parameters = (query.split('&').filter(|pair| !pair.is_empty()))
+            .map(|pair| pair.split_once('=').ok_or_else(|| misplaced("a parameter")));
+        let (mut address, mut given) = (Address::blank(), Vec::new());
+        if !hosts.is_empty() {
+            let servers = hosts.split(',').map(host_and_port);
+            let (hosts, ports): (_, Vec<_>) = servers.collect::<Parsed<_>>()?;
+            address.hosts = hosts;
+            given.push("host".into());
+            if ports.iter().any(Option::is_some) {
+                address.ports = ports.iter().map(|port| port.unwrap_or(DEFAULT_PORT)).collect();
+                given.push("port".into());
             }
         }
-        if !hosts.is_empty() {
-            address.hosts = hosts.split(',').map(host_and_port).collect::<Parsed<_>>()?;
+        for pair in parts.chain(parameters) {
+            let (name, value) = pair?;
+            let name = decode(name)?;
+            if value.contains('=') && !matches!(name.as_str(), "password" | "options") {
+                return Err(misplaced("a parameter"));
+            }
+            address.set(&name, decode(value)?)?;
+            given.push(name);
         }
-        for pair in query.split('&').filter(|pair| !pair.is_empty()) {
-            let (name, value) = pair.split_once('=').ok_or_else(|| misplaced("a parameter"))?;
-            address.set(&decode(name)?, value)?;
+        environment::supply(&given, |name, value| address.set(name, value))?;
+        match (address.hosts.len(), address.ports.len()) {
+            (0, _) => Err("it names no host".into()),
+            (hosts, ports) if ports == 1 || ports == hosts => Ok(address),
+            _ => Err("there must be one port, or one for each host".into()),
         }
-        if address.hosts.is_empty() {
-            return Err("it names no host".into());
-        }
-        Ok(address)
     }
 
-    fn set(&mut self, name: &str, encoded: &str) -> Parsed<()> {
-        let value = decode(encoded)?;
+    fn set(&mut self, name: &str, value: String) -> Parsed<()> {
         let config = &mut self.config;
         match name {
             "password" => _ = config.password(value),
             "options" => _ = config.options(value),
-            _ if encoded.contains('=') => return Err(misplaced("a parameter")),
             // The server would repeat such a name, and the password in it.
             "user" if value.contains(':') => return Err(misplaced("the user")),
             "user" => _ = config.user(value),
@@ -131,19 +158,25 @@ impl Address {
             "schedule" => {
                 return Err(format!("a schedule's name has 1 to {} bytes", limits::NAME_BYTES));
             }
-            "host" => {
-                let hosts = value.split(',').map(|it| Ok((host(it)?, None)));
-                self.port = self.hosts.first().and_then(|it| it.1).unwrap_or(self.port);
-                self.hosts = hosts.collect::<Parsed<_>>()?;
-            }
+            "schema" => self.schema = Some(value),
+            "host" => self.hosts = value.split(',').map(host).collect::<Parsed<_>>()?,
             "port" => {
-                self.port = port(&value)?;
-                self.hosts.iter_mut().for_each(|it| it.1 = None);
+                let port_or_default =
+                    |text: &str| if text.is_empty() { Ok(DEFAULT_PORT) } else { port(text) };
+                self.ports = value.split(',').map(port_or_default).collect::<Parsed<_>>()?;
             }
+            "prepared_statements" if value == "on" || value == "off" => {
+                self.may_prepare = value == "on";
+            }
+            "prepared_statements" => return Err("prepared_statements is on or off".into()),
             "sslmode" => self.tls.mode = Some(Mode::parse(&value)?),
             "sslrootcert" => self.tls.roots = Some(value.into()),
             "sslcert" => self.tls.certificate = Some(value.into()),
             "sslkey" => self.tls.key = Some(value.into()),
+            // To libpq this means no limit.
+            "connect_timeout" if value == "0" => {
+                self.timeouts.connect = Duration::from_secs_f64(LONGEST_TIMEOUT_SECONDS);
+            }
             "connect_timeout" => self.timeouts.connect = seconds(name, &value)?,
             "io_timeout" => self.timeouts.io = seconds(name, &value)?,
             "reconnect_timeout" => self.timeouts.reconnect = seconds(name, &value)?,
@@ -186,6 +219,23 @@ fn port(text: &str) -> Parsed<u16> {
     text.parse().map_err(|_| misplaced("the port"))
 }
 
+/// The last `search_path` among `options`, which spaces separate unless a backslash escapes them.
+fn search_path(options: &str) -> Option<String> {
+    let (mut words, mut characters) = (vec![String::new()], options.chars());
+    while let Some(character) = characters.next() {
+        match character {
+            '\\' => words.last_mut()?.extend(characters.next()),
+            _ if character.is_ascii_whitespace() => words.push(String::new()),
+            _ => words.last_mut()?.push(character),
+        }
+    }
+    words.iter().rev().find_map(|word| {
+        let (name, value) = word.split_once('=')?;
+        let name = name.strip_prefix("-c").or_else(|| name.strip_prefix("--")).unwrap_or(name);
+        name.replace('-', "_").eq_ignore_ascii_case("search_path").then(|| value.into())
+    })
+}
+
 fn seconds(name: &str, text: &str) -> Parsed<Duration> {
     let seconds = text.parse().ok().filter(|it| (0.001..=LONGEST_TIMEOUT_SECONDS).contains(it));
     seconds
@@ -205,19 +255,22 @@ fn channel_binding(text: &str) -> Parsed<ChannelBinding> {
 fn target(text: &str) -> Parsed<TargetSessionAttrs> {
     match text {
         "any" => Ok(TargetSessionAttrs::Any),
-        "read-write" => Ok(TargetSessionAttrs::ReadWrite),
-        "read-only" => Ok(TargetSessionAttrs::ReadOnly),
-        _ => Err("target_session_attrs is one of any, read-write, read-only".into()),
+        "read-write" | "primary" => Ok(TargetSessionAttrs::ReadWrite),
+        "read-only" | "standby" => Ok(TargetSessionAttrs::ReadOnly),
+        _ => {
+            Err("target_session_attrs is one of any, read-write, read-only, primary, standby"
+                .into())
+        }
     }
 }
 
 impl fmt::Display for Address {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let escape = |text| utf8_percent_encode(text, RESERVED);
-        for (index, (host, port)) in self.hosts.iter().enumerate() {
+        for (index, (host, port)) in self.servers().enumerate() {
             let before = if index == 0 { "postgres://" } else { "," };
             let (open, close) = if host.contains(':') { ("[", "]") } else { ("", "") };
-            write!(f, "{before}{open}{}{close}:{}", escape(host), port.unwrap_or(self.port))?;
+            write!(f, "{before}{open}{}{close}:{port}", escape(host))?;
         }
         let database = self.config.get_dbname().unwrap_or_default();
         write!(f, "/{}?schedule={}", escape(database), escape(&self.schedule))

@@ -1,11 +1,9 @@
 //! Schedules by name: finding one, and creating one in a single transaction.
 
-use tokio_postgres::error::SqlState;
-
 use super::chain::{Chain, Position, number, random};
 use super::fault::Fault;
 use super::link::Link;
-use super::{snapshot, sql};
+use super::{snapshot, sql, standbys};
 use crate::Error;
 use crate::model::DatabaseId;
 use crate::store::frame::Mark;
@@ -14,56 +12,63 @@ use crate::store::{FORMAT_VERSION, Frame, Seed};
 /// Held while the tables are made, since `CREATE TABLE IF NOT EXISTS` can race with itself.
 const TABLES_LOCK: i64 = i64::from_be_bytes(*b"reslot\0\0");
 
-pub(super) fn find(link: &mut Link, name: &str) -> Result<(Chain, DatabaseId), Fault> {
-    let location = link.location().to_owned();
-    let [rows] = match link.run([(sql::FIND_SCHEDULE, &[&name])]) {
-        Err(fault) if fault.is(&SqlState::UNDEFINED_TABLE) => [Vec::new()],
-        found => found?,
-    };
+pub(super) fn find(link: &mut Link) -> Result<(Chain, DatabaseId), Fault> {
+    let (name, location) = (link.route().address.schedule.clone(), link.route().location.clone());
+    let has_tables = locate_tables(link)?;
+    let [rows] =
+        if has_tables { link.query([(sql::FIND_SCHEDULE, &[&name])])? } else { [Vec::new()] };
     let Some(row) = rows.first() else { return Err(Error::NotFound { location }.into()) };
     let mut chain = Chain { id: 0, location };
-    match chain.get::<i32>(row, "format")?.try_into() {
-        Ok(FORMAT_VERSION) => {}
-        Ok(version) if version > FORMAT_VERSION => {
-            return Err(Error::NewerFormat { location: chain.location, version }.into());
-        }
-        _ => return Err(chain.damaged("it has an impossible format version").into()),
-    }
+    chain.check_format(row)?;
     chain.id = chain.get(row, "id")?;
     let identity = chain.get::<&[u8]>(row, "identity")?.try_into();
     let identity = identity.map_err(|_| chain.damaged("it has an impossible identity"))?;
     Ok((chain, DatabaseId(identity)))
 }
 
-pub(super) fn create(link: &mut Link, name: &str, seed: Seed<'_>) -> Result<(), Fault> {
-    let chain = Chain { id: random()?, location: link.location().into() };
-    if link.run([(sql::HAS_TABLES, &[])])?[0].is_empty() {
-        begin(link, TABLES_LOCK)?;
-        link.run([(sql::TABLES, &[]), (sql::COMMIT, &[])])?;
+pub(super) fn create(link: &mut Link, seed: Seed<'_>) -> Result<(), Fault> {
+    let name = link.route().address.schedule.clone();
+    let chain = Chain { id: random()?, location: link.route().location.clone() };
+    if !locate_tables(link)? {
+        let schema = Some(link.schema.clone()).filter(|schema| !schema.is_empty());
+        let missing = || format!("{} has no such schema, or none is allowed", chain.location);
+        let path = Some(schema.ok_or_else(|| Error::Invalid(missing()))?);
+        link.commit([(sql::LOCK, &[&TABLES_LOCK]), (sql::SET_PATH, &[&path]), (sql::TABLES, &[])])?;
     }
-    begin(link, chain.id)?;
+    begin(link, &chain)?;
     let start = Position { seq: seed.snapshot.expired, mark: 0 };
     let (format, identity) = (FORMAT_VERSION.cast_signed(), seed.id.0.as_slice());
-    let [added] = link
-        .run([(sql::ADD_SCHEDULE, &[&chain.id, &name, &format, &identity, &number(start.seq)])])?;
+    let [added] = link.query([(
+        sql::ADD_SCHEDULE,
+        &[&chain.id, &name, &format, &identity, &number(start.seq)],
+    )])?;
     if added.is_empty() {
         return Err(Error::AlreadyExists { location: chain.location }.into());
     }
     copy_history(link, &chain, start, seed.history)?;
     snapshot::write(link, &chain, seed.snapshot)?;
-    match link.run([(sql::COMMIT, &[])]) {
+    match link.commit([]) {
         Err(lost @ Fault::Lost(_)) => match link.retry(|link| exists(link, &chain)) {
             Ok(true) => Ok(()),
             Ok(false) => Err(lost),
-            Err(fault) => Err(Error::OutcomeUnknown(Box::new(link.error(fault))).into()),
+            Err(error) => Err(Error::OutcomeUnknown(Box::new(error)).into()),
         },
         committed => committed.map(drop),
     }
 }
 
-fn begin(link: &mut Link, lock: i64) -> Result<(), Fault> {
-    let patience = sql::milliseconds(link.timeouts().io);
-    link.run([(sql::BEGIN, &[]), (sql::CONFIGURE, &[&patience]), (sql::LOCK, &[&lock])]).map(drop)
+/// Gives `link` the schema that has the tables, and tells whether there is one. If not, it gets
+/// the schema in which to create them, if any. From here on nothing depends on the search path.
+fn locate_tables(link: &mut Link) -> Result<bool, Fault> {
+    let path = link.route().address.search_path();
+    let [_, rows] = link.commit([(sql::SET_PATH, &[&path]), (sql::FIND_SCHEMA, &[])])?;
+    let Some(row) = rows.first() else { return Ok(false) };
+    link.schema = row.try_get("schema")?;
+    Ok(row.try_get("has_tables")?)
+}
+
+fn begin(link: &mut Link, chain: &Chain) -> Result<(), Fault> {
+    link.begin(link.timeouts().io, [(sql::LOCK, &[&chain.id])]).map(drop)
 }
 
 fn copy_history(
@@ -88,7 +93,10 @@ fn copy_history(
 
 /// Whether the schedule is there, once the transaction that was creating it has ended.
 fn exists(link: &mut Link, chain: &Chain) -> Result<bool, Fault> {
-    begin(link, chain.id)?;
-    let [touched, _] = link.run([(sql::TOUCH, &[&chain.id]), (sql::COMMIT, &[])])?;
-    Ok(!touched.is_empty())
+    begin(link, chain)?;
+    let [rows] = link.commit([(sql::RANGE, &[&chain.id, &i64::MAX, &i64::MAX])])?;
+    match rows.first().map(|_| chain.stretch(&rows)).transpose()? {
+        Some(stretch) if stretch.has_standbys => standbys::confirm(link, chain, stretch.head),
+        stretch => Ok(stretch.is_some()),
+    }
 }

@@ -6,12 +6,12 @@
 use tokio_postgres::Row;
 use tokio_postgres::types::FromSql;
 
-use super::connection::Query;
 use super::fault::Fault;
 use super::link::Link;
-use super::sql;
+use super::sql::{self, Query};
 use crate::Error;
 use crate::model::Seq;
+use crate::store::FORMAT_VERSION;
 use crate::store::frame::{Frame, Mark};
 
 /// A frame is cut into rows of about this size, so that reading one receipt fetches few others.
@@ -22,6 +22,13 @@ const ROW_BYTES: usize = 64 * 1024;
 pub(super) struct Position {
     pub seq: Seq,
     pub mark: i64,
+}
+
+impl Position {
+    /// The range for which [`sql::RANGE`] shows whether the log passes through here.
+    pub fn range(self) -> (i64, i64) {
+        (number(self.seq), number(self.seq.next()))
+    }
 }
 
 /// A row of the log, whose checksum has matched.
@@ -45,6 +52,8 @@ impl Piece {
 pub(super) struct Stretch {
     pub pieces: Vec<Piece>,
     pub head: Position,
+    /// Whether the server's settings make commits wait for synchronous standbys.
+    pub has_standbys: bool,
 }
 
 impl Stretch {
@@ -91,7 +100,7 @@ impl Chain {
         (frame, mark): (&Frame, i64),
         commits: bool,
     ) -> Result<bool, Fault> {
-        let rows = cut(frame);
+        let (rows, format) = (cut(frame), FORMAT_VERSION.cast_signed());
         let lasts: Vec<_> = rows.iter().map(|row| number(row.last())).collect();
         let records: Vec<_> = rows.iter().map(Frame::bytes).collect();
         let previous: Vec<_> =
@@ -118,29 +127,49 @@ impl Chain {
                 &records,
                 &keys,
                 &seqs,
+                &format,
             ],
         );
-        let moved = if commits {
-            link.run([append, (sql::COMMIT, &[])])?[0].len()
-        } else {
-            link.run([append])?[0].len()
-        };
-        Ok(moved == 1)
+        let [moved] = if commits { link.commit([append]) } else { link.query([append]) }?;
+        Ok(moved.len() == 1)
+    }
+
+    /// Replaces the stored row that `piece` is with its records after `expired`.
+    pub fn trim(&self, link: &mut Link, piece: &Piece, expired: Seq) -> Result<(), Fault> {
+        let (kept, mark) = (piece.frame.slice(expired.next()..piece.frame.end()), piece.mark);
+        let (last, records) = (number(kept.last()), kept.bytes());
+        // It now begins within its own commit, as the later rows of a long one do.
+        let checksum = self.checksum(&[last, mark, mark], records);
+        link.query([(sql::TRIM, &[&self.id, &last, &checksum, &records])]).map(drop)
+    }
+
+    /// Fails unless this release reads the format that the schedule's `row` names.
+    pub fn check_format(&self, row: &Row) -> Result<(), Error> {
+        match self.get::<i32>(row, "format")?.try_into() {
+            Ok(1..=FORMAT_VERSION) => Ok(()),
+            Ok(version) if version > FORMAT_VERSION => {
+                Err(Error::NewerFormat { location: self.location.clone(), version })
+            }
+            _ => Err(self.damaged("it has an impossible format version")),
+        }
     }
 
     /// Reads the answer to [`sql::RANGE`].
     pub fn stretch(&self, rows: &[Row]) -> Result<Stretch, Error> {
         let first = rows.first().ok_or_else(|| self.gone())?;
+        self.check_format(first)?;
         let head = Position { seq: self.seq(first, "head")?, mark: self.get(first, "head_mark")? };
         let is_empty = self.get::<Option<i64>>(first, "last")?.is_none();
         let pieces = rows.iter().filter(|_| !is_empty).map(|row| self.piece(row));
-        self.join(pieces.collect::<Result<_, _>>()?, head)
+        let pieces = self.join(pieces.collect::<Result<_, _>>()?)?;
+        Ok(Stretch { pieces, head, has_standbys: self.get(first, "has_standbys")? })
     }
 
-    pub fn join(&self, pieces: Vec<Piece>, head: Position) -> Result<Stretch, Error> {
+    /// Fails unless each of `pieces` begins where the one before ends.
+    pub fn join(&self, pieces: Vec<Piece>) -> Result<Vec<Piece>, Error> {
         match pieces.windows(2).find(|pair| pair[0].end() != pair[1].start()) {
             Some(pair) => Err(self.broken_after(pair[0].frame.last())),
-            None => Ok(Stretch { pieces, head }),
+            None => Ok(pieces),
         }
     }
 

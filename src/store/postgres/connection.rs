@@ -3,79 +3,150 @@
 //! It has a runtime of its own that runs only during a call, so there is no background thread.
 
 use std::collections::HashMap;
+use std::future::{poll_fn, ready};
 use std::io::{self, ErrorKind};
 use std::pin::pin;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 use std::time::Duration;
 use std::{panic, thread};
 
-use futures_util::TryStreamExt;
-use futures_util::future::try_join_all;
+use futures_util::future::BoxFuture;
+use futures_util::{FutureExt, TryStreamExt};
 use postgres_native_tls::MakeTlsConnector;
+use tokio::io::{AsyncRead, AsyncWrite};
 use tokio::runtime::{Builder, Handle, Runtime};
 use tokio::task::JoinHandle;
 use tokio_postgres::types::ToSql;
-use tokio_postgres::{Client, Config, NoTls, Row, Statement};
+use tokio_postgres::{AsyncMessage, Client, Config, NoTls, Row, Socket, Statement};
 
-use super::address::Timeouts;
+use super::address::Address;
 use super::fault::Fault;
+use super::sql::{Parameter, Query};
 
 /// How long a connection that is closing may take to say so.
 const FAREWELL: Duration = Duration::from_millis(100);
 
-/// A statement and its parameters. The text is static, so that no data can be spliced into it.
-pub(super) type Query<'a> = (&'static str, &'a [&'a (dyn ToSql + Sync)]);
+/// A statement is prepared once it has run this often, which a single command never reaches.
+const PREPARE_AFTER: u32 = 10;
 
 pub(super) struct Connection {
     // In this order, so that the driver finds the client gone and takes its leave of the server.
     client: Client,
-    statements: HashMap<&'static str, Statement>,
+    prepared: HashMap<&'static str, Statement>,
     driver: Driver,
+    /// How often each statement has run.
+    uses: HashMap<&'static str, u32>,
+    may_prepare: bool,
     timeout: Duration,
+    /// Whether the server has reported a commit without waiting for its synchronous standbys.
+    has_skipped_standbys: Arc<AtomicBool>,
 }
 
 impl Connection {
     pub fn open(
         config: &Config,
         tls: Option<MakeTlsConnector>,
-        timeouts: Timeouts,
+        address: &Address,
     ) -> Result<Connection, Fault> {
         let runtime = Builder::new_current_thread().enable_all().build()?;
         let mut driver = Driver { runtime: Some(runtime), task: None };
+        let flag = Arc::<AtomicBool>::default();
         let connect = async {
             Ok(match tls {
-                Some(tls) => config.connect(tls).await.map(|it| (it.0, tokio::spawn(it.1)))?,
-                None => config.connect(NoTls).await.map(|it| (it.0, tokio::spawn(it.1)))?,
+                Some(tls) => spawn(config.connect(tls).await?, flag.clone()),
+                None => spawn(config.connect(NoTls).await?, flag.clone()),
             })
         };
-        let (client, task) = driver.block_on(within(timeouts.connect, connect))?;
+        let (client, task) = driver.block_on(within(address.timeouts.connect, connect))?;
         driver.task = Some(task);
-        Ok(Connection { client, statements: HashMap::new(), driver, timeout: timeouts.io })
+        Ok(Connection {
+            client,
+            prepared: HashMap::new(),
+            driver,
+            uses: HashMap::new(),
+            may_prepare: address.may_prepare,
+            timeout: address.timeouts.io,
+            has_skipped_standbys: flag,
+        })
     }
 
-    /// Runs `queries` in order, in one round trip, and returns the rows of each.
-    pub fn run<const N: usize>(&mut self, queries: [Query<'_>; N]) -> Result<[Vec<Row>; N], Fault> {
-        let Connection { client, statements, driver, timeout } = self;
+    pub fn has_run(&self, text: &str) -> bool {
+        self.uses.contains_key(text)
+    }
+
+    /// Runs `queries` on the tables in `schema`, in order and in one round trip, and returns the
+    /// rows of each. After a failure the connection must be dropped.
+    pub fn run(&mut self, schema: &str, queries: &[Query<'_>]) -> Result<Vec<Vec<Row>>, Fault> {
+        let Connection { client, prepared, driver, uses, may_prepare, timeout, .. } = self;
         let (client, timeout) = (&*client, *timeout);
-        let mut results = driver.block_on(async {
-            for (text, _) in queries {
-                if !statements.contains_key(text) {
-                    statements.insert(text, within(timeout, client.prepare(text)).await?);
+        let results = driver.block_on(async {
+            let mut sent = Vec::new();
+            for &(text, parameters) in queries {
+                let count = uses.entry(text).or_default();
+                *count = count.saturating_add(1);
+                let values = parameters.iter().map(|&value| value as &(dyn ToSql + Sync));
+                if let Some(statement) = prepared.get(text).cloned() {
+                    let rows = send(async move { client.query_raw(&statement, values).await });
+                    sent.push((text, None, rows));
+                    continue;
                 }
+                let types = || parameters.iter().map(|&value| Parameter::sql_type(value));
+                let qualified = move || text.replace("{schema}", schema);
+                let statement = (*may_prepare && *count == PREPARE_AFTER).then(|| {
+                    let types: Vec<_> = types().collect();
+                    send(async move { client.prepare_typed(&qualified(), &types).await })
+                });
+                let typed: Vec<_> = values.zip(types()).collect();
+                let rows = send(async move { client.query_typed_raw(&qualified(), typed).await });
+                sent.push((text, statement, rows));
             }
-            // Each query is sent when it is first polled, and they are polled in order.
-            let statements = &*statements;
-            try_join_all(queries.map(|(text, parameters)| async move {
-                let sent = client.query_raw(&statements[text], parameters.iter().copied());
-                let (mut stream, mut rows) = (pin!(within(timeout, sent).await?), Vec::new());
+            let mut results = Vec::new();
+            for (text, statement, stream) in sent {
+                if let Some(statement) = statement {
+                    prepared.insert(text, within(timeout, statement).await?);
+                }
+                let (mut stream, mut rows) = (pin!(within(timeout, stream).await?), Vec::new());
                 while let Some(row) = within(timeout, stream.try_next()).await? {
                     rows.push(row);
                 }
-                Ok(rows)
-            }))
-            .await
-        })?;
-        Ok(std::array::from_fn(|index| std::mem::take(&mut results[index])))
+                results.push(rows);
+            }
+            Ok(results)
+        });
+        match results {
+            _ if self.has_skipped_standbys.load(SeqCst) => {
+                Err(io::Error::other("the wait for a synchronous standby was cancelled").into())
+            }
+            results => results.map_err(Fault::within_session),
+        }
     }
+}
+
+/// Queues a request by polling it once, and leaves the answer for later.
+fn send<'a, T: Send + 'a>(request: impl Future<Output = T> + Send + 'a) -> BoxFuture<'a, T> {
+    let mut request = request.boxed();
+    (&mut request).now_or_never().map_or(request, |failure| ready(failure).boxed())
+}
+
+/// Starts the task that reads and writes the socket.
+///
+/// If the wait for a standby is cancelled, the server reports the commit as a success, and only a
+/// warning tells otherwise. Its text is translated, so it is known by the function that raises it.
+fn spawn<T: AsyncRead + AsyncWrite + Unpin + Send + 'static>(
+    (client, mut socket): (Client, tokio_postgres::Connection<Socket, T>),
+    has_skipped_standbys: Arc<AtomicBool>,
+) -> (Client, JoinHandle<()>) {
+    let task = tokio::spawn(async move {
+        while let Some(Ok(message)) = poll_fn(|context| socket.poll_message(context)).await {
+            if let AsyncMessage::Notice(notice) = message
+                && notice.routine() == Some("SyncRepWaitForLSN")
+            {
+                has_skipped_standbys.store(true, SeqCst);
+            }
+        }
+    });
+    (client, task)
 }
 
 async fn within<T>(
@@ -92,7 +163,7 @@ async fn within<T>(
 struct Driver {
     /// `None` only while it is dropped.
     runtime: Option<Runtime>,
-    task: Option<JoinHandle<Result<(), tokio_postgres::Error>>>,
+    task: Option<JoinHandle<()>>,
 }
 
 impl Driver {

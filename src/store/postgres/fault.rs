@@ -4,7 +4,7 @@ use std::error::Error as _;
 use std::io;
 use std::sync::Arc;
 
-use tokio_postgres::error::{DbError, SqlState};
+use tokio_postgres::error::{DbError, Severity, SqlState};
 
 use crate::Error;
 
@@ -31,11 +31,22 @@ impl Fault {
             || self.is(&SqlState::INVALID_AUTHORIZATION_SPECIFICATION)
     }
 
+    /// What this means once a session has begun. An error that ends the session, or the server,
+    /// can come after the commit that it interrupts has been made.
+    pub fn within_session(self) -> Fault {
+        match self {
+            Fault::Refused(error) if error.parsed_severity() != Some(Severity::Error) => {
+                io::Error::other(describe(&error)).into()
+            }
+            fault => fault,
+        }
+    }
+
     pub fn into_error(self, location: &str) -> Error {
         let cause = match self {
             Fault::Found(error) => return error,
             Fault::Lost(cause) => cause,
-            Fault::Refused(error) => io::Error::other(error.message()),
+            Fault::Refused(error) => io::Error::other(describe(&error)),
         };
         Error::Io { location: location.into(), cause: Arc::new(cause) }
     }
@@ -45,7 +56,7 @@ impl From<tokio_postgres::Error> for Fault {
     fn from(error: tokio_postgres::Error) -> Fault {
         match (error.as_db_error(), error.source()) {
             (Some(error), _) if is_passing(error.code()) => {
-                io::Error::other(error.message()).into()
+                io::Error::other(describe(error)).into()
             }
             (Some(error), _) => Fault::Refused(Box::new(error.clone())),
             (None, Some(cause)) if cause.is::<native_tls::Error>() => {
@@ -58,6 +69,18 @@ impl From<tokio_postgres::Error> for Fault {
             (None, None) => io::Error::other(error).into(),
         }
     }
+}
+
+/// The server's message, with its likely cause where that would be hard to guess.
+fn describe(error: &DbError) -> String {
+    let hint = match *error.code() {
+        SqlState::LOCK_NOT_AVAILABLE => "; is a commit waiting for a synchronous standby?",
+        SqlState::DUPLICATE_PSTATEMENT | SqlState::INVALID_SQL_STATEMENT_NAME => {
+            "; behind this pooler, add prepared_statements=off to the URL"
+        }
+        _ => "",
+    };
+    format!("{}{hint}", error.message())
 }
 
 fn is_passing(code: &SqlState) -> bool {

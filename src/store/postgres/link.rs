@@ -1,60 +1,59 @@
-//! A connection that is made again whenever it is lost.
+//! A connection that is made again whenever it is lost, and the transactions on it.
 //!
 //! Any failure discards the connection, which ends its transaction and frees its locks.
 
 use std::sync::Arc;
+use std::thread;
 use std::time::{Duration, Instant};
-use std::{env, io, thread};
 
-use postgres_native_tls::MakeTlsConnector;
 use tokio_postgres::Row;
-use tokio_postgres::config::TargetSessionAttrs;
 
-use super::address::{Address, Timeouts};
-use super::connection::{Connection, Query};
+use super::address::Timeouts;
+use super::connection::Connection;
 use super::fault::Fault;
+use super::route::Route;
+use super::sql::{self, Query};
 use crate::Error;
 
 const FIRST_PAUSE: Duration = Duration::from_millis(5);
 const LONGEST_PAUSE: Duration = Duration::from_millis(250);
 
-/// How to reach the server.
-struct Route {
-    address: Address,
-    location: String,
-    tls: Option<MakeTlsConnector>,
-}
+/// The rows of each of `N` queries, which take one round trip together.
+type Results<const N: usize> = Result<[Vec<Row>; N], Fault>;
 
 pub(super) struct Link {
     route: Arc<Route>,
+    /// The quoted name of the schema that has the tables.
+    pub schema: String,
     connection: Option<Connection>,
     is_in_transaction: bool,
+    is_standby: bool,
     is_closed: bool,
+    /// When the server was last given up on, and why.
+    given_up: Option<(Instant, Error)>,
 }
 
 impl Link {
-    /// Connects, without a second try: a wrong address should be reported at once.
-    pub fn open(address: &Address, will_write: bool) -> Result<Link, Error> {
-        let mut address = address.clone();
-        let usual =
-            if will_write { TargetSessionAttrs::ReadWrite } else { TargetSessionAttrs::Any };
-        address.config.target_session_attrs(address.target.unwrap_or(usual));
-        if let (None, Ok(password)) = (address.config.get_password(), env::var("PGPASSWORD")) {
-            address.config.password(password);
+    /// A link that connects when it is first used.
+    pub fn new(route: Arc<Route>, schema: String) -> Link {
+        Link {
+            route,
+            schema,
+            connection: None,
+            is_in_transaction: false,
+            is_standby: false,
+            is_closed: false,
+            given_up: None,
         }
-        let route = Route { location: address.to_string(), tls: address.tls.connector()?, address };
-        let connection = route.connect().map_err(|fault| fault.into_error(&route.location))?;
-        let connection = Some(connection);
-        Ok(Link { route: Arc::new(route), connection, is_in_transaction: false, is_closed: false })
     }
 
-    /// A link to the same place, which connects when it is first used.
+    /// A link to the same tables.
     pub fn another(&self) -> Link {
-        Link { route: self.route.clone(), connection: None, is_in_transaction: false, ..*self }
+        Link::new(self.route.clone(), self.schema.clone())
     }
 
-    pub fn location(&self) -> &str {
-        &self.route.location
+    pub fn route(&self) -> &Route {
+        &self.route
     }
 
     pub fn timeouts(&self) -> Timeouts {
@@ -65,25 +64,75 @@ impl Link {
         self.is_in_transaction
     }
 
-    pub fn connect(&mut self) -> Result<&mut Connection, Fault> {
-        match &mut self.connection {
-            _ if self.is_closed => Err(Error::Closed.into()),
-            Some(connection) => Ok(connection),
-            none => Ok(none.insert(self.route.connect()?)),
+    /// Whether the last transaction was on a standby.
+    pub fn is_standby(&self) -> bool {
+        self.is_standby
+    }
+
+    pub fn connect(&mut self) -> Result<(), Fault> {
+        if self.is_closed {
+            return Err(Error::Closed.into());
+        }
+        if self.connection.is_none() {
+            self.connection = Some(self.route.connect()?);
+        }
+        Ok(())
+    }
+
+    /// Begins a transaction with `queries`. The server ends it if this link is silent for `lease`.
+    pub fn begin<const N: usize>(
+        &mut self,
+        lease: Duration,
+        queries: [Query<'_>; N],
+    ) -> Results<N> {
+        self.run(Some(lease), queries, None)
+    }
+
+    /// Runs `queries` and commits, in the open transaction or else in a new one.
+    pub fn commit<const N: usize>(&mut self, queries: [Query<'_>; N]) -> Results<N> {
+        let lease = (!self.is_in_transaction).then(|| self.timeouts().io);
+        self.run(lease, queries, Some((sql::COMMIT, &[])))
+    }
+
+    /// Runs `queries`, within the open transaction if there is one.
+    ///
+    /// What has already worked on this connection to a primary is sent bare, under the session's
+    /// own settings, which spares the server three statements. If those settings get in the way,
+    /// the next attempt is on a new connection, and so in a transaction that overrides them.
+    pub fn query<const N: usize>(&mut self, queries: [Query<'_>; N]) -> Results<N> {
+        let has_run = |connection: &Connection| queries.iter().all(|it| connection.has_run(it.0));
+        let is_routine =
+            self.route.is_to_primary() && self.connection.as_ref().is_some_and(has_run);
+        if self.is_in_transaction || is_routine {
+            self.run(None, queries, None)
+        } else {
+            self.commit(queries)
         }
     }
 
-    /// Runs `queries` in one round trip.
-    pub fn run<const N: usize>(&mut self, queries: [Query<'_>; N]) -> Result<[Vec<Row>; N], Fault> {
-        let results = self.connect()?.run(queries).inspect_err(|_| self.disconnect())?;
-        for (text, _) in queries {
-            self.is_in_transaction = match text {
-                super::sql::BEGIN => true,
-                super::sql::COMMIT => false,
-                _ => self.is_in_transaction,
-            };
+    /// Sends the beginning of a transaction if there is a `lease`, then `queries`, then `commit`.
+    fn run<const N: usize>(
+        &mut self,
+        lease: Option<Duration>,
+        queries: [Query<'_>; N],
+        commit: Option<Query<'_>>,
+    ) -> Results<N> {
+        self.connect()?;
+        let mut connection = self.connection.take().ok_or(Error::Closed)?;
+        let is_open = std::mem::take(&mut self.is_in_transaction) || lease.is_some();
+        // The server must give up on a lock before this link gives up on the server. It does not
+        // notice that a client has gone while it waits, and would keep the connection for ever.
+        let patience = sql::milliseconds(self.timeouts().io * 3 / 4);
+        let idleness = sql::milliseconds(lease.unwrap_or_default());
+        let begin: [Query<'_>; 2] = [(sql::BEGIN, &[]), (sql::CONFIGURE, &[&idleness, &patience])];
+        let begin = if lease.is_some() { begin.as_slice() } else { &[] };
+        let all = [begin, &queries, commit.as_slice()].concat();
+        let mut results = connection.run(&self.schema, &all)?.into_iter();
+        if let Some(row) = results.by_ref().take(begin.len()).flatten().last() {
+            self.is_standby = row.try_get("is_standby")?;
         }
-        Ok(results)
+        (self.connection, self.is_in_transaction) = (Some(connection), is_open && commit.is_none());
+        Ok(std::array::from_fn(|_| results.next().unwrap_or_default()))
     }
 
     /// Does `work` again on a new connection each time that it loses one, until the server has
@@ -91,21 +140,38 @@ impl Link {
     pub fn retry<T>(
         &mut self,
         mut work: impl FnMut(&mut Link) -> Result<T, Fault>,
-    ) -> Result<T, Fault> {
+    ) -> Result<T, Error> {
         let (mut lost_at, mut pause) = (None, Duration::ZERO);
         loop {
-            match work(self).inspect_err(|_| self.disconnect()) {
-                Err(Fault::Lost(_))
-                    if lost_at.get_or_insert_with(Instant::now).elapsed()
-                        < self.timeouts().reconnect => {}
-                result => return result,
+            let fault = match work(self) {
+                Ok(done) => return Ok(done),
+                Err(fault) => fault,
+            };
+            let is_lost = matches!(fault, Fault::Lost(_));
+            if is_lost || self.is_in_transaction {
+                self.disconnect();
+            }
+            let error = self.error(fault);
+            if !is_lost {
+                return Err(error);
+            }
+            if lost_at.get_or_insert_with(Instant::now).elapsed() >= self.timeouts().reconnect {
+                self.given_up = Some((Instant::now(), error.clone()));
+                return Err(error);
             }
             thread::sleep(pause);
             pause = (pause * 2).clamp(FIRST_PAUSE, LONGEST_PAUSE);
         }
     }
 
-    pub fn disconnect(&mut self) {
+    /// Fails if the server was given up on since `arrival`, so that the threads in a queue for
+    /// this link do not each wait for it in turn.
+    pub fn check_reachable(&self, arrival: Instant) -> Result<(), Error> {
+        let recent = self.given_up.as_ref().filter(|(at, _)| *at > arrival);
+        recent.map_or(Ok(()), |(_, error)| Err(error.clone()))
+    }
+
+    fn disconnect(&mut self) {
         (self.connection, self.is_in_transaction) = (None, false);
     }
 
@@ -115,32 +181,6 @@ impl Link {
     }
 
     pub fn error(&self, fault: Fault) -> Error {
-        fault.into_error(self.location())
-    }
-}
-
-impl Route {
-    /// Tries each host, in each way that `sslmode` allows.
-    fn connect(&self) -> Result<Connection, Fault> {
-        let Address { hosts, tls, timeouts, .. } = &self.address;
-        let mut faults = Vec::new();
-        for (host, port) in hosts {
-            let mut config = self.address.config.clone();
-            config.host(host).port(port.unwrap_or(self.address.port));
-            // A name may stand for several addresses, of which the first never answers.
-            config.connect_timeout(timeouts.connect / 2);
-            for &mode in tls.attempts(host) {
-                match Connection::open(config.ssl_mode(mode), self.tls.clone(), *timeouts) {
-                    Ok(connection) => return Ok(connection),
-                    Err(fault) => faults.push(fault),
-                }
-                if !faults.last().is_some_and(Fault::may_be_about_encryption) {
-                    break;
-                }
-            }
-        }
-        // What a server said tells more than that another could not be reached.
-        let telling = faults.into_iter().min_by_key(|fault| matches!(fault, Fault::Lost(_)));
-        Err(telling.unwrap_or_else(|| io::Error::other("there is no host").into()))
+        fault.into_error(&self.route.location)
     }
 }

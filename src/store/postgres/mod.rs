@@ -3,69 +3,89 @@
 //! The server orders the commits and keeps them safe; it knows nothing of scheduling. A frame is
 //! stored only directly after the last one that its instance has seen, so the log is one history
 //! in which every decision was made with all earlier ones in view.
-//!
-//! An instance that has been alone takes no turn, which saves a round trip. Once it is overtaken
-//! it waits in line before it decides, until a turn brings no news.
 
 mod address;
 mod catalog;
 mod chain;
 mod connection;
+mod environment;
 mod fault;
 mod link;
 mod log;
+mod route;
 mod snapshot;
 mod sql;
+mod standbys;
 mod tls;
+mod writer;
 
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::Arc;
+use std::thread::{self, ThreadId};
 use std::time::{Duration, Instant};
 
-use parking_lot::{Mutex, MutexGuard};
+use parking_lot::Mutex;
 
 pub(crate) use self::address::Address;
-use self::chain::Chain;
+use self::fault::Fault;
 use self::link::Link;
 use self::log::Log;
+use self::route::Route;
+use self::snapshot::Extent;
+use self::writer::Writer;
 use super::{Appended, Contents, Frame, News, POLL_INTERVAL, Seed, Snapshot, Store};
 use crate::Error;
 use crate::model::{Key, Seq};
 
-/// One instance's access to a schedule: a connection for the log, and another for snapshots.
+/// One instance's access to a schedule. Commits have one connection and queries another, so that
+/// neither waits for the other, and each snapshot makes its own.
 pub(crate) struct PostgresStore {
-    chain: Chain,
-    log: Mutex<Log>,
-    saver: Mutex<Link>,
+    log: Log,
+    writer: Mutex<Writer>,
+    /// The thread that is committing. What it reads goes through the writer's connection, because
+    /// a pooler might have no other to give while instances wait for its turn to end.
+    committer: Mutex<Option<ThreadId>>,
+    reader: Mutex<Link>,
+    /// When the last question for news was sent that got an answer.
+    asked_at: Mutex<Instant>,
+    /// Never connected: the links for snapshots are made from it.
+    spare: Mutex<Link>,
     /// The snapshot that the pages of the next one differ from. None after a failed save.
     base: Mutex<Option<Seq>>,
-    /// Whether other instances were committing when this one last did.
-    is_contended: AtomicBool,
-    /// Whether the commit that is under way began by catching up.
-    has_turn: AtomicBool,
 }
 
 impl PostgresStore {
     /// Creates a schedule, and the tables if it is the first. It is there whole or not at all.
     pub fn create(address: &Address, seed: Seed<'_>) -> Result<(), Error> {
-        let mut link = Link::open(address, true)?;
-        catalog::create(&mut link, &address.schedule, seed).map_err(|fault| link.error(fault))
+        let mut link = connect(address, true)?;
+        catalog::create(&mut link, seed).map_err(|fault| link.error(fault))
     }
 
     /// Opens a schedule. Unless it `will_write`, a standby will do, and so will the right to read.
     pub fn open(address: &Address, will_write: bool) -> Result<(PostgresStore, Contents), Error> {
-        let mut link = Link::open(address, will_write)?;
-        let found = link.retry(|link| catalog::find(link, &address.schedule));
-        let (chain, identity) = found.map_err(|fault| link.error(fault))?;
-        let saver = Mutex::new(link.another());
-        let (log, contents) = Log::open(link, chain.clone(), identity)?;
-        let base = Mutex::new(Some(contents.seq));
-        let (log, is_contended, has_turn) = (Mutex::new(log), false.into(), false.into());
-        Ok((PostgresStore { chain, log, saver, base, is_contended, has_turn }, contents))
+        let (asked_at, mut link) = (Instant::now(), connect(address, will_write)?);
+        let (chain, identity) = link.retry(catalog::find)?;
+        let (contents, head) = link.retry(|link| snapshot::load(link, &chain, identity))?;
+        let (spare, idle) = (link.another(), link.another());
+        let (writer, reader) = if will_write { (link, idle) } else { (idle, link) };
+        let store = PostgresStore {
+            log: Log::new(chain, identity, head),
+            writer: Mutex::new(Writer::new(writer)),
+            committer: Mutex::new(None),
+            reader: Mutex::new(reader),
+            asked_at: Mutex::new(asked_at),
+            spare: Mutex::new(spare),
+            base: Mutex::new(Some(contents.seq)),
+        };
+        Ok((store, contents))
     }
 
-    fn log(&self) -> Result<MutexGuard<'_, Log>, Error> {
-        let (arrival, log) = (Instant::now(), self.log.lock());
-        log.check_usable(arrival).map(|()| log)
+    fn read<T>(&self, work: impl FnMut(&mut Link) -> Result<T, Fault>) -> Result<T, Error> {
+        if *self.committer.lock() == Some(thread::current().id()) {
+            return self.writer.lock().link.retry(work);
+        }
+        let (arrival, mut link) = (Instant::now(), self.reader.lock());
+        link.check_reachable(arrival)?;
+        link.retry(work)
     }
 
     fn note(&self, news: &News) {
@@ -73,43 +93,52 @@ impl PostgresStore {
             *base = contents.seq.max(*base);
         }
     }
+
+    fn write_snapshot(&self, snapshot: Snapshot<'_>, extent: Extent) -> Result<(), Error> {
+        let (seq, mut link) = (snapshot.seq, self.spare.lock().another());
+        let saved = self.log.seen().and_then(|seen| {
+            snapshot::save(&mut link, &self.log.chain, snapshot, extent, seen)
+                .map_err(|fault| link.error(fault))
+        });
+        let mut base = self.base.lock();
+        *base = saved.is_ok().then(|| base.unwrap_or(seq).max(seq));
+        saved
+    }
+}
+
+/// Connects, without a second try: a wrong address should be reported at once.
+fn connect(address: &Address, will_write: bool) -> Result<Link, Error> {
+    let mut link = Link::new(Arc::new(Route::new(address, will_write)?), String::new());
+    link.connect().map_err(|fault| link.error(fault))?;
+    Ok(link)
 }
 
 impl Store for PostgresStore {
     fn take_turn(&self, after: Seq) -> Result<News, Error> {
-        if !self.is_contended.load(Relaxed) {
-            return Ok(News::NONE);
-        }
-        self.has_turn.store(true, Relaxed);
-        let news = self.log()?.take_turn(after)?;
-        self.note(&news);
-        self.is_contended.store(!news.is_empty(), Relaxed);
-        Ok(news)
+        *self.committer.lock() = Some(thread::current().id());
+        self.writer.lock().take_turn(&self.log, after).inspect(|news| self.note(news))
     }
 
     fn append(&self, frame: &Frame) -> Result<Appended, Error> {
-        let arrival = Instant::now();
-        let appended = if !frame.is_empty() {
-            self.log()?.append(frame)?
-        } else if self.has_turn.load(Relaxed) || self.log()?.news(frame.last(), arrival)?.is_empty()
-        {
-            Appended::Durable
-        } else {
-            Appended::Overtaken
-        };
-        self.is_contended.fetch_or(appended == Appended::Overtaken, Relaxed);
-        Ok(appended)
+        self.writer.lock().append(&self.log, frame)
     }
 
     fn end_turn(&self) {
-        if self.has_turn.swap(false, Relaxed) {
-            self.log.lock().end_turn();
-        }
+        *self.committer.lock() = None;
+        self.writer.lock().end_turn();
     }
 
     fn news(&self, after: Seq) -> Result<News, Error> {
         let arrival = Instant::now();
-        self.log()?.news(after, arrival).inspect(|news| self.note(news))
+        let news = self.read(|link| {
+            // The threads that have queued behind one question share the next.
+            if *self.asked_at.lock() > arrival && self.log.seen()?.seq == after {
+                return Ok(News::NONE);
+            }
+            let asked_at = Instant::now();
+            self.log.news(link, after).inspect(|_| *self.asked_at.lock() = asked_at)
+        });
+        news.inspect(|news| self.note(news))
     }
 
     fn poll_interval(&self) -> Duration {
@@ -117,34 +146,31 @@ impl Store for PostgresStore {
     }
 
     fn save(&self, snapshot: Snapshot<'_>) -> Result<(), Error> {
-        let mut link = self.saver.lock();
-        let (seq, base) = (snapshot.seq, *self.base.lock());
-        let saved = self.log().map(|log| log.seen()).and_then(|seen| {
-            snapshot::save(&mut link, &self.chain, snapshot, base, seen).map_err(|fault| {
-                link.disconnect();
-                link.error(fault)
-            })
-        });
-        let mut base = self.base.lock();
-        *base = saved.is_ok().then(|| base.unwrap_or(seq).max(seq));
-        saved
+        let base = *self.base.lock();
+        self.write_snapshot(snapshot, base.map_or(Extent::Whole, Extent::Since))
+    }
+
+    fn compact(&self, snapshot: Snapshot<'_>) -> Result<(), Error> {
+        // This may take longer than a turn, and other instances' commits do not disturb it.
+        self.end_turn();
+        self.write_snapshot(snapshot, Extent::Erasing)
     }
 
     fn history(&self, first: Seq, enough: usize) -> Result<Vec<Frame>, Error> {
-        self.log()?.history(first, enough)
+        self.read(|link| self.log.history(link, first, enough))
     }
 
     fn find_keys(&self, keys: &[&Key]) -> Result<Vec<Option<Seq>>, Error> {
-        self.log()?.find_keys(keys)
+        self.read(|link| self.log.find_keys(link, keys))
     }
 
     fn read_back(&self) -> Result<Contents, Error> {
-        Ok(self.log()?.load()?.0)
+        Ok(self.read(|link| self.log.load(link))?.0)
     }
 
     fn close(&self) -> Result<(), Error> {
-        self.log.lock().close();
-        self.saver.lock().close();
+        self.writer.lock().link.close();
+        self.reader.lock().close();
         Ok(())
     }
 }

@@ -6,24 +6,38 @@
 
 use tokio_postgres::Row;
 
-use super::chain::{Chain, Position, number};
+use super::chain::{Chain, Position, Stretch, number};
 use super::fault::Fault;
 use super::link::Link;
-use super::sql;
+use super::{sql, standbys};
 use crate::Error;
 use crate::model::{DatabaseId, Seq};
-use crate::store::{Contents, Page, Snapshot};
+use crate::store::{Contents, FORMAT_VERSION, Page, Snapshot};
 
 /// About how much is sent at a time.
 pub(super) const BATCH_BYTES: usize = 1024 * 1024;
 
-/// Reads and verifies the snapshot and the log after it, and tells where that ends.
+/// What a snapshot brings, and what it replaces.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Extent {
+    /// The pages that have changed since the snapshot at this number.
+    Since(Seq),
+    /// All of its pages.
+    Whole,
+    /// All of its pages, and no expired record may stay behind it.
+    Erasing,
+}
+
+/// Reads and verifies the snapshot and the log after it, and tells where that ends. It returns
+/// once all that is replicated.
 pub(super) fn load(
     link: &mut Link,
     chain: &Chain,
     id: DatabaseId,
 ) -> Result<(Contents, Position), Fault> {
-    let [rows] = link.run([(sql::LOAD, &[&chain.id])])?;
+    let [rows, status] =
+        link.commit([(sql::LOAD, &[&chain.id]), (sql::RANGE, &[&chain.id, &i64::MAX, &i64::MAX])])?;
+    let has_standbys = chain.stretch(&status)?.has_standbys;
     let (mut summary, mut pages, mut pieces, mut sum) = (None, Vec::new(), Vec::new(), 0_i64);
     for row in rows {
         match chain.get(&row, "part")? {
@@ -42,8 +56,12 @@ pub(super) fn load(
     pages.sort_unstable_by_key(Page::number);
     pieces.sort_unstable_by_key(|piece| piece.frame.first());
     let head = Position { seq: chain.seq(&summary, "last")?, mark: chain.get(&summary, "mark")? };
-    let (seq, stretch) = (chain.seq(&summary, "number")?, chain.join(pieces, head)?);
+    let seq = chain.seq(&summary, "number")?;
+    let stretch = Stretch { pieces: chain.join(pieces)?, head, has_standbys };
     chain.check_complete(&stretch, seq)?;
+    if has_standbys {
+        standbys::require(link, chain, head)?;
+    }
     let (snapshot_location, log_location) = (chain.location.clone(), chain.location.clone());
     let log = stretch.into_frames();
     Ok((Contents { id, snapshot_location, seq, pages, log_location, log, torn_bytes: 0 }, head))
@@ -62,45 +80,58 @@ fn missing_pages(chain: &Chain) -> Fault {
 
 /// Stores `snapshot` unless a later one is there, and prunes the log.
 ///
-/// Its pages are those changed since the snapshot at `base`, or all of them if there is none.
-/// They come from the history that leads to `seen`.
+/// Its pages come from the history that leads to `seen`.
 pub(super) fn save(
     link: &mut Link,
     chain: &Chain,
     snapshot: Snapshot<'_>,
-    base: Option<Seq>,
+    extent: Extent,
     seen: Position,
 ) -> Result<(), Fault> {
-    let (id, patience) = (&chain.id, sql::milliseconds(link.timeouts().io));
-    let [_, _, stored, has_pages, frontier] = link.retry(|link| {
-        link.run([
-            (sql::BEGIN, &[]),
-            (sql::CONFIGURE, &[&patience]),
+    let (id, (after, last)) = (&chain.id, seen.range());
+    let [stored, has_pages, frontier] = link.retry(|link| {
+        let queries: [sql::Query<'_>; 3] = [
             (sql::LOCK_SNAPSHOT, &[id]),
             (sql::HAS_PAGES, &[id]),
-            (sql::RANGE, &[id, &number(seen.seq), &number(seen.seq.next())]),
-        ])
+            (sql::RANGE, &[id, &after, &last]),
+        ];
+        link.begin(link.timeouts().io, queries)
     })?;
     let stored = chain.seq(stored.first().ok_or_else(|| chain.gone())?, "seq")?;
     if chain.stretch(&frontier)?.contradicts(seen) {
         return Err(chain.forked(seen).into());
     }
-    let expired = number(snapshot.expired.min(snapshot.seq));
-    match base {
+    let expired = snapshot.expired.min(snapshot.seq);
+    match extent {
         _ if stored > snapshot.seq => {}
-        Some(base) if stored < base => {
+        Extent::Since(base) if stored < base => {
             let detail = "the server has lost the last snapshot; the next will replace it whole";
             return Err(chain.damaged(detail).into());
         }
-        Some(_) if has_pages.is_empty() => return Err(missing_pages(chain)),
-        Some(_) if stored == snapshot.seq => {}
-        Some(_) => write(link, chain, snapshot)?,
-        None => {
-            link.run([(sql::CLEAR_PAGES, &[id])])?;
+        Extent::Since(_) if has_pages.is_empty() => return Err(missing_pages(chain)),
+        Extent::Since(_) if stored == snapshot.seq => {}
+        Extent::Since(_) => write(link, chain, snapshot)?,
+        Extent::Whole | Extent::Erasing => {
+            link.query([(sql::CLEAR_PAGES, &[id])])?;
             write(link, chain, snapshot)?;
         }
     }
-    link.run([(sql::PRUNE, &[id, &expired]), (sql::COMMIT, &[])]).map(drop)
+    let (is_erasing, format) = (extent == Extent::Erasing, FORMAT_VERSION.cast_signed());
+    if is_erasing {
+        // The last record that has expired may share a row with some that have not.
+        let [rows] =
+            link.query([(sql::RANGE, &[id, &number(expired), &number(expired.next())])])?;
+        let stretch = chain.stretch(&rows)?;
+        if let Some(piece) = stretch.pieces.first().filter(|piece| piece.start().seq < expired) {
+            chain.trim(link, piece, expired)?;
+        }
+    }
+    // The upgrade comes last, because commits wait for the row that it changes.
+    link.commit([
+        (sql::PRUNE, &[id, &number(expired), &is_erasing]),
+        (sql::UPGRADE, &[id, &format]),
+    ])
+    .map(drop)
 }
 
 /// Writes the pages, within the open transaction.
@@ -115,7 +146,7 @@ pub(super) fn write(link: &mut Link, chain: &Chain, snapshot: Snapshot<'_>) -> R
             checksums.push(chain.checksum(&[number], &page.bytes));
             bodies.push(page.bytes);
         }
-        link.run([(sql::PUT_PAGES, &[&chain.id, &numbers, &checksums, &bodies])])?;
+        link.query([(sql::PUT_PAGES, &[&chain.id, &numbers, &checksums, &bodies])])?;
     }
-    link.run([(sql::SEAL_SNAPSHOT, &[&chain.id, &number(snapshot.seq)])]).map(drop)
+    link.query([(sql::SEAL_SNAPSHOT, &[&chain.id, &number(snapshot.seq)])]).map(drop)
 }

@@ -1,7 +1,39 @@
 //! The tables, and every statement.
 //!
 //! Nothing here outlasts its transaction, neither a setting nor a lock. The names and types of
-//! the columns are part of the stored format.
+//! the columns are part of the stored format. `{schema}` stands for the schema of the tables.
+
+use tokio_postgres::types::{ToSql, Type};
+
+/// A statement and its parameters. The text is static, so that no data can be spliced into it.
+pub type Query<'a> = (&'static str, &'a [&'a dyn Parameter]);
+
+/// A value that knows its type, so that a statement can be sent without being prepared first.
+pub trait Parameter: ToSql + Sync {
+    fn sql_type(&self) -> Type;
+}
+
+macro_rules! parameters {
+    ($($rust:ty => $sql:ident,)*) => {
+        $(impl Parameter for $rust {
+            fn sql_type(&self) -> Type {
+                Type::$sql
+            }
+        })*
+    };
+}
+
+parameters! {
+    bool => BOOL,
+    i32 => INT4,
+    i64 => INT8,
+    String => TEXT,
+    Option<String> => TEXT,
+    &[u8] => BYTEA,
+    Vec<i64> => INT8_ARRAY,
+    Vec<&[u8]> => BYTEA_ARRAY,
+    Vec<Vec<u8>> => BYTEA_ARRAY,
+}
 
 /// `last` and `mark` in `reslot_schedules` are those of the schedule's last row in `reslot_log`.
 /// The snapshot has a row of its own so that writing it never holds up a commit.
@@ -45,20 +77,31 @@ pub const TABLES: &str = "DO $$ BEGIN
     );
 END $$";
 
-pub const HAS_TABLES: &str = "SELECT WHERE to_regclass('reslot_pages') IS NOT NULL";
+/// Without `$1`, this is the path that the session began with, whatever another client of a pooler
+/// has set since.
+pub const SET_PATH: &str = "SELECT set_config('search_path', $1, true)";
+
+/// The schema on the path that has the tables, or else the first that exists, or else no row.
+pub const FIND_SCHEMA: &str = "SELECT quote_ident(name) AS schema,
+        to_regclass(quote_ident(name) || '.reslot_pages') IS NOT NULL AS has_tables
+    FROM unnest(current_schemas(false)) WITH ORDINALITY AS path (name, place)
+    ORDER BY has_tables DESC, place LIMIT 1";
 
 /// Whatever the server's default is, a statement must see what was committed while its
-/// transaction waited for a lock.
+/// transaction waited for a lock. A standby would also refuse to be serializable.
 pub const BEGIN: &str = "BEGIN ISOLATION LEVEL READ COMMITTED";
 
 pub const COMMIT: &str = "COMMIT";
 
-/// Makes the transaction durable, lets it wait for locks, and has the server end it if the client
-/// is silent for `$1` milliseconds.
-pub const CONFIGURE: &str = "SELECT
-    set_config('idle_in_transaction_session_timeout', $1::integer::text, true),
-    set_config('lock_timeout', '0', true),
+/// Makes the transaction durable, lets it take as long as it needs, and lets its warnings through.
+/// The server ends it if the client is silent for `$1` milliseconds, or a lock takes `$2`.
+pub const CONFIGURE: &str = "SELECT pg_is_in_recovery() AS is_standby,
+    set_config('idle_in_transaction_session_timeout', $1::text, true),
+    set_config('lock_timeout', $2::text, true),
     set_config('statement_timeout', '0', true),
+    CASE WHEN current_setting('transaction_timeout', true) <> '0'
+        THEN set_config('transaction_timeout', '0', true) END,
+    set_config('client_min_messages', 'warning', true),
     CASE current_setting('synchronous_commit')
         WHEN 'off' THEN set_config('synchronous_commit', 'on', true) END";
 
@@ -75,99 +118,118 @@ pub const EVICT: &str = "SELECT pg_terminate_backend(pid)
         AND state = 'active' AND wait_event IN ('ClientRead', 'ClientWrite')
         AND query_start < clock_timestamp() - $2::integer * interval '1 millisecond'";
 
-pub const FIND_SCHEDULE: &str = "SELECT id, format, identity FROM reslot_schedules WHERE name = $1";
+pub const FIND_SCHEDULE: &str =
+    "SELECT id, format, identity FROM {schema}.reslot_schedules WHERE name = $1";
 
 /// Returns no row if the name is taken.
 pub const ADD_SCHEDULE: &str = "WITH added AS (
-        INSERT INTO reslot_schedules (id, name, format, identity, last, mark)
+        INSERT INTO {schema}.reslot_schedules (id, name, format, identity, last, mark)
         VALUES ($1, $2, $3, $4, $5, 0) ON CONFLICT (name) DO NOTHING RETURNING id
     )
-    INSERT INTO reslot_snapshots (schedule, seq, expired, checksum)
+    INSERT INTO {schema}.reslot_snapshots (schedule, seq, expired, checksum)
     SELECT id, 0, $5, 0 FROM added RETURNING seq";
 
 /// Adds rows and keys, and moves the end of the log from (`$2`, `$3`) to (`$4`, `$5`). Returns no
 /// row and does nothing if the log ends elsewhere, or if it is another instance's turn.
+/// It upgrades the schedule to format `$12`, and leaves one in a later format alone.
 pub const APPEND: &str = "WITH turn AS (
         SELECT pg_try_advisory_xact_lock($1) AS is_ours,
+            set_config('client_min_messages', 'warning', true),
             CASE current_setting('synchronous_commit')
                 WHEN 'off' THEN set_config('synchronous_commit', 'on', true) END
     ), moved AS (
-        UPDATE reslot_schedules SET last = $4, mark = $5 FROM turn
-        WHERE is_ours AND id = $1 AND last = $2 AND mark = $3 RETURNING id
+        UPDATE {schema}.reslot_schedules SET last = $4, mark = $5, format = $12 FROM turn
+        WHERE is_ours AND id = $1 AND last = $2 AND mark = $3 AND format <= $12 RETURNING id
     ), logged AS (
-        INSERT INTO reslot_log (schedule, mark, last, previous, checksum, records)
+        INSERT INTO {schema}.reslot_log (schedule, mark, last, previous, checksum, records)
         SELECT id, $5, piece.*
         FROM moved, unnest($6::bigint[], $7::bigint[], $8::bigint[], $9::bytea[]) AS piece
     ), keyed AS (
-        INSERT INTO reslot_keys (schedule, key, seq)
+        INSERT INTO {schema}.reslot_keys (schedule, key, seq)
         SELECT id, entry.* FROM moved, unnest($10::bytea[], $11::bigint[]) AS entry
     )
     SELECT FROM moved";
 
-/// A write that changes nothing. Its commit waits for the standbys to have all that came before.
-pub const TOUCH: &str = "UPDATE reslot_schedules SET last = last WHERE id = $1 RETURNING id";
+/// Makes its transaction's commit wait for the standbys, by adding an empty message to the server's
+/// write-ahead log. That changes no table, and needs no right to one.
+///
+/// No timeout ends that wait, not even if the client has gone. Lock `$1` lets only one session at
+/// a time be caught in it.
+pub const CONFIRM: &str =
+    "SELECT pg_advisory_xact_lock($1), pg_logical_emit_message(true, 'reslot', '')";
 
 /// The end of the log, beside each row that holds a record after `$2`, up to `$3`.
-pub const RANGE: &str = "SELECT head.last AS head, head.mark AS head_mark,
+pub const RANGE: &str = "SELECT head.last AS head, head.mark AS head_mark, head.format,
+        NOT pg_is_in_recovery() AND current_setting('synchronous_standby_names') <> ''
+            AND current_setting('synchronous_commit') <> 'local' AS has_standbys,
         log.last, log.mark, log.previous, log.checksum, log.records
-    FROM reslot_schedules AS head LEFT JOIN reslot_log AS log
+    FROM {schema}.reslot_schedules AS head LEFT JOIN {schema}.reslot_log AS log
         ON log.schedule = $1 AND log.last > $2 AND log.last <= coalesce(
-            (SELECT min(last) FROM reslot_log WHERE schedule = $1 AND last >= $3), $3)
+            (SELECT min(last) FROM {schema}.reslot_log WHERE schedule = $1 AND last >= $3), $3)
     WHERE head.id = $1 ORDER BY log.last";
 
-pub const EXPIRED: &str = "SELECT expired FROM reslot_snapshots WHERE schedule = $1";
+pub const EXPIRED: &str = "SELECT expired FROM {schema}.reslot_snapshots WHERE schedule = $1";
 
 /// A row for each key, in order.
 pub const FIND_KEYS: &str = "SELECT
-        (SELECT max(seq) FROM reslot_keys WHERE schedule = $1 AND key = wanted.key)
+        (SELECT max(seq) FROM {schema}.reslot_keys WHERE schedule = $1 AND key = wanted.key)
     FROM unnest($2::bytea[]) WITH ORDINALITY AS wanted (key, place) ORDER BY place";
 
 /// The end of the log with the snapshot's row, the pages, and the log after them. It is one
 /// statement so that all are from one moment.
 pub const LOAD: &str = "SELECT 'head' AS part, last, mark, 0::bigint AS previous,
         seq AS number, checksum, NULL::bytea AS records
-    FROM reslot_schedules JOIN reslot_snapshots ON schedule = id WHERE id = $1
-    UNION ALL SELECT 'page', 0, 0, 0, number, checksum, bytes FROM reslot_pages WHERE schedule = $1
-    UNION ALL SELECT 'log', last, mark, previous, 0, checksum, records FROM reslot_log
-    WHERE schedule = $1 AND last > (SELECT seq FROM reslot_snapshots WHERE schedule = $1)";
+    FROM {schema}.reslot_schedules JOIN {schema}.reslot_snapshots ON schedule = id WHERE id = $1
+    UNION ALL SELECT 'page', 0, 0, 0, number, checksum, bytes
+    FROM {schema}.reslot_pages WHERE schedule = $1
+    UNION ALL SELECT 'log', last, mark, previous, 0, checksum, records FROM {schema}.reslot_log
+    WHERE schedule = $1 AND last > (SELECT seq FROM {schema}.reslot_snapshots WHERE schedule = $1)";
 
-pub const LOCK_SNAPSHOT: &str = "SELECT seq FROM reslot_snapshots WHERE schedule = $1 FOR UPDATE";
+pub const LOCK_SNAPSHOT: &str =
+    "SELECT seq FROM {schema}.reslot_snapshots WHERE schedule = $1 FOR UPDATE";
 
 /// Returns a row if no page has gone missing.
-pub const HAS_PAGES: &str = "SELECT FROM reslot_snapshots WHERE schedule = $1
-    AND checksum = (SELECT sum(checksum) FROM reslot_pages WHERE schedule = $1)";
+pub const HAS_PAGES: &str = "SELECT FROM {schema}.reslot_snapshots WHERE schedule = $1
+    AND checksum = (SELECT sum(checksum) FROM {schema}.reslot_pages WHERE schedule = $1)";
 
-pub const CLEAR_PAGES: &str = "DELETE FROM reslot_pages WHERE schedule = $1";
+pub const CLEAR_PAGES: &str = "DELETE FROM {schema}.reslot_pages WHERE schedule = $1";
 
 /// Stores pages, and removes the empty ones.
 pub const PUT_PAGES: &str = "WITH page AS (
         SELECT * FROM unnest($2::bigint[], $3::bigint[], $4::bytea[])
             AS page (number, checksum, bytes)
     ), removed AS (
-        DELETE FROM reslot_pages
+        DELETE FROM {schema}.reslot_pages
         WHERE schedule = $1 AND number IN (SELECT number FROM page WHERE bytes = '')
     )
-    INSERT INTO reslot_pages AS stored (schedule, number, checksum, bytes)
+    INSERT INTO {schema}.reslot_pages AS stored (schedule, number, checksum, bytes)
     SELECT $1, * FROM page WHERE bytes <> ''
-    ON CONFLICT (schedule, number) DO UPDATE SET checksum = excluded.checksum, bytes = excluded.bytes
+    ON CONFLICT (schedule, number)
+    DO UPDATE SET checksum = excluded.checksum, bytes = excluded.bytes
     WHERE stored.checksum <> excluded.checksum OR stored.bytes <> excluded.bytes";
 
-pub const SEAL_SNAPSHOT: &str = "UPDATE reslot_snapshots
-    SET seq = $2, checksum = (SELECT sum(checksum) FROM reslot_pages WHERE schedule = $1)
+pub const SEAL_SNAPSHOT: &str = "UPDATE {schema}.reslot_snapshots
+    SET seq = $2, checksum = (SELECT sum(checksum) FROM {schema}.reslot_pages WHERE schedule = $1)
     WHERE schedule = $1";
 
-/// Drops what has expired up to `$2`. A recent row stays, for an instance that has lost its
-/// connection and has yet to learn whether that row is its own.
-pub const PRUNE: &str = "WITH noted AS (
-        UPDATE reslot_snapshots SET expired = $2 WHERE schedule = $1 AND expired < $2
-    ), pruned AS (
-        DELETE FROM reslot_keys WHERE schedule = $1 AND seq <= $2
-    )
-    DELETE FROM reslot_log WHERE schedule = $1 AND last <= (
-        SELECT max(last) FROM reslot_log
-        WHERE schedule = $1 AND last <= $2 AND written < now() - interval '5 minutes')";
+pub const UPGRADE: &str =
+    "UPDATE {schema}.reslot_schedules SET format = $2 WHERE id = $1 AND format < $2";
 
-/// A duration as these statements take it.
+pub const TRIM: &str = "UPDATE {schema}.reslot_log SET previous = mark, checksum = $3, records = $4
+    WHERE schedule = $1 AND last = $2";
+
+/// Drops what has expired up to `$2`. Unless `$3`, a recent row stays, for an instance that has
+/// lost its connection and has yet to learn whether that row is its own.
+pub const PRUNE: &str = "WITH noted AS (
+        UPDATE {schema}.reslot_snapshots SET expired = $2 WHERE schedule = $1 AND expired < $2
+    ), pruned AS (
+        DELETE FROM {schema}.reslot_keys WHERE schedule = $1 AND seq <= $2
+    )
+    DELETE FROM {schema}.reslot_log WHERE schedule = $1 AND last <= (
+        SELECT max(last) FROM {schema}.reslot_log
+        WHERE schedule = $1 AND last <= $2 AND ($3 OR written < now() - interval '5 minutes'))";
+
+/// A duration as these statements take it, to which 0 would mean no limit.
 pub fn milliseconds(duration: std::time::Duration) -> i32 {
-    duration.as_millis().try_into().unwrap_or(i32::MAX)
+    duration.as_millis().try_into().unwrap_or(i32::MAX).max(1)
 }

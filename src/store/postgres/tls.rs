@@ -6,7 +6,7 @@
 use std::path::{Path, PathBuf};
 use std::{env, fmt, fs};
 
-use native_tls::{Certificate, Identity, TlsConnector};
+use native_tls::{Certificate, Identity, Protocol, TlsConnector};
 use postgres_native_tls::MakeTlsConnector;
 use tokio_postgres::config::SslMode;
 
@@ -68,6 +68,7 @@ impl Tls {
             return Ok(None);
         }
         let mut builder = TlsConnector::builder();
+        builder.min_protocol_version(Some(Protocol::Tlsv12));
         builder.danger_accept_invalid_hostnames(mode < Mode::VerifyFull);
         if !self.trusts_system() {
             let roots = self.root_certificates()?;

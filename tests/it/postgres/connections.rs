@@ -39,6 +39,8 @@ fn a_malformed_url_is_invalid() {
         ("&schedule=%00", "percent escape"),
         ("&io_timeout=NaN", "in seconds"),
         ("&port=99999", "the port"),
+        ("&port=1,2", "one for each host"),
+        ("&prepared_statements=no", "on or off"),
     ] {
         let error = Database::open(format!("{url}{ending}")).unwrap_err();
         assert!(matches!(&error, Error::Invalid(why) if why.contains(words)), "{error:?}");
@@ -56,6 +58,42 @@ fn a_handle_can_live_in_an_async_runtime() {
         tokio::task::spawn_blocking(move || book(&clone, "bob")).await.unwrap();
         assert_eq!(booked(&database), ["alice", "bob"]);
     });
+}
+
+#[cfg(feature = "cli")]
+#[test]
+fn the_environment_supplies_what_the_url_leaves_out() {
+    let (_, url) = create();
+    let (schedule, port) = (url.rsplit_once('&').unwrap().1, SERVER.port.to_string());
+    let login = [
+        ("PGHOST", "127.0.0.1"),
+        ("PGPORT", &port),
+        ("PGUSER", "owner"),
+        ("PGPASSWORD", &SERVER.password),
+        ("PGDATABASE", "postgres"),
+    ];
+    let other_root = SERVER.home.join("data/other.crt");
+    let other_root = ("PGSSLROOTCERT", other_root.to_str().unwrap());
+    for (parameters, variables, complaint) in [
+        ("", &[("PGGSSENCMODE", "disable"), ("PGCONNECT_TIMEOUT", "0")][..], None),
+        ("", &[("PGSSLMODE", "verify-full")], Some("needs sslrootcert")),
+        ("", &[("PGSSLMODE", "require"), other_root], Some("TLS handshake")),
+        ("&sslmode=disable", &[("PGSSLMODE", "yes"), other_root], None),
+        ("", &[("PGSSLMODE", "yes")], Some("in the variable PGSSLMODE")),
+        ("", &[("PGCHANNELBINDING", "require")], Some("channel binding")),
+        ("", &[("PGTARGETSESSIONATTRS", "read-only")], Some("not read only")),
+        ("", &[("PGOPTIONS", "-c search_path=absent")], Some("there is no database")),
+        ("", &[("PGSSLCRL", "revoked.crl")], Some("what PGSSLCRL asks for")),
+        ("", &[("PGGSSENCMODE", "require")], Some("what PGGSSENCMODE asks for")),
+    ] {
+        let mut command = std::process::Command::new(env!("CARGO_BIN_EXE_reslot"));
+        command.env_clear().env("HOME", &SERVER.home).envs(login).envs(variables.iter().copied());
+        let url = format!("postgres://?{schedule}{parameters}");
+        let output = command.args(["list", &url]).output().unwrap();
+        let said = String::from_utf8(output.stderr).unwrap();
+        assert_eq!(output.status.success(), complaint.is_none(), "{variables:?}: {said}");
+        assert!(said.contains(complaint.unwrap_or_default()), "{variables:?}: {said}");
+    }
 }
 
 #[cfg(feature = "cli")]

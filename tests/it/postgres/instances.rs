@@ -80,8 +80,8 @@ fn a_commit_takes_few_round_trips() {
         let booking = |it| Booking::new(format!("{name}{it}"), 0..999).key(format!("{name}{it}"));
         assert!(database.batch((0..50).map(booking)).unwrap().iter().all(Result::is_ok));
     };
-    // The first use of a statement prepares it.
-    keyed("a");
+    // The first query opens a connection of its own.
+    database.get("rival").unwrap();
     assert_eq!(proxy.round_trips(|| _ = book(&database, "alone")), 1);
     assert_eq!(proxy.round_trips(|| keyed("b")), 2);
     book(&other, "rival");
@@ -183,7 +183,7 @@ fn a_backup_goes_to_the_server_and_back() {
 fn a_backup_that_is_cut_off_leaves_nothing() {
     let ((original, _), url, proxy) = (create(), vacant_url(), Proxy::new());
     book(&original, "alice");
-    let catch = proxy.trap("COMMIT");
+    let catch = proxy.trap("alice");
     thread::scope(|scope| {
         let backup = scope.spawn(|| original.backup(proxy.url(&url)));
         drop(catch());

@@ -1,10 +1,13 @@
 //! Schedules in PostgreSQL, against real servers that the tests start.
 
+mod cluster;
 mod connections;
 mod instances;
 mod outages;
+mod pooler;
 mod proxy;
 mod race;
+mod replication;
 mod server;
 mod tables;
 mod tls;
@@ -21,7 +24,7 @@ use self::server::Server;
 static SERVER: LazyLock<Server> = LazyLock::new(|| {
     let server = Server::new(
         "fsync = off\nmax_connections = 300\nssl = on\nsynchronous_commit = off\n\
-         default_transaction_isolation = serializable",
+         default_transaction_isolation = serializable\nmax_prepared_transactions = 9",
     );
     tls::prepare(&server);
     server.start();

@@ -54,6 +54,48 @@ fn a_commit_whose_answer_was_lost_is_found() {
 }
 
 #[test]
+fn an_error_that_ends_the_session_does_not_mean_that_nothing_was_committed() {
+    // An internal error, and a full disk.
+    for (severity, code) in [("FATAL", "XX000"), ("PANIC", "53100")] {
+        let (direct, database, proxy) = two_instances("");
+        let answer = book_alice(&database, &proxy, |mut caught| {
+            caught.deliver();
+            wait_until(|| booked(&direct) == ["alice"]);
+            caught.report(severity, code);
+        });
+        assert_eq!(answer.unwrap().unwrap().seq.0, 1);
+    }
+}
+
+#[test]
+fn queries_do_not_wait_for_their_handles_commit() {
+    let (direct, database, proxy) = two_instances("&io_timeout=600&turn_timeout=600");
+    overtake(&direct, &database);
+    let answer = book_alice(&database, &proxy, |_caught| {
+        assert_eq!(database.get("alice").unwrap(), None);
+        assert_eq!(booked(&database), ["first", "second"]);
+        assert!(database.preview(Booking::new("bob", 0..9).key("key")).unwrap().is_ok());
+    });
+    assert_eq!(answer.unwrap().unwrap().seq.0, 3);
+}
+
+#[test]
+fn a_locked_table_does_not_use_up_the_connections() {
+    let sandbox = Sandbox::new();
+    let url = sandbox.url() + "&io_timeout=0.5&reconnect_timeout=0.5";
+    Database::create(sandbox.url(), Settings::numbered(1)).unwrap();
+    let database = Database::open(&url).unwrap();
+    sandbox.sql("BEGIN; LOCK reslot_schedules; PREPARE TRANSACTION 'migration'");
+    assert!(database.book(Booking::new("alice", 0..9)).is_err());
+    assert!(database.list(..).is_err() && Database::open(&url).is_err());
+    let blocked = "SELECT count(*) FROM pg_stat_activity
+        WHERE wait_event_type = 'Lock' AND datname = current_database()";
+    wait_until(|| sandbox.sql(blocked) == "0");
+    sandbox.sql("ROLLBACK PREPARED 'migration'");
+    assert_eq!(book(&database, "bob"), 1);
+}
+
+#[test]
 fn a_lost_commit_is_found_even_if_it_has_expired_since() {
     let (sandbox, proxy) = (Sandbox::new(), Proxy::new());
     let direct = Database::create(sandbox.url(), Settings::numbered(1).retention(1)).unwrap();
@@ -148,6 +190,8 @@ fn an_instance_that_stalls_within_a_statement_is_evicted() {
     let ((_, url), proxy) = (create(), Proxy::new());
     let impatient = Database::open(format!("{url}&io_timeout=0.5&turn_timeout=0.3")).unwrap();
     let database = Database::open(proxy.url(&url)).unwrap();
+    // After the first, a commit is a single statement.
+    book(&database, "first");
     let answer = book_alice(&database, &proxy, |mut caught| {
         // All but the message that ends the transaction.
         caught.request.truncate(caught.request.len() - 5);
@@ -156,7 +200,7 @@ fn an_instance_that_stalls_within_a_statement_is_evicted() {
         book(&impatient, "bob");
     });
     assert!(answer.unwrap().is_ok());
-    assert_eq!(booked(&impatient), ["bob", "alice"]);
+    assert_eq!(booked(&impatient), ["first", "bob", "alice"]);
 }
 
 #[test]

@@ -84,6 +84,13 @@ impl Caught {
         self.answers.recv_timeout(Duration::from_secs(60)).unwrap();
     }
 
+    /// Sends the client an error in the server's name.
+    pub fn report(&mut self, severity: &str, code: &str) {
+        let fields = format!("S{severity}\0V{severity}\0C{code}\0Mthe server is going down\0\0");
+        let length = u32::try_from(fields.len() + 4).unwrap().to_be_bytes();
+        self.client.write_all(&[b"E", &length[..], fields.as_bytes()].concat()).unwrap();
+    }
+
     pub fn cut_client(&self) {
         let _ = self.client.shutdown(Shutdown::Both);
     }

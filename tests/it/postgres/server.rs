@@ -75,9 +75,15 @@ impl Server {
 
     /// Runs `statements`, and returns what they print.
     pub fn sql(&self, database: &str, statements: &str) -> String {
+        self.sql_each(database, &[statements])
+    }
+
+    /// Like [`Server::sql`], with a transaction for each.
+    pub fn sql_each(&self, database: &str, transactions: &[&str]) -> String {
         let mut psql = self.command(program("psql"));
         psql.args(["-XqAt", "-h", "127.0.0.1", "-U", "owner", "-p", &self.port.to_string()]);
-        run(psql.args(["-d", database, "-c", statements]).env("PGPASSWORD", &self.password))
+        psql.args(transactions.iter().flat_map(|statements| ["-c", statements]));
+        run(psql.args(["-d", database]).env("PGPASSWORD", &self.password))
     }
 
     /// A command that runs in the server's directory, as its user.
@@ -111,14 +117,19 @@ pub fn run(command: &mut Command) -> String {
 
 /// One of the server's programs, from the `PATH` or from where Debian keeps them.
 pub fn program(name: &str) -> PathBuf {
-    let path = std::env::var_os("PATH").unwrap_or_default();
     let debian = fs::read_dir("/usr/lib/postgresql").into_iter().flatten().flatten();
-    let mut places = std::env::split_paths(&path).chain(debian.map(|it| it.path().join("bin")));
-    let initdb = places.find_map(|place| place.join("initdb").canonicalize().ok());
-    initdb
+    find_program("initdb", debian.map(|version| version.path().join("bin")))
         .expect(
             "the `postgres` feature is tested against a real server: install PostgreSQL \
              (`apt-get install postgresql`), or put its initdb on the PATH",
         )
         .with_file_name(name)
+}
+
+/// The program called `name`, on the `PATH` or else in one of `places`.
+pub fn find_program(name: &str, places: impl IntoIterator<Item = PathBuf>) -> Option<PathBuf> {
+    let path = std::env::var_os("PATH").unwrap_or_default();
+    std::env::split_paths(&path)
+        .chain(places)
+        .find_map(|place| place.join(name).canonicalize().ok())
 }

@@ -2,9 +2,10 @@
 
 use std::thread;
 
-use reslot::{Booking, Database, Error, Options, Settings};
+use reslot::{Booking, Database, Error, Options, Request, Settings};
 
 use super::{SERVER, Sandbox, assert_damaged, book, booked};
+use crate::behaviour::accepted;
 
 #[test]
 fn many_can_be_the_first_to_create() {
@@ -79,6 +80,61 @@ fn commits_are_synchronous_and_never_less_than_was_asked() {
 }
 
 #[test]
+fn a_statement_timeout_does_not_cut_reading_short() {
+    let sandbox = Sandbox::new();
+    let writer = Database::create(sandbox.url(), Settings::numbered(1)).unwrap();
+    sandbox.sql(
+        "CREATE USER hurried SUPERUSER PASSWORD 'secret';
+        ALTER USER hurried SET statement_timeout = '100ms'",
+    );
+    let url = sandbox.url() + "&user=hurried&password=secret&reconnect_timeout=2";
+    let early = Database::open(&url).unwrap();
+    assert_eq!(early.get("alice").unwrap(), None);
+    book(&writer, "alice");
+    // Now the log takes as long to read as a very large one.
+    sandbox.sql(
+        "ALTER TABLE reslot_log RENAME TO quick;
+        CREATE VIEW reslot_log AS SELECT quick.* FROM quick, pg_sleep(0.15)",
+    );
+    for database in [early, Database::open(&url).unwrap()] {
+        assert!(database.get("alice").unwrap().is_some());
+    }
+}
+
+#[test]
+fn compacting_leaves_expired_text_in_no_row() {
+    let sandbox = Sandbox::new();
+    let busy = Database::create(sandbox.url(), Settings::numbered(1).retention(2)).unwrap();
+    let [compactor, behind] = [(); 2].map(|()| Database::open(sandbox.url()).unwrap());
+    let private = |id: &str| Booking::new(id, 0..9).note("private").key(format!("private {id}"));
+    let public = |id: &str| Booking::new(id, 0..9).key(id);
+    accepted(busy.submit(private("alice")));
+    busy.snapshot().unwrap();
+    // These share a row, of which only the last two records are retained.
+    let requests = [
+        Request::cancel("alice"),
+        private("bob"),
+        Request::cancel("bob"),
+        public("c"),
+        public("d"),
+    ];
+    let answers = busy.batch(requests).unwrap();
+    let rows_with_text = "SELECT string_agg(DISTINCT place, ' ') FROM (
+        SELECT 'log' AS place, records AS bytes FROM reslot_log
+        UNION SELECT 'keys', key FROM reslot_keys UNION SELECT 'pages', bytes FROM reslot_pages
+    ) AS entry WHERE position('private' IN bytes) > 0";
+    assert_eq!(sandbox.sql(rows_with_text), "keys log pages");
+
+    assert_eq!(compactor.compact().unwrap().0, 6);
+    assert_eq!(sandbox.sql(rows_with_text), "");
+    for database in [busy, compactor, behind, Database::open(sandbox.url()).unwrap()] {
+        assert_eq!(database.submit(public("c")).unwrap(), answers[3]);
+        assert_eq!(database.changes(4, 9).unwrap().len(), 2);
+        database.check().unwrap();
+    }
+}
+
+#[test]
 fn a_schedule_restored_under_the_same_name_is_another() {
     let (sandbox, directory) = (Sandbox::new(), tempfile::tempdir().unwrap());
     let writer = Database::create(sandbox.url(), Settings::numbered(1)).unwrap();
@@ -118,7 +174,7 @@ fn damage_and_newer_formats_are_refused() {
     ] {
         assert_damaged(open_after(tampering), words);
     }
-    let newer = open_after("UPDATE reslot_schedules SET format = 2");
-    assert!(matches!(newer, Err(Error::NewerFormat { version: 2, .. })), "{newer:?}");
+    let newer = open_after("UPDATE reslot_schedules SET format = 3");
+    assert!(matches!(newer, Err(Error::NewerFormat { version: 3, .. })), "{newer:?}");
     assert!(!format!("{newer:?}").contains(&SERVER.password));
 }
