@@ -41,6 +41,9 @@ impl Cluster {
     /// Loses the primary, and all that the absent standby has not got.
     pub fn fail_over(&self) {
         self.primary.crash();
+        // Or a reader could get in while it has yet to replay the creation of that reader's role.
+        let path = self.standby.home.join("data/postgresql.conf");
+        fs::write(&path, fs::read_to_string(&path).unwrap() + "hot_standby = off").unwrap();
         self.standby.start();
         run(self.standby.command(program("pg_ctl")).args(["promote", "-D", "data"]));
     }

@@ -85,7 +85,10 @@ fn a_statement_timeout_does_not_cut_reading_short() {
     let writer = Database::create(sandbox.url(), Settings::numbered(1)).unwrap();
     sandbox.sql(
         "CREATE USER hurried SUPERUSER PASSWORD 'secret';
-        ALTER USER hurried SET statement_timeout = '100ms'",
+        ALTER USER hurried SET statement_timeout = '100ms';
+        -- From PostgreSQL 17 on.
+        DO $$ BEGIN ALTER USER hurried SET transaction_timeout = '100ms';
+        EXCEPTION WHEN undefined_object THEN END $$",
     );
     let url = sandbox.url() + "&user=hurried&password=secret&reconnect_timeout=2";
     let early = Database::open(&url).unwrap();
