@@ -2,6 +2,7 @@
 
 use std::path::Path;
 use std::sync::Arc;
+use std::time::Duration;
 use std::{fmt, io};
 
 use crate::model::Seq;
@@ -25,11 +26,14 @@ pub enum Error {
         /// The place.
         location: String,
     },
-    /// Another handle has the database open for writing.
+    /// Another handle has the database open for writing, and the two do not both
+    /// [share](crate::Options::shared) it; or they do, and this one's turn did not come in time.
     #[non_exhaustive]
     Locked {
         /// The database.
         location: String,
+        /// How long this handle waited for its turn, if that is what failed.
+        waited: Option<Duration>,
     },
     /// Stored data fails its checks. Nothing was changed.
     #[non_exhaustive]
@@ -95,7 +99,12 @@ impl fmt::Display for Error {
             Error::AlreadyExists { location } => {
                 write!(f, "cannot create a database at {location}: it exists and is not empty")
             }
-            Error::Locked { location } => {
+            Error::Locked { location, waited: Some(waited) } => write!(
+                f,
+                "{location} is locked: waited {waited:?} for the turn to write, and another \
+                 writer still has it; try again, or allow a longer turn timeout"
+            ),
+            Error::Locked { location, waited: None } => {
                 write!(f, "{location} is locked: another handle has it open for writing")
             }
             Error::Damaged { location, offset: Some(offset), detail } => {

@@ -25,7 +25,7 @@ pub(crate) use record::{decode_delta, decode_receipt, encode_record};
 use crate::Error;
 
 /// The version of everything stored: the files, the tables, and the records and pages in them.
-pub(crate) const FORMAT_VERSION: u32 = 1;
+pub(crate) const FORMAT_VERSION: u32 = 2;
 
 impl Unreadable {
     /// The error for bytes that were found at `location`. Damage is described after `prefix`.

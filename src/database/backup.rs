@@ -34,6 +34,8 @@ impl Database {
     /// Copies the database as it is now, with its feed and retry keys, to a new one. Commits go
     /// on meanwhile. Returns the last request that the copy includes.
     ///
+    /// A copy of a directory gets its mode and, as far as this user may give files away, its owner.
+    ///
     /// # Errors
     ///
     /// As for [`Database::create`]. There is then no database at `destination` that was not there
@@ -41,7 +43,8 @@ impl Database {
     pub fn backup(&self, destination: impl Into<Location>) -> Result<Seq, Error> {
         let (engine, destination) = (&self.engine, destination.into());
         let _no_pruning = engine.pause_snapshots();
-        let create = |seed: Seed<'_>| destination.create(&engine.options, seed);
+        let create =
+            |seed: Seed<'_>| destination.create(&engine.options, engine.location.as_ref(), seed);
         let attempt = || copy(engine.id, &*engine.latest()?, &engine.records, create);
         let mut result = attempt();
         for _ in 1..ATTEMPTS {
@@ -63,7 +66,7 @@ impl Database {
         damaged: impl AsRef<Path>,
         destination: impl Into<Location>,
     ) -> Result<Salvage, Error> {
-        let (options, damaged) = (Options::new(), Location::from(damaged));
+        let (options, damaged) = (Options::new(), Location::from(damaged.as_ref()));
         let only_directories =
             || Error::Invalid(format!("{damaged} is not a directory to salvage"));
         let path = damaged.directory().ok_or_else(only_directories)?;
@@ -83,8 +86,8 @@ impl Database {
             Ok(())
         };
         damage.extend(log.iter().try_for_each(replay).err());
-        let recovered =
-            copy(id, &scheduler, &records, |seed| destination.into().create(&options, seed))?;
+        let create = |seed: Seed<'_>| destination.into().create(&options, Some(&damaged), seed);
+        let recovered = copy(id, &scheduler, &records, create)?;
         let last_seen = log.last().map(Frame::last).max(losses.highest_seen).unwrap_or_default();
         Ok(Salvage { recovered, last_seen: last_seen.max(recovered), damage })
     }

@@ -59,13 +59,13 @@ impl Engine {
         progress: &mut Progress,
         backlog: &mut Backlog,
     ) -> Result<(), Error> {
-        let ((turn, mut overlay), position) = (self.take_turn()?, progress.position());
+        // The turn ends after publishing, so that no other handle shows a commit before this one.
+        let ((_turn, mut overlay), position) = (self.take_turn()?, progress.position());
         let has_news = overlay.schedule().seq() > self.published.get().schedule().seq();
         let nothing = Frame::new(overlay.schedule().seq().next());
         let decided = Session::new(&self.records, &mut overlay).run(jobs, progress, FRAME_BYTES);
         // A failure, like a refusal, counts only if it came from the latest state.
         let appended = self.store().append(decided.as_ref().unwrap_or(&nothing));
-        drop(turn);
         match (appended, decided) {
             (Ok(Appended::Durable), Ok(frame)) if frame.is_empty() && !has_news => {}
             (Ok(Appended::Durable), Ok(frame)) => {

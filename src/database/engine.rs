@@ -20,6 +20,8 @@ use crate::{Error, Scheduler};
 /// Whoever waits for both locks takes `snapshots` before `committing`. Queries take neither.
 pub(super) struct Engine {
     pub id: DatabaseId,
+    /// `None` in memory.
+    pub location: Option<Location>,
     pub options: Options,
     pub recovery: Recovery,
     pub records: Records,
@@ -52,6 +54,7 @@ impl Engine {
                 store,
                 location: location.as_ref().map_or("memory".into(), Location::to_string),
             },
+            location,
             published: Published::new(scheduler),
             queue: Queue::default(),
             snapshots: Mutex::default(),

@@ -10,7 +10,9 @@ use crate::Error;
 use crate::codec::Page;
 use crate::model::{DatabaseId, Key, Seq};
 use crate::store::disk::SimulatedDisk;
-use crate::store::{Access, Contents, DirectoryStore, Frame, MemoryStore, Seed, Snapshot, Store};
+use crate::store::{
+    Access, Contents, Creation, DirectoryStore, Frame, MemoryStore, Seed, Snapshot, Store,
+};
 
 const PATH: &str = "/database";
 
@@ -59,7 +61,7 @@ impl Parts {
     /// crashes. Then `harm` gets each segment's bytes in turn, and the database is recovered.
     pub fn open_from_files(&self, mut harm: impl FnMut(&mut Vec<u8>)) -> Result<Database, Error> {
         let (disk, path) = (Arc::new(SimulatedDisk::new(0)), Path::new(PATH));
-        self.seed(|seed| DirectoryStore::create(disk.clone(), path, seed))?;
+        self.seed(|seed| DirectoryStore::create(disk.clone(), path, Creation::default(), seed))?;
         let (store, _) = DirectoryStore::open(disk.clone(), path, Access::Write)?;
         store.set_segment_bytes(1_000);
         self.append_to(&store)?;

@@ -6,12 +6,14 @@
 use std::fmt;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
+use std::time::Duration;
 
 use super::options::Options;
 use crate::Error;
+use crate::store::disk::Permissions;
 #[cfg(feature = "postgres")]
 use crate::store::postgres::{Address, PostgresStore};
-use crate::store::{Access, Contents, DirectoryStore, Seed, Store};
+use crate::store::{Access, Contents, Creation, DirectoryStore, Seed, Store};
 
 /// Where a database is kept. A path to a directory converts into one, and so does a URL such as
 /// `postgres://user:password@host/database?schedule=clinic`, which needs the `postgres` feature.
@@ -36,9 +38,27 @@ impl Location {
         }
     }
 
-    pub(super) fn create(&self, options: &Options, seed: Seed<'_>) -> Result<(), Error> {
+    /// Creates a database. A copy takes the permissions of its `original`, if that is a directory.
+    pub(super) fn create(
+        &self,
+        options: &Options,
+        original: Option<&Location>,
+        seed: Seed<'_>,
+    ) -> Result<(), Error> {
         match &self.0 {
-            Place::Directory(path) => DirectoryStore::create(options.disk.clone(), path, seed),
+            Place::Directory(path) => {
+                let permissions = match original.and_then(Location::directory) {
+                    Some(original) => DirectoryStore::permissions(original),
+                    None if options.private => Permissions::Private,
+                    None => Permissions::Usual,
+                };
+                let patience = if options.shared { options.turn_timeout } else { Duration::ZERO };
+                let creation = Creation { permissions, patience };
+                DirectoryStore::create(options.disk.clone(), path, creation, seed)
+            }
+            Place::Server(_) if options.private && original.is_none() => Err(Error::Invalid(
+                "only a directory can be private; on a server, grant privileges instead".into(),
+            )),
             #[cfg(feature = "postgres")]
             Place::Server(url) => PostgresStore::create(&Address::parse(url)?, seed),
             #[cfg(not(feature = "postgres"))]
@@ -49,7 +69,11 @@ impl Location {
     pub(super) fn open(&self, options: &Options) -> Result<(Arc<dyn Store>, Contents), Error> {
         match &self.0 {
             Place::Directory(path) => {
-                let access = if options.read_only { Access::Read } else { Access::Write };
+                let access = match options {
+                    Options { read_only: true, .. } => Access::Read,
+                    Options { shared: true, turn_timeout, .. } => Access::Share(*turn_timeout),
+                    _ => Access::Write,
+                };
                 let (store, contents) = DirectoryStore::open(options.disk.clone(), path, access)?;
                 Ok((Arc::new(store), contents))
             }

@@ -81,7 +81,7 @@ impl Options {
             return Err(Error::ReadOnly);
         }
         let location = location.into();
-        seed(settings, |seed| location.create(self, seed))?;
+        seed(settings, |seed| location.create(self, None, seed))?;
         self.open(location)
     }
 

@@ -2,6 +2,7 @@
 
 use std::fmt;
 use std::sync::Arc;
+use std::time::Duration;
 
 use crate::store::disk::{Disk, RealDisk};
 
@@ -20,6 +21,9 @@ use crate::store::disk::{Disk, RealDisk};
 #[derive(Clone)]
 pub struct Options {
     pub(super) read_only: bool,
+    pub(super) shared: bool,
+    pub(super) turn_timeout: Duration,
+    pub(super) private: bool,
     pub(super) stale_reads: bool,
     pub(super) snapshot_every: Option<u64>,
     pub(crate) disk: Arc<dyn Disk>,
@@ -30,6 +34,9 @@ impl Options {
     pub fn new() -> Options {
         Options {
             read_only: false,
+            shared: false,
+            turn_timeout: Duration::from_secs(5),
+            private: false,
             stale_reads: false,
             snapshot_every: None,
             disk: Arc::new(RealDisk),
@@ -46,10 +53,50 @@ impl Options {
         self
     }
 
+    /// Lets several handles, in any processes, write to one directory. Off by default.
+    ///
+    /// They take turns: each catches up with the others, decides and appends. Every writer of the
+    /// directory must choose this, or the later one gets [`Error::Locked`](crate::Error::Locked).
+    /// A schedule on PostgreSQL is always shared.
+    ///
+    /// ```
+    /// use reslot::{Booking, Options, Settings};
+    ///
+    /// # let directory = tempfile::tempdir()?;
+    /// # let path = directory.path().join("clinic");
+    /// let open = || Options::new().shared(true).open_or_create(&path, Settings::numbered(1));
+    /// let (web, desk) = (open()?, open()?);
+    /// web.book(Booking::new("alice", 9..10))??;
+    /// assert!(desk.book(Booking::new("bob", 9..10))?.is_err());
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn shared(mut self, shared: bool) -> Options {
+        self.shared = shared;
+        self
+    }
+
+    /// How long a handle that [shares](Options::shared) a directory waits for its turn to write, or
+    /// for a handle that does not share to close. The default is 5 seconds.
+    ///
+    /// It then fails with [`Error::Locked`](crate::Error::Locked), and can try again.
+    pub fn turn_timeout(mut self, timeout: Duration) -> Options {
+        self.turn_timeout = timeout;
+        self
+    }
+
+    /// Lets only its owner read a directory that is created with these options. Off by default.
+    ///
+    /// Later files and backups take the mode and the owner of the database, whoever writes them.
+    /// This needs Unix. On PostgreSQL, the server's privileges say who may read.
+    pub fn private(mut self, private: bool) -> Options {
+        self.private = private;
+        self
+    }
+
     /// Lets queries skip catching up with what other handles have committed. Off by default.
     ///
     /// Queries then do no I/O, and see the state as of this handle's last request or read of the
-    /// feed. It makes no difference to the one writer of a directory.
+    /// feed. It makes no difference to the sole writer of a directory.
     pub fn stale_reads(mut self, stale_reads: bool) -> Options {
         self.stale_reads = stale_reads;
         self
@@ -76,6 +123,9 @@ impl fmt::Debug for Options {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Options")
             .field("read_only", &self.read_only)
+            .field("shared", &self.shared)
+            .field("turn_timeout", &self.turn_timeout)
+            .field("private", &self.private)
             .field("stale_reads", &self.stale_reads)
             .field("snapshot_every", &self.snapshot_every)
             .finish_non_exhaustive()

@@ -29,9 +29,10 @@ impl Database {
     /// # Errors
     ///
     /// [`Error::ReadOnly`], or the storage could not be rewritten. Nothing is lost then, but the
-    /// old data may remain.
+    /// old data may remain, and the handle of a directory must be reopened.
     pub fn compact(&self) -> Result<Seq, Error> {
         let engine = &self.engine;
+        engine.latest()?;
         let mut snapshots = engine.pause_snapshots();
         let mut backlog = engine.begin_writing()?;
         let _turn = engine.take_turn()?.0;

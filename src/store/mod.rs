@@ -21,7 +21,7 @@ mod wal;
 
 use std::time::Duration;
 
-pub(crate) use directory::{Access, DirectoryStore};
+pub(crate) use directory::{Access, Creation, DirectoryStore};
 pub(crate) use frame::{Frame, Record};
 pub(crate) use memory::MemoryStore;
 pub(crate) use salvage::Losses;
@@ -53,7 +53,8 @@ pub(crate) trait Store: Send + Sync {
     /// Fails with [`Error::OutcomeUnknown`] if the frame may have been stored.
     fn append(&self, frame: &Frame) -> Result<Appended, Error>;
 
-    /// Lets the next in line go on, if this handle still has the turn.
+    /// Lets the next in line go on, if this handle still has the turn. Other handles need not see
+    /// what it has appended before this.
     fn end_turn(&self) {}
 
     /// What other handles had durably committed after `after` when this was called.

@@ -1,6 +1,6 @@
 //! Reads a directory back: the snapshot, then the log from the segment that the snapshot names.
 //!
-//! Recovery only reads. A writer erases and rewrites afterwards, once everything has passed.
+//! Recovery changes no byte. A writer erases a torn tail afterwards, when it takes its turn.
 //!
 //! | What is found | Verdict |
 //! |---|---|
@@ -20,7 +20,7 @@
 use super::disk::{Folder, Mode, Purpose};
 use super::history::History;
 use super::snapshot::{self, SnapshotFile, Summary};
-use super::wal::{self, Cursor, Found, Segment};
+use super::wal::{self, Cursor, Found, Link, Segment};
 use super::{Contents, Frame, Page};
 use crate::Error;
 use crate::model::Seq;
@@ -28,30 +28,32 @@ use crate::model::Seq;
 /// A directory that has passed every check.
 pub(super) struct Recovered {
     pub snapshot: SnapshotFile,
-    pub summary: Summary,
     pub contents: Contents,
     /// The end of the log.
     pub cursor: Cursor,
-    /// What the cursor passed, except for the frames, which are in `contents`.
-    pub found: Found,
+    /// The segments of the log, oldest first.
+    pub links: Vec<Link>,
 }
 
 /// Reads and verifies `folder`, whose log must reach at least record `durable`. No snapshot may
-/// be saved meanwhile. With [`Mode::Read`], all that it returns is durable.
+/// be saved meanwhile. All that it returns is durable.
 pub(super) fn recover(folder: &Folder, mode: Mode, durable: Seq) -> Result<Recovered, Error> {
     let snapshot = SnapshotFile::open(folder, mode).map_err(|it| blame_version(folder, it))?;
     let summary = snapshot.summary()?;
-    let start = open_start(folder, &summary)?;
+    let start = open_start(folder, &summary, mode)?;
     start.seed()?;
     let (mut cursor, mut found) = (Cursor::new(start), Found::default());
     let torn_bytes = cursor.finish(folder, summary.start.first, &mut found)?;
     check_reach(&cursor, summary.durable.max(durable))?;
-    if mode == Mode::Read {
-        cursor.segment.file.sync(Purpose::Reader)?;
+    let pages = snapshot.pages()?;
+    if mode == Mode::Write {
+        // The creator may have been killed between its rename and its sync.
+        folder.sync(Purpose::InheritedNames)?;
     }
-    let log = std::mem::take(&mut found.frames);
-    let contents = contents(folder, &summary, snapshot.pages()?, log, torn_bytes);
-    Ok(Recovered { snapshot, summary, contents, cursor, found })
+    found.make_durable()?;
+    let contents = contents(folder, &summary, pages, found.frames, torn_bytes);
+    found.links.insert(0, summary.start);
+    Ok(Recovered { snapshot, contents, cursor, links: found.links })
 }
 
 /// A later release's snapshot may not even open, but its log says why.
@@ -64,8 +66,8 @@ fn blame_version(folder: &Folder, error: Error) -> Error {
 }
 
 /// The segment that continues the snapshot. If it does not fit, either file may be the wrong one.
-pub(super) fn open_start(folder: &Folder, summary: &Summary) -> Result<Segment, Error> {
-    Segment::follow(folder, summary.start, Mode::Read).map_err(|error| match error {
+pub(super) fn open_start(folder: &Folder, summary: &Summary, mode: Mode) -> Result<Segment, Error> {
+    Segment::follow(folder, summary.start, mode).map_err(|error| match error {
         Error::Damaged { location, offset: None, detail } => {
             let snapshot = folder.location_of(snapshot::NAME);
             let doubt = format!("or else {snapshot}, which needs it, is stale or foreign");

@@ -3,7 +3,7 @@
 //! The result is always a state that the database really was in: a verified snapshot, or the
 //! seed in the first segment, and then records without a gap.
 
-use super::disk::{Folder, Mode, Purpose};
+use super::disk::{Folder, Mode};
 use super::snapshot::{SnapshotFile, Summary};
 use super::wal::{self, Cursor, Found, Segment};
 use super::{Contents, Page, recovery};
@@ -71,7 +71,7 @@ fn read_log(
     found: &mut Found,
     problems: &mut Vec<Error>,
 ) -> Result<u64, Error> {
-    let start = recovery::open_start(folder, summary)?;
+    let start = recovery::open_start(folder, summary, Mode::Read)?;
     problems.extend(start.seed().err());
     let mut cursor = Cursor::new(start);
     let mut verdict = cursor.finish(folder, summary.start.first, found);
@@ -84,7 +84,7 @@ fn read_log(
         (cursor.offset, cursor.next) = resume;
         verdict = cursor.finish(folder, summary.start.first, found);
     }
-    cursor.segment.file.sync(Purpose::Reader)?;
+    found.make_durable()?;
     let torn_bytes = verdict?;
     recovery::check_reach(&cursor, summary.durable)?;
     Ok(torn_bytes)

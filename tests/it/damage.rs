@@ -137,7 +137,8 @@ fn a_flipped_bit_in_the_snapshot_never_gives_wrong_data() {
 fn a_cut_emptied_or_deleted_file_never_gives_wrong_data() {
     let history = History::new(10, 10);
     for (name, bytes) in &history.closed {
-        let holds_data = !bytes.is_empty();
+        // The mark only spares other handles a sync.
+        let holds_data = !bytes.is_empty() && name != "log.synced";
         for length in [0, 1, 60, history.last().0 / 2, history.last().0 - 1] {
             let is_reported = history.is_reported(name, |bytes| bytes.truncate(length));
             assert_eq!(is_reported, holds_data, "{name} at {length}");

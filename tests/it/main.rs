@@ -19,6 +19,8 @@ mod oracle;
 mod paper;
 #[cfg(all(feature = "postgres", unix))]
 mod postgres;
+mod privacy;
 mod released;
 mod scheduling;
+mod sharing;
 mod workload;

@@ -1,17 +1,17 @@
 //! `apply`: runs a file of requests.
 //!
 //! A batch is printed after it is durable and before the next one begins, so after a crash the
-//! database is at most one batch ahead of the output.
+//! database is at most one batch ahead of the output. Other writers get their turns between batches.
 
 use std::io::{self, Write};
 use std::num::{NonZeroU64, NonZeroUsize};
 
 use clap::Args;
 use reslot::formats::{RequestFile, Timebase};
-use reslot::{Answer, Database, Id, Op, Options, Request};
+use reslot::{Answer, Database, Id, Op, Request};
 
 use crate::answers::{Answers, DRY_RUN};
-use crate::arguments::{Input, Target};
+use crate::arguments::{Input, Sharing, Target};
 use crate::messages::count;
 use crate::output::Output;
 use crate::progress::{self, Bar};
@@ -32,11 +32,13 @@ pub struct Apply {
     /// Show the answers, and commit nothing
     #[arg(long)]
     dry_run: bool,
+    #[command(flatten)]
+    sharing: Sharing,
 }
 
 impl Apply {
     pub fn run(self, out: &mut Output) -> Outcome {
-        let mut options = Options::new().read_only(self.dry_run);
+        let mut options = self.sharing.options().read_only(self.dry_run);
         if let Some(requests) = self.snapshot_every {
             options = options.snapshot_every(requests.get());
         }

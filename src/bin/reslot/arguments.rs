@@ -2,10 +2,12 @@
 
 use std::fmt::Display;
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use reslot::calendar::DateOrder;
+use reslot::calendar::jiff::SignedDuration;
 use reslot::formats::{Reader, RequestFile, Timebase};
 use reslot::{Database, Error, Location, Options};
 
@@ -29,7 +31,7 @@ pub struct Target {
 }
 
 impl Target {
-    /// Opens it without taking the writer's lock or changing a file.
+    /// Opens it without waiting for a turn or changing a file.
     pub fn read(&self) -> Result<Database, Error> {
         self.open(Options::new().read_only(true))
     }
@@ -47,6 +49,30 @@ impl Target {
         }
         Ok(database)
     }
+}
+
+/// How a command that writes shares the database with other processes.
+#[derive(Args)]
+pub struct Sharing {
+    /// How long to wait for the turn to write, such as 30s or 200ms
+    #[arg(long, value_name = "TIME", default_value = "5s", value_parser = timeout)]
+    #[arg(display_order = 150)]
+    turn_timeout: Duration,
+}
+
+impl Sharing {
+    pub fn options(&self) -> Options {
+        Options::new().shared(true).turn_timeout(self.turn_timeout)
+    }
+}
+
+/// A bare number is in seconds.
+fn timeout(text: &str) -> Result<Duration, &'static str> {
+    let timeout = match text.parse() {
+        Ok(seconds) => Duration::try_from_secs_f64(seconds).ok(),
+        Err(_) => text.parse::<SignedDuration>().ok().and_then(|time| time.try_into().ok()),
+    };
+    timeout.ok_or("it is not a time such as 30s, 2m or 200ms")
 }
 
 /// The appointment that a command is about.

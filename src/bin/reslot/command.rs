@@ -16,7 +16,7 @@ use crate::plan::Plan;
 use crate::queries::{Closures, Free, List, Show};
 use crate::requests::Requests;
 use crate::status::{Outcome, Status};
-use crate::upkeep::{Backup, Salvage};
+use crate::upkeep::{Backup, Rewrite, Salvage};
 use crate::{stats, upkeep};
 
 const OVERVIEW: &str = concat!(
@@ -64,7 +64,7 @@ pub enum Command {
     ))]
     Apply(Apply),
     #[command(flatten)]
-    Request(Requests),
+    Request(Box<Requests>),
     /// List the appointments, by start and then resource
     #[command(after_help = examples!(
         "list shop",
@@ -110,7 +110,10 @@ pub enum Command {
     Check(Target),
     /// Write a snapshot now, and prune the log behind it
     #[command(after_help = examples!("snapshot shop"))]
-    Snapshot(Target),
+    Snapshot(Rewrite),
+    /// Rewrite the storage, erasing what is neither current nor in a retained receipt
+    #[command(after_help = examples!("compact shop"))]
+    Compact(Rewrite),
     /// Make a consistent copy, even while the database is in use
     #[command(after_help = examples!("backup shop shop-monday"))]
     Backup(Backup),
@@ -144,7 +147,8 @@ impl Command {
             Command::Plan(it) => it.run(out),
             Command::Compare(it) => it.run(out),
             Command::Check(target) => upkeep::check(&target, out),
-            Command::Snapshot(target) => upkeep::snapshot(&target, out),
+            Command::Snapshot(rewrite) => rewrite.snapshot(out),
+            Command::Compact(rewrite) => rewrite.compact(out),
             Command::Backup(it) => it.run(out),
             Command::Salvage(it) => it.run(out),
             Command::Completions { shell } => completions(shell, out),

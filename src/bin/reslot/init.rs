@@ -2,7 +2,7 @@
 
 use clap::Args;
 use reslot::formats::Timebase;
-use reslot::{CalendarSettings, Clock, Database, Error, Policy, Prefer, Resources, Settings, Trim};
+use reslot::{CalendarSettings, Clock, Error, Options, Policy, Prefer, Resources, Settings, Trim};
 use serde_json::json;
 
 use crate::arguments::{Target, one_of};
@@ -22,6 +22,9 @@ pub struct Init {
     /// How many receipts and retry keys are kept [default: 1000000]
     #[arg(long, value_name = "N")]
     retention: Option<u64>,
+    /// Let only the owner read the database, its later files and its backups
+    #[arg(long)]
+    private: bool,
 }
 
 impl Init {
@@ -34,7 +37,8 @@ impl Init {
             messages::note("--trim has no effect without --policy reservations");
         }
         let (location, resources) = (&self.target.location, settings.resources.len());
-        let database = Database::create(location, settings)?;
+        let database =
+            Options::new().shared(true).private(self.private).create(location, settings)?;
         let id = database.id().to_string();
         database.close()?;
         out.either(

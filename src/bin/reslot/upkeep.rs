@@ -1,12 +1,12 @@
-//! `check`, `snapshot`, `backup` and `salvage`: looking after the stored data.
+//! `check`, `snapshot`, `compact`, `backup` and `salvage`: looking after the stored data.
 
 use std::path::PathBuf;
 
 use clap::Args;
-use reslot::{Database, Location, Options};
+use reslot::{Database, Error, Location, Seq};
 use serde_json::json;
 
-use crate::arguments::Target;
+use crate::arguments::{Sharing, Target};
 use crate::messages::count;
 use crate::output::Output;
 use crate::progress;
@@ -28,15 +28,40 @@ pub fn check(target: &Target, out: &mut Output) -> Outcome {
     Ok(Status::Done)
 }
 
-pub fn snapshot(target: &Target, out: &mut Output) -> Outcome {
-    let database = target.open(Options::new())?;
-    let seq = progress::during("Writing a snapshot", || database.snapshot())?.0;
-    database.close()?;
-    out.either(
-        &json!({"status": "ok", "seq": seq}),
-        format_args!("Wrote a snapshot after {}.", count(seq, "request")),
-    )?;
-    Ok(Status::Done)
+/// A command that rewrites what is stored, and changes nothing in the schedule.
+#[derive(Args)]
+pub struct Rewrite {
+    #[command(flatten)]
+    target: Target,
+    #[command(flatten)]
+    sharing: Sharing,
+}
+
+impl Rewrite {
+    pub fn snapshot(self, out: &mut Output) -> Outcome {
+        self.run(Database::snapshot, "Writing a snapshot", "Wrote a snapshot", out)
+    }
+
+    pub fn compact(self, out: &mut Output) -> Outcome {
+        self.run(Database::compact, "Compacting", "Compacted the storage", out)
+    }
+
+    fn run(
+        self,
+        rewrite: fn(&Database) -> Result<Seq, Error>,
+        activity: &'static str,
+        result: &str,
+        out: &mut Output,
+    ) -> Outcome {
+        let database = self.target.open(self.sharing.options())?;
+        let seq = progress::during(activity, || rewrite(&database))?.0;
+        database.close()?;
+        out.either(
+            &json!({"status": "ok", "seq": seq}),
+            format_args!("{result} after {}.", count(seq, "request")),
+        )?;
+        Ok(Status::Done)
+    }
 }
 
 #[derive(Args)]

@@ -86,12 +86,18 @@ fn failures(omitted: Option<Purpose>) -> Verdict {
     for (seed, fault) in [(3, Fault::Stop), (4, Fault::Io), (2, Fault::Full)] {
         for operation in 0.. {
             let mut run = Run::start(disk_omitting(operation, omitted), seed)?;
-            run.disk.fail_at(run.disk.operations() + operation, fault);
+            let failing = run.disk.operations() + operation;
+            run.disk.fail_at(failing, fault);
             let failure = (0..20).find_map(|_| {
                 let before = run.model.clone();
                 run.step().err().map(|error| (before, error))
             });
             let Some((before, error)) = failure else {
+                if run.disk.operations() > failing {
+                    // Only the mark failed, which a writer can do without.
+                    run.crash()?;
+                    continue;
+                }
                 assert!(operation > 40, "only {operation} operations");
                 break;
             };

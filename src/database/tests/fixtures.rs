@@ -12,12 +12,15 @@ use crate::codec::FORMAT_VERSION;
 use crate::formats::{Json, Timebase};
 use crate::*;
 
-const NAMES: [&str; 3] = ["slots", "calendar", "manual"];
+/// The formats that have fixtures.
+const FROZEN_VERSIONS: [u32; 1] = [1];
+
+pub const NAMES: [&str; 3] = ["slots", "calendar", "manual"];
 
 /// In hours since 1970, eight o'clock in Berlin on a winter's day in 2100.
-const MORNING: u64 = 47_500 * 24 + 7;
+pub const MORNING: u64 = 47_500 * 24 + 7;
 
-fn folder(version: u32) -> PathBuf {
+pub fn folder(version: u32) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("tests/fixtures/format-{version}"))
 }
 
@@ -122,7 +125,7 @@ fn is_same_line(found: &str, expected: &str) -> bool {
 
 #[test]
 fn every_fixture_reads_as_it_did_and_takes_requests() -> Verdict {
-    for (version, name) in (1..=FORMAT_VERSION).flat_map(|it| NAMES.map(|name| (it, name))) {
+    for (version, name) in FROZEN_VERSIONS.into_iter().flat_map(|it| NAMES.map(|name| (it, name))) {
         let copy = tempfile::tempdir()?;
         for file in fs::read_dir(folder(version).join(name))?.flatten() {
             fs::copy(file.path(), copy.path().join(file.file_name()))?;

@@ -4,6 +4,9 @@ mod crashes;
 #[cfg(feature = "formats")]
 mod fixtures;
 mod groups;
+mod reads;
+#[cfg(feature = "formats")]
+mod upgrade;
 #[path = "../../../tests/it/workload/mod.rs"]
 mod workload;
 

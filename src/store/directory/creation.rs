@@ -5,26 +5,46 @@
 //! lost its snapshot is never taken for such leftovers and overwritten.
 
 use std::collections::BTreeMap;
+use std::time::Duration;
 
 use super::locks;
 use crate::Error;
 use crate::model::Seq;
-use crate::store::disk::{Folder, Mode, Purpose};
+use crate::store::disk::{Folder, Lock, Mode, Permissions, Purpose};
 use crate::store::snapshot::{self, SnapshotFile, Summary};
 use crate::store::wal::{self, Segment};
 use crate::store::{Page, Seed, Snapshot};
 
 const DRAFT: &str = "snapshot.draft";
+const NEXT_DRAFT: &str = "snapshot.next-draft";
 
-pub(super) fn create(folder: &Folder, seed: Seed<'_>) -> Result<(), Error> {
-    folder.create()?;
+/// What a new file system has at its root, where a database on a volume of its own goes.
+const LOST_AND_FOUND: &str = "lost+found";
+
+/// How a database is created.
+#[derive(Default)]
+pub(crate) struct Creation {
+    pub permissions: Permissions,
+    /// How long to wait for another creation in the same place to end.
+    pub patience: Duration,
+}
+
+pub(super) fn create(folder: &Folder, patience: Duration, seed: Seed<'_>) -> Result<(), Error> {
+    let is_new = folder.create()?;
     check_vacant(folder)?;
+    folder.protect(is_new)?;
     locks::create(folder)?;
-    let _lock = locks::become_writer(folder)?;
+    let _lock = locks::become_writer(folder, Lock::Exclusive, patience, || check_vacant(folder))?;
     // Another creation may have finished before the lock was taken.
     check_vacant(folder)?;
 
-    let draft = folder.open(DRAFT, Mode::Create)?;
+    // An earlier attempt's draft has that attempt's permissions. It is replaced in one step,
+    // because segments without a draft would pass for a damaged database.
+    if folder.find(DRAFT, Mode::Read)?.is_some() {
+        folder.replace(NEXT_DRAFT)?;
+        folder.rename(NEXT_DRAFT, DRAFT)?;
+    }
+    let draft = folder.open_or_create(DRAFT)?;
     folder.sync(Purpose::Draft)?;
     wal::prune(folder, Seq(u64::MAX))?;
 
@@ -46,7 +66,8 @@ pub(super) fn is_database(names: &[String]) -> bool {
 
 fn check_vacant(folder: &Folder) -> Result<(), Error> {
     let is_leftover = |name: &String| {
-        name == DRAFT || locks::NAMES.contains(&name.as_str()) || wal::parse_name(name).is_some()
+        [DRAFT, NEXT_DRAFT, LOST_AND_FOUND].iter().chain(&locks::NAMES).any(|known| name == known)
+            || wal::parse_name(name).is_some()
     };
     match folder.list()? {
         Some(names) if !is_database(&names) && names.iter().all(is_leftover) => Ok(()),

@@ -1,11 +1,15 @@
-//! A database in a directory: a log, a snapshot and two lock files.
+//! A database in a directory: a log, a snapshot and the files that processes coordinate through.
 //!
-//! There is at most one writer and any number of readers. An open that finds damage has changed
-//! nothing.
+//! There is one sole writer or any number that share it, beside any number of readers. An open that
+//! finds damage has changed nothing.
 
 mod creation;
+mod keeper;
 mod locks;
 mod reader;
+mod saving;
+mod tail;
+mod turn;
 mod writer;
 
 use std::path::Path;
@@ -14,10 +18,13 @@ use std::time::Duration;
 
 use parking_lot::RwLock;
 
+pub(crate) use self::creation::Creation;
 use self::reader::Reader;
 use self::writer::Writer;
-use super::disk::{Disk, Folder};
-use super::{Appended, Contents, Frame, Losses, News, POLL_INTERVAL, Seed, Snapshot, Store};
+use super::disk::{Disk, Folder, Mode, Permissions};
+use super::{
+    Appended, Contents, Frame, Losses, News, POLL_INTERVAL, Seed, Snapshot, Store, snapshot,
+};
 use crate::Error;
 use crate::model::{Key, Seq};
 
@@ -26,6 +33,8 @@ use crate::model::{Key, Seq};
 pub(crate) enum Access {
     /// Reading and writing, by this handle alone.
     Write,
+    /// Reading, and writing in turns with others. It waits this long for a turn.
+    Share(Duration),
     /// Reading, and following any writer.
     Read,
     /// Reading as much as is provably good. [`DirectoryStore::losses`] tells of the rest.
@@ -35,22 +44,26 @@ pub(crate) enum Access {
 /// The store of an embedded database. Dropping it without closing it is like a crash.
 pub(crate) struct DirectoryStore {
     access: Access,
-    /// Only `close` takes this exclusively.
-    role: RwLock<Role>,
+    /// `None` once it is closed. Only `close` takes this exclusively.
+    parts: RwLock<Option<(Reader, Option<Writer>)>>,
     losses: Losses,
-}
-
-enum Role {
-    Writer(Box<Writer>),
-    Reader(Box<Reader>),
-    Closed,
 }
 
 impl DirectoryStore {
     /// Creates a database at `path`, which must be missing or an empty directory. After a failure
     /// or a crash there is a whole database, or none and this can be tried again.
-    pub fn create(disk: Arc<dyn Disk>, path: &Path, seed: Seed<'_>) -> Result<(), Error> {
-        creation::create(&Folder::new(disk, path), seed)
+    pub fn create(
+        disk: Arc<dyn Disk>,
+        path: &Path,
+        creation: Creation,
+        seed: Seed<'_>,
+    ) -> Result<(), Error> {
+        creation::create(&Folder::new(disk, path, creation.permissions), creation.patience, seed)
+    }
+
+    /// Those of the database at `path`, for its new files and its copies.
+    pub fn permissions(path: &Path) -> Permissions {
+        Permissions::Like(path.join(snapshot::NAME))
     }
 
     /// Opens the database at `path` and verifies all of it.
@@ -59,31 +72,33 @@ impl DirectoryStore {
         path: &Path,
         access: Access,
     ) -> Result<(DirectoryStore, Contents), Error> {
-        let folder = Folder::new(disk, path);
+        let folder = Folder::new(disk, path, DirectoryStore::permissions(path));
         let names = folder.list()?.unwrap_or_default();
         if !creation::is_database(&names) {
             return Err(Error::NotFound { location: folder.location() });
         }
-        let (role, contents, losses) = match access {
-            Access::Write => {
-                if !locks::NAMES.iter().all(|lock| names.iter().any(|name| name == lock)) {
-                    // Not even a lock file is added to a directory that is damaged.
-                    Reader::open(folder.clone())?;
-                    locks::create(&folder)?;
-                }
-                let (writer, contents) = Writer::open(folder)?;
-                (Role::Writer(Box::new(writer)), contents, Losses::default())
+        let write = |turn_timeout| {
+            if !locks::NAMES.iter().all(|lock| names.iter().any(|name| name == lock)) {
+                // Not even a lock file is added to a directory that is damaged.
+                Reader::open(folder.clone(), Mode::Read, false)?;
+                locks::create(&folder)?;
             }
+            let (reader, writer, contents) = Writer::open(folder.clone(), turn_timeout)?;
+            Ok::<_, Error>(((reader, Some(writer)), contents, Losses::default()))
+        };
+        let (parts, contents, losses) = match access {
+            Access::Write => write(None)?,
+            Access::Share(turn_timeout) => write(Some(turn_timeout))?,
             Access::Read => {
-                let (reader, contents) = Reader::open(folder)?;
-                (Role::Reader(Box::new(reader)), contents, Losses::default())
+                let (reader, contents, _) = Reader::open(folder, Mode::Read, false)?;
+                ((reader, None), contents, Losses::default())
             }
             Access::Salvage => {
                 let (reader, contents, losses) = Reader::salvage(folder)?;
-                (Role::Reader(Box::new(reader)), contents, losses)
+                ((reader, None), contents, losses)
             }
         };
-        Ok((DirectoryStore { access, role: RwLock::new(role), losses }, contents))
+        Ok((DirectoryStore { access, parts: RwLock::new(Some(parts)), losses }, contents))
     }
 
     /// What [`Access::Salvage`] left behind. With any other access there is nothing.
@@ -94,66 +109,77 @@ impl DirectoryStore {
     /// Makes a writer begin a new segment at this size, so that small tests have many.
     #[cfg(any(test, fuzzing))]
     pub fn set_segment_bytes(&self, bytes: u64) {
-        if let Role::Writer(writer) = &*self.role.read() {
-            writer.appender.lock().segment_bytes = bytes;
+        if let Some((_, Some(writer))) = &*self.parts.read() {
+            writer.log.lock().appender.segment_bytes = bytes;
         }
     }
 
-    fn by_role<T>(
+    fn read<T>(&self, read: impl FnOnce(&Reader) -> Result<T, Error>) -> Result<T, Error> {
+        read(&self.parts.read().as_ref().ok_or(Error::Closed)?.0)
+    }
+
+    fn write<T>(
         &self,
-        as_writer: impl FnOnce(&Writer) -> Result<T, Error>,
-        as_reader: impl FnOnce(&Reader) -> Result<T, Error>,
+        write: impl FnOnce(&Writer, &Reader) -> Result<T, Error>,
     ) -> Result<T, Error> {
-        match &*self.role.read() {
-            Role::Writer(writer) => as_writer(writer),
-            Role::Reader(reader) => as_reader(reader),
-            Role::Closed => Err(Error::Closed),
-        }
+        let parts = self.parts.read();
+        let (reader, writer) = parts.as_ref().ok_or(Error::Closed)?;
+        write(writer.as_ref().ok_or(Error::ReadOnly)?, reader)
     }
 }
 
 impl Store for DirectoryStore {
+    fn take_turn(&self, after: Seq) -> Result<News, Error> {
+        self.write(|writer, reader| writer.take_turn(reader, after))
+    }
+
     fn append(&self, frame: &Frame) -> Result<Appended, Error> {
-        self.by_role(|writer| writer.append(frame), |_| Err(Error::ReadOnly))?;
-        Ok(Appended::Durable)
+        self.write(|writer, reader| writer.append(reader, frame))
+    }
+
+    fn end_turn(&self) {
+        if let Some((reader, Some(writer))) = &*self.parts.read() {
+            writer.end_turn(reader);
+        }
     }
 
     fn news(&self, after: Seq) -> Result<News, Error> {
-        if self.access != Access::Read {
-            return Ok(News::NONE);
+        match self.access {
+            Access::Write | Access::Salvage => Ok(News::NONE),
+            Access::Share(_) | Access::Read => self.read(|reader| reader.news(after)),
         }
-        self.by_role(|_| Ok(News::NONE), |reader| reader.news(after))
     }
 
     fn poll_interval(&self) -> Duration {
-        if self.access == Access::Read { POLL_INTERVAL } else { Duration::MAX }
+        if self.access == Access::Write { Duration::MAX } else { POLL_INTERVAL }
     }
 
     fn save(&self, snapshot: Snapshot<'_>) -> Result<(), Error> {
-        self.by_role(|writer| writer.save(snapshot), |_| Err(Error::ReadOnly))
+        self.write(|writer, reader| writer.save(reader, Some(snapshot)))
+    }
+
+    fn compact(&self, snapshot: Snapshot<'_>) -> Result<(), Error> {
+        self.write(|writer, reader| writer.compact(reader, snapshot))
     }
 
     fn history(&self, first: Seq, enough: usize) -> Result<Vec<Frame>, Error> {
-        self.by_role(|writer| writer.history(first, enough), |reader| reader.history(first, enough))
+        self.read(|reader| reader.history(first, enough))
     }
 
     fn find_keys(&self, keys: &[&Key]) -> Result<Vec<Option<Seq>>, Error> {
-        self.by_role(
-            |writer| keys.iter().map(|key| writer.find_key(key)).collect(),
-            |reader| keys.iter().map(|key| reader.find_key(key)).collect(),
-        )
+        self.read(|reader| reader.find_keys(keys))
     }
 
     fn read_back(&self) -> Result<Contents, Error> {
-        self.by_role(Writer::read_back, Reader::read_back)
+        self.read(Reader::read_back)
     }
 
     fn close(&self) -> Result<(), Error> {
         // Held to the end, so that a second `close` returns only once the locks are free.
-        let mut role = self.role.write();
-        match std::mem::replace(&mut *role, Role::Closed) {
-            Role::Writer(writer) => writer.close(),
-            Role::Reader(_) | Role::Closed => Ok(()),
+        let mut parts = self.parts.write();
+        match parts.take() {
+            Some((reader, Some(writer))) => writer.close(&reader),
+            _ => Ok(()),
         }
     }
 }

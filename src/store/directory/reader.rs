@@ -1,55 +1,67 @@
-//! A handle that changes nothing, beside a writer or without one.
-//!
-//! It follows the log without any lock, and syncs what it finds before it shows it. It reads the
-//! snapshot only under the snapshot lock, and opens it afresh once the writer has changed it.
+//! What every handle does with a directory, whether it writes or not: it follows the log, and
+//! looks up records and retry keys, first in memory and then in the snapshot.
+
+use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 
 use parking_lot::Mutex;
 
+use super::keeper::Keeper;
 use super::locks;
+use super::tail::Tail;
 use crate::Error;
 use crate::model::{Key, Seq};
-use crate::store::disk::{Folder, Mode, Purpose};
+use crate::store::disk::{Folder, Mode};
 use crate::store::history::{self, History};
+use crate::store::recovery::{self, Recovered};
 use crate::store::salvage::{self, Losses, Salvaged};
 use crate::store::snapshot::SnapshotFile;
-use crate::store::wal::{self, Cursor, Found};
-use crate::store::{Contents, Frame, News, recovery};
+use crate::store::wal::{self, Cursor, Link};
+use crate::store::{Contents, Frame, News};
 
+/// None of its locks is held while this handle appends or saves.
 pub(super) struct Reader {
-    folder: Folder,
-    /// The end of what has been read. Salvage has none, since it follows nobody.
-    cursor: Option<Mutex<Cursor>>,
-    /// The records up to the cursor, from some point that the snapshot has reached.
-    recent: Mutex<History>,
+    pub folder: Folder,
+    /// Salvage has none, since it follows nobody.
+    tail: Option<Mutex<Tail>>,
+    /// The sole writer never has anybody to follow.
+    is_sole_writer: bool,
+    /// Nor has any other while it has the turn and has caught up.
+    is_leading: AtomicBool,
+    /// The records up to the tail, from some point that the snapshot has reached.
+    pub recent: Mutex<History>,
     /// `None` if salvage had to do without.
-    snapshot: Option<Mutex<SnapshotFile>>,
+    snapshot: Option<Keeper>,
 }
 
 impl Reader {
-    pub fn open(folder: Folder) -> Result<(Reader, Contents), Error> {
-        let recovery::Recovered { snapshot, contents, cursor, .. } = recover(&folder, Seq(0))?;
-        Ok((Reader::new(folder, Some(cursor), Some(snapshot), &contents), contents))
+    /// Also gives the end of the log.
+    pub fn open(
+        folder: Folder,
+        mode: Mode,
+        is_sole_writer: bool,
+    ) -> Result<(Reader, Contents, Cursor), Error> {
+        let Recovered { snapshot, contents, cursor, links } = recover(&folder, mode, Seq(0))?;
+        let tail = Tail::new(cursor.clone(), links, contents.torn_bytes);
+        let snapshot = Keeper::new(&folder, mode, snapshot, is_sole_writer);
+        let reader = Reader::new(folder, Some(tail), Some(snapshot), &contents);
+        Ok((Reader { is_sole_writer, ..reader }, contents, cursor))
     }
 
     pub fn salvage(folder: Folder) -> Result<(Reader, Contents, Losses), Error> {
         let _lock = locks::read_snapshot(&folder)?;
         let Salvaged { snapshot, contents, losses } = salvage::salvage(&folder)?;
+        let snapshot = snapshot.map(|file| Keeper::new(&folder, Mode::Read, file, false));
         Ok((Reader::new(folder, None, snapshot, &contents), contents, losses))
     }
 
     fn new(
         folder: Folder,
-        cursor: Option<Cursor>,
-        snapshot: Option<SnapshotFile>,
+        tail: Option<Tail>,
+        snapshot: Option<Keeper>,
         contents: &Contents,
     ) -> Reader {
-        let recent = Mutex::new(recovery::recent(contents));
-        Reader {
-            folder,
-            cursor: cursor.map(Mutex::new),
-            recent,
-            snapshot: snapshot.map(Mutex::new),
-        }
+        let (tail, recent) = (tail.map(Mutex::new), Mutex::new(recovery::recent(contents)));
+        Reader { folder, tail, is_sole_writer: false, is_leading: false.into(), recent, snapshot }
     }
 
     pub fn news(&self, after: Seq) -> Result<News, Error> {
@@ -64,83 +76,130 @@ impl Reader {
     }
 
     pub fn history(&self, first: Seq, count: usize) -> Result<Vec<Frame>, Error> {
-        if first.0.saturating_add(count as u64) > self.recent.lock().last().next().0 {
+        if first.0.saturating_add(count as u64) > self.last().next().0 {
             self.catch_up()?;
         }
         history::read(&self.recent, first, count, |wanted| {
-            self.with_snapshot(|snapshot| snapshot.history(wanted))
+            self.read_snapshot(|snapshot| snapshot.history(wanted))
         })
     }
 
-    pub fn find_key(&self, key: &Key) -> Result<Option<Seq>, Error> {
+    pub fn find_keys(&self, keys: &[&Key]) -> Result<Vec<Option<Seq>>, Error> {
         self.catch_up()?;
-        let recent = self.recent.lock().find_key(key);
-        if recent.is_some() { Ok(recent) } else { self.with_snapshot(|it| it.find_key(key)) }
+        // In this order, because a key reaches the snapshot before it leaves memory.
+        let mut found: Vec<_> = keys.iter().map(|key| self.recent.lock().find_key(key)).collect();
+        if found.contains(&None) {
+            self.read_snapshot(|snapshot| {
+                let mut missing = keys.iter().zip(&mut found).filter(|(_, seq)| seq.is_none());
+                missing.try_for_each(|(key, seq)| snapshot.find_key(key).map(|found| *seq = found))
+            })?;
+        }
+        Ok(found)
     }
 
     pub fn read_back(&self) -> Result<Contents, Error> {
-        if self.cursor.is_none() {
+        if self.tail.is_none() {
             return Ok(Reader::salvage(self.folder.clone())?.1);
         }
-        let durable = self.recent.lock().last();
-        Ok(recover(&self.folder, durable)?.contents)
+        Ok(recover(&self.folder, Mode::Read, self.last())?.contents)
     }
 
-    /// Reads what the writer has added. Gives the contents if it had to start over.
-    fn catch_up(&self) -> Result<Option<Contents>, Error> {
-        let Some(cursor) = &self.cursor else { return Ok(None) };
-        let mut cursor = cursor.lock();
-        match self.follow(cursor.clone()) {
-            Ok(end) => {
-                *cursor = end;
-                Ok(None)
-            }
+    /// The last record that this handle has seen.
+    pub fn last(&self) -> Seq {
+        self.recent.lock().last()
+    }
+
+    /// Reads what others have added. Gives the contents if it had to start over.
+    pub fn catch_up(&self) -> Result<Option<Contents>, Error> {
+        let tail =
+            self.tail.as_ref().filter(|_| !self.is_sole_writer && !self.is_leading.load(SeqCst));
+        // This handle may have got the turn while another thread had the tail.
+        match tail.map(Mutex::lock).filter(|_| !self.is_leading.load(SeqCst)) {
+            Some(mut tail) => self.follow(&mut tail, false),
+            None => Ok(None),
+        }
+    }
+
+    fn follow(&self, tail: &mut Tail, has_turn: bool) -> Result<Option<Contents>, Error> {
+        let found = match tail.follow(&self.folder, has_turn) {
             // Without the lock, a pruned segment looks like damage. Recovery tells them apart.
             Err(Error::Damaged { .. }) => {
-                let recovered = recover(&self.folder, cursor.last())?;
-                *cursor = recovered.cursor;
-                *self.recent.lock() = recovery::recent(&recovered.contents);
-                Ok(Some(recovered.contents))
+                let Recovered { contents, cursor, links, .. } =
+                    recover(&self.folder, tail.cursor.segment.mode, tail.cursor.last())?;
+                *tail = Tail::new(cursor, links, contents.torn_bytes);
+                *self.recent.lock() = recovery::recent(&contents);
+                return Ok(Some(contents));
             }
-            Err(error) => Err(error),
-        }
-    }
-
-    fn follow(&self, mut cursor: Cursor) -> Result<Cursor, Error> {
-        let (start, mut found) = (cursor.segment.header.link.first, Found::default());
-        cursor.advance(&self.folder, &mut found)?;
-        if found.last.is_none() && !cursor.is_at_blank()? {
-            cursor.finish(&self.folder, start, &mut found)?;
-        }
+            found => found?,
+        };
+        let seen = self.last();
+        found.frames.iter().for_each(|frame| self.recent.lock().push(frame));
         if !found.links.is_empty()
-            && let Some(oldest) = wal::list(&self.folder)?.first()
+            && let Some(&oldest) = wal::list(&self.folder)?.first()
         {
-            // Whatever the writer has pruned is in the snapshot. What is new must still be told.
-            history::forget(&self.recent, Seq(oldest.0.saturating_sub(1)));
+            // Whatever has been pruned is in the snapshot. What is new must still be told.
+            history::forget(&self.recent, seen.min(Seq(oldest.0.saturating_sub(1))));
+            tail.links.retain(|link| link.first >= oldest);
         }
-        if !found.frames.is_empty() {
-            cursor.segment.file.sync(Purpose::Reader)?;
-            let mut recent = self.recent.lock();
-            found.frames.iter().for_each(|frame| recent.push(frame));
-        }
-        Ok(cursor)
+        Ok(None)
     }
 
-    fn with_snapshot<T: Default>(
+    fn read_snapshot<T: Default>(
         &self,
         read: impl FnOnce(&SnapshotFile) -> Result<T, Error>,
     ) -> Result<T, Error> {
-        let Some(snapshot) = &self.snapshot else { return Ok(T::default()) };
-        let mut snapshot = snapshot.lock();
-        let _lock = locks::read_snapshot(&self.folder)?;
-        if snapshot.has_changed()? {
-            *snapshot = SnapshotFile::open(&self.folder, Mode::Read)?;
-        }
-        read(&snapshot)
+        self.snapshot.as_ref().map_or_else(|| Ok(T::default()), |snapshot| snapshot.read(read))
     }
 }
 
-fn recover(folder: &Folder, durable: Seq) -> Result<recovery::Recovered, Error> {
+/// For the writer alone.
+impl Reader {
+    /// Catches up for a handle that has just got the turn. Gives the end of the log, and the length
+    /// of the torn entry there.
+    pub fn begin_leading(&self) -> Result<(Cursor, u64), Error> {
+        let mut tail = self.tail()?.lock();
+        self.follow(&mut tail, true)?;
+        self.is_leading.store(true, SeqCst);
+        Ok((tail.cursor.clone(), std::mem::take(&mut tail.torn_bytes)))
+    }
+
+    /// Notes that this handle has itself moved the end of the log.
+    pub fn lead_to(&self, end: &Cursor) -> Result<(), Error> {
+        let mut tail = self.tail()?.lock();
+        if tail.links.last() != Some(&end.segment.header.link) {
+            tail.links.push(end.segment.header.link);
+        }
+        tail.cursor = end.clone();
+        Ok(())
+    }
+
+    pub fn end_leading(&self) {
+        self.is_leading.store(false, SeqCst);
+    }
+
+    pub fn needs_upgrade(&self) -> Result<bool, Error> {
+        Ok(self.tail()?.lock().cursor.needs_upgrade)
+    }
+
+    /// The segment where the record after `seq` belongs, if this handle has been there. Those
+    /// before it are forgotten.
+    pub fn take_link_after(&self, seq: Seq) -> Result<Option<Link>, Error> {
+        let links = &mut self.tail()?.lock().links;
+        let index = links.iter().rposition(|link| link.first <= seq.next());
+        links.drain(..index.unwrap_or(0));
+        Ok(index.map(|_| links[0]))
+    }
+
+    pub fn snapshot(&self) -> Result<&Keeper, Error> {
+        self.snapshot.as_ref().ok_or(Error::ReadOnly)
+    }
+
+    fn tail(&self) -> Result<&Mutex<Tail>, Error> {
+        self.tail.as_ref().ok_or(Error::ReadOnly)
+    }
+}
+
+fn recover(folder: &Folder, mode: Mode, durable: Seq) -> Result<Recovered, Error> {
     let _lock = locks::read_snapshot(folder)?;
-    recovery::recover(folder, Mode::Read, durable)
+    recovery::recover(folder, mode, durable)
 }

@@ -1,132 +1,190 @@
-//! The one handle that may change a directory.
+//! A handle that may change a directory, alone or in turns with others.
 //!
-//! `append` and `save` share only locks that are never held during I/O. After the first failure
-//! of either, nothing more is written: what a failed write or sync left behind is unknown.
+//! The two differ in little more than that the sole writer keeps the turn once it has it. After the
+//! first failed write, nothing more is written: what that left behind is unknown.
 
-use std::iter;
 use std::sync::OnceLock;
+use std::time::Duration;
 
 use parking_lot::Mutex;
 
-use super::locks;
+use super::reader::Reader;
+use super::turn::Turn;
+use super::{locks, saving};
 use crate::Error;
-use crate::model::{Key, Seq};
-use crate::store::disk::{File, Folder, Mode, Purpose};
-use crate::store::history::{self, History};
-use crate::store::recovery::{self, Recovered};
-use crate::store::snapshot::{SnapshotFile, Summary};
-use crate::store::wal::{self, Appender, Link};
-use crate::store::{Contents, Frame, Snapshot};
+use crate::model::Seq;
+use crate::store::disk::{File, Folder, Lock, Mode};
+use crate::store::snapshot::SnapshotFile;
+use crate::store::wal::Appender;
+use crate::store::{Appended, Contents, Frame, News, Snapshot};
+
+/// How long the sole writer waits for the turn, which a reader can take for an instant.
+const SOLE_PATIENCE: Duration = Duration::from_secs(5);
 
 pub(super) struct Writer {
-    folder: Folder,
-    pub appender: Mutex<Appender>,
-    /// The segments that are in use, oldest first.
-    links: Mutex<Vec<Link>>,
-    /// The records after the snapshot.
-    recent: Mutex<History>,
-    snapshot: SnapshotFile,
+    /// How long it waits for its turn. `None` if it is the sole writer.
+    turn_timeout: Option<Duration>,
+    pub log: Mutex<Log>,
     failure: OnceLock<Error>,
-    _lock: File,
+    lock: File,
+}
+
+pub(super) struct Log {
+    pub appender: Appender,
+    /// Its files are made on first use, so that nothing is added to a directory of format 1.
+    turn: Option<Turn>,
+    has_turn: bool,
 }
 
 impl Writer {
-    pub fn open(folder: Folder) -> Result<(Writer, Contents), Error> {
-        let lock = locks::become_writer(&folder)?;
-        let Recovered { snapshot, summary, contents, cursor, found } =
-            recovery::recover(&folder, Mode::Write, Seq(0))?;
-        // The creator may have been killed between its rename and its sync.
-        folder.sync(Purpose::InheritedNames)?;
-        let appender = Appender::resume(&folder, &cursor, contents.torn_bytes, found.last)?;
-        let writer = Writer {
-            folder,
-            appender: Mutex::new(appender),
-            links: Mutex::new(iter::once(summary.start).chain(found.links).collect()),
-            recent: Mutex::new(recovery::recent(&contents)),
-            snapshot,
-            failure: OnceLock::new(),
-            _lock: lock,
-        };
-        Ok((writer, contents))
+    pub fn open(
+        folder: Folder,
+        turn_timeout: Option<Duration>,
+    ) -> Result<(Reader, Writer, Contents), Error> {
+        let is_sole = turn_timeout.is_none();
+        let lock = if is_sole { Lock::Exclusive } else { Lock::Shared };
+        let lock =
+            locks::become_writer(&folder, lock, turn_timeout.unwrap_or_default(), || Ok(()))?;
+        let (reader, contents, end) = Reader::open(folder, Mode::Write, is_sole)?;
+        let leads_at_once = is_sole && !end.needs_upgrade;
+        let log = Mutex::new(Log { appender: Appender::new(end), turn: None, has_turn: false });
+        let writer = Writer { turn_timeout, log, failure: OnceLock::new(), lock };
+        if leads_at_once {
+            writer.lead(&mut writer.log.lock(), &reader)?;
+        }
+        Ok((reader, writer, contents))
     }
 
-    pub fn append(&self, frame: &Frame) -> Result<(), Error> {
-        let mut appender = self.appender.lock();
+    /// Leaves the turn to `append` in two cases. In format 1, a request that is refused must change
+    /// no file. And a handle that has to reload the schedule should not keep the others waiting.
+    pub fn take_turn(&self, reader: &Reader, after: Seq) -> Result<News, Error> {
+        let mut log = self.log.lock();
         self.check_running()?;
-        self.recent.lock().check_next(frame)?;
+        if !log.has_turn {
+            if let Some(contents) = reader.catch_up()? {
+                return Ok(News::Reload(contents));
+            }
+            if !reader.needs_upgrade()? {
+                self.lead(&mut log, reader)?;
+            }
+        }
+        reader.news(after)
+    }
+
+    pub fn append(&self, reader: &Reader, frame: &Frame) -> Result<Appended, Error> {
+        let mut log = self.log.lock();
+        self.check_running()?;
+        if !frame.is_empty() {
+            self.lead(&mut log, reader)?;
+        }
+        if self.turn_timeout.is_some() && reader.last() >= frame.first() {
+            return Ok(Appended::Overtaken);
+        }
+        reader.recent.lock().check_next(frame)?;
         if frame.is_empty() {
-            return Ok(());
+            return Ok(Appended::Durable);
         }
         if u32::try_from(frame.bytes().len()).is_err() {
             return Err(Error::Invalid("one commit cannot take 4 GiB or more".into()));
         }
-        self.snapshot.make_way(frame.bytes().len());
-        let link = appender.prepare(&self.folder, frame).map_err(|error| self.halt(error))?;
-        if link.first == frame.first() {
-            let mut links = self.links.lock();
-            links.push(link);
-            links.dedup();
-        }
-        appender.append(frame).map_err(|it| Error::OutcomeUnknown(Box::new(self.halt(it))))?;
-        self.recent.lock().push(frame);
-        Ok(())
+        let appender = &mut log.appender;
+        reader.snapshot()?.make_way(frame.bytes().len());
+        self.watch(upgrade(reader, appender))?;
+        self.watch(appender.prepare(&reader.folder, frame))?;
+        self.watch(appender.append(frame)).map_err(|cause| Error::OutcomeUnknown(cause.into()))?;
+        reader.lead_to(&appender.end)?;
+        reader.recent.lock().push(frame);
+        Ok(Appended::Durable)
     }
 
-    pub fn save(&self, snapshot: Snapshot<'_>) -> Result<(), Error> {
-        let Snapshot { seq, expired, pages } = snapshot;
-        self.check_running()?;
-        let _lock = locks::change_snapshot(&self.folder)?;
-        let previous = self.snapshot.summary()?;
-        let expired = expired.min(seq).max(previous.expired);
-        let records = previous.seq.max(expired).next()..seq.next();
-        let (chunks, durable) = {
-            let recent = self.recent.lock();
-            recent.check_snapshot(previous.seq, seq)?;
-            (recent.chunks(records.clone()), recent.last())
+    /// Moves the mark, which shows this handle's commits to the others.
+    pub fn end_turn(&self, reader: &Reader) {
+        let Log { appender, turn: Some(turn), has_turn: has_turn @ true } = &mut *self.log.lock()
+        else {
+            return;
         };
-        let start = self.links.lock().iter().copied().rfind(|link| link.first <= seq.next());
-        let start = start.unwrap_or(previous.start);
-        let summary = Summary { id: previous.id, seq, expired, durable, start };
-        self.snapshot.save(summary, pages, &chunks, records).map_err(|error| self.halt(error))?;
-        history::forget(&self.recent, seq);
-        self.links.lock().retain(|link| link.first >= start.first);
-        wal::prune(&self.folder, start.first).map_err(|error| self.halt(error))
+        // If the mark cannot be written, a free turn tells the others to look beyond it. The next
+        // commit tries again, and reports the failure.
+        let mark_failed = self.failure.get().is_none() && turn.mark(appender.end.last()).is_err();
+        if self.turn_timeout.is_some() || mark_failed {
+            reader.end_leading();
+            turn.release();
+            *has_turn = false;
+        }
     }
 
-    pub fn history(&self, first: Seq, count: usize) -> Result<Vec<Frame>, Error> {
-        history::read(&self.recent, first, count, |wanted| self.snapshot.history(wanted))
+    pub fn save(&self, reader: &Reader, snapshot: Option<Snapshot<'_>>) -> Result<(), Error> {
+        self.check_running()?;
+        self.watch(saving::save(reader, snapshot))
     }
 
-    pub fn find_key(&self, key: &Key) -> Result<Option<Seq>, Error> {
-        // In this order, because a key reaches the snapshot before it leaves memory.
-        let recent = self.recent.lock().find_key(key);
-        if recent.is_some() { Ok(recent) } else { self.snapshot.find_key(key) }
+    pub fn compact(&self, reader: &Reader, snapshot: Snapshot<'_>) -> Result<(), Error> {
+        let mut log = self.log.lock();
+        self.lead(&mut log, reader)?;
+        if snapshot.seq != reader.last() {
+            // Another writer was quicker, in one of the cases in which `take_turn` takes none.
+            return Err(Error::Locked { location: reader.folder.location(), waited: None });
+        }
+        let appender = &mut log.appender;
+        self.watch(upgrade(reader, appender))?;
+        self.watch(appender.begin_segment(&reader.folder))?;
+        reader.lead_to(&appender.end)?;
+        self.watch(saving::compact(reader, snapshot, appender.end.segment.header.link))
     }
 
-    pub fn read_back(&self) -> Result<Contents, Error> {
-        let _lock = locks::read_snapshot(&self.folder)?;
-        let durable = self.recent.lock().last();
-        Ok(recovery::recover(&self.folder, Mode::Read, durable)?.contents)
-    }
-
-    /// Records where the log ends, in a snapshot that changes nothing else.
-    pub fn close(self) -> Result<(), Error> {
-        if self.failure.get().is_some() {
+    /// The last writer to leave records where the log ends, in a snapshot that changes nothing else.
+    pub fn close(mut self, reader: &Reader) -> Result<(), Error> {
+        if self.failure.get().is_some()
+            || (self.turn_timeout.is_some() && !locks::is_last_writer(&mut self.lock)?)
+        {
             return Ok(());
         }
-        let Summary { seq, expired, durable, .. } = self.snapshot.summary()?;
-        if durable == self.recent.lock().last() {
+        reader.catch_up()?;
+        let recorded = reader.snapshot()?.read(SnapshotFile::summary)?.durable;
+        if reader.needs_upgrade()? || recorded >= reader.last() {
             return Ok(());
         }
-        self.save(Snapshot { seq, expired, pages: &mut iter::empty() })
+        self.save(reader, None)
+    }
+
+    /// Takes the turn, unless this handle has it, and takes over the end of the log.
+    fn lead(&self, log: &mut Log, reader: &Reader) -> Result<(), Error> {
+        self.check_running()?;
+        if log.has_turn {
+            return Ok(());
+        }
+        // Any failure drops the files, and so releases the turn.
+        let mut turn = log.turn.take().map_or_else(|| Turn::open(&reader.folder), Ok)?;
+        let timeout = self.turn_timeout.unwrap_or(SOLE_PATIENCE);
+        if !turn.take(timeout)? {
+            return Err(Error::Locked {
+                location: reader.folder.location(),
+                waited: Some(timeout),
+            });
+        }
+        let (end, torn_bytes) = reader.begin_leading()?;
+        let resumed = turn.mark(end.last()).and_then(|()| log.appender.resume(end, torn_bytes));
+        self.watch(resumed).inspect_err(|_| reader.end_leading())?;
+        (log.turn, log.has_turn) = (Some(turn), true);
+        Ok(())
     }
 
     fn check_running(&self) -> Result<(), Error> {
         self.failure.get().map_or(Ok(()), |cause| Err(Error::Halted(Box::new(cause.clone()))))
     }
 
-    fn halt(&self, error: Error) -> Error {
-        self.failure.get_or_init(|| error.clone());
-        error
+    /// Halts this writer if `written` is a failure.
+    fn watch(&self, written: Result<(), Error>) -> Result<(), Error> {
+        written.inspect_err(|error| drop(self.failure.set(error.clone())))
     }
+}
+
+/// Marks a directory of format 1 as newer: first the snapshot, which every reader of that format
+/// opens, then the log, which some may be following. Until both are durable it is done again.
+fn upgrade(reader: &Reader, appender: &mut Appender) -> Result<(), Error> {
+    if !appender.end.needs_upgrade {
+        return Ok(());
+    }
+    saving::save(reader, None)?;
+    appender.fence()
 }

@@ -5,7 +5,7 @@ use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::{Disk, DiskFile, Lock, Mode, Purpose};
+use super::{Disk, DiskFile, Lock, Mode, Permissions, Purpose};
 use crate::Error;
 
 /// A directory, which may not exist yet.
@@ -13,6 +13,8 @@ use crate::Error;
 pub(in crate::store) struct Folder {
     disk: Arc<dyn Disk>,
     path: PathBuf,
+    /// For the files that are created in it.
+    permissions: Permissions,
 }
 
 /// An open file.
@@ -22,9 +24,13 @@ pub(in crate::store) struct File {
 }
 
 impl Folder {
-    pub fn new(disk: Arc<dyn Disk>, path: &Path) -> Folder {
+    pub fn new(disk: Arc<dyn Disk>, path: &Path, permissions: Permissions) -> Folder {
         let path = if path.as_os_str().is_empty() { Path::new(".") } else { path };
-        Folder { disk, path: path.into() }
+        Folder { disk, path: path.into(), permissions }
+    }
+
+    fn at(&self, path: &Path) -> Folder {
+        Folder::new(self.disk.clone(), path, Permissions::Usual)
     }
 
     pub fn location(&self) -> String {
@@ -53,6 +59,18 @@ impl Folder {
             .ok_or_else(|| Error::damaged(self.location_of(name), "the file is missing"))
     }
 
+    /// The file called `name`, open for writing, and created empty if it is missing.
+    pub fn open_or_create(&self, name: &str) -> Result<File, Error> {
+        let path = self.path.join(name);
+        Ok(File { inner: self.disk.create(&path, &self.permissions).map_err(at(&path))?, path })
+    }
+
+    /// An empty file called `name`, in place of any that was there.
+    pub fn replace(&self, name: &str) -> Result<File, Error> {
+        self.remove(name)?;
+        self.open_or_create(name)
+    }
+
     pub fn rename(&self, from: &str, to: &str) -> Result<(), Error> {
         let from = self.path.join(from);
         self.disk.rename(&from, &self.path.join(to)).map_err(at(&from))
@@ -67,10 +85,15 @@ impl Folder {
         self.disk.sync_directory(&self.path, purpose).map_err(at(&self.path))
     }
 
-    /// Makes it exist durably, with any missing parents.
-    pub fn create(&self) -> Result<(), Error> {
+    /// Gives the directory itself its permissions.
+    pub fn protect(&self, is_new: bool) -> Result<(), Error> {
+        self.disk.protect(&self.path, &self.permissions, is_new).map_err(at(&self.path))
+    }
+
+    /// Makes it exist durably, with any missing parents, and tells whether it is new.
+    pub fn create(&self) -> Result<bool, Error> {
         let is_missing = |path: &&Path| {
-            let listing = Folder::new(self.disk.clone(), path).list();
+            let listing = self.at(path).list();
             path.file_name().is_some() && matches!(listing, Ok(None))
         };
         let missing: Vec<&Path> = self.path.ancestors().take_while(is_missing).collect();
@@ -78,7 +101,7 @@ impl Folder {
         if let Some(existing) = self.path.ancestors().nth(missing.len()) {
             self.sync_parent(existing)?;
         }
-        for path in missing.into_iter().rev() {
+        for path in missing.iter().rev() {
             match self.disk.create_directory(path) {
                 Err(error) if error.kind() != ErrorKind::AlreadyExists => {
                     return Err(Error::io(path, error));
@@ -86,13 +109,13 @@ impl Folder {
                 _ => self.sync_parent(path)?,
             }
         }
-        Ok(())
+        Ok(!missing.is_empty())
     }
 
     fn sync_parent(&self, path: &Path) -> Result<(), Error> {
         use ErrorKind::{InvalidInput, PermissionDenied, ReadOnlyFilesystem};
         let Some(parent) = path.parent() else { return Ok(()) };
-        let parent = Folder::new(self.disk.clone(), parent).path;
+        let parent = self.at(parent).path;
         self.disk.sync_directory(&parent, Purpose::Parent).or_else(|error| match error.kind() {
             // Somebody else's directory, or a read-only one above a mount point.
             InvalidInput | PermissionDenied | ReadOnlyFilesystem => Ok(()),
@@ -145,6 +168,14 @@ impl File {
     pub fn locked(mut self, lock: Lock) -> Result<File, Error> {
         self.inner.lock(lock).map_err(at(&self.path))?;
         Ok(self)
+    }
+
+    pub fn try_lock(&mut self, lock: Lock) -> Result<bool, Error> {
+        self.inner.try_lock(lock).map_err(at(&self.path))
+    }
+
+    pub fn unlock(&mut self) {
+        self.inner.unlock();
     }
 }
 

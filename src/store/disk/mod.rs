@@ -4,6 +4,7 @@
 //! name by [`Disk::sync_directory`].
 
 mod folder;
+mod permissions;
 mod real;
 #[cfg(any(test, fuzzing))]
 #[cfg_attr(not(test), allow(dead_code, reason = "the fuzzers inject no faults"))]
@@ -13,6 +14,7 @@ use std::io;
 use std::path::Path;
 
 pub(super) use folder::{File, Folder};
+pub(crate) use permissions::Permissions;
 pub(crate) use real::RealDisk;
 #[cfg(test)]
 pub(crate) use simulated::Fault;
@@ -22,6 +24,12 @@ pub(crate) use simulated::SimulatedDisk;
 /// A file system.
 pub(crate) trait Disk: Send + Sync {
     fn open(&self, path: &Path, mode: Mode) -> io::Result<Box<dyn DiskFile>>;
+
+    /// Opens a file for writing. A missing one is created, with these `permissions`.
+    fn create(&self, path: &Path, permissions: &Permissions) -> io::Result<Box<dyn DiskFile>>;
+
+    /// Gives a database's directory its `permissions`. One that is not new only loses some.
+    fn protect(&self, path: &Path, permissions: &Permissions, is_new: bool) -> io::Result<()>;
 
     /// The names in a directory, in any order.
     fn list(&self, path: &Path) -> io::Result<Vec<String>>;
@@ -51,8 +59,14 @@ pub(crate) trait DiskFile: Send + Sync {
 
     fn sync(&self, purpose: Purpose) -> io::Result<()>;
 
-    /// Locks the file until this handle is dropped or its process ends.
+    /// Locks the file until it is unlocked, this handle is dropped or its process ends.
     fn lock(&mut self, lock: Lock) -> io::Result<()>;
+
+    /// Like [`DiskFile::lock`], but says `false` where that would wait.
+    fn try_lock(&mut self, lock: Lock) -> io::Result<bool>;
+
+    /// Releases the lock, if this handle has one.
+    fn unlock(&mut self);
 }
 
 /// How to open a file.
@@ -60,8 +74,6 @@ pub(crate) trait DiskFile: Send + Sync {
 pub(crate) enum Mode {
     Read,
     Write,
-    /// For writing, created if it is missing and emptied if not.
-    Create,
 }
 
 /// How to lock a file.
@@ -69,8 +81,6 @@ pub(crate) enum Mode {
 pub(crate) enum Lock {
     Shared,
     Exclusive,
-    /// Fails with [`io::ErrorKind::WouldBlock`] where the others wait.
-    ExclusiveNow,
 }
 
 /// Why a sync is made. Tests leave out each kind in turn to show that it is needed.
@@ -82,7 +92,7 @@ pub(crate) enum Purpose {
     SegmentHeader,
     /// A new segment's name, likewise.
     SegmentName,
-    /// The seal of a full segment, before the next one takes a frame.
+    /// The seal of a full segment, or the fence of an upgrade, before a frame follows it.
     Seal,
     /// Either phase of a redb commit.
     Snapshot,
@@ -95,7 +105,11 @@ pub(crate) enum Purpose {
     Draft,
     /// The rename that finishes a creation.
     Creation,
-    /// The last entry of the log, written again by a new writer.
+    /// The name of the snapshot, which a compaction may have replaced, before the log is pruned.
+    Replacement,
+    /// The removal of what a compaction has replaced.
+    Erasure,
+    /// The last entry of the log, written again by a writer who cannot tell that it is durable.
     InheritedEntry,
     /// The names in the directory, as a new writer finds them.
     InheritedNames,

@@ -1,10 +1,10 @@
-//! The operating system's files. All that differs between platforms is here.
+//! The operating system's files. What differs between platforms is here and in `permissions`.
 
-use std::fs::{self, OpenOptions};
+use std::fs::{self, OpenOptions, TryLockError};
 use std::io::{self, ErrorKind};
 use std::path::Path;
 
-use super::{Disk, DiskFile, Lock, Mode, Purpose};
+use super::{Disk, DiskFile, Lock, Mode, Permissions, Purpose};
 
 /// The real file system.
 pub(crate) struct RealDisk;
@@ -17,17 +17,26 @@ struct RealFile {
 
 impl Disk for RealDisk {
     fn open(&self, path: &Path, mode: Mode) -> io::Result<Box<dyn DiskFile>> {
-        let create = mode == Mode::Create;
-        let open = |write| {
-            OpenOptions::new().read(true).write(write).create(create).truncate(create).open(path)
-        };
+        let open = |write| OpenOptions::new().read(true).write(write).open(path);
         let file = match mode {
             // Windows syncs only through a handle that may write.
             Mode::Read if cfg!(windows) => open(true).or_else(|_| open(false)),
             Mode::Read => open(false),
-            Mode::Write | Mode::Create => open(true),
+            Mode::Write => open(true),
         }?;
         Ok(Box::new(RealFile { file, mode, is_locked: false }))
+    }
+
+    fn create(&self, path: &Path, permissions: &Permissions) -> io::Result<Box<dyn DiskFile>> {
+        match permissions.create_file(path) {
+            Ok(file) => Ok(Box::new(RealFile { file, mode: Mode::Write, is_locked: false })),
+            Err(error) if error.kind() == ErrorKind::AlreadyExists => self.open(path, Mode::Write),
+            Err(error) => Err(error),
+        }
+    }
+
+    fn protect(&self, path: &Path, permissions: &Permissions, is_new: bool) -> io::Result<()> {
+        permissions.protect_directory(path, is_new)
     }
 
     fn list(&self, path: &Path) -> io::Result<Vec<String>> {
@@ -93,19 +102,36 @@ impl DiskFile for RealFile {
         uninterrupted(|| match lock {
             Lock::Shared => self.file.lock_shared(),
             Lock::Exclusive => self.file.lock(),
-            Lock::ExclusiveNow => Ok(self.file.try_lock()?),
         })?;
         self.is_locked = true;
         Ok(())
+    }
+
+    fn try_lock(&mut self, lock: Lock) -> io::Result<bool> {
+        let attempt = match lock {
+            Lock::Shared => self.file.try_lock_shared(),
+            Lock::Exclusive => self.file.try_lock(),
+        };
+        self.is_locked = match attempt {
+            Ok(()) => true,
+            Err(TryLockError::WouldBlock) => false,
+            Err(TryLockError::Error(error)) => return Err(error),
+        };
+        Ok(self.is_locked)
+    }
+
+    fn unlock(&mut self) {
+        if std::mem::take(&mut self.is_locked) {
+            // Unlocking a lock that is held cannot fail.
+            let _ = self.file.unlock();
+        }
     }
 }
 
 impl Drop for RealFile {
     fn drop(&mut self) {
         // Closing is not enough while a child process that is just starting shares the handle.
-        if self.is_locked {
-            let _ = self.file.unlock();
-        }
+        self.unlock();
     }
 }
 

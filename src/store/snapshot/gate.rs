@@ -11,6 +11,7 @@ use std::sync::Arc;
 use parking_lot::Mutex;
 use redb::{BackendError, StorageBackend};
 
+use super::checksums::Checksums;
 use super::pace::{Pace, SMALLEST_PIECE};
 use crate::Error;
 use crate::store::disk::{File, Purpose};
@@ -19,6 +20,7 @@ use crate::store::disk::{File, Purpose};
 pub(super) struct Gate {
     pub file: File,
     pub pace: Pace,
+    checksums: Checksums,
     state: Mutex<State>,
 }
 
@@ -41,7 +43,12 @@ impl Gate {
     pub fn new(file: File) -> Result<Gate, Error> {
         let (length, waiting) = (file.length()?, VecDeque::new());
         let state = State { is_open: false, is_abandoned: false, length, waiting };
-        Ok(Gate { file, pace: Pace::new(), state: Mutex::new(state) })
+        Ok(Gate {
+            file,
+            pace: Pace::new(),
+            checksums: Checksums::default(),
+            state: Mutex::new(state),
+        })
     }
 
     /// Carries out what is waiting, in order, and lets through whatever `work` writes.
@@ -67,8 +74,12 @@ impl Gate {
     }
 
     fn submit(&self, change: Change<&[u8]>) -> Result<(), Error> {
+        if let Change::Write(offset, bytes) = change {
+            self.checksums.note_write(offset, bytes);
+        }
         let mut state = self.state.lock();
         if let Change::Resize(length) = change {
+            self.checksums.note_resize(length);
             state.length = length;
         }
         if state.is_open {
@@ -135,7 +146,10 @@ impl Gate {
         if known < buffer.len() {
             return Err(self.file.damaged_at(offset, "the file is cut short"));
         }
-        Ok(())
+        match self.checksums.find_change(offset, buffer) {
+            Some(block) => Err(self.file.damaged_at(block, "it has changed while it was open")),
+            None => Ok(()),
+        }
     }
 }
 

@@ -3,6 +3,7 @@
 //! Every change is one two-phase commit that includes the [`Summary`], so the state and its place
 //! in the log never part. Nothing is read before every checksum in the file has been verified.
 
+mod checksums;
 mod gate;
 mod pace;
 mod tables;
@@ -11,13 +12,14 @@ use std::io;
 use std::ops::Range;
 use std::sync::Arc;
 
+use parking_lot::Mutex;
 use redb::{ReadTransaction, ReadableDatabase, WriteTransaction};
 
 use self::gate::{Backend, Gate};
 pub(super) use self::tables::Summary;
 use super::disk::{File, Folder, Mode};
 use super::history::History;
-use super::{FORMAT_VERSION, Frame, Page};
+use super::{FORMAT_VERSION, Frame, Page, random};
 use crate::Error;
 use crate::model::{Key, Seq};
 
@@ -29,14 +31,15 @@ const CACHE_BYTES: usize = 4 << 20;
 /// How much of a backup's history is in memory at a time.
 const BATCH_BYTES: usize = 16 << 20;
 
-/// The start of the file, which holds redb's header and so changes with every commit.
-type Stamp = [u8; 512];
+/// The length of the file and its start, which holds redb's header and so changes with every
+/// commit.
+type Stamp = (u64, [u8; 512]);
 
 /// An open snapshot. Only [`SnapshotFile::create`] and [`SnapshotFile::save`] change the file.
 pub(super) struct SnapshotFile {
     database: redb::Database,
     gate: Arc<Gate>,
-    stamp: Stamp,
+    stamp: Mutex<Stamp>,
 }
 
 impl SnapshotFile {
@@ -50,6 +53,7 @@ impl SnapshotFile {
     ) -> Result<(), Error> {
         let snapshot = SnapshotFile::new(file)?;
         snapshot.commit(summary, |transaction| {
+            tables::write_salt(transaction, &random::<8>().map_err(carry)?)?;
             tables::write_pages(transaction, pages)?;
             let mut last = summary.expired;
             loop {
@@ -81,7 +85,7 @@ impl SnapshotFile {
     }
 
     fn new(file: File) -> Result<SnapshotFile, Error> {
-        let stamp = read_stamp(&file)?;
+        let stamp = Mutex::new(read_stamp(&file)?);
         let gate = Arc::new(Gate::new(file)?);
         let database = redb::Builder::new()
             .set_cache_size(CACHE_BYTES)
@@ -91,9 +95,9 @@ impl SnapshotFile {
         Ok(SnapshotFile { database, gate, stamp })
     }
 
-    /// Whether the file has been committed to since it was opened.
-    pub fn has_changed(&self) -> Result<bool, Error> {
-        Ok(read_stamp(&self.gate.file)? != self.stamp)
+    /// Whether another handle has committed to the snapshot in `folder`, or replaced it.
+    pub fn has_changed(&self, folder: &Folder) -> Result<bool, Error> {
+        Ok(read_stamp(&folder.open(NAME, Mode::Read)?)? != *self.stamp.lock())
     }
 
     /// Makes a save that is under way leave room for commits of this size.
@@ -161,7 +165,9 @@ impl SnapshotFile {
             summary.write(&transaction)?;
             Ok(transaction.commit()?)
         };
-        self.gate.open_for(|| attempt().map_err(|error| explain(&self.gate.file, error)))
+        self.gate.open_for(|| attempt().map_err(|error| explain(&self.gate.file, error)))?;
+        *self.stamp.lock() = read_stamp(&self.gate.file)?;
+        Ok(())
     }
 }
 
@@ -189,9 +195,9 @@ fn next_batch(
 }
 
 fn read_stamp(file: &File) -> Result<Stamp, Error> {
-    let mut stamp = [0; _];
-    file.read_at(0, &mut stamp)?;
-    Ok(stamp)
+    let mut start = [0; _];
+    file.read_at(0, &mut start)?;
+    Ok((file.length()?, start))
 }
 
 /// Wraps one of our errors as the gate does, for [`explain`] to take out again.

@@ -24,6 +24,7 @@ const KEYS: TableDefinition<&[u8], u64> = TableDefinition::new("keys");
 
 const VERSION: &[u8] = b"version";
 const SUMMARY: &[u8] = b"summary";
+const SALT: &[u8] = b"salt";
 
 /// Where a snapshot stands in the log. It is committed together with the pages.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -70,6 +71,13 @@ pub(super) fn read_version(transaction: &ReadTransaction) -> Result<u32, Error> 
     let about = transaction.open_table(ABOUT)?;
     let version = about.get(VERSION)?.and_then(|bytes| Fields(bytes.value()).u32());
     version.ok_or_else(|| malformed("the format version"))
+}
+
+/// Makes a new file differ from the one that it replaces, even if they hold the same. Other handles
+/// would otherwise go on writing to the old one.
+pub(super) fn write_salt(transaction: &WriteTransaction, salt: &[u8]) -> Result<(), Error> {
+    transaction.open_table(ABOUT)?.insert(SALT, salt)?;
+    Ok(())
 }
 
 pub(super) fn read_pages(transaction: &ReadTransaction) -> Result<Vec<Page>, Error> {

@@ -38,7 +38,9 @@ fn a_copy_between_a_directory_and_memory_is_whole_and_goes_on() {
     exercise(&memory, &mut model);
 
     let disk = SimulatedDisk::new(0);
-    let create = |seed: Seed| DirectoryStore::create(Arc::new(disk.clone()), Path::new(PATH), seed);
+    let create = |seed: Seed| {
+        DirectoryStore::create(Arc::new(disk.clone()), Path::new(PATH), Creation::default(), seed)
+    };
     seeded(&model, &memory, create).unwrap();
     let mut run = Run::recover(disk.crashed(), &model).unwrap();
     exercise(&run.store, &mut run.model);

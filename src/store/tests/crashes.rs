@@ -49,9 +49,15 @@ fn failures(omitted: Option<Purpose>) -> Verdict {
     for (seed, fault) in (0..).zip([Fault::Io, Fault::Full, Fault::Stop, Fault::Io]) {
         for operation in 0.. {
             let mut run = Run::omitting(seed, omitted);
-            run.disk.fail_at(run.disk.operations() + operation, fault);
+            let failing = run.disk.operations() + operation;
+            run.disk.fail_at(failing, fault);
             if (0..25).all(|_| run.step().is_ok()) {
-                break;
+                if run.disk.operations() <= failing {
+                    break;
+                }
+                // Only the mark failed, which a writer can do without.
+                run.crash()?;
+                continue;
             }
             let operations = run.disk.operations();
             let refusal = run.model.clone().append(&run.store);

@@ -2,6 +2,7 @@
 //! that the database was in.
 
 use super::*;
+use crate::model::Key;
 
 /// A closed database with a snapshot, older records in it, and three segments after it.
 fn closed() -> Run {
@@ -85,10 +86,42 @@ fn records_that_rot_in_an_open_snapshot_are_not_served() {
 }
 
 #[test]
+fn a_snapshot_that_is_damaged_while_it_is_open_gives_an_error() {
+    let Run { disk, store, .. } = Run::new(0);
+    let keys: Vec<Key> = (0..3_000).map(|number| format!("key {number}").into()).collect();
+    let mut frame = Frame::new(Seq(1));
+    // More than redb's cache holds, so that it has to read its trees again.
+    keys.iter().for_each(|key| frame.push(Some(key), |body| body.extend([1; 2_000])));
+    store.append(&frame).unwrap();
+    let seq = frame.last();
+    store.save(Snapshot { seq, expired: Seq(0), pages: &mut iter::empty() }).unwrap();
+
+    let mut noticed = 0;
+    // In each page: its kind, its number of entries, and the offsets of its first keys.
+    for (offset, access) in [0, 2, 3, 5, 9].into_iter().zip([Access::Write, Access::Read].repeat(3))
+    {
+        let disk = disk.crashed();
+        let (store, _) = open(&disk, access).unwrap();
+        disk.edit(&snapshot_path(), |bytes| {
+            bytes.chunks_mut(4096).skip(1).for_each(|page| page[offset] ^= 0x55);
+        });
+        match store.find_keys(&keys.iter().collect::<Vec<_>>()) {
+            Ok(found) => assert!(found.into_iter().eq((1..=seq.0).map(|seq| Some(Seq(seq))))),
+            Err(error) => {
+                assert!(error.to_string().contains("snapshot.redb is damaged"), "{error}");
+                noticed += 1;
+            }
+        }
+        assert!(store.history(Seq(1), keys.len()).is_err());
+    }
+    assert!(noticed > 0);
+}
+
+#[test]
 fn cutting_emptying_or_deleting_a_file_never_gives_wrong_data() {
     let run = closed();
     for (path, bytes) in run.disk.files() {
-        let holds_data = !bytes.is_empty();
+        let holds_data = !bytes.is_empty() && !path.ends_with("log.synced");
         let step = if path == snapshot_path() { 1024 } else { 29 };
         for length in (0..bytes.len()).step_by(step).chain([1, 9, 100, 321]) {
             let cut = |disk: &SimulatedDisk| disk.edit(&path, |bytes| bytes.truncate(length));
@@ -160,7 +193,7 @@ fn a_newer_format_is_refused_by_name() {
     run.disk.edit(&path, |bytes| bytes[8] += 1);
     for _ in 0..2 {
         let error = open(&run.disk, Access::Write).err().unwrap();
-        assert!(matches!(error, Error::NewerFormat { version: 2, .. }), "{error}");
+        assert!(matches!(error, Error::NewerFormat { version: 3, .. }), "{error}");
         run.disk.edit(&snapshot_path(), |bytes| bytes.fill(1));
     }
 
@@ -169,12 +202,12 @@ fn a_newer_format_is_refused_by_name() {
     let database = redb::Database::open(directory.path().join("snapshot.redb")).unwrap();
     let transaction = database.begin_write().unwrap();
     let about = redb::TableDefinition::<&[u8], &[u8]>::new("about");
-    transaction.open_table(about).unwrap().insert(&b"version"[..], &[2, 0, 0, 0][..]).unwrap();
+    transaction.open_table(about).unwrap().insert(&b"version"[..], &[3, 0, 0, 0][..]).unwrap();
     transaction.commit().unwrap();
     drop(database);
     for access in [Access::Write, Access::Read, Access::Salvage] {
         let error = DirectoryStore::open(Arc::new(RealDisk), directory.path(), access).err();
-        assert!(matches!(error, Some(Error::NewerFormat { version: 2, .. })), "{error:?}");
+        assert!(matches!(error, Some(Error::NewerFormat { version: 3, .. })), "{error:?}");
     }
 }
 

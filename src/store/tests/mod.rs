@@ -6,6 +6,7 @@ mod damage;
 mod log_faults;
 mod model;
 mod readers;
+mod sharing;
 
 use std::iter;
 use std::path::{Path, PathBuf};
@@ -13,7 +14,7 @@ use std::sync::Arc;
 
 use self::model::{Model, Verdict, ensure};
 use super::disk::{Disk, Fault, Purpose, RealDisk, SimulatedDisk};
-use super::{Access, Contents, DirectoryStore, Frame, Seed, Snapshot, Store};
+use super::{Access, Contents, Creation, DirectoryStore, Frame, Seed, Snapshot, Store};
 use crate::Error;
 use crate::model::{DatabaseId, Seq};
 
@@ -24,7 +25,12 @@ const SEGMENT_BYTES: u64 = 3_000;
 fn create_at(disk: Arc<dyn Disk>, path: &Path, id: DatabaseId) -> Result<(), Error> {
     let pages = &mut Model::new(0).pages(Seq(0)).into_iter();
     let snapshot = Snapshot { seq: Seq(0), expired: Seq(0), pages };
-    DirectoryStore::create(disk, path, Seed { id, snapshot, history: &mut iter::empty() })
+    DirectoryStore::create(
+        disk,
+        path,
+        Creation::default(),
+        Seed { id, snapshot, history: &mut iter::empty() },
+    )
 }
 
 fn create(disk: &SimulatedDisk) -> Result<(), Error> {

@@ -53,7 +53,9 @@ impl Model {
             self.records.push((key, body));
         }
         self.boundaries.push(frame.last());
-        match store.append(&frame) {
+        let appended = store.append(&frame);
+        store.end_turn();
+        match appended {
             Ok(_) => self.answered = frame.last(),
             Err(unknown @ Error::OutcomeUnknown(_)) => return Err(unknown),
             Err(certain) => {
@@ -77,6 +79,15 @@ impl Model {
         store.save(Snapshot { seq, expired, pages })?;
         self.saved = seq;
         Ok(())
+    }
+
+    /// Compacts all that was answered, and lets the records up to `expired` go.
+    pub fn compact(&mut self, store: &dyn Store, expired: Seq) -> Result<(), Error> {
+        self.expired = self.expired.max(expired);
+        let (seq, pages) = (self.answered, &mut self.pages(self.answered).into_iter());
+        let compacted = store.compact(Snapshot { seq, expired, pages });
+        store.end_turn();
+        compacted.map(|()| self.saved = seq)
     }
 
     /// Each record replaces one page, and some empty it.
@@ -104,7 +115,7 @@ impl Model {
         (after.0 + 1..=last.0).map(|seq| self.record(Seq(seq))).collect()
     }
 
-    fn rewind(&mut self, last: Seq) {
+    pub fn rewind(&mut self, last: Seq) {
         self.records.truncate(last.0 as usize);
         self.boundaries.retain(|&boundary| boundary <= last);
         self.answered = last;

@@ -10,8 +10,8 @@ use super::entry::Entry;
 use super::{Link, Segment, list, name};
 use crate::Error;
 use crate::model::Seq;
-use crate::store::Frame;
-use crate::store::disk::{Folder, Mode};
+use crate::store::disk::{Folder, Mode, Purpose};
+use crate::store::{FORMAT_VERSION, Frame};
 
 /// A position between entries.
 #[derive(Clone)]
@@ -20,6 +20,8 @@ pub(in crate::store) struct Cursor {
     pub offset: u64,
     /// The number of the record that belongs here.
     pub next: Seq,
+    /// Whether the log is still in format 1 here.
+    pub needs_upgrade: bool,
 }
 
 /// What a cursor has passed.
@@ -29,13 +31,29 @@ pub(in crate::store) struct Found {
     /// The segments that seals led it into.
     pub links: Vec<Link>,
     /// Where the last entry is.
-    pub last: Option<(Link, Range<u64>)>,
+    pub last: Option<(Arc<Segment>, Range<u64>)>,
+}
+
+impl Found {
+    /// Makes the last entry durable, and so all of them, for whoever cannot tell that it is.
+    pub fn make_durable(&self) -> Result<(), Error> {
+        let Some((segment, range)) = &self.last else { return Ok(()) };
+        if segment.mode == Mode::Read {
+            return segment.file.sync(Purpose::Reader);
+        }
+        // A failed sync leaves bytes that read well, but that no later sync will write.
+        let mut bytes = vec![0; (range.end - range.start) as usize];
+        let read = segment.file.read_at(range.start, &mut bytes)?;
+        segment.file.write_at(range.start, &bytes[..read])?;
+        segment.file.sync(Purpose::InheritedEntry)
+    }
 }
 
 impl Cursor {
     pub fn new(segment: Segment) -> Cursor {
         let (offset, next) = (segment.start(), segment.header.link.first);
-        Cursor { segment: Arc::new(segment), offset, next }
+        let needs_upgrade = segment.header.version < FORMAT_VERSION;
+        Cursor { segment: Arc::new(segment), offset, next, needs_upgrade }
     }
 
     /// The number of the last record behind it.
@@ -49,25 +67,40 @@ impl Cursor {
 
     /// Moves on to the first place that holds no valid entry.
     pub fn advance(&mut self, folder: &Folder, found: &mut Found) -> Result<(), Error> {
-        while let Some(link) = self.advance_to_seal(found)? {
-            *self = Cursor::new(Segment::follow(folder, link, Mode::Read)?);
+        self.advance_past(Seq(u64::MAX), folder, found)
+    }
+
+    /// Like [`Cursor::advance`], but stops as soon as record `last` is behind it.
+    pub fn advance_past(
+        &mut self,
+        last: Seq,
+        folder: &Folder,
+        found: &mut Found,
+    ) -> Result<(), Error> {
+        while let Some(link) = self.advance_to_seal(last, found)? {
+            *self = Cursor::new(Segment::follow(folder, link, self.segment.mode)?);
             found.links.push(link);
         }
         Ok(())
     }
 
-    fn advance_to_seal(&mut self, found: &mut Found) -> Result<Option<Link>, Error> {
+    fn advance_to_seal(&mut self, last: Seq, found: &mut Found) -> Result<Option<Link>, Error> {
         let (file, here) = (&self.segment.file, self.segment.header.link);
         let mut source = BufReader::new(file.stream(self.offset));
-        while let Some(entry) = Entry::read(&mut source, here.salt).map_err(|it| file.failed(it))? {
+        while self.next <= last
+            && let Some(entry) =
+                Entry::read(&mut source, here.salt).map_err(|cause| file.failed(cause))?
+        {
             // A segment is never sealed empty: the seal would lead back to the same name.
-            if entry.first() != self.next || entry.end() == here.first {
+            let fits = |records: Range<Seq>| records.start == self.next && records.end > here.first;
+            if !entry.records().map_or(self.needs_upgrade, fits) {
                 return Err(self.damaged(format!("the entry here is not record {}", self.next)));
             }
             let end = self.offset + entry.size();
-            found.last = Some((here, self.offset..end));
+            found.last = Some((self.segment.clone(), self.offset..end));
             match entry {
                 Entry::Seal(link) => return Ok(Some(link)),
+                Entry::Fence => (self.offset, self.needs_upgrade) = (end, false),
                 Entry::Frame(frame) => {
                     (self.offset, self.next) = (end, frame.end());
                     found.frames.push(frame);

@@ -1,4 +1,4 @@
-//! What one sync adds to a segment: a frame, or the seal that ends it.
+//! What one sync adds to a segment: a frame, the seal that ends it, or the fence of an upgrade.
 //!
 //! An entry is the segment's salt (8 bytes), a kind (1), the next record number (8), the length
 //! of the body (4), a CRC-32 of all these and the body (4), then the body. Users cannot know the
@@ -6,6 +6,7 @@
 //! empty space.
 
 use std::io::{self, Read};
+use std::ops::Range;
 
 use super::Link;
 use crate::model::Seq;
@@ -24,6 +25,11 @@ pub(super) enum Entry {
     Frame(Frame),
     /// The log goes on in this segment.
     Seal(Link),
+    /// The records from here on are in format 2, although the segment began in format 1.
+    ///
+    /// It is stored as an empty frame with the number 0. To a reader of format 1 that is following
+    /// the log, this is damage. So it opens the snapshot again, and finds the newer version there.
+    Fence,
 }
 
 impl Entry {
@@ -45,6 +51,7 @@ impl Entry {
         }
         let first = header.first;
         Ok(match header.kind {
+            FRAME if first == Seq(0) && body.is_empty() => Some(Entry::Fence),
             FRAME => Frame::parse(first, body).map(Entry::Frame),
             SEAL if body.len() == SEAL_BYTES - HEADER_BYTES => {
                 Fields(&body).u64().map(|salt| Entry::Seal(Link { first, salt }))
@@ -53,19 +60,12 @@ impl Entry {
         })
     }
 
-    /// The number of the first record in it or after it.
-    pub fn first(&self) -> Seq {
+    /// The numbers of its records. Those of a seal are none, at the next number.
+    pub fn records(&self) -> Option<Range<Seq>> {
         match self {
-            Entry::Frame(frame) => frame.first(),
-            Entry::Seal(link) => link.first,
-        }
-    }
-
-    /// The number of the first record after it.
-    pub fn end(&self) -> Seq {
-        match self {
-            Entry::Frame(frame) => frame.end(),
-            Entry::Seal(link) => link.first,
+            Entry::Frame(frame) => Some(frame.first()..frame.end()),
+            Entry::Seal(link) => Some(link.first..link.first),
+            Entry::Fence => None,
         }
     }
 
@@ -73,6 +73,7 @@ impl Entry {
         match self {
             Entry::Frame(frame) => frame_size(frame),
             Entry::Seal(_) => SEAL_BYTES as u64,
+            Entry::Fence => HEADER_BYTES as u64,
         }
     }
 }
@@ -104,6 +105,10 @@ pub(super) fn encode_frame(salt: u64, frame: &Frame) -> Vec<u8> {
 
 pub(super) fn encode_seal(salt: u64, next: Link) -> Vec<u8> {
     encode(salt, SEAL, next.first, &next.salt.to_le_bytes())
+}
+
+pub(super) fn encode_fence(salt: u64) -> Vec<u8> {
+    encode(salt, FRAME, Seq(0), &[])
 }
 
 fn encode(salt: u64, kind: u8, first: Seq, body: &[u8]) -> Vec<u8> {

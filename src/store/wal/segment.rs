@@ -25,11 +25,13 @@ static ZEROES: [u8; BLOCK_BYTES] = [0; BLOCK_BYTES];
 pub(in crate::store) struct Segment {
     pub file: File,
     pub header: Header,
+    pub mode: Mode,
 }
 
 /// What a segment says of itself.
 #[derive(Clone, Copy)]
 pub(in crate::store) struct Header {
+    pub version: u32,
     pub id: DatabaseId,
     pub link: Link,
     seed_length: u32,
@@ -45,11 +47,12 @@ impl Segment {
         first: Seq,
         seed: &[Page],
     ) -> Result<Segment, Error> {
-        let file = folder.open(&name(first), Mode::Create)?;
+        let file = folder.replace(&name(first))?;
         let random =
             getrandom::u64().map_err(|it| file.failed(io::Error::other(it.to_string())))?;
         let seed = encode_seed(seed);
         let header = Header {
+            version: FORMAT_VERSION,
             id,
             link: Link { first, salt: random | 1 },
             seed_length: seed.len() as u32,
@@ -58,7 +61,7 @@ impl Segment {
         file.write_at(0, &[header.encode(), seed].concat())?;
         file.sync(Purpose::SegmentHeader)?;
         folder.sync(Purpose::SegmentName)?;
-        Ok(Segment { file, header })
+        Ok(Segment { file, header, mode: Mode::Write })
     }
 
     /// Opens the segment that is named after record `first`.
@@ -71,8 +74,9 @@ impl Segment {
         if let Some(version) = version.filter(|&version| version > FORMAT_VERSION) {
             return Err(Error::NewerFormat { location: file.location(), version });
         }
-        match Header::parse(fields).filter(|header| header.encode() == bytes) {
-            Some(header) if header.link.first == first => Ok(Segment { file, header }),
+        let header = version.and_then(|version| Header::parse(version, fields));
+        match header.filter(|header| header.encode() == bytes) {
+            Some(header) if header.link.first == first => Ok(Segment { file, header, mode }),
             Some(_) => Err(file.damaged_at(0, "its header is that of another segment")),
             None => Err(file.damaged_at(0, "its header is cut short or fails its checksum")),
         }
@@ -145,8 +149,11 @@ impl Segment {
         let (mut entries, mut next) = (Vec::new(), self.header.link.first);
         let end = self.written_end(offset)?;
         while let Some((found, entry)) = self.search(offset..end)? {
-            entries.push((found, entry.first()));
-            (offset, next) = (found + entry.size(), next.max(entry.end()));
+            if let Some(records) = entry.records() {
+                entries.push((found, records.start));
+                next = next.max(records.end);
+            }
+            offset = found + entry.size();
         }
         Ok((entries, next))
     }
@@ -163,7 +170,7 @@ impl Segment {
 impl Header {
     fn encode(&self) -> Vec<u8> {
         let mut bytes = MAGIC.to_vec();
-        bytes.extend(FORMAT_VERSION.to_le_bytes());
+        bytes.extend(self.version.to_le_bytes());
         bytes.extend(self.id.0);
         bytes.extend(self.link.salt.to_le_bytes());
         bytes.extend(self.link.first.0.to_le_bytes());
@@ -174,10 +181,11 @@ impl Header {
     }
 
     /// Reads what follows the version. Encoding the result again verifies it.
-    fn parse(mut fields: Fields<'_>) -> Option<Header> {
+    fn parse(version: u32, mut fields: Fields<'_>) -> Option<Header> {
         let id = DatabaseId(fields.bytes()?);
         let link = Link { salt: fields.u64()?, first: Seq(fields.u64()?) };
-        let header = Header { id, link, seed_length: fields.u32()?, seed_checksum: fields.u32()? };
+        let header =
+            Header { version, id, link, seed_length: fields.u32()?, seed_checksum: fields.u32()? };
         fields.u32().map(|_checksum| header)
     }
 }

@@ -3,6 +3,7 @@
 mod documents;
 mod processes;
 mod scripts;
+mod writers;
 
 use std::io::Write;
 use std::path::PathBuf;

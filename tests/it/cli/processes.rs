@@ -47,8 +47,8 @@ fn readers_work_beside_a_writer_and_other_writers_are_told_of_the_lock() {
     let shell = with_bookings("fewest-moves", 2);
     let application = Database::open(shell.path("db")).unwrap();
     application.book(Booking::new("alice", 9..12)).unwrap().unwrap();
-    for line in ["book db bob --from 9 --to 12", "apply db rows.csv", "snapshot db"] {
-        let finished = shell.feed(line, b"");
+    for line in ["book db bob --from 9 --to 12", "apply db rows.csv", "snapshot db", "compact db"] {
+        let finished = shell.feed(&format!("{line} --turn-timeout 20ms"), b"");
         assert_eq!((finished.status, &*finished.stdout), (3, ""), "{line}");
         assert!(finished.stderr.contains("db is locked"), "{}", finished.stderr);
     }

@@ -5,12 +5,12 @@ mod flags;
 use std::io::Write;
 
 use clap::{Args, Subcommand};
+use reslot::Op;
 use reslot::formats::{Field, Fields, Timebase};
-use reslot::{Op, Options};
 
 use self::flags::{Adjust, Book, Flags, OneResource, Range, Reschedule, SetHours, Until};
 use crate::answers::{Answers, DRY_RUN};
-use crate::arguments::{Named, Target, examples};
+use crate::arguments::{Named, Sharing, Target, examples};
 use crate::output::Output;
 use crate::status::{Outcome, Status};
 
@@ -103,11 +103,13 @@ pub struct Single<F: Flags> {
     /// Show the answer, and commit nothing
     #[arg(long)]
     dry_run: bool,
+    #[command(flatten)]
+    sharing: Sharing,
 }
 
 impl<F: Flags> Single<F> {
     fn send(self, op: Op, out: &mut Output) -> Outcome {
-        let database = self.target.open(Options::new().read_only(self.dry_run))?;
+        let database = self.target.open(self.sharing.options().read_only(self.dry_run))?;
         let timebase = self.flags.timebase(Timebase::of(&database)?);
         let mut fields = Fields::new();
         fields.set(Field::Op, op.name());

@@ -3,9 +3,9 @@
 use std::io::{self, ErrorKind};
 use std::path::Path;
 
-use super::SimulatedDisk;
 use super::media::{Dice, Media, Node, SECTOR_BYTES, is_in};
-use crate::store::disk::{Disk, DiskFile, Lock, Mode, Purpose};
+use super::{SimulatedDisk, State};
+use crate::store::disk::{Disk, DiskFile, Lock, Mode, Permissions, Purpose};
 
 struct SimulatedFile {
     disk: SimulatedDisk,
@@ -26,19 +26,26 @@ fn check_directory(media: &Media, path: Option<&Path>) -> io::Result<()> {
 
 impl Disk for SimulatedDisk {
     fn open(&self, path: &Path, mode: Mode) -> io::Result<Box<dyn DiskFile>> {
-        let mut state = self.state.lock();
+        let state = self.state.lock();
         check_directory(&state.media, path.parent())?;
-        let file = match (state.media.node(path), mode) {
-            (Some(Node::Directory), _) => return Err(ErrorKind::IsADirectory.into()),
-            (Some(Node::File(file)), Mode::Create) => {
-                state.operate(|media| media.contents[file].resize(0), harmless)?;
-                file
-            }
-            (Some(Node::File(file)), _) => file,
-            (None, Mode::Create) => state.operate(|media| media.add_file(path), harmless)?,
-            (None, _) => return Err(ErrorKind::NotFound.into()),
+        let Node::File(file) = state.media.node(path).ok_or(ErrorKind::NotFound)? else {
+            return Err(ErrorKind::IsADirectory.into());
         };
         Ok(Box::new(SimulatedFile { disk: self.clone(), file, mode, is_locked: false }))
+    }
+
+    fn create(&self, path: &Path, _: &Permissions) -> io::Result<Box<dyn DiskFile>> {
+        let mut state = self.state.lock();
+        check_directory(&state.media, path.parent())?;
+        if state.media.node(path).is_none() {
+            state.operate(|media| media.add_file(path), harmless)?;
+        }
+        drop(state);
+        self.open(path, Mode::Write)
+    }
+
+    fn protect(&self, _: &Path, _: &Permissions, _: bool) -> io::Result<()> {
+        Ok(())
     }
 
     fn list(&self, path: &Path) -> io::Result<Vec<String>> {
@@ -134,29 +141,42 @@ impl DiskFile for SimulatedFile {
 
     fn lock(&mut self, lock: Lock) -> io::Result<()> {
         let mut state = self.disk.state.lock();
-        let sharers = loop {
-            match (state.locks.get(&self.file).copied(), lock) {
-                (None, Lock::Shared) => break Some(1),
-                (None, _) => break None,
-                (Some(Some(sharers)), Lock::Shared) => break Some(sharers + 1),
-                (Some(_), Lock::ExclusiveNow) => return Err(ErrorKind::WouldBlock.into()),
-                (Some(_), _) => self.disk.unlocked.wait(&mut state),
-            }
-        };
-        state.locks.insert(self.file, sharers);
+        while !take_lock(&mut state, self.file, lock) {
+            self.disk.unlocked.wait(&mut state);
+        }
         self.is_locked = true;
         Ok(())
     }
-}
 
-impl Drop for SimulatedFile {
-    fn drop(&mut self) {
-        if self.is_locked {
+    fn try_lock(&mut self, lock: Lock) -> io::Result<bool> {
+        self.is_locked = take_lock(&mut self.disk.state.lock(), self.file, lock);
+        Ok(self.is_locked)
+    }
+
+    fn unlock(&mut self) {
+        if std::mem::take(&mut self.is_locked) {
             let locks = &mut self.disk.state.lock().locks;
             if let Some(Some(sharers @ 2..)) = locks.remove(&self.file) {
                 locks.insert(self.file, Some(sharers - 1));
             }
             self.disk.unlocked.notify_all();
         }
+    }
+}
+
+fn take_lock(state: &mut State, file: usize, lock: Lock) -> bool {
+    let sharers = match (state.locks.get(&file), lock) {
+        (None, Lock::Exclusive) => None,
+        (None, Lock::Shared) => Some(1),
+        (Some(Some(sharers)), Lock::Shared) => Some(sharers + 1),
+        (Some(_), _) => return false,
+    };
+    state.locks.insert(file, sharers);
+    true
+}
+
+impl Drop for SimulatedFile {
+    fn drop(&mut self) {
+        self.unlock();
     }
 }
