@@ -46,7 +46,7 @@ fn files(sample: &Sample, edits: &[Edit]) {
         Ok(database) => {
             database.check().unwrap();
             for receipt in database.changes(database.last_expired().unwrap(), usize::MAX).unwrap() {
-                assert_eq!(receipt, sample.model.log[receipt.seq.0 as usize - 1].1);
+                assert!(sample.receipts.contains(&receipt), "{receipt:?}");
             }
         }
         Err(Error::Damaged { location, .. } | Error::NewerFormat { location, .. }) => {

@@ -10,18 +10,22 @@ use std::sync::LazyLock;
 
 use arbitrary::Arbitrary;
 use reslot::fuzzing::Parts;
-use reslot::{Database, Error, Search};
+use reslot::{Database, Error, Options, Receipt, Search};
 
 use self::workload::{Call, Model, Workload};
 
 /// A database with a snapshot and a log after it.
 pub struct Sample {
     pub parts: Parts,
-    pub model: Model,
+    /// As they were answered.
+    pub receipts: Vec<Receipt>,
     workload: Workload,
 }
 
-static SAMPLES: LazyLock<Vec<Sample>> = LazyLock::new(|| (0..24).map(Sample::new).collect());
+static SAMPLES: LazyLock<Vec<Sample>> = LazyLock::new(|| {
+    let format_1 = ["slots", "calendar", "manual"].repeat(4).into_iter().zip(0..).map(Sample::fixture);
+    (0..24).map(Sample::new).chain(format_1).collect()
+});
 
 impl Sample {
     pub fn get(number: u8) -> &'static Sample {
@@ -38,7 +42,16 @@ impl Sample {
                 database.snapshot().unwrap();
             }
         }
-        Sample { parts: Parts::new(&database).unwrap(), model, workload }
+        let receipts = model.log.into_iter().map(|(_, receipt)| receipt).collect();
+        Sample { parts: Parts::new(&database).unwrap(), receipts, workload }
+    }
+
+    /// A database whose records and pages are in format 1.
+    fn fixture((name, seed): (&str, u64)) -> Sample {
+        let path = format!("{}/../tests/fixtures/format-1/{name}", env!("CARGO_MANIFEST_DIR"));
+        let database = Options::new().read_only(true).open(path).unwrap();
+        let receipts = database.changes(database.last_expired().unwrap(), usize::MAX).unwrap();
+        Sample { parts: Parts::new(&database).unwrap(), receipts, workload: Workload::new(seed) }
     }
 
     /// Whatever opens must answer queries and requests, or report damage. If it passes its check,

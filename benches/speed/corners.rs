@@ -2,7 +2,7 @@
 
 use std::hint::black_box;
 
-use reslot::{Booking, Prefer, Request, Scheduler, Search, Settings};
+use reslot::{Booking, Prefer, Request, Reschedule, Scheduler, Search, Settings};
 
 use crate::Outcome;
 use crate::report::timed;
@@ -22,18 +22,62 @@ const CORNERS: &[(&str, Corner)] = &[
     ("cancellation beside a waiting list", |size| waiting(size, 1 << 30)),
     ("cancellation that a waiting list wants", |size| waiting(size, 0)),
     ("a month's free slots, this many outside it", month),
+    ("`free` with moves along a full chain", full_chain),
+    ("a booking on the last of half as many resources", last_resource),
 ];
 
 pub fn run() -> Outcome {
     println!(
-        "{:<46} {:>12} {:>12} {:>8}",
+        "{:<48} {:>12} {:>12} {:>8}",
         "µs an operation, at a size of", "1,000", "100,000", "ratio"
     );
     for (label, corner) in CORNERS {
         let (small, large) = (corner(1_000)? * 1e6, corner(100_000)? * 1e6);
-        println!("{label:<46} {small:>12.2} {large:>12.2} {:>8.1}", large / small);
+        println!("{label:<48} {small:>12.2} {large:>12.2} {:>8.1}", large / small);
     }
+    long_waiters()
+}
+
+/// 600 bookings of 2 to 4 slots, each on 3 of 10 resources, in 160 slots. Many have to wait.
+fn long_waiters() -> Outcome {
+    let (mut scheduler, mut random) =
+        (Scheduler::new(Settings::numbered(10))?, fastrand::Rng::with_seed(1));
+    let bookings = (0..600).map(|number| {
+        let (length, from) = (random.u64(2..=4), random.u64(..148));
+        let resources = random.choose_multiple((1..=10).map(|name: u8| name.to_string()), 3);
+        Booking::new(id(number), from..from + 12).length(length).resources(resources).wait(true)
+    });
+    let booking = each(&mut scheduler, bookings)?;
+    let seated = scheduler.schedule().list(..);
+    let some = || seated.iter().step_by(100).map(|appointment| &appointment.id);
+    let waiting = scheduler.schedule().waiting().len();
+    let note = each(&mut scheduler, some().map(|id| Reschedule::new(id).note("called")))?;
+    let cancellation = each(&mut scheduler, some().map(Request::cancel))?;
+    let [booking, note, cancellation] = [booking, note, cancellation].map(|seconds| seconds * 1e3);
+    println!(
+        "With {waiting} long appointments waiting, ms: a booking {booking:.1}, a note {note:.4}, a cancellation {cancellation:.1}"
+    );
     Ok(())
+}
+
+/// Each accepts the slots beside its own, and none is free. The time is for one appointment.
+fn full_chain(size: u64) -> Outcome<f64> {
+    let mut scheduler = Scheduler::new(Settings::numbered(1))?;
+    each(
+        &mut scheduler,
+        (0..size).map(|slot| Booking::new(id(slot), slot.saturating_sub(1)..slot + 1)),
+    )?;
+    let search = Search::new(0..size).limit(1).max_moves(size as u32 + 1);
+    Ok(timed(|| Ok(black_box(scheduler.free(search)?)))?.1 / size as f64)
+}
+
+fn last_resource(size: u64) -> Outcome<f64> {
+    let (mut scheduler, last) =
+        (Scheduler::new(Settings::numbered(size as usize / 2))?, (size / 2).to_string());
+    each(
+        &mut scheduler,
+        (0..1_000).map(|slot| Booking::new(id(slot), slot..slot + 2).resources([&last])),
+    )
 }
 
 /// The seconds that each of `requests` takes.

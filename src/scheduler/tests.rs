@@ -1,1 +1,156 @@
 //! Counts the steps that requests take.
+
+use super::Scheduler;
+use super::decision::Decision;
+use crate::model::{Adjustment, Answer, Booking, Reason, Request, Reschedule, Seq, Settings};
+use crate::solver::{Budget, View};
+
+/// The answer to a request, and the steps that it took.
+fn counted(scheduler: &mut Scheduler, request: impl Into<Request>) -> (Answer, u64) {
+    let (request, mut budget) = (request.into(), Budget::new(Budget::REQUEST));
+    let delta = Decision::new(&mut scheduler.schedule, None, &mut budget).decide(&request);
+    let answer = delta.map(|delta| delta.receipt(&request, scheduler.schedule.catalog()));
+    (answer, Budget::REQUEST.0 - budget.left().0)
+}
+
+/// Bookings of 2 to 4 slots, each on three of the first ten resources, a quarter more than fit.
+fn bookings(slots: u64) -> impl Iterator<Item = Booking> {
+    let mut random = fastrand::Rng::with_seed(slots);
+    (0..slots * 4).map(move |number| {
+        let (length, from) = (random.u64(2..=4), random.u64(..slots - 12));
+        let resources = random.choose_multiple((1..=10).map(|name: u8| name.to_string()), 3);
+        Booking::new(number.to_string(), from..from + 12).length(length).resources(resources)
+    })
+}
+
+/// A diary with more long appointments on its waiting list than one budget can search for.
+fn overbooked() -> Scheduler {
+    let mut scheduler = Scheduler::new(Settings::numbered(10).max_moves(0)).unwrap();
+    for booking in bookings(80) {
+        scheduler.submit(booking.wait(true)).unwrap();
+    }
+    scheduler.submit(Adjustment::new().max_moves(None)).unwrap();
+    assert!(scheduler.schedule.waiting().len() > 50);
+    scheduler
+}
+
+/// Who is marked as skipped, and since when.
+fn marks(scheduler: &Scheduler) -> Vec<(Seq, String)> {
+    let entries = scheduler.schedule.entries().map(|(_, entry)| entry);
+    entries
+        .filter_map(|entry| Some((entry.status.wait()?.skipped?, entry.id.to_string())))
+        .collect()
+}
+
+#[test]
+fn a_request_that_frees_nothing_and_loosens_nothing_tries_nobody() {
+    let mut scheduler = overbooked();
+    let seated = scheduler.schedule.list(40..41).swap_remove(0).id;
+    let waiting = scheduler.schedule.waiting().swap_remove(0).id;
+    let requests: [Request; _] = [
+        Reschedule::new(&seated).note("by the window").into(),
+        Reschedule::new(&waiting).note("will call back").into(),
+        Request::pin(&seated),
+        Adjustment::new().retention(10).into(),
+        Request::advance(1),
+        Request::purge(1),
+    ];
+    for request in requests {
+        let (answer, steps) = counted(&mut scheduler, request.clone());
+        assert_eq!((answer.is_ok(), steps), (true, 0), "{request:?}");
+    }
+    assert!(counted(&mut scheduler, Request::unpin(&seated)).1 > 0);
+}
+
+#[test]
+fn whoever_fits_a_freed_seat_gets_it_however_many_searches_come_first() {
+    let mut scheduler = overbooked();
+    let mut promoted = 0;
+    for appointment in scheduler.schedule.list(..).into_iter().step_by(40) {
+        promoted += scheduler.submit(Request::cancel(appointment.id)).unwrap().promoted.len();
+        assert_ne!(marks(&scheduler), [], "the budget has reached everyone");
+        let view = View::new(&scheduler.schedule);
+        for (_, entry) in
+            scheduler.schedule.entries().filter(|(_, entry)| entry.assignment().is_none())
+        {
+            assert_eq!(view.free_seat(&view.newcomer(&entry.terms)), None);
+        }
+    }
+    assert!(promoted > 0);
+}
+
+#[test]
+fn those_whom_the_budget_skipped_are_searched_for_first_next_time() {
+    let mut scheduler = overbooked();
+    let mut oldest = marks(&scheduler);
+    assert!(!oldest.is_empty());
+    for _ in 0..oldest.len().div_ceil((Budget::REQUEST.0 / Budget::LEAST_SHARE.0) as usize) {
+        scheduler.submit(Request::reopen(crate::Resources::All, ..)).unwrap();
+    }
+    let now = marks(&scheduler);
+    oldest.retain(|mark| now.contains(mark));
+    assert_eq!(oldest, []);
+    scheduler.check().unwrap();
+}
+
+#[test]
+fn resources_that_nobody_involved_can_use_change_neither_the_steps_nor_the_answer() {
+    let [without, with] = [0, 300].map(|unusable| {
+        let mut scheduler = Scheduler::new(Settings::numbered(10)).unwrap();
+        // One spare resource in both, so that the ten are never all that there is.
+        for name in (0..=unusable).map(|number| format!("other {number}")) {
+            scheduler.submit(Request::add_resource(&name)).unwrap();
+            for slot in 0..24 {
+                scheduler
+                    .submit(Booking::new(format!("{name} {slot}"), 0..24).resources([&name]))
+                    .unwrap();
+            }
+        }
+        let outcome = |booking| {
+            let (answer, steps) = counted(&mut scheduler, booking);
+            (answer.map(|receipt| (receipt.placed, receipt.moves)), steps)
+        };
+        bookings(24).take(80).map(outcome).collect::<Vec<_>>()
+    });
+    assert!(without.iter().any(|(answer, steps)| answer.is_err() && *steps > 1_000));
+    assert_eq!(without, with);
+}
+
+#[test]
+fn a_refusal_under_a_limit_of_no_moves_takes_a_part_of_the_budget() {
+    let scheduler = overbooked();
+    let mut reasons = Vec::new();
+    for booking in bookings(80).take(40) {
+        let booking = Booking { id: "new".into(), ..booking.max_moves(0) };
+        if let (Err(refusal), steps) = counted(&mut scheduler.clone(), booking) {
+            assert!(steps <= Budget::REQUEST.0 / 8 + 1, "{steps}");
+            reasons.push(refusal.reason);
+        }
+    }
+    assert!(reasons.contains(&Reason::GaveUp));
+}
+
+#[test]
+fn a_window_that_is_given_a_thousand_times_costs_what_one_does() {
+    let scheduler = overbooked();
+    let [once, often] = [1, 1_000].map(|times| {
+        let windows: crate::Windows = std::iter::repeat_n(30..42, times).collect();
+        counted(&mut scheduler.clone(), Booking::new("new", windows).length(4))
+    });
+    assert!(once.1 > 1_000);
+    assert_eq!(once, often);
+}
+
+#[test]
+fn a_waiter_watches_only_the_resources_that_could_help() {
+    let watched = |sitter_accepts: &[&str]| {
+        let mut scheduler = Scheduler::new(Settings::new(["ana", "ben", "cleo"])).unwrap();
+        let booking = |id, only: &[&str]| Booking::new(id, 0..3).length(3).resources(only);
+        scheduler.submit(booking("b", &["ben"])).unwrap();
+        scheduler.submit(booking("a", sitter_accepts)).unwrap();
+        scheduler.submit(booking("w", &["ana"]).wait(true)).unwrap();
+        let (_, waiter) = scheduler.schedule().find("w").unwrap();
+        waiter.status.wait().unwrap().watch.resources.len()
+    };
+    assert_eq!((watched(&["ana"]), watched(&["ana", "ben"])), (1, 2));
+}

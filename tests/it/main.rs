@@ -13,6 +13,7 @@ mod directory;
 mod exports;
 #[cfg(feature = "formats")]
 mod files;
+mod layers;
 mod limits;
 mod locations;
 mod oracle;
