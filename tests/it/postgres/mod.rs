@@ -11,6 +11,7 @@ mod replication;
 mod server;
 mod tables;
 mod tls;
+mod upgrade;
 
 use std::sync::LazyLock;
 use std::sync::atomic::{AtomicUsize, Ordering};
