@@ -8,7 +8,9 @@ mod commits;
 mod corners;
 mod floor;
 mod machine;
+mod processes;
 mod queries;
+mod reads;
 mod report;
 mod scale;
 mod sqlite;
@@ -22,8 +24,10 @@ const SECTIONS: &[(&str, Section)] = &[
     ("commits", commits::single),
     ("batches", commits::batches),
     ("threads", commits::threads),
+    ("processes", processes::run),
     ("apply", command_line::run),
     ("queries", queries::run),
+    ("reads", reads::run),
     ("scale", scale::sizes),
     ("huge", scale::huge),
     ("policies", scale::policies),
@@ -38,6 +42,9 @@ fn main() -> Outcome {
     if let [task, path] = arguments.as_slice()
         && let Some(result) = upkeep::child(task, path.as_ref())
     {
+        return result;
+    }
+    if let Some(result) = processes::child(&arguments) {
         return result;
     }
     // `cargo test --benches` runs this too, without the flag.

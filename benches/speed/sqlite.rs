@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 use std::path::Path;
+use std::time::Duration;
 
 use rusqlite::{Connection, Row, TransactionBehavior, params};
 
@@ -14,13 +15,21 @@ pub struct Bookings(Connection);
 pub type Booked = (String, i64, i64, i64, i64);
 
 impl Bookings {
-    pub fn create(directory: &Path) -> Outcome<Bookings> {
+    pub fn open(directory: &Path) -> Outcome<Bookings> {
         let connection = Connection::open(directory.join("bookings.sqlite"))?;
+        connection.busy_timeout(Duration::from_secs(60))?;
         connection.execute_batch(
             "PRAGMA journal_mode = WAL;
              PRAGMA synchronous = FULL;
-             PRAGMA cache_size = -262144;
-             CREATE TABLE bookings (
+             PRAGMA cache_size = -262144;",
+        )?;
+        Ok(Bookings(connection))
+    }
+
+    pub fn create(directory: &Path) -> Outcome<Bookings> {
+        let Bookings(connection) = Bookings::open(directory)?;
+        connection.execute_batch(
+            "CREATE TABLE bookings (
                  start INTEGER NOT NULL, resource INTEGER NOT NULL, id TEXT NOT NULL UNIQUE,
                  free_from INTEGER NOT NULL, free_to INTEGER NOT NULL,
                  PRIMARY KEY (start, resource)
