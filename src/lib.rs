@@ -79,7 +79,7 @@
 //! | To | See |
 //! |---|---|
 //! | Batch requests, commit all or nothing, back up | [`Database`] |
-//! | Read beside a writer in another process | [`Options`] |
+//! | Write or read from several processes | [`Options`] |
 //! | Schedule in memory, with no I/O at all | [`Scheduler`] |
 //! | Look at the scheduler of "Reallocation Problems in Scheduling" | [`reservations`] |
 //!

@@ -115,7 +115,11 @@ impl Engine {
             News::Reload(contents) if contents.id != self.id => {
                 Err(Error::damaged(location, "another database has taken this one's place"))
             }
-            News::Reload(contents) => Ok(recovery::recover(contents)?.0),
+            News::Reload(contents) => {
+                // At once, or a commit that is overtaken would have to load it again.
+                self.published.publish(recovery::recover(contents)?.0);
+                Ok(self.published.overlay())
+            }
         }
     }
 

@@ -48,8 +48,8 @@ impl Location {
         match &self.0 {
             Place::Directory(path) => {
                 let permissions = match original.and_then(Location::directory) {
+                    _ if options.private => Permissions::Private,
                     Some(original) => DirectoryStore::permissions(original),
-                    None if options.private => Permissions::Private,
                     None => Permissions::Usual,
                 };
                 let patience = if options.shared { options.turn_timeout } else { Duration::ZERO };

@@ -107,7 +107,7 @@ pub(crate) enum Appended {
 pub(crate) enum News {
     /// The frames that follow, the first of which may begin with records already seen.
     Frames(Vec<Frame>),
-    /// The log no longer reaches back that far: start over from this.
+    /// The log no longer reaches back that far: start over from this, all of which is durable.
     Reload(Contents),
 }
 

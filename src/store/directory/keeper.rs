@@ -3,11 +3,16 @@
 //! redb knows of no other process. So the file is used only under the snapshot lock, and is opened
 //! afresh if it has changed. The lock is not needed while nobody else can change the file: for the
 //! sole writer, and for any writer while it is saving.
+//!
+//! A read need not wait for another handle's save either. redb overwrites nothing of one commit
+//! before the next is complete, and a block that has been overwritten fails its checksum here. So
+//! the file as it was last opened gives either a true answer for that moment, or an error.
 
 use parking_lot::{RwLock, RwLockReadGuard, RwLockWriteGuard};
 
 use super::locks;
 use crate::Error;
+use crate::model::Seq;
 use crate::store::disk::{Folder, Mode};
 use crate::store::snapshot::SnapshotFile;
 
@@ -29,15 +34,28 @@ impl Keeper {
         Keeper { folder: folder.clone(), mode, state }
     }
 
+    /// Lets `read` use a snapshot that includes at least record `needed`.
     pub fn read<T>(
         &self,
-        read: impl FnOnce(&SnapshotFile) -> Result<T, Error>,
+        needed: Seq,
+        mut read: impl FnMut(&SnapshotFile) -> Result<T, Error>,
     ) -> Result<T, Error> {
         if let State { file, is_ours: true } = &*self.state.read() {
             return read(file);
         }
-        let _lock = locks::read_snapshot(&self.folder)?;
-        read(&self.current()?.file)
+        let mut lock = locks::try_read_snapshot(&self.folder)?;
+        if lock.is_none() {
+            if let State { file, .. } = &*self.state.read()
+                && file.summary().is_ok_and(|summary| summary.seq >= needed)
+                && let Ok(answer) = read(file)
+            {
+                return Ok(answer);
+            }
+            lock = locks::read_snapshot(&self.folder)?;
+        }
+        let answer = read(&self.current()?.file);
+        drop(lock);
+        answer
     }
 
     /// Lets `change` save to the file or replace it. This handle can go on reading meanwhile.

@@ -58,3 +58,9 @@ pub(super) fn change_snapshot(folder: &Folder) -> Result<File, Error> {
 pub(super) fn read_snapshot(folder: &Folder) -> Result<Option<File>, Error> {
     folder.find(SNAPSHOT, Mode::Read)?.map(|file| file.locked(Lock::Shared)).transpose()
 }
+
+/// Like [`read_snapshot`], but gives `None` where that would wait.
+pub(super) fn try_read_snapshot(folder: &Folder) -> Result<Option<File>, Error> {
+    let Some(mut file) = folder.find(SNAPSHOT, Mode::Read)? else { return Ok(None) };
+    Ok(file.try_lock(Lock::Shared)?.then_some(file))
+}

@@ -80,7 +80,7 @@ impl Reader {
             self.catch_up()?;
         }
         history::read(&self.recent, first, count, |wanted| {
-            self.read_snapshot(|snapshot| snapshot.history(wanted))
+            self.read_snapshot(|snapshot| snapshot.history(wanted.clone()))
         })
     }
 
@@ -146,9 +146,11 @@ impl Reader {
 
     fn read_snapshot<T: Default>(
         &self,
-        read: impl FnOnce(&SnapshotFile) -> Result<T, Error>,
+        read: impl FnMut(&SnapshotFile) -> Result<T, Error>,
     ) -> Result<T, Error> {
-        self.snapshot.as_ref().map_or_else(|| Ok(T::default()), |snapshot| snapshot.read(read))
+        let Some(snapshot) = &self.snapshot else { return Ok(T::default()) };
+        let floor = self.recent.lock().floor();
+        snapshot.read(floor, read)
     }
 }
 

@@ -66,7 +66,9 @@ pub(super) fn compact(reader: &Reader, snapshot: Snapshot<'_>, start: Link) -> R
             }
         });
         let summary = Summary { id: previous.id, seq, expired, durable: seq, start };
-        SnapshotFile::create(folder.replace(REPLACEMENT)?, summary, pages, history)?;
+        // If it has filled the disk, it must not stay.
+        SnapshotFile::create(folder.replace(REPLACEMENT)?, summary, pages, history)
+            .inspect_err(|_| drop(folder.remove(REPLACEMENT)))?;
         folder.rename(REPLACEMENT, snapshot::NAME)?;
         prune(folder, start)?;
         folder.sync(Purpose::Erasure)

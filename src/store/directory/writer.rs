@@ -140,7 +140,7 @@ impl Writer {
             return Ok(());
         }
         reader.catch_up()?;
-        let recorded = reader.snapshot()?.read(SnapshotFile::summary)?.durable;
+        let recorded = reader.snapshot()?.read(Seq(0), SnapshotFile::summary)?.durable;
         if reader.needs_upgrade()? || recorded >= reader.last() {
             return Ok(());
         }

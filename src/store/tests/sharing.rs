@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use super::*;
 use crate::store::disk::{Lock, Mode};
-use crate::store::{Appended, News};
+use crate::store::{Appended, News, Page};
 
 /// A writer that is ever kept waiting fails.
 const IMPATIENT: Access = Access::Share(Duration::ZERO);
@@ -190,6 +190,35 @@ fn a_snapshot_never_replaces_a_later_one() {
     team.model.save(&team.stores[1], team.model.answered, Seq(0)).unwrap();
     behind.save(&team.stores[0], behind.answered, Seq(0)).unwrap();
     Run::recover(team.disk.crashed(), &team.model).unwrap();
+}
+
+#[test]
+fn keys_and_records_are_found_while_another_handle_saves() {
+    let Team { stores, mut model, .. } = Team::new(0, None);
+    for _ in 0..6 {
+        // More than redb's cache holds, so that the file itself is read.
+        model.append_sized(&stores[0], &[60_000; 80]).unwrap();
+        let (seq, contents) = (model.answered, stores[1].read_back().unwrap());
+        model.check(&stores[1], &contents).unwrap();
+        // On the saving thread, a read that waited for the save would never return.
+        let look = iter::from_fn(|| model.check(&stores[1], &contents).map(|_| None).unwrap());
+        let pages = &mut model.pages(seq).into_iter().chain(look);
+        let emptied =
+            model.pages(contents.seq).into_iter().map(|page| Page { bytes: vec![], ..page });
+        stores[0]
+            .save(Snapshot { seq, expired: Seq(0), pages: &mut emptied.chain(pages) })
+            .unwrap();
+    }
+}
+
+#[test]
+fn a_failed_compaction_leaves_no_file_behind() {
+    let mut team = Team::new(0, None);
+    team.model.compact(&team.stores[0], Seq(0)).unwrap();
+    let before = team.disk.files();
+    team.disk.fail_at(team.disk.operations() + 2, Fault::Io);
+    assert!(matches!(team.model.compact(&team.stores[0], Seq(0)), Err(Error::Io { .. })));
+    assert!(team.disk.files() == before);
 }
 
 #[test]
