@@ -3,7 +3,7 @@
 use std::hint::black_box;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::thread;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use fastrand::Rng;
 use reslot::{Booking, Database, Options, Request};
@@ -30,38 +30,46 @@ pub fn run() -> Outcome {
     load(&writer, &clients)?;
     let mut crowd = Crowd { rng: Rng::with_seed(3), arrived: 0, seated: Vec::new() };
     (0..700).try_for_each(|_| crowd.arrive(&writer))?;
-    compare("the writer's own handle", &writer, &writer, &clients, &mut crowd)?;
+    let mut beside_both = |handle: &str, reader: &Database, writer: &Database| {
+        println!("{handle}");
+        compare("hard searches", reader, &clients, || crowd.arrive(writer))?;
+        let passing = || Ok(writer.batch(come_and_go()).map(drop)?);
+        compare("nothing but syncs", reader, &clients, passing)
+    };
+    beside_both("the writer's own handle", &writer, &writer)?;
     writer.close()?;
-
     let open = || Options::new().shared(true).open(&directory);
-    compare("another handle that shares the directory", &open()?, &open()?, &clients, &mut crowd)
+    beside_both("another handle that shares the directory", &open()?, &open()?)
+}
+
+fn come_and_go() -> [Request; 2] {
+    [Booking::new("passing", 2 * CROWDED.end..).into(), Request::cancel("passing")]
 }
 
 fn compare(
     label: &str,
     reader: &Database,
-    writer: &Database,
     clients: &[Client],
-    crowd: &mut Crowd,
+    mut write: impl FnMut() -> Outcome + Send,
 ) -> Outcome {
     let (mut idle, mut busy, mut rng) = (Vec::new(), Vec::new(), Rng::with_seed(4));
     let mut look_up = |samples: &mut Vec<f64>| -> Outcome {
         for _ in 0..LOOK_UPS {
             let id = clients[rng.usize(..clients.len())].id.clone();
             samples.push(seconds(|| Ok(reader.get(id).map(black_box).map(drop)?))?);
-            let began = std::time::Instant::now();
+            let began = Instant::now();
             while began.elapsed() < SPACING {}
         }
         Ok(())
     };
-    let before = (crowd.arrived, writer.read(|schedule| schedule.seq().0)?);
+    let before = reader.read(|schedule| schedule.seq().0)?;
     for _ in 0..ROUNDS {
         look_up(&mut idle)?;
         let is_done = AtomicBool::new(false);
         thread::scope(|scope| {
             let writing = scope.spawn(|| -> Outcome {
                 while !is_done.load(Relaxed) {
-                    crowd.arrive(writer)?;
+                    write()?;
                 }
                 Ok(())
             });
@@ -70,8 +78,8 @@ fn compare(
             writing.join().map_err(|_| "the writer panicked")?.and(looked)
         })?;
     }
-    let commits = writer.read(|schedule| schedule.seq().0)? - before.1;
-    println!("{label}, beside {} bookings and {commits} commits", crowd.arrived - before.0);
+    let commits = reader.read(|schedule| schedule.seq().0)? - before;
+    println!("  beside {label}, in which {commits} requests were committed");
     let idle = percentiles("idle", idle);
     at_most("times the 99th percentile when idle", percentiles("busy", busy) / idle, 3.0);
     Ok(())

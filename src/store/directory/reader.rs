@@ -65,8 +65,10 @@ impl Reader {
     }
 
     pub fn news(&self, after: Seq) -> Result<News, Error> {
-        if let Some(contents) = self.catch_up()? {
-            return Ok(News::Reload(contents));
+        match self.catch_up()? {
+            // Another thread has read some or all of them already.
+            News::Frames(frames) if frames.first().map(Frame::first) != Some(after.next()) => {}
+            news => return Ok(news),
         }
         let expired = |_| Err(Error::Expired { oldest: after });
         match history::read(&self.recent, after.next(), usize::MAX, expired) {
@@ -109,18 +111,18 @@ impl Reader {
         self.recent.lock().last()
     }
 
-    /// Reads what others have added. Gives the contents if it had to start over.
-    pub fn catch_up(&self) -> Result<Option<Contents>, Error> {
+    /// Reads what others have added. Gives that, or the contents if it had to start over.
+    pub fn catch_up(&self) -> Result<News, Error> {
         let tail =
             self.tail.as_ref().filter(|_| !self.is_sole_writer && !self.is_leading.load(SeqCst));
         // This handle may have got the turn while another thread had the tail.
         match tail.map(Mutex::lock).filter(|_| !self.is_leading.load(SeqCst)) {
             Some(mut tail) => self.follow(&mut tail, false),
-            None => Ok(None),
+            None => Ok(News::NONE),
         }
     }
 
-    fn follow(&self, tail: &mut Tail, has_turn: bool) -> Result<Option<Contents>, Error> {
+    fn follow(&self, tail: &mut Tail, has_turn: bool) -> Result<News, Error> {
         let found = match tail.follow(&self.folder, has_turn) {
             // Without the lock, a pruned segment looks like damage. Recovery tells them apart.
             Err(Error::Damaged { .. }) => {
@@ -128,7 +130,7 @@ impl Reader {
                     recover(&self.folder, tail.cursor.segment.mode, tail.cursor.last())?;
                 *tail = Tail::new(cursor, links, contents.torn_bytes);
                 *self.recent.lock() = recovery::recent(&contents);
-                return Ok(Some(contents));
+                return Ok(News::Reload(contents));
             }
             found => found?,
         };
@@ -141,7 +143,7 @@ impl Reader {
             history::forget(&self.recent, seen.min(Seq(oldest.0.saturating_sub(1))));
             tail.links.retain(|link| link.first >= oldest);
         }
-        Ok(None)
+        Ok(News::Frames(found.frames))
     }
 
     fn read_snapshot<T: Default>(

@@ -61,8 +61,8 @@ impl Writer {
         let mut log = self.log.lock();
         self.check_running()?;
         if !log.has_turn {
-            if let Some(contents) = reader.catch_up()? {
-                return Ok(News::Reload(contents));
+            if let reload @ News::Reload(_) = reader.catch_up()? {
+                return Ok(reload);
             }
             if !reader.needs_upgrade()? {
                 self.lead(&mut log, reader)?;
