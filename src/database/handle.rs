@@ -12,7 +12,7 @@ use super::engine::Engine;
 /// syncs. Calls can block, so async code should go through something like Tokio's
 /// `spawn_blocking`. The database is closed when the last clone is dropped.
 ///
-/// A request has two layers of result. The outer [`Error`] is a fault; the inner
+/// A request has two layers of result. The outer [`Error`](crate::Error) is a fault; the inner
 /// [`Refusal`](crate::Refusal) is an ordinary answer.
 ///
 /// ```
