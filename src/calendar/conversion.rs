@@ -75,6 +75,15 @@ impl Calendar {
         Ok(Length(seconds.div_ceil(self.grid.ruler.step.unsigned_abs())))
     }
 
+    /// Whether `duration` needs no rounding, or is no duration at all.
+    #[cfg(feature = "formats")]
+    pub(crate) fn is_whole_slots(&self, duration: &str) -> bool {
+        duration
+            .to_duration()
+            .ok()
+            .is_none_or(|duration| duration.as_nanos() % self.duration(1).as_nanos() == 0)
+    }
+
     /// How long `length` slots usually last.
     pub fn duration(&self, length: impl Into<Length>) -> SignedDuration {
         let slots = i64::try_from(length.into().0).unwrap_or(i64::MAX);

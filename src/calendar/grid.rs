@@ -9,7 +9,7 @@
 use jiff::Timestamp;
 use jiff::tz::TimeZone;
 
-use crate::model::{Slot, Window};
+use crate::model::{Length, Slot, Window};
 
 pub(super) const MINUTE: i64 = 60;
 pub(super) const HOUR: i64 = 60 * MINUTE;
@@ -112,6 +112,31 @@ impl Grid {
 
     pub fn slots_are_days(&self) -> bool {
         self.ruler.step == DAY
+    }
+
+    /// See [`WallClock::since_midnight`](crate::model::WallClock::since_midnight).
+    pub fn since_midnight(&self, slot: Slot) -> (Window, Length) {
+        if self.slots_are_days() {
+            return (Window::ALL, Length(slot.0));
+        }
+        let Some(run) = self.runs.get(self.runs.partition_point(|run| run.slots.to <= slot)) else {
+            return (Window::ALL.not_before(self.span.to), Length(slot.0));
+        };
+        let counted =
+            ((self.ruler.mark(slot) + run.offset).rem_euclid(DAY) / self.ruler.step) as u64;
+        let day = Window::new(
+            slot.saturating_sub(counted),
+            slot.saturating_add(self.ruler.per_day as u64 - counted),
+        );
+        // A slot that the clocks skip is in no run.
+        (
+            if run.slots.contains(slot) {
+                day.intersection(run.slots)
+            } else {
+                Window::at(slot, Length::ONE)
+            },
+            Length(counted),
+        )
     }
 
     /// When `slot` begins. Slots past the span begin when it ends.

@@ -41,7 +41,7 @@ use self::grid::Grid;
 pub use self::moment::{Moment, ToDuration, ToMoment};
 pub use self::spelling::DateOrder;
 use crate::Error;
-use crate::model::{CalendarSettings, Hours, Slot, WallClock, Window};
+use crate::model::{CalendarSettings, Hours, Length, Slot, WallClock, Window};
 
 /// Converts between civil time and the slots of one database. It is cheap to clone.
 ///
@@ -100,6 +100,10 @@ impl WallClock for Calendar {
 
     fn last_open(&self, hours: Option<&Hours>, window: Window) -> Option<Window> {
         self.grid.last_open(hours, window)
+    }
+
+    fn since_midnight(&self, slot: Slot) -> (Window, Length) {
+        self.grid.since_midnight(slot)
     }
 
     fn describe(&self, slot: Slot) -> String {

@@ -12,9 +12,9 @@ use smallvec::SmallVec;
 use super::bytes::{Decoded, Unreadable, impossible};
 use super::stored::{Stored, converted, differs, fields, read_list, variants, write_list};
 use crate::model::{
-    Action, Adjustment, Booking, CalendarSettings, Clock, Hours, Id, Length, Policy, Prefer,
-    Reschedule, Resource, Resources, Revision, Seat, Seq, Settings, Slot, Trim, Via, Window,
-    Windows,
+    Action, Adjustment, Booking, CalendarSettings, Choose, Client, Clock, Hours, Id, Length,
+    Policy, Prefer, Reschedule, Resource, Resources, Revision, Rewind, Seat, Seq, SetCapacity,
+    SetGroup, Settings, Slot, Trim, Via, Window, Windows,
 };
 use crate::reservations::{Job, JobId, Machine, PlanChanges, Trimming};
 use crate::schedule::{
@@ -37,6 +37,9 @@ variants! {
         10 => RetireResource(name),
         11 => SetHours(resources, hours),
         12 => Adjust(adjustment),
+        13 => Rewind(rewind),
+        14 => SetCapacity(change),
+        15 => SetGroup(change),
     }
     Amendment {
         0 => Close(resources, window),
@@ -45,6 +48,9 @@ variants! {
         3 => RetireResource(resource),
         4 => SetHours(resources, hours),
         5 => Adjust(adjustment),
+        6 => Rewind(stranded_until),
+        7 => SetCapacity(resources, capacity),
+        8 => SetGroup(name, members),
     }
     Term {
         0 => Windows(windows),
@@ -54,11 +60,19 @@ variants! {
         4 => Prefer(prefer),
         5 => MaxMoves(moves),
         6 => Note(note),
+        7 => Clients(clients),
+        8 => Also(lists),
+        9 => Before(slots),
+        10 => After(slots),
+        11 => Places(places),
+        12 => Step(slots),
+        13 => Offset(slots),
     }
     Status { 0 => Seated(assignment), 1 => Waiting(wait) }
     Resources { 0 => All, 1 => Only(names) }
     Policy { 0 => FewestMoves, 1 => Reservations }
     Prefer { 0 => Earliest, 1 => Latest, 2 => Spread }
+    Choose { 0 => First, 1 => LeastBusy }
     Trim { 0 => Off, 1 => Amortized, 2 => Deamortized }
     Clock { 0 => System, 1 => Manual }
     Via { 0 => Chain, 1 => Reservations }
@@ -74,6 +88,14 @@ fields! {
         6 => wait = false,
         7 => note = String::new(),
         8 => seat = None,
+        9 => seat_also = Vec::new(),
+        10 => clients = Vec::new(),
+        11 => also = Vec::new(),
+        12 => before = Length(0),
+        13 => after = Length(0),
+        14 => places = 1,
+        15 => step = Length::ONE,
+        16 => offset = Length(0),
     };
     Reschedule { id } {
         1 => revision = None,
@@ -84,8 +106,24 @@ fields! {
         6 => prefer = None,
         7 => max_moves = None,
         8 => note = None,
+        9 => clients = None,
+        10 => also = None,
+        11 => before = None,
+        12 => after = None,
+        13 => places = None,
+        14 => step = None,
+        15 => offset = None,
     };
-    Adjustment {} { 1 => prefer = None, 2 => notice = None, 3 => max_moves = None, 4 => retention = None };
+    Adjustment {} {
+        1 => prefer = None,
+        2 => notice = None,
+        3 => max_moves = None,
+        4 => retention = None,
+        5 => choose = None,
+    };
+    Rewind { to } {};
+    SetCapacity { resources, capacity } {};
+    SetGroup { group, resources } {};
     Delta {} {
         1 => now = None,
         2 => amendment = None,
@@ -99,10 +137,18 @@ fields! {
     Wait {} { 1 => lost = None, 2 => watch = Watch::default(), 3 => skipped = None };
     Watch { windows, resources } {};
     Header { progress, settings, resources, closures } { 1 => machines = None, 2 => trimming = Vec::new() };
-    Progress { seq, expired, now } {};
-    Settings { policy, prefer, trim, notice, max_moves, retention } { 1 => calendar = None } without { resources };
+    Progress { seq, expired, now } { 1 => stranded_until = Slot(0) };
+    Settings { policy, prefer, trim, notice, max_moves, retention } {
+        1 => calendar = None,
+        2 => choose = Choose::First,
+    } without { resources };
     CalendarSettings { zone, slot_minutes, shift_minutes, clock } { 1 => hours = None };
-    ResourceEntry { name } { 1 => is_retired = false, 2 => hours = None };
+    ResourceEntry { name } {
+        1 => is_retired = false,
+        2 => hours = None,
+        3 => capacity = None,
+        4 => members = None,
+    };
     PlanChanges { jobs } { 1 => trimming = Vec::new() };
     Job { window, order, interleaved, machine, slot } {};
     Trimming { exponent, odd } {};
@@ -119,6 +165,7 @@ converted! {
     Machine as u32: |machine| machine.0, |number| Ok(Machine(number));
     NonZeroU32 as u32: |count| count.get(), |count| NonZeroU32::new(count).map_or_else(|| impossible("count"), Ok);
     Id as CompactString: |id| id.0, |text| Ok(Id(text));
+    Client as CompactString: |name| name.0, |text| Ok(Client(text));
     Resource as CompactString: |name| name.0, |text| Ok(Resource(text));
     ResourceId as u16: |resource| resource.index() as u16, |index| resource(index.into());
     Window as (Slot, Length): |window| (window.from, window.length()), |(from, length)| Ok(Window::at(from, length));

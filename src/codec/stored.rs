@@ -13,6 +13,7 @@
 use std::sync::Arc;
 
 use compact_str::CompactString;
+use smallvec::SmallVec;
 
 use super::bytes::{Decoded, decode, encode, impossible};
 
@@ -113,12 +114,19 @@ pub(super) fn differs<T: PartialEq>(value: &T, default: impl FnOnce() -> T) -> b
     *value != default()
 }
 
+/// The largest number that takes one byte.
+const SMALL: u8 = 250;
+
 macro_rules! by_bincode {
     ($($type:ty),+) => {$(
         impl Stored for $type {
             #[inline]
             fn write(&self, out: &mut Vec<u8>) {
-                encode(self, out);
+                // Most numbers are small, and those are one byte as they are.
+                match u8::try_from(u64::from(*self)) {
+                    Ok(byte @ ..=SMALL) => out.push(byte),
+                    _ => encode(self, out),
+                }
             }
 
             #[inline]
@@ -198,6 +206,16 @@ impl<T: Stored> Stored for Arc<T> {
 }
 
 impl<T: Stored> Stored for Vec<T> {
+    fn write(&self, out: &mut Vec<u8>) {
+        write_list(self, out);
+    }
+
+    fn read(input: &mut &[u8]) -> Decoded<Self> {
+        read_list(input)
+    }
+}
+
+impl<T: Stored> Stored for SmallVec<[T; 1]> {
     fn write(&self, out: &mut Vec<u8>) {
         write_list(self, out);
     }

@@ -75,7 +75,11 @@ impl<'a, B: Baseline> Desk<'a, B> {
             Action::Pin(_) | Action::Unpin(_) => return Err("pins"),
             Action::Close(..) | Action::Reopen(..) => return Err("closures"),
             Action::Purge(_) => return Err("purges"),
-            Action::AddResource(_) | Action::RetireResource(_) => {
+            Action::Rewind(_) => return Err("rewinds"),
+            Action::AddResource(_)
+            | Action::RetireResource(_)
+            | Action::SetCapacity(_)
+            | Action::SetGroup(_) => {
                 return Err("a change of resources");
             }
             Action::SetHours(..) => return Err("opening hours"),
@@ -95,6 +99,11 @@ impl<'a, B: Baseline> Desk<'a, B> {
         none_of([
             (booking.length > Length::ONE, "lengths"),
             (booking.resources != Resources::All, "named resources"),
+            (!booking.clients.is_empty(), "clients"),
+            (!booking.also.is_empty(), "further resources"),
+            (booking.before.max(booking.after) > Length(0), "buffers"),
+            (booking.places > 1, "places"),
+            (booking.step > Length::ONE, "steps"),
             (booking.pinned, "pins"),
             (booking.max_moves.is_some(), "a limit on moves"),
             (booking.wait, "a waiting list"),

@@ -16,7 +16,7 @@ pub enum Field {
     Id,
     /// Where a window begins.
     From,
-    /// Where a window ends, or the time for `advance` and `purge`.
+    /// Where a window ends, or the time for `advance`, `rewind` and `purge`.
     To,
     /// Several windows: `[[0,4],[10,12]]` or `0..4,10..12`.
     Windows,
@@ -50,6 +50,29 @@ pub enum Field {
     Notice,
     /// The retention, for `adjust`.
     Retention,
+    /// Who attends: `["pat","class 7b"]` or `pat,class 7b`; `none` for nobody.
+    Clients,
+    /// The lists of further resources: `[["room1","room2"],["scanner"]]` or `room1,room2+scanner`;
+    /// `none` for no list.
+    Also,
+    /// With `resource` and `start`, the further resources of the seat to take.
+    SeatAlso,
+    /// The buffer before an appointment.
+    Before,
+    /// The buffer after it.
+    After,
+    /// How much of its main resource's capacity it takes.
+    Places,
+    /// The distance between the starts that it may take.
+    Step,
+    /// The offset of those starts.
+    Offset,
+    /// The places of each resource, for `set-capacity`.
+    Capacity,
+    /// The name of the group, for `set-group`.
+    Group,
+    /// The choice among free resources, for `adjust`.
+    Choose,
 }
 
 named!(Field {
@@ -73,6 +96,17 @@ named!(Field {
     Hours => "hours",
     Notice => "notice",
     Retention => "retention",
+    Clients => "clients",
+    Also => "also",
+    SeatAlso => "seat_also",
+    Before => "before",
+    After => "after",
+    Places => "places",
+    Step => "step",
+    Offset => "offset",
+    Capacity => "capacity",
+    Group => "group",
+    Choose => "choose",
 });
 
 impl Field {
@@ -89,7 +123,15 @@ impl Field {
 
     /// Whether the field holds the user's own text, in which spaces matter.
     pub(super) fn is_text(self) -> bool {
-        matches!(self, Field::Id | Field::Note | Field::Key | Field::Resource)
+        matches!(self, Field::Id | Field::Note | Field::Key | Field::Resource | Field::Group)
+    }
+
+    /// Whether JSON may give the field as an array.
+    pub(super) fn is_list(self) -> bool {
+        matches!(
+            self,
+            Field::Windows | Field::Resources | Field::Clients | Field::Also | Field::SeatAlso
+        )
     }
 
     /// Says that `error` is about this field.

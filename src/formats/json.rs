@@ -7,8 +7,8 @@ use serde::ser::{Serialize, SerializeMap, Serializer};
 use super::Timebase;
 use super::timebase::Time;
 use crate::model::{
-    Answer, Appointment, Id, Move, Op, Opening, Placement, Reason, Receipt, Refusal, Resource,
-    Resources, Seat, Slot, Window,
+    Answer, Appointment, Bottleneck, Id, Length, Move, Op, Opening, Placement, Reason, Receipt,
+    Refusal, Resource, Resources, Seat, Slot, Window,
 };
 
 /// Writes one JSON object a line. It makes many small writes, so give it a buffered writer.
@@ -59,6 +59,19 @@ impl<'a> Json<'a> {
         Time(self.0, slot)
     }
 
+    /// Writes a number of slots, or with a calendar a duration.
+    fn length<M: SerializeMap>(
+        self,
+        map: &mut M,
+        key: &str,
+        length: Length,
+    ) -> Result<(), M::Error> {
+        match self.0.calendar() {
+            Some(_) => map.serialize_entry(key, &self.0.show_length(length)),
+            None => map.serialize_entry(key, &length.0),
+        }
+    }
+
     pub(super) fn windows(self, windows: &[Window]) -> Vec<[Time<'a>; 2]> {
         windows.iter().map(|window| [self.time(window.from), self.time(window.to)]).collect()
     }
@@ -73,6 +86,11 @@ fn line(mut out: impl Write, value: impl Serialize) -> io::Result<()> {
 pub(super) fn names(resources: &Resources) -> Option<Vec<&str>> {
     let Resources::Only(names) = resources else { return None };
     Some(names.iter().map(Resource::as_str).collect())
+}
+
+/// Lists of further resources, each as its names or as `"*"`.
+pub(super) fn lists(lists: &[Resources]) -> serde_json::Value {
+    lists.iter().map(|list| names(list).map_or("*".into(), serde_json::Value::from)).collect()
 }
 
 /// Something that appears as a JSON object.
@@ -105,6 +123,19 @@ fn optional<M: SerializeMap>(
     value.map_or(Ok(()), |value| map.serialize_entry(key, &value))
 }
 
+/// Writes the entry only if there are any names.
+fn listed<M: SerializeMap>(
+    map: &mut M,
+    key: &str,
+    names: &[impl AsRef<str>],
+) -> Result<(), M::Error> {
+    optional(
+        map,
+        key,
+        (!names.is_empty()).then(|| names.iter().map(AsRef::as_ref).collect::<Vec<&str>>()),
+    )
+}
+
 impl Object for Receipt {
     fn entries<M: SerializeMap>(&self, json: Json<'_>, map: &mut M) -> Result<(), M::Error> {
         map.serialize_entry("status", "ok")?;
@@ -113,10 +144,21 @@ impl Object for Receipt {
         optional(map, "id", self.id.as_ref().map(Id::as_str))?;
         optional(map, "via", self.via.map(|via| via.name()))?;
         if matches!(self.op, Op::Book | Op::Reschedule | Op::Pin | Op::Unpin) {
-            map.serialize_entry("placed", &self.placed.as_ref().map(|seat| Shown(json, seat)))?;
+            map.serialize_entry(
+                "placed",
+                &self
+                    .placed
+                    .as_ref()
+                    .map(|seat| (seat, &self.also[..]))
+                    .as_ref()
+                    .map(|seat| Shown(json, seat)),
+            )?;
         }
         map.serialize_entry("moves", &Shown(json, &self.moves[..]))?;
-        let unseats = matches!(self.op, Op::Close | Op::RetireResource | Op::SetHours);
+        let unseats = matches!(
+            self.op,
+            Op::Close | Op::RetireResource | Op::SetHours | Op::SetCapacity | Op::SetGroup
+        );
         if unseats || !self.unplaced.is_empty() {
             let ids: Vec<_> = self.unplaced.iter().map(|it| it.id.as_str()).collect();
             map.serialize_entry("unplaced", &ids)?;
@@ -137,7 +179,7 @@ struct Refused<'a> {
 
 impl Object for Refused<'_> {
     fn entries<M: SerializeMap>(&self, json: Json<'_>, map: &mut M) -> Result<(), M::Error> {
-        let Refusal { reason, message, alternatives } = self.refusal;
+        let Refusal { reason, message, alternatives, alternatives_also, bottleneck } = self.refusal;
         map.serialize_entry("status", "refused")?;
         map.serialize_entry("op", self.op.name())?;
         optional(map, "id", self.id.map(Id::as_str))?;
@@ -151,7 +193,14 @@ impl Object for Refused<'_> {
             Reason::Stale { current } => map.serialize_entry("revision", &current.0)?,
             _ => {}
         }
-        let offered = (!alternatives.is_empty()).then_some(Shown(json, &alternatives[..]));
+        match bottleneck {
+            Some(Bottleneck::Resources(resources)) => listed(map, "resources", resources)?,
+            Some(Bottleneck::Clients(clients)) => listed(map, "clients", clients)?,
+            None => {}
+        }
+        let also = alternatives_also.iter().map(Vec::as_slice).chain(std::iter::repeat(&[][..]));
+        let seats: Vec<_> = alternatives.iter().zip(also).collect();
+        let offered = (!seats.is_empty()).then_some(Shown(json, &seats[..]));
         optional(map, "alternatives", offered)
     }
 }
@@ -165,22 +214,34 @@ impl Object for Appointment {
         map.serialize_entry("revision", &self.revision.0)?;
         map.serialize_entry("waiting", &self.seat.is_none())?;
         map.serialize_entry("pinned", &self.pinned)?;
-        match json.0.calendar() {
-            Some(_) => map.serialize_entry("length", &json.0.show_length(self.length))?,
-            None => map.serialize_entry("length", &self.length.0)?,
-        }
+        json.length(map, "length", self.length)?;
         map.serialize_entry("windows", &json.windows(&self.windows))?;
         optional(map, "resources", names(&self.resources))?;
         optional(map, "prefer", self.prefer.map(|prefer| prefer.name()))?;
         optional(map, "max_moves", self.max_moves)?;
         optional(map, "note", (!self.note.is_empty()).then_some(&self.note))?;
-        optional(map, "lost_seat", self.lost_seat.as_ref().map(|seat| Shown(json, seat)))
+        listed(map, "also", if self.seat.is_some() { &self.also[..] } else { &[] })?;
+        optional(map, "also_from", (!self.also_from.is_empty()).then(|| lists(&self.also_from)))?;
+        listed(map, "clients", &self.clients)?;
+        optional(map, "places", (self.places != 1).then_some(self.places))?;
+        for (key, length, usual) in [
+            ("before", self.before, 0),
+            ("after", self.after, 0),
+            ("step", self.step, 1),
+            ("offset", self.offset, 0),
+        ] {
+            if length.0 != usual {
+                json.length(map, key, length)?;
+            }
+        }
+        let lost = self.lost_seat.as_ref().map(|seat| (seat, &self.also[..]));
+        optional(map, "lost_seat", lost.as_ref().map(|seat| Shown(json, seat)))
     }
 }
 
 impl Object for Opening {
     fn entries<M: SerializeMap>(&self, json: Json<'_>, map: &mut M) -> Result<(), M::Error> {
-        self.seat.entries(json, map)?;
+        (&self.seat, &self.also[..]).entries(json, map)?;
         map.serialize_entry("moves", &self.moves)
     }
 }
@@ -188,22 +249,25 @@ impl Object for Opening {
 impl Object for Move {
     fn entries<M: SerializeMap>(&self, json: Json<'_>, map: &mut M) -> Result<(), M::Error> {
         map.serialize_entry("id", self.id.as_str())?;
-        map.serialize_entry("from", &Shown(json, &self.from))?;
-        map.serialize_entry("to", &Shown(json, &self.to))
+        map.serialize_entry("from", &Shown(json, &(&self.from, &self.from_also[..])))?;
+        map.serialize_entry("to", &Shown(json, &(&self.to, &self.to_also[..])))
     }
 }
 
 impl Object for Placement {
     fn entries<M: SerializeMap>(&self, json: Json<'_>, map: &mut M) -> Result<(), M::Error> {
         map.serialize_entry("id", self.id.as_str())?;
-        map.serialize_entry("placed", &Shown(json, &self.seat))
+        map.serialize_entry("placed", &Shown(json, &(&self.seat, &self.also[..])))
     }
 }
 
-impl Object for Seat {
+/// A seat, with its further resources.
+impl Object for (&Seat, &[Resource]) {
     fn entries<M: SerializeMap>(&self, json: Json<'_>, map: &mut M) -> Result<(), M::Error> {
-        map.serialize_entry("resource", self.resource.as_str())?;
-        map.serialize_entry("start", &json.time(self.start))
+        let (seat, also) = self;
+        map.serialize_entry("resource", seat.resource.as_str())?;
+        map.serialize_entry("start", &json.time(seat.start))?;
+        listed(map, "also", also)
     }
 }
 

@@ -50,8 +50,7 @@ fn member<'a>(key: &RawValue, value: &'a RawValue, fields: &mut Fields<'a>) -> R
     if fields.has(field) {
         return Err(Error::Invalid(format!("`{field}` is given twice")));
     }
-    let is_list =
-        matches!(field, Field::Windows | Field::Resources) && value.get().starts_with('[');
+    let is_list = field.is_list() && value.get().starts_with('[');
     match values::scalar(value) {
         // An empty note is how a reschedule clears one.
         Some(text) if text.is_empty() && !matches!(field, Field::Note | Field::Op) => return Ok(()),

@@ -39,6 +39,14 @@ fn appointment(booking: Booking, booked: u64) -> Appointment {
         note,
         revision,
         booked,
+        clients: Vec::new(),
+        also: Vec::new(),
+        also_from: Vec::new(),
+        before: Length(0),
+        after: Length(0),
+        places: 1,
+        step: Length::ONE,
+        offset: Length(0),
     }
 }
 
@@ -52,6 +60,7 @@ fn receipt(seq: u64, op: Op) -> Receipt {
         op,
         id: None,
         placed: None,
+        also: Vec::new(),
         revision: None,
         via: None,
         cancelled: None,
@@ -74,8 +83,16 @@ fn answers_have_their_documented_shape() {
     let shown =
         |op, answer| written(|out| Json::new(&slots).answer(out, op, Some(&"d".into()), &answer));
     let (seat, revision) = (Seat::new("2", 12), Revision(1));
-    let moved = Move { id: "b".into(), from: seat.clone(), to: Seat::new("1", 13), revision };
-    let placement = vec![Placement { id: "c".into(), seat: seat.clone(), revision }];
+    let moved = Move {
+        id: "b".into(),
+        from: seat.clone(),
+        to: Seat::new("1", 13),
+        from_also: Vec::new(),
+        to_also: Vec::new(),
+        revision,
+    };
+    let placement =
+        vec![Placement { id: "c".into(), seat: seat.clone(), also: Vec::new(), revision }];
     let (id, via) = (Some("c".into()), Some(Via::Chain));
     let receipts = [
         Receipt { id, via, placed: Some(seat.clone()), moves: vec![moved], ..receipt(7, Op::Book) },

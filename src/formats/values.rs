@@ -7,7 +7,7 @@ use std::str::FromStr;
 use serde_json::value::RawValue;
 
 use crate::Error;
-use crate::model::{Resource, Resources};
+use crate::model::Resources;
 
 /// [`str::trim`], made quick for the usual cell, which has no padding.
 pub(super) fn trim(text: &str) -> &str {
@@ -90,20 +90,46 @@ pub(super) fn choice<T: Copy + Display>(
 
 /// `*`, `ana,ben` or `["ana","ben"]`.
 pub(super) fn resources(text: &str) -> Result<Resources, Error> {
-    if text == "*" {
-        return Ok(Resources::All);
-    }
+    if text == "*" { Ok(Resources::All) } else { names(text).map(Resources::Only) }
+}
+
+/// `ana,ben` or `["ana","ben"]`.
+pub(super) fn names<Name: for<'a> From<&'a str>>(text: &str) -> Result<Vec<Name>, Error> {
     if !text.starts_with('[') {
-        return Ok(items(text).collect());
+        return Ok(items(text).map(Name::from).collect());
     }
-    let names = serde_json::from_str::<Vec<&RawValue>>(text).ok().and_then(|names| {
-        names.into_iter().map(|it| Some(Resource::from(&*scalar(it)?))).collect::<Option<_>>()
-    });
-    names.map(Resources::Only).ok_or_else(|| {
+    let names = serde_json::from_str::<Vec<&RawValue>>(text).ok();
+    let names = names
+        .and_then(|names| names.into_iter().map(|name| Some(Name::from(&scalar(name)?))).collect());
+    names.ok_or_else(|| {
         Error::Invalid(format!(
             r#"{text:?} is not a list of names, such as ana,ben or ["ana","ben"]"#
         ))
     })
+}
+
+/// `room1,room2+scanner` or `[["room1","room2"],["scanner"]]`. In the latter a bare name is a list
+/// of one, and `"*"` is all.
+pub(super) fn lists(text: &str) -> Result<Vec<Resources>, Error> {
+    if !text.starts_with('[') {
+        return text.split('+').map(str::parse).collect();
+    }
+    let invalid = || {
+        Error::Invalid(format!(
+            r#"{text:?} is not lists of names, such as room1,room2+scanner or [["room1","room2"],["scanner"]]"#
+        ))
+    };
+    let list = |list: &RawValue| match scalar(list) {
+        Some(name) if name == "*" => Ok(Resources::All),
+        Some(name) => Ok([&*name].into()),
+        None if list.get().starts_with('[') => resources(list.get()),
+        None => Err(invalid()),
+    };
+    serde_json::from_str::<Vec<&RawValue>>(text)
+        .map_err(|_| invalid())?
+        .into_iter()
+        .map(list)
+        .collect()
 }
 
 /// Reads `ana,ben`, `["ana","ben"]`, or `*` for all.

@@ -1,6 +1,8 @@
 //! What queries return.
 
-use super::{Id, Length, Prefer, Resource, Resources, Revision, Seq, Slot, Window, Windows};
+use super::{
+    Client, Id, Length, Prefer, Resource, Resources, Revision, Seq, Slot, Window, Windows,
+};
 
 /// Where an appointment takes place: a resource and a start.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -46,10 +48,26 @@ pub struct Appointment {
     pub revision: Revision,
     /// The request that booked it. This is also its rank on the waiting list.
     pub booked: Seq,
+    /// Who attends.
+    pub clients: Vec<Client>,
+    /// The further resources that go with its `seat`, or while it waits with its `lost_seat`.
+    pub also: Vec<Resource>,
+    /// The lists from which it takes those.
+    pub also_from: Vec<Resources>,
+    /// For how long it holds its resources before it starts.
+    pub before: Length,
+    /// For how long it holds them after it ends.
+    pub after: Length,
+    /// How much it takes of the capacity of its main resource.
+    pub places: u32,
+    /// It starts only at `offset` plus a multiple of this.
+    pub step: Length,
+    /// See `step`.
+    pub offset: Length,
 }
 
 impl Appointment {
-    /// The slots that it occupies, or `None` while it waits.
+    /// The slots in which it takes place, without its buffers, or `None` while it waits.
     pub fn slots(&self) -> Option<Window> {
         self.seat.as_ref().map(|seat| Window::at(seat.start, self.length))
     }

@@ -1,6 +1,8 @@
 //! The two requests that say what a client wants.
 
-use super::{Id, Key, Length, Prefer, Request, Resources, Revision, Seat, Window, Windows};
+use super::{
+    Client, Id, Key, Length, Prefer, Request, Resource, Resources, Revision, Seat, Window, Windows,
+};
 
 /// A request for a new appointment.
 ///
@@ -34,6 +36,22 @@ pub struct Booking {
     pub note: String,
     /// See [`Booking::seat()`].
     pub seat: Option<Seat>,
+    /// See [`Booking::seat_also()`].
+    pub seat_also: Vec<Resource>,
+    /// See [`Booking::clients()`].
+    pub clients: Vec<Client>,
+    /// See [`Booking::also()`].
+    pub also: Vec<Resources>,
+    /// See [`Booking::before()`].
+    pub before: Length,
+    /// See [`Booking::after()`].
+    pub after: Length,
+    /// See [`Booking::places()`].
+    pub places: u32,
+    /// See [`Booking::step()`].
+    pub step: Length,
+    /// See [`Booking::offset()`].
+    pub offset: Length,
 }
 
 impl Booking {
@@ -50,6 +68,14 @@ impl Booking {
             wait: false,
             note: String::new(),
             seat: None,
+            seat_also: Vec::new(),
+            clients: Vec::new(),
+            also: Vec::new(),
+            before: Length(0),
+            after: Length(0),
+            places: 1,
+            step: Length::ONE,
+            offset: Length(0),
         }
     }
 
@@ -71,6 +97,65 @@ impl Booking {
     /// Accepts only these resources. The default is all. An unknown name is refused.
     pub fn resources(mut self, resources: impl Into<Resources>) -> Booking {
         self.resources = resources.into();
+        self
+    }
+
+    /// Says who attends. Two seated appointments that share a client never overlap, whoever is
+    /// moved. By default nobody is named.
+    pub fn clients(mut self, clients: impl IntoIterator<Item: Into<Client>>) -> Booking {
+        self.clients = clients.into_iter().map(Into::into).collect();
+        self
+    }
+
+    /// Takes one more resource, from these, for the same time. Call it once for each further
+    /// resource. All of an appointment's resources differ.
+    ///
+    /// ```
+    /// # use reslot::Booking;
+    /// // A surgeon, either room, and the scanner.
+    /// let operation = Booking::new("hip", 8..16).resources(["ana", "ben"]);
+    /// let operation = operation.also(["room 1", "room 2"]).also("scanner");
+    /// assert_eq!(operation.also.len(), 2);
+    /// ```
+    pub fn also(mut self, resources: impl Into<Resources>) -> Booking {
+        self.also.push(resources.into());
+        self
+    }
+
+    /// Holds its resources, but not its clients, for this long before it starts. The default is 0.
+    ///
+    /// Such a buffer may lie outside the windows, the opening hours and the present, but not in a
+    /// closure. It never overlaps another appointment's buffer.
+    pub fn before(mut self, before: impl Into<Length>) -> Booking {
+        self.before = before.into();
+        self
+    }
+
+    /// Like [`Booking::before()`], for the time after it ends.
+    pub fn after(mut self, after: impl Into<Length>) -> Booking {
+        self.after = after.into();
+        self
+    }
+
+    /// Takes this much of the [capacity](Request::set_capacity) of its main resource. The default
+    /// is 1, and that is what it takes of any further resource.
+    pub fn places(mut self, places: u32) -> Booking {
+        self.places = places;
+        self
+    }
+
+    /// Starts only at [`Booking::offset()`] plus a multiple of this. The default is 1.
+    ///
+    /// Slots that are parts of a day are counted from each local midnight, on the wall clock, and
+    /// the step may then be a day at most. Others are counted from slot 0.
+    pub fn step(mut self, step: impl Into<Length>) -> Booking {
+        self.step = step.into();
+        self
+    }
+
+    /// Shifts the starts that [`Booking::step()`] allows. The default is 0.
+    pub fn offset(mut self, offset: impl Into<Length>) -> Booking {
+        self.offset = offset.into();
         self
     }
 
@@ -118,6 +203,13 @@ impl Booking {
         self
     }
 
+    /// The further resources to take with [`Booking::seat()`], one for each of the
+    /// [lists](Booking::also()). By default any that are free will do.
+    pub fn seat_also(mut self, resources: impl IntoIterator<Item: Into<Resource>>) -> Booking {
+        self.seat_also = resources.into_iter().map(Into::into).collect();
+        self
+    }
+
     /// Finishes the request with a retry key; see [`Request::key()`].
     pub fn key(self, key: impl Into<Key>) -> Request {
         Request::from(self).key(key)
@@ -149,6 +241,20 @@ pub struct Reschedule {
     pub max_moves: Option<u32>,
     /// The new note.
     pub note: Option<String>,
+    /// Who attends from now on.
+    pub clients: Option<Vec<Client>>,
+    /// The new lists of further resources. With an empty one it takes no further resource.
+    pub also: Option<Vec<Resources>>,
+    /// The new buffer before it.
+    pub before: Option<Length>,
+    /// The new buffer after it.
+    pub after: Option<Length>,
+    /// The new number of places.
+    pub places: Option<u32>,
+    /// The new step between the starts that it may take.
+    pub step: Option<Length>,
+    /// The new offset of those starts.
+    pub offset: Option<Length>,
 }
 
 impl Reschedule {
@@ -164,6 +270,13 @@ impl Reschedule {
             prefer: None,
             max_moves: None,
             note: None,
+            clients: None,
+            also: None,
+            before: None,
+            after: None,
+            places: None,
+            step: None,
+            offset: None,
         }
     }
 
@@ -189,6 +302,54 @@ impl Reschedule {
     /// Replaces [`Booking::resources()`].
     pub fn resources(mut self, resources: impl Into<Resources>) -> Reschedule {
         self.resources = Some(resources.into());
+        self
+    }
+
+    /// Replaces [`Booking::clients()`].
+    pub fn clients(mut self, clients: impl IntoIterator<Item: Into<Client>>) -> Reschedule {
+        self.clients = Some(clients.into_iter().map(Into::into).collect());
+        self
+    }
+
+    /// Replaces all that [`Booking::also()`] has said. Call it once for each further resource.
+    pub fn also(mut self, resources: impl Into<Resources>) -> Reschedule {
+        self.also.get_or_insert_default().push(resources.into());
+        self
+    }
+
+    /// Replaces [`Booking::before()`].
+    pub fn before(mut self, before: impl Into<Length>) -> Reschedule {
+        self.before = Some(before.into());
+        self
+    }
+
+    /// Replaces [`Booking::after()`].
+    pub fn after(mut self, after: impl Into<Length>) -> Reschedule {
+        self.after = Some(after.into());
+        self
+    }
+
+    /// Replaces [`Booking::places()`].
+    pub fn places(mut self, places: u32) -> Reschedule {
+        self.places = Some(places);
+        self
+    }
+
+    /// Replaces [`Booking::step()`].
+    pub fn step(mut self, step: impl Into<Length>) -> Reschedule {
+        self.step = Some(step.into());
+        self
+    }
+
+    /// Replaces [`Booking::offset()`].
+    pub fn offset(mut self, offset: impl Into<Length>) -> Reschedule {
+        self.offset = Some(offset.into());
+        self
+    }
+
+    /// Takes no further resource any more.
+    pub fn without_also(mut self) -> Reschedule {
+        self.also = Some(Vec::new());
         self
     }
 

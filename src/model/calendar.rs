@@ -6,7 +6,7 @@
 use std::fmt;
 use std::ops::Range;
 
-use super::{Slot, Window, named};
+use super::{Length, Slot, Window, named};
 
 /// The time zone, slot length, opening hours and clock of a calendar database.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -66,6 +66,10 @@ pub(crate) trait WallClock: fmt::Debug + Send + Sync {
 
     /// The mirror image of [`WallClock::first_open`].
     fn last_open(&self, hours: Option<&Hours>, window: Window) -> Option<Window>;
+
+    /// The slots around `slot` that the wall clock counts evenly from one midnight, and how many it
+    /// has counted at `slot`. Slots that are days are all counted from slot 0.
+    fn since_midnight(&self, slot: Slot) -> (Window, Length);
 
     /// The local time at which `slot` begins, for a message.
     fn describe(&self, slot: Slot) -> String;

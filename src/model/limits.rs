@@ -1,7 +1,7 @@
 //! Every limit on what a database accepts. A request past one is refused at once, with
 //! [`Reason::OverLimit`](crate::Reason::OverLimit).
 
-/// Bytes in an appointment's id, a resource's name or a retry key.
+/// Bytes in an appointment's id, a retry key, or the name of a resource, a group or a client.
 pub const NAME_BYTES: usize = 255;
 
 /// Bytes in a note.
@@ -10,11 +10,20 @@ pub const NOTE_BYTES: usize = 16 * 1024;
 /// Windows in one booking.
 pub const WINDOWS: usize = 1_000;
 
-/// Resources in one database, retired ones included.
+/// Resources in one database, retired ones and groups included.
 pub const RESOURCES: usize = 65_535;
 
-/// Slots in one appointment.
+/// Slots in one appointment, in each of its buffers, and in its step and its offset.
 pub const LENGTH: u64 = 100_000_000;
+
+/// Clients of one appointment.
+pub const CLIENTS: usize = 1_000;
+
+/// Further resources of one appointment, beside its main one.
+pub const ALSO: usize = 7;
+
+/// Places in a resource's capacity, and so in one appointment.
+pub const PLACES: u32 = 1_000_000;
 
 /// Appointments in one database, waiting ones included.
 pub const APPOINTMENTS: usize = 2_000_000_000;

@@ -21,13 +21,13 @@ pub use appointment::{Appointment, Seat};
 pub use booking::{Booking, Reschedule};
 pub use calendar::{CalendarSettings, Clock, Hours};
 pub(crate) use calendar::{WallClock, Wording};
-pub use names::{DatabaseId, Id, Key, Resource, Resources};
+pub use names::{Client, DatabaseId, Id, Key, Resource, Resources};
 pub use numbers::{Length, Revision, Seq, Slot};
 pub use query::{Filter, Opening, Search};
 pub use receipt::{Affected, Answer, Move, Placement, Receipt, Via};
-pub use refusal::{Aborted, Reason, Refusal};
-pub use request::{Action, Op, Request};
-pub use settings::{Adjustment, Policy, Prefer, Settings, Trim};
+pub use refusal::{Aborted, Bottleneck, Reason, Refusal};
+pub use request::{Action, Op, Request, Rewind, SetCapacity, SetGroup};
+pub use settings::{Adjustment, Choose, Policy, Prefer, Settings, Trim};
 pub(crate) use validation::at_most;
 pub use window::{Window, Windows};
 

@@ -86,8 +86,16 @@ name! {
 }
 
 name! {
-    /// A doctor, room or machine: something that serves one appointment at a time.
+    /// A doctor, room or machine: something that serves one appointment at a time, unless it has a
+    /// [capacity](crate::Request::set_capacity). In a list of resources it may also name a
+    /// [group](crate::Request::set_group).
     Resource
+}
+
+name! {
+    /// Someone who attends: a patient, a teacher or a class. Any text will do, and nobody has to be
+    /// registered.
+    Client
 }
 
 name! {

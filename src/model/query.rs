@@ -1,6 +1,6 @@
 //! Questions about a schedule.
 
-use super::{Length, Resource, Resources, Seat, Window};
+use super::{Booking, Client, Length, Resource, Resources, Seat, Window};
 
 /// Which seated appointments to list. A window converts into one, and `..` means all.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -10,17 +10,26 @@ pub struct Filter {
     pub window: Window,
     /// See [`Filter::resource()`].
     pub resource: Option<Resource>,
+    /// See [`Filter::client()`].
+    pub client: Option<Client>,
 }
 
 impl Filter {
     /// The appointments that overlap `window`, those that began before it included.
     pub fn new(window: impl Into<Window>) -> Filter {
-        Filter { window: window.into(), resource: None }
+        Filter { window: window.into(), resource: None, client: None }
     }
 
-    /// Only those on this resource. An unknown name matches nothing.
+    /// Only those that have this resource, or one of this group, as their main or as a further
+    /// one. An unknown name matches nothing.
     pub fn resource(mut self, resource: impl Into<Resource>) -> Filter {
         self.resource = Some(resource.into());
+        self
+    }
+
+    /// Only those that this client attends. They are found through an index.
+    pub fn client(mut self, client: impl Into<Client>) -> Filter {
+        self.client = Some(client.into());
         self
     }
 }
@@ -45,6 +54,20 @@ pub struct Search {
     pub max_moves: u32,
     /// See [`Search::limit()`].
     pub limit: usize,
+    /// See [`Booking::clients()`].
+    pub clients: Vec<Client>,
+    /// See [`Booking::also()`].
+    pub also: Vec<Resources>,
+    /// See [`Booking::before()`].
+    pub before: Length,
+    /// See [`Booking::after()`].
+    pub after: Length,
+    /// See [`Booking::places()`].
+    pub places: u32,
+    /// See [`Booking::step()`].
+    pub step: Length,
+    /// See [`Booking::offset()`].
+    pub offset: Length,
 }
 
 impl Search {
@@ -56,6 +79,13 @@ impl Search {
             resources: Resources::All,
             max_moves: 0,
             limit: 10_000,
+            clients: Vec::new(),
+            also: Vec::new(),
+            before: Length(0),
+            after: Length(0),
+            places: 1,
+            step: Length::ONE,
+            offset: Length(0),
         }
     }
 
@@ -71,6 +101,48 @@ impl Search {
         self
     }
 
+    /// As in [`Booking::clients()`].
+    pub fn clients(mut self, clients: impl IntoIterator<Item: Into<Client>>) -> Search {
+        self.clients = clients.into_iter().map(Into::into).collect();
+        self
+    }
+
+    /// As in [`Booking::also()`].
+    pub fn also(mut self, resources: impl Into<Resources>) -> Search {
+        self.also.push(resources.into());
+        self
+    }
+
+    /// As in [`Booking::before()`].
+    pub fn before(mut self, before: impl Into<Length>) -> Search {
+        self.before = before.into();
+        self
+    }
+
+    /// As in [`Booking::after()`].
+    pub fn after(mut self, after: impl Into<Length>) -> Search {
+        self.after = after.into();
+        self
+    }
+
+    /// As in [`Booking::places()`].
+    pub fn places(mut self, places: u32) -> Search {
+        self.places = places;
+        self
+    }
+
+    /// As in [`Booking::step()`].
+    pub fn step(mut self, step: impl Into<Length>) -> Search {
+        self.step = step.into();
+        self
+    }
+
+    /// As in [`Booking::offset()`].
+    pub fn offset(mut self, offset: impl Into<Length>) -> Search {
+        self.offset = offset.into();
+        self
+    }
+
     /// Also the starts that would move up to this many others. The default is 0; more costs one
     /// search for each start that is taken.
     pub fn max_moves(mut self, moves: u32) -> Search {
@@ -82,6 +154,26 @@ impl Search {
     pub fn limit(mut self, starts: usize) -> Search {
         self.limit = starts;
         self
+    }
+
+    /// The booking that it looks for room for.
+    pub(crate) fn booking(&self) -> Booking {
+        let Search {
+            window,
+            length,
+            resources,
+            max_moves,
+            limit: _,
+            clients,
+            also,
+            before,
+            after,
+            places,
+            step,
+            offset,
+        } = self.clone();
+        let booking = Booking::new("", window).max_moves(max_moves);
+        Booking { length, resources, clients, also, before, after, places, step, offset, ..booking }
     }
 }
 
@@ -97,6 +189,8 @@ impl<W: Into<Window>> From<W> for Search {
 pub struct Opening {
     /// The start, and a resource that could serve it.
     pub seat: Seat,
+    /// The further resources that could serve it.
+    pub also: Vec<Resource>,
     /// How many others would move.
     pub moves: u32,
 }

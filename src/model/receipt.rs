@@ -1,6 +1,6 @@
 //! What a committed request did.
 
-use super::{Appointment, Id, Op, Refusal, Request, Revision, Seat, Seq, named};
+use super::{Appointment, Id, Op, Refusal, Request, Resource, Revision, Seat, Seq, named};
 
 /// The answer to a request: it was committed, or it was refused and changed nothing.
 ///
@@ -22,13 +22,15 @@ pub struct Receipt {
     /// Where that appointment is now: `None` if it waits or was cancelled. Unpinning can change
     /// this too, by letting it make way for someone who waits.
     pub placed: Option<Seat>,
+    /// The further resources that go with `placed`, in the order of the booking's lists.
+    pub also: Vec<Resource>,
     /// That appointment's revision now.
     pub revision: Option<Revision>,
     /// Who chose its seat, if this request gave it one.
     pub via: Option<Via>,
     /// For a cancellation, the appointment with its last seat and its final revision.
     pub cancelled: Option<Box<Appointment>>,
-    /// Those whose time or resource changed.
+    /// Those whose time changed, or any of whose resources did.
     pub moves: Vec<Move>,
     /// Those who lost a seat and now wait, each with the seat that it lost.
     pub unplaced: Vec<Placement>,
@@ -44,20 +46,45 @@ impl Receipt {
         let (op, id) = (request.op(), request.id().cloned());
         let (placed, revision, via, cancelled, moves, unplaced, promoted, purged) =
             Default::default();
-        Receipt { seq, op, id, placed, revision, via, cancelled, moves, unplaced, promoted, purged }
+        Receipt {
+            seq,
+            op,
+            id,
+            placed,
+            also: Vec::new(),
+            revision,
+            via,
+            cancelled,
+            moves,
+            unplaced,
+            promoted,
+            purged,
+        }
     }
 
     /// Everyone else to tell: those in `moves`, `unplaced` and `promoted`.
     pub fn affected(&self) -> impl Iterator<Item = Affected<'_>> {
-        let affected = |id, from, to, revision| Affected { id, from, to, revision };
-        let moves = self
-            .moves
-            .iter()
-            .map(move |it| affected(&it.id, Some(&it.from), Some(&it.to), it.revision));
+        let moves = self.moves.iter().map(|Move { id, from, to, from_also, to_also, revision }| {
+            Affected { id, from: Some(from), to: Some(to), from_also, to_also, revision: *revision }
+        });
         let unplaced =
-            self.unplaced.iter().map(move |it| affected(&it.id, Some(&it.seat), None, it.revision));
+            self.unplaced.iter().map(|Placement { id, seat, also, revision }| Affected {
+                id,
+                from: Some(seat),
+                to: None,
+                from_also: also,
+                to_also: &[],
+                revision: *revision,
+            });
         let promoted =
-            self.promoted.iter().map(move |it| affected(&it.id, None, Some(&it.seat), it.revision));
+            self.promoted.iter().map(|Placement { id, seat, also, revision }| Affected {
+                id,
+                from: None,
+                to: Some(seat),
+                from_also: &[],
+                to_also: also,
+                revision: *revision,
+            });
         moves.chain(unplaced).chain(promoted)
     }
 }
@@ -72,6 +99,10 @@ pub struct Affected<'a> {
     pub from: Option<&'a Seat>,
     /// The seat that it has, unless it waits.
     pub to: Option<&'a Seat>,
+    /// The further resources that went with `from`.
+    pub from_also: &'a [Resource],
+    /// The further resources that go with `to`.
+    pub to_also: &'a [Resource],
     /// Its revision now.
     pub revision: Revision,
 }
@@ -86,14 +117,18 @@ pub struct Move {
     pub from: Seat,
     /// Where it ended up.
     pub to: Seat,
+    /// The further resources that went with `from`.
+    pub from_also: Vec<Resource>,
+    /// The further resources that go with `to`.
+    pub to_also: Vec<Resource>,
     /// Its revision now.
     pub revision: Revision,
 }
 
 impl Move {
-    /// Whether it changed resource, which the paper calls a migration.
+    /// Whether any of its resources changed, which the paper calls a migration.
     pub fn changes_resource(&self) -> bool {
-        self.from.resource != self.to.resource
+        self.from.resource != self.to.resource || self.from_also != self.to_also
     }
 }
 
@@ -105,6 +140,8 @@ pub struct Placement {
     pub id: Id,
     /// The seat.
     pub seat: Seat,
+    /// The further resources that go with it.
+    pub also: Vec<Resource>,
     /// The appointment's revision now.
     pub revision: Revision,
 }

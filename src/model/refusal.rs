@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::{Revision, Seat, Window};
+use super::{Client, Resource, Revision, Seat, Window};
 
 /// A request that was turned down. It changed nothing and has no sequence number.
 ///
@@ -17,11 +17,31 @@ pub struct Refusal {
     /// If there was no room: the nearest seats before and after the windows that could be booked
     /// without moving anyone, nearest first.
     pub alternatives: Vec<Seat>,
+    /// For each of the `alternatives`, the further resources that would go with it.
+    pub alternatives_also: Vec<Vec<Resource>>,
+    /// If there was no room, and that is down to some of what the booking needs: to what.
+    pub bottleneck: Option<Bottleneck>,
+}
+
+/// What stands in the way of a booking.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Bottleneck {
+    /// One of its lists of resources.
+    Resources(Vec<Resource>),
+    /// These of its clients, whose other appointments are in the way.
+    Clients(Vec<Client>),
 }
 
 impl Refusal {
     pub(crate) fn new(reason: Reason, message: impl Into<String>) -> Refusal {
-        Refusal { reason, message: message.into(), alternatives: Vec::new() }
+        Refusal {
+            reason,
+            message: message.into(),
+            alternatives: Vec::new(),
+            alternatives_also: Vec::new(),
+            bottleneck: None,
+        }
     }
 }
 
@@ -50,7 +70,7 @@ pub enum Reason {
         /// and otherwise the fewest found.
         needed: u32,
     },
-    /// The bounded search among longer appointments found neither room nor a proof of none.
+    /// The bounded search found neither room nor a proof of none. Usually room exists.
     GaveUp,
     /// A current appointment has this id.
     DuplicateId,
@@ -78,6 +98,8 @@ pub enum Reason {
     Invalid,
     /// The request exceeds one of the [`limits`](crate::limits).
     OverLimit,
+    /// Every start meets an appointment of the same client that cannot move.
+    ClientBusy,
 }
 
 impl Reason {
@@ -98,6 +120,7 @@ impl Reason {
             Reason::DuplicateResource => "duplicate-resource",
             Reason::Invalid => "invalid",
             Reason::OverLimit => "over-limit",
+            Reason::ClientBusy => "client-busy",
         }
     }
 }

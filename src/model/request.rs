@@ -47,6 +47,40 @@ pub enum Action {
     SetHours(Resources, Option<Hours>),
     /// A change to the stored settings.
     Adjust(Adjustment),
+    /// See [`Request::rewind`].
+    Rewind(Rewind),
+    /// See [`Request::set_capacity`].
+    SetCapacity(SetCapacity),
+    /// See [`Request::set_group`] and [`Request::dissolve_group`].
+    SetGroup(SetGroup),
+}
+
+/// The fields of [`Action::Rewind`].
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Rewind {
+    /// The new present, or `None` for that of the system's clock.
+    pub to: Option<Slot>,
+}
+
+/// The fields of [`Action::SetCapacity`].
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct SetCapacity {
+    /// Whose capacity it is.
+    pub resources: Resources,
+    /// How many places each of them has.
+    pub capacity: u32,
+}
+
+/// The fields of [`Action::SetGroup`].
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct SetGroup {
+    /// The name of the group.
+    pub group: Resource,
+    /// Its members, or `None` to dissolve it.
+    pub resources: Option<Resources>,
 }
 
 impl Request {
@@ -79,13 +113,25 @@ impl Request {
         Action::Reopen(resources.into(), window.into()).into()
     }
 
-    /// Says that the slots before `now` have passed. Going backwards is refused.
+    /// Says that the slots before `now` have passed. Going backwards takes a [`Request::rewind`].
     pub fn advance(now: impl Into<Slot>) -> Request {
         Action::Advance(now.into()).into()
     }
 
-    /// Forgets the appointments that ended by `before`, and those waiting for windows that did.
-    /// Nothing after the present is purged, whatever `before` says.
+    /// Takes the present back to `to`, after a wrong clock or a mistyped [`Request::advance`].
+    ///
+    /// It moves nobody. Those who wait get the seats that are free again.
+    pub fn rewind(to: impl Into<Slot>) -> Request {
+        Action::Rewind(Rewind { to: Some(to.into()) }).into()
+    }
+
+    /// Like [`Request::rewind`], to the present of the system's clock, if the database follows it.
+    pub fn rewind_to_now() -> Request {
+        Action::Rewind(Rewind { to: None }).into()
+    }
+
+    /// Forgets the appointments that ended by `before`, those waiting for windows that did, and the
+    /// closures before it. Nothing after the present is purged, whatever `before` says.
     pub fn purge(before: impl Into<Slot>) -> Request {
         Action::Purge(before.into()).into()
     }
@@ -106,6 +152,27 @@ impl Request {
     /// resources get hours of their own instead of the database's, and `None` takes them away.
     pub fn set_hours(resources: impl Into<Resources>, hours: Option<Hours>) -> Request {
         Action::SetHours(resources.into(), hours).into()
+    }
+
+    /// Gives each of `resources` so many [places](Booking::places()) in every slot. The default is 1.
+    ///
+    /// Lowering it re-seats people as a closure does, the latest booked first. [`Resources::All`]
+    /// means those that are in service now.
+    pub fn set_capacity(resources: impl Into<Resources>, capacity: u32) -> Request {
+        Action::SetCapacity(SetCapacity { resources: resources.into(), capacity }).into()
+    }
+
+    /// Names a set of resources. The name may then stand wherever resources are listed.
+    ///
+    /// Appointments that name a group follow its changes: a new member can be given work, and one
+    /// who leaves is relieved as by a closure.
+    pub fn set_group(group: impl Into<Resource>, resources: impl Into<Resources>) -> Request {
+        Action::SetGroup(SetGroup { group: group.into(), resources: Some(resources.into()) }).into()
+    }
+
+    /// Forgets a group, unless an appointment or another group names it.
+    pub fn dissolve_group(group: impl Into<Resource>) -> Request {
+        Action::SetGroup(SetGroup { group: group.into(), resources: None }).into()
     }
 
     /// Makes the request safe to send again.
@@ -135,6 +202,9 @@ impl Request {
             Action::RetireResource(_) => Op::RetireResource,
             Action::SetHours(..) => Op::SetHours,
             Action::Adjust(_) => Op::Adjust,
+            Action::Rewind(_) => Op::Rewind,
+            Action::SetCapacity(_) => Op::SetCapacity,
+            Action::SetGroup(_) => Op::SetGroup,
         }
     }
 
@@ -205,6 +275,12 @@ pub enum Op {
     SetHours,
     /// [`Action::Adjust`]
     Adjust,
+    /// [`Action::Rewind`]
+    Rewind,
+    /// [`Action::SetCapacity`]
+    SetCapacity,
+    /// [`Action::SetGroup`]
+    SetGroup,
 }
 
 named!(Op {
@@ -221,4 +297,7 @@ named!(Op {
     RetireResource => "retire-resource",
     SetHours => "set-hours",
     Adjust => "adjust",
+    Rewind => "rewind",
+    SetCapacity => "set-capacity",
+    SetGroup => "set-group",
 });

@@ -29,6 +29,8 @@ pub struct Settings {
     pub retention: u64,
     /// See [`Settings::calendar()`].
     pub calendar: Option<CalendarSettings>,
+    /// See [`Settings::choose()`].
+    pub choose: Choose,
 }
 
 impl Settings {
@@ -43,6 +45,7 @@ impl Settings {
             max_moves: None,
             retention: 1_000_000,
             calendar: None,
+            choose: Choose::default(),
         }
     }
 
@@ -62,6 +65,13 @@ impl Settings {
     /// [`Prefer::Earliest`]. It has no say where [`Policy::Reservations`] chooses the seat.
     pub fn prefer(mut self, prefer: Prefer) -> Settings {
         self.prefer = prefer;
+        self
+    }
+
+    /// The choice among the resources that are free at the preferred time. The default is
+    /// [`Choose::First`]. It has no say where [`Policy::Reservations`] chooses the seat.
+    pub fn choose(mut self, choose: Choose) -> Settings {
+        self.choose = choose;
         self
     }
 
@@ -114,6 +124,8 @@ pub struct Adjustment {
     pub max_moves: Option<Option<u32>>,
     /// The new retention.
     pub retention: Option<u64>,
+    /// The new choice among free resources.
+    pub choose: Option<Choose>,
 }
 
 impl Adjustment {
@@ -125,6 +137,12 @@ impl Adjustment {
     /// Replaces [`Settings::prefer()`].
     pub fn prefer(mut self, prefer: Prefer) -> Adjustment {
         self.prefer = Some(prefer);
+        self
+    }
+
+    /// Replaces [`Settings::choose()`].
+    pub fn choose(mut self, choose: Choose) -> Adjustment {
+        self.choose = Some(choose);
         self
     }
 
@@ -182,6 +200,19 @@ pub enum Prefer {
 }
 
 named!(Prefer { Earliest => "earliest", Latest => "latest", Spread => "spread" });
+
+/// Which of several resources to take, that are free at the same time.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Choose {
+    /// The first. A long appointment prefers one on which it leaves no gap.
+    #[default]
+    First,
+    /// The one with the fewest appointments that have not begun.
+    LeastBusy,
+}
+
+named!(Choose { First => "first", LeastBusy => "least-busy" });
 
 /// How the paper's scheduler narrows windows that are far wider than its jobs need.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]

@@ -3,7 +3,8 @@
 use std::collections::HashSet;
 
 use super::{
-    Action, Length, Reason, Refusal, Request, Resources, Search, Settings, Window, Wording, limits,
+    Action, Booking, Client, Length, Reason, Refusal, Request, Resources, Settings, Window,
+    Wording, limits,
 };
 
 type Checked = Result<(), Refusal>;
@@ -24,34 +25,65 @@ impl Request {
         match &self.action {
             Action::Book(booking) => {
                 windows(&booking.windows, wording)?;
-                length(booking.length)?;
-                resources(&booking.resources)?;
-                booking.seat.iter().try_for_each(|it| name("resource", it.resource.as_str()))?;
+                booking.validate_needs()?;
+                let seat = booking.seat.iter().map(|seat| &seat.resource).chain(&booking.seat_also);
+                seat.into_iter().try_for_each(|resource| name("resource", resource.as_str()))?;
+                if !booking.seat_also.is_empty() && booking.seat_also.len() != booking.also.len() {
+                    return invalid(
+                        "the seat must name one further resource for each list in `also`".into(),
+                    );
+                }
                 note(&booking.note)
             }
             Action::Reschedule(change) => {
-                change.windows.iter().try_for_each(|it| windows(it, wording))?;
+                change.windows.iter().try_for_each(|given| windows(given, wording))?;
                 change.length.into_iter().try_for_each(length)?;
                 change.resources.iter().try_for_each(resources)?;
-                change.note.iter().try_for_each(|it| note(it))
+                change.clients.as_deref().into_iter().try_for_each(clients)?;
+                change.also.as_deref().into_iter().try_for_each(also)?;
+                change
+                    .places
+                    .into_iter()
+                    .try_for_each(|number| places("number of places", number))?;
+                let [before, after, offset] =
+                    [change.before, change.after, change.offset].map(Option::unwrap_or_default);
+                spacing(before, after, change.step.unwrap_or(Length::ONE), offset)?;
+                change.note.as_deref().into_iter().try_for_each(note)
+            }
+            Action::SetCapacity(change) => {
+                resources(&change.resources).and_then(|()| places("capacity", change.capacity))
+            }
+            Action::SetGroup(change) => {
+                name("group", change.group.as_str())?;
+                if change.resources == Some(Resources::All) {
+                    return invalid("a group has to list its members".into());
+                }
+                change.resources.iter().try_for_each(resources)
             }
             Action::Close(named, window) | Action::Reopen(named, window) => {
                 resources(named)?;
                 windows(&[*window], wording)
             }
-            Action::AddResource(it) | Action::RetireResource(it) => name("resource", it.as_str()),
+            Action::AddResource(resource) | Action::RetireResource(resource) => {
+                name("resource", resource.as_str())
+            }
             Action::SetHours(named, _) => resources(named),
             Action::Adjust(adjustment) => adjustment.retention.into_iter().try_for_each(retention),
             Action::Cancel(_) | Action::Pin(_) | Action::Unpin(_) => Ok(()),
-            Action::Advance(_) | Action::Purge(_) => Ok(()),
+            Action::Advance(_) | Action::Purge(_) | Action::Rewind(_) => Ok(()),
         }
     }
 }
 
-impl Search {
-    pub(crate) fn validate(&self) -> Checked {
+impl Booking {
+    /// Checks what it needs, wherever and whenever that is.
+    pub(crate) fn validate_needs(&self) -> Checked {
         length(self.length)?;
-        resources(&self.resources)
+        resources(&self.resources)?;
+        clients(&self.clients)?;
+        also(&self.also)?;
+        places("number of places", self.places)?;
+        spacing(self.before, self.after, self.step, self.offset)
     }
 }
 
@@ -102,6 +134,33 @@ fn resources(resources: &Resources) -> Checked {
     let Resources::Only(names) = resources else { return Ok(()) };
     count("resources", names.len(), limits::RESOURCES)?;
     names.iter().try_for_each(|resource| name("resource", resource.as_str()))
+}
+
+fn clients(clients: &[Client]) -> Checked {
+    at_most(clients.len() as u64, limits::CLIENTS as u64, || "clients".into())?;
+    clients.iter().try_for_each(|client| name("client", client.as_str()))
+}
+
+fn also(lists: &[Resources]) -> Checked {
+    at_most(lists.len() as u64, limits::ALSO as u64, || "lists in `also`".into())?;
+    lists.iter().try_for_each(resources)
+}
+
+fn places(what: &str, places: u32) -> Checked {
+    if places == 0 {
+        return invalid(format!("the {what} is 0, and must be at least 1"));
+    }
+    at_most(places.into(), limits::PLACES.into(), || "places".into())
+}
+
+fn spacing(before: Length, after: Length, step: Length, offset: Length) -> Checked {
+    if step == Length(0) {
+        return invalid("the step is 0, and must be at least one slot".into());
+    }
+    let spans = [("before", before), ("after", after), ("step", step), ("offset", offset)];
+    spans.iter().try_for_each(|(field, slots)| {
+        at_most(slots.0, limits::LENGTH, || format!("slots in `{field}`"))
+    })
 }
 
 fn retention(receipts: u64) -> Checked {

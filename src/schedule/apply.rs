@@ -1,15 +1,11 @@
 //! The one way to change a schedule: applying a delta, after checking all of it.
 
-use std::ops::ControlFlow;
 use std::sync::Arc;
 
 use smallvec::SmallVec;
 
-use super::{
-    Amendment, Assignment, Delta, Entry, Handle, Invalid, ResourceId, ResourceSet, Schedule,
-    Status, Terms, Update,
-};
-use crate::model::{Id, Seq, Window, limits};
+use super::{Amendment, Delta, Entry, Handle, Invalid, ResourceId, ResourceSet, Schedule, Update};
+use crate::model::{Choose, Seq, Slot, Window};
 
 impl Schedule {
     /// Applies all of `delta`, or nothing if it would break the schedule's invariant.
@@ -17,11 +13,24 @@ impl Schedule {
     /// Closures, pins and the clock are the scheduler's to respect, so that replaying needs no
     /// calendar.
     pub(crate) fn apply(&mut self, delta: &Delta) -> Result<(), Invalid> {
+        let Some(amendment) = &delta.amendment else { return self.apply_to_appointments(delta) };
+        if delta.names_nobody() {
+            return self.amend(amendment).and_then(|()| self.apply_to_appointments(delta));
+        }
+        // Whether the appointments fit depends on the amendment.
+        let mut overlay = self.clone();
+        overlay.amend(amendment)?;
+        overlay.apply_to_appointments(delta)?;
+        *self = overlay;
+        self.settle();
+        Ok(())
+    }
+
+    fn apply_to_appointments(&mut self, delta: &Delta) -> Result<(), Invalid> {
         self.validate(delta)?;
         if let Some(plan) = self.plan.as_mut().filter(|_| !delta.plan.is_empty()) {
             plan.restore(&delta.plan).map_err(|broken| Invalid(broken.to_string()))?;
         }
-        delta.amendment.iter().for_each(|amendment| self.amend(amendment));
 
         // Everyone gets up before anyone sits down.
         let reseated: SmallVec<[bool; 16]> =
@@ -53,81 +62,11 @@ impl Schedule {
 
         let expired = Seq(delta.seq.0.saturating_sub(self.settings().retention));
         self.progress.expired = self.progress.expired.max(expired);
-        self.progress.now = delta.now.unwrap_or(self.progress.now);
+        if let Some(now) = delta.now {
+            (self.workloads, self.progress.now) = (self.workloads(now), now);
+        }
         self.progress.seq = delta.seq;
         Ok(())
-    }
-
-    /// Whether `delta` fits this schedule. The plan has checks of its own.
-    pub(crate) fn validate(&self, delta: &Delta) -> Result<(), Invalid> {
-        let resources = self.catalog.validate(delta.amendment.as_deref())?;
-        let named = self.validate_names(delta)?;
-        let mut stays = SmallVec::<[(ResourceId, Window, &Id); 4]>::new();
-        let mut claim = |id, terms: &Terms, status: &Status| {
-            let Some(assignment) = status.assignment() else { return Ok(()) };
-            validate_assignment(id, terms, assignment, resources)?;
-            stays.extend(terms.stays(assignment).map(|(resource, slots)| (resource, slots, id)));
-            Ok(())
-        };
-        for (_, entry) in &delta.added {
-            claim(&entry.id, &entry.terms, &entry.status)?;
-        }
-        for Update { handle, id, from, status, terms, .. } in &delta.updated {
-            let entry =
-                self.entry(*handle).filter(|entry| (&entry.id, entry.assignment()) == (id, *from));
-            let entry =
-                entry.ok_or_else(|| Invalid::appointment(id, "is not where it is moved from"))?;
-            claim(id, &entry.terms.with(terms), status)?;
-        }
-
-        stays.sort_unstable_by_key(|&(resource, slots, _)| (resource, slots));
-        let among_themselves =
-            stays.windows(2).find(|pair| pair[0].0 == pair[1].0 && pair[0].1.overlaps(pair[1].1));
-        let meets_another = |&&(resource, slots, _): &&(ResourceId, Window, &Id)| {
-            let stays_put = |_, cell: super::Cell| match named.binary_search(&cell.handle) {
-                Ok(_) => ControlFlow::Continue(()),
-                Err(_) => ControlFlow::Break(()),
-            };
-            self.tree.is_taken(resource, slots)
-                && self.tree.visit(slots, Some(&resource.into()), |_| true, stays_put).is_break()
-        };
-        match among_themselves.map(|pair| &pair[1]).or_else(|| stays.iter().find(meets_another)) {
-            Some((_, _, id)) => Err(Invalid::appointment(id, "would share a seat")),
-            None => Ok(()),
-        }
-    }
-
-    /// Checks that the appointments which `delta` names are there, or are new, as it says. Returns
-    /// their handles in order.
-    fn validate_names(&self, delta: &Delta) -> Result<SmallVec<[Handle; 8]>, Invalid> {
-        let mut named = SmallVec::<[Handle; 8]>::from_slice(&delta.purged);
-        named.extend(delta.cancelled.iter().map(|&(handle, _)| handle));
-        let mut is_sound = named.iter().all(|&handle| self.entry(handle).is_some());
-        let mut ids = SmallVec::<[&Id; 1]>::new();
-        for (handle, entry) in &delta.added {
-            is_sound &= (handle.0 as usize) < limits::APPOINTMENTS
-                && self.entry(*handle).is_none()
-                && self.find(entry.id.as_str()).is_none();
-            named.push(*handle);
-            ids.push(&entry.id);
-        }
-        named.extend(delta.updated.iter().map(|update| update.handle));
-        named.sort_unstable();
-        ids.sort_unstable();
-        let is_appointment =
-            |handle| self.entry(handle).is_some() || named.binary_search(&handle).is_ok();
-        is_sound &=
-            named.is_sorted_by(|a, b| a < b)
-                && ids.is_sorted_by(|a, b| a < b)
-                && (self.plan.is_some() || delta.plan.is_empty())
-                && delta.plan.jobs.iter().all(|&(id, job)| {
-                    job.is_none() || Handle::of_job(id).is_some_and(is_appointment)
-                });
-        if is_sound {
-            Ok(named)
-        } else {
-            Err(Invalid("it names an appointment that is missing, or one twice".into()))
-        }
     }
 
     /// Takes an appointment out of the indexes if `update` concerns them, and tells whether it did.
@@ -140,34 +79,17 @@ impl Schedule {
         concerns_indexes
     }
 
-    /// Enters an appointment in the tree or on the waiting list. Its seats must be free.
-    pub(super) fn index(&mut self, handle: Handle) {
-        match self.table.get(handle) {
-            Some(entry @ Entry { status: Status::Seated(_), .. }) => {
-                self.tree.insert(handle, entry)
-            }
-            Some(entry) => self.waiting.insert(handle, entry),
-            None => {}
-        }
-    }
-
-    fn unindex(&mut self, handle: Handle) {
-        let Some(entry) = self.table.get(handle) else { return };
-        let Some(slots) = entry.slots() else { return self.waiting.remove(handle, entry) };
-        self.tree.remove(handle, entry, &|other| self.table.get(other));
-        self.proof.take_if(|proof| proof.rests_on(slots));
-    }
-
     fn mark_unsaved(&mut self, handle: Handle) {
         let page = handle.page();
-        if !self.unsaved.contains(&page) {
+        if self.last_unsaved.replace(page) != Some(page) && !self.unsaved.contains(&page) {
             self.unsaved.insert(page);
         }
     }
 
-    fn amend(&mut self, amendment: &Amendment) {
+    fn amend(&mut self, amendment: &Amendment) -> Result<(), Invalid> {
+        self.catalog.validate(amendment)?;
         self.proof = None;
-        let count = self.catalog.resources().len();
+        let (count, shared) = (self.catalog.resources().len(), self.catalog.shared().clone());
         let resolve = |named: &Option<ResourceSet>| {
             named.clone().unwrap_or_else(|| (0..=count).filter_map(ResourceId::new).collect())
         };
@@ -178,6 +100,7 @@ impl Schedule {
             Amendment::Reopen(named, window) => {
                 Arc::make_mut(&mut self.closures).remove(*window, &resolve(named))
             }
+            Amendment::Rewind(stranded_until) => self.progress.stranded_until = *stranded_until,
             _ => Arc::make_mut(&mut self.catalog).amend(amendment),
         }
         // A new resource inherits the closures of "those yet to be added", and passes them on.
@@ -191,20 +114,21 @@ impl Schedule {
             };
             Arc::make_mut(&mut self.closures).update(Window::ALL, pass_on);
         }
+        let newly_shared = self.catalog.shared() - &shared;
+        for handle in self.seated_in(Window::ALL, Some(&newly_shared)) {
+            let loads = self.table.get(handle).into_iter().flat_map(Entry::loads);
+            for (resource, slots, places) in
+                loads.filter(|&(resource, ..)| newly_shared.contains(resource))
+            {
+                self.loads.change(resource, slots, places.into());
+            }
+        }
+        if (self.settings().choose == Choose::LeastBusy) != self.workloads.is_some() {
+            self.workloads = self
+                .workloads
+                .is_none()
+                .then(|| self.recount(Default::default(), Slot::MAX, self.now()));
+        }
+        Ok(())
     }
-}
-
-/// Whether the terms admit `assignment`, in a database that has had so many `resources`.
-pub(super) fn validate_assignment(
-    id: &Id,
-    terms: &Terms,
-    assignment: Assignment,
-    resources: usize,
-) -> Result<(), Invalid> {
-    if terms.admits(assignment)
-        && assignment.resources().all(|resource| resource.index() < resources)
-    {
-        return Ok(());
-    }
-    Err(Invalid::appointment(id, "is seated outside its windows or resources"))
 }

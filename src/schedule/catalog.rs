@@ -2,27 +2,30 @@
 
 use std::collections::HashMap;
 
-use super::{
-    Amendment, Assignment, Calendar, Direction, Entry, Invalid, ResourceId, ResourceSet, clock,
-};
+use super::{Amendment, Calendar, Direction, Invalid, ResourceId, ResourceSet, clock};
 use crate::Error;
 use crate::model::{
-    Appointment, CalendarSettings, Clock, Hours, Length, Resource, Resources, Seat, Settings,
-    WallClock, Window, Wording, limits,
+    CalendarSettings, Clock, Hours, Length, Resource, Resources, Settings, WallClock, Window,
+    Wording, limits,
 };
 
-/// A resource, in service or not.
+/// A resource, in service or not, or a group. The two share their names and their numbers.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct ResourceEntry {
     pub name: Resource,
+    /// For a group: that it is dissolved.
     pub is_retired: bool,
     /// Its own hours, instead of the database's.
     pub hours: Option<Hours>,
+    /// Its places, if it has ever had more than one.
+    pub capacity: Option<u32>,
+    /// What it lists, if it is a group.
+    pub members: Option<ResourceSet>,
 }
 
 impl ResourceEntry {
     pub fn new(name: Resource) -> ResourceEntry {
-        ResourceEntry { name, is_retired: false, hours: None }
+        ResourceEntry { name, is_retired: false, hours: None, capacity: None, members: None }
     }
 }
 
@@ -44,6 +47,9 @@ pub(crate) struct Catalog {
     ids: HashMap<Resource, ResourceId>,
     in_service: ResourceSet,
     shifts: Vec<Shift>,
+    /// Those that have a capacity, and so may be held by several at once.
+    shared: ResourceSet,
+    groups: ResourceSet,
 }
 
 impl Catalog {
@@ -55,49 +61,62 @@ impl Catalog {
             return Err(Invalid("two resources have one name, or there are too many".into()));
         }
         let calendar = settings.calendar.as_ref().map(clock::open).transpose();
-        let (in_service, shifts) = Default::default();
-        let mut catalog = Catalog { settings, resources, calendar, ids, in_service, shifts };
+        let (in_service, shifts, shared, groups) = Default::default();
+        let mut catalog =
+            Catalog { settings, resources, calendar, ids, in_service, shifts, shared, groups };
         catalog.derive();
         catalog.settings.validate().map_err(|refusal| Invalid(refusal.message))?;
         Ok(catalog)
     }
 
-    /// Checks that `amendment` can be made, and tells how many resources there would then be.
-    pub(super) fn validate(&self, amendment: Option<&Amendment>) -> Result<usize, Invalid> {
-        let mut count = self.resources.len();
+    /// Checks that `amendment` can be made.
+    pub(super) fn validate(&self, amendment: &Amendment) -> Result<(), Invalid> {
+        let has_room_for = |name: &Resource| {
+            (self.id(name).is_some() || self.resources.len() < limits::RESOURCES)
+                && (1..=limits::NAME_BYTES).contains(&name.as_str().len())
+        };
         let is_possible = match amendment {
-            Some(Amendment::AddResource(name)) => {
-                count += usize::from(self.id(name).is_none());
-                count <= limits::RESOURCES
-                    && (1..=limits::NAME_BYTES).contains(&name.as_str().len())
+            Amendment::AddResource(name) => has_room_for(name),
+            Amendment::SetGroup(name, _) => {
+                has_room_for(name) && !self.id(name).is_some_and(|id| self.is_resource(id))
             }
-            Some(Amendment::RetireResource(_)) => self.in_service.len() > 1,
-            Some(Amendment::Adjust(adjustment)) => adjustment.retention != Some(0),
+            Amendment::RetireResource(_) => self.in_service.len() > 1,
+            Amendment::Adjust(adjustment) => adjustment.retention != Some(0),
             _ => true,
         };
-        if is_possible { Ok(count) } else { Err(Invalid("it leaves impossible settings".into())) }
+        if is_possible { Ok(()) } else { Err(Invalid("it leaves impossible settings".into())) }
     }
 
     pub(super) fn amend(&mut self, amendment: &Amendment) {
         let settings = &mut self.settings;
         match amendment {
-            Amendment::Close(..) | Amendment::Reopen(..) => return,
+            Amendment::Close(..) | Amendment::Reopen(..) | Amendment::Rewind(_) => return,
             Amendment::Adjust(adjustment) => {
                 settings.prefer = adjustment.prefer.unwrap_or(settings.prefer);
+                settings.choose = adjustment.choose.unwrap_or(settings.choose);
                 settings.notice = adjustment.notice.unwrap_or(settings.notice);
                 settings.max_moves = adjustment.max_moves.unwrap_or(settings.max_moves);
                 return settings.retention = adjustment.retention.unwrap_or(settings.retention);
             }
-            Amendment::AddResource(name) => {
-                match (self.id(name), ResourceId::new(self.resources.len())) {
-                    (Some(id), _) => self.edit(id, |resource| resource.is_retired = false),
-                    (None, Some(id)) => {
-                        self.ids.insert(name.clone(), id);
-                        self.resources.push(ResourceEntry::new(name.clone()));
-                        return self.enlist(id);
-                    }
-                    (None, None) => {}
-                }
+            Amendment::AddResource(name) => match self.enter(name) {
+                Some((id, true)) => return self.enlist(id),
+                Some((id, false)) => self
+                    .edit(id, |resource| (resource.is_retired, resource.members) = (false, None)),
+                None => {}
+            },
+            Amendment::SetGroup(name, members) => {
+                let Some((id, _)) = self.enter(name) else { return };
+                self.edit(id, |group| {
+                    (group.is_retired, group.members) =
+                        (members.is_none(), Some(members.clone().unwrap_or_default()))
+                });
+            }
+            Amendment::SetCapacity(named, capacity) => {
+                let set = |resource: &mut ResourceEntry| {
+                    resource.capacity =
+                        (*capacity > 1 || resource.capacity.is_some()).then_some(*capacity)
+                };
+                named.iter().for_each(|id| self.edit(id, set));
             }
             Amendment::RetireResource(id) => self.edit(*id, |resource| resource.is_retired = true),
             Amendment::SetHours(Some(named), hours) => {
@@ -112,6 +131,17 @@ impl Catalog {
         self.derive();
     }
 
+    /// The number for `name`, and whether it is new.
+    fn enter(&mut self, name: &Resource) -> Option<(ResourceId, bool)> {
+        if let Some(id) = self.id(name) {
+            return Some((id, false));
+        }
+        let id = ResourceId::new(self.resources.len())?;
+        self.ids.insert(name.clone(), id);
+        self.resources.push(ResourceEntry::new(name.clone()));
+        Some((id, true))
+    }
+
     fn edit(&mut self, id: ResourceId, change: impl FnOnce(&mut ResourceEntry)) {
         if let Some(resource) = self.resources.get_mut(id.index()) {
             change(resource);
@@ -119,16 +149,22 @@ impl Catalog {
     }
 
     fn derive(&mut self) {
-        (self.settings.resources, self.in_service, self.shifts) = Default::default();
+        (self.settings.resources, self.in_service, self.shifts, self.shared, self.groups) =
+            Default::default();
         (0..self.resources.len()).filter_map(ResourceId::new).for_each(|id| self.enlist(id));
     }
 
-    /// Adds a resource to what is derived, after all before it, unless it is retired.
+    /// Adds a resource to what is derived, after all before it.
     fn enlist(&mut self, id: ResourceId) {
-        let Some(resource) = self.resources.get(id.index()).filter(|resource| !resource.is_retired)
-        else {
-            return;
-        };
+        let Some(resource) = self.resources.get(id.index()) else { return };
+        if resource.capacity.is_some() {
+            self.shared.insert(id);
+        }
+        match resource {
+            ResourceEntry { is_retired: true, .. } => return,
+            ResourceEntry { members: Some(_), .. } => return self.groups.insert(id),
+            _ => {}
+        }
         let usual = self.settings.calendar.as_ref().and_then(|calendar| calendar.hours.as_ref());
         let hours = resource.hours.as_ref().or(usual);
         match self.shifts.iter_mut().find(|shift| shift.hours.as_ref() == hours) {
@@ -152,6 +188,59 @@ impl Catalog {
         &self.in_service
     }
 
+    pub fn shared(&self) -> &ResourceSet {
+        &self.shared
+    }
+
+    /// How many places a resource has.
+    pub fn capacity(&self, resource: ResourceId) -> u32 {
+        self.resources.get(resource.index()).and_then(|resource| resource.capacity).unwrap_or(1)
+    }
+
+    /// The groups that are not dissolved.
+    pub fn groups(&self) -> &ResourceSet {
+        &self.groups
+    }
+
+    pub fn has_group(&self, named: &ResourceSet) -> bool {
+        named.overlaps(&self.groups)
+    }
+
+    /// Whether it is a resource, in service or not, rather than a group.
+    pub fn is_resource(&self, id: ResourceId) -> bool {
+        self.members(id).is_none()
+    }
+
+    pub fn members(&self, group: ResourceId) -> Option<&ResourceSet> {
+        self.resources.get(group.index())?.members.as_ref()
+    }
+
+    /// `named`, with each group replaced by its members. A group may list other groups.
+    pub fn expand(&self, named: &ResourceSet) -> ResourceSet {
+        let (mut all, mut expanded) = (named.clone(), ResourceSet::EMPTY);
+        while let Some(group) = (&all & &self.groups).first_outside(&expanded) {
+            expanded.insert(group);
+            self.members(group).into_iter().for_each(|members| all |= members);
+        }
+        &all - &expanded
+    }
+
+    /// Those of `named` (`None`: of all) that are in service and have so many `places`.
+    pub fn usable(&self, named: Option<&ResourceSet>, places: u32) -> ResourceSet {
+        let resources = match named {
+            Some(named) if self.has_group(named) => &self.expand(named) & &self.in_service,
+            Some(named) => named & &self.in_service,
+            None => self.in_service.clone(),
+        };
+        if places == 1 {
+            return resources;
+        }
+        (&resources & &self.shared)
+            .iter()
+            .filter(|&resource| self.capacity(resource) >= places)
+            .collect()
+    }
+
     /// The notice in force. Where the system's clock counts in days, today is both the present
     /// and already under way, so it is always protected.
     pub fn notice(&self) -> Length {
@@ -173,50 +262,12 @@ impl Catalog {
         Some(names.iter().filter_map(|name| self.id(name)).collect())
     }
 
-    pub fn name(&self, id: ResourceId) -> Resource {
-        self.resources.get(id.index()).map_or_else(|| "".into(), |resource| resource.name.clone())
-    }
-
-    pub fn names(&self, resources: &ResourceSet) -> Vec<Resource> {
-        resources.iter().map(|id| self.name(id)).collect()
-    }
-
-    pub fn seat(&self, assignment: Assignment) -> Seat {
-        Seat { resource: self.name(assignment.main), start: assignment.start }
-    }
-
-    /// An entry as applications see it.
-    #[inline]
-    pub fn appointment(&self, entry: &Entry) -> Appointment {
-        let terms = &entry.terms;
-        Appointment {
-            id: entry.id.clone(),
-            seat: entry.assignment().map(|assignment| self.seat(assignment)),
-            lost_seat: entry.status.lost().map(|assignment| self.seat(assignment)),
-            length: terms.length(),
-            windows: match terms.given_windows() {
-                // A copy of known size, which is much the faster.
-                &[window] => window.into(),
-                windows => windows.into(),
-            },
-            resources: terms
-                .resources()
-                .map_or(Resources::All, |named| Resources::Only(self.names(named))),
-            pinned: terms.pinned(),
-            prefer: terms.prefer(),
-            max_moves: terms.max_moves(),
-            note: terms.note().to_owned(),
-            revision: entry.revision,
-            booked: entry.booked,
-        }
-    }
-
     pub fn calendar(&self) -> Result<Option<&Calendar>, Error> {
         let opened = self.calendar.as_ref().map_err(Error::clone)?;
         Ok(opened.as_ref().map(|(calendar, _)| calendar))
     }
 
-    fn wall_clock(&self) -> Option<&dyn WallClock> {
+    pub(super) fn wall_clock(&self) -> Option<&dyn WallClock> {
         self.calendar.as_ref().ok()?.as_ref().map(|(_, clock)| &**clock)
     }
 

@@ -1,54 +1,72 @@
 //! Verifies a schedule's invariant from its entries alone.
 
-use super::{Handle, Invalid, Schedule, Status, Tree, WaitingList};
+use super::validation::clash;
+use super::{Entry, Handle, Invalid, Schedule, Tree};
 
 impl Schedule {
     /// Checks every appointment, and compares the indexes with ones built afresh.
     pub(crate) fn check(&self) -> Result<(), Invalid> {
         self.check_overlaps()?;
-        let (mut tree, mut waiting) = (Tree::new(), WaitingList::default());
+        let mut fresh = self.clone();
+        fresh.clients.visits.clear();
+        (fresh.tree, fresh.workloads) =
+            (Tree::new(), self.workloads.as_ref().map(|_| Default::default()));
+        (fresh.waiting, fresh.loads, fresh.census) = Default::default();
         for (handle, entry) in self.entries() {
             if self.find(entry.id.as_str()).map(|(found, _)| found) != Some(handle) {
                 return Err(Invalid::appointment(&entry.id, "is not found under its id"));
             }
-            match entry.status {
-                Status::Seated(assignment) if !entry.terms.admits(assignment) => {
-                    return Err(Invalid::appointment(
-                        &entry.id,
-                        "sits outside its windows or resources",
-                    ));
-                }
-                Status::Seated(_) => tree.insert(handle, entry),
-                Status::Waiting(_) => waiting.insert(handle, entry),
-            }
+            self.check_seat(entry)?;
+            fresh.index(handle);
         }
-        if tree != self.tree || waiting != self.waiting {
+        let agree = (&fresh.tree, &fresh.waiting, &fresh.loads)
+            == (&self.tree, &self.waiting, &self.loads)
+            && (&fresh.clients.visits, &fresh.workloads, fresh.census)
+                == (&self.clients.visits, &self.workloads, self.census);
+        if !agree {
             return Err(Invalid("an index disagrees with the appointments".into()));
         }
         self.check_plan()
     }
 
-    /// Checks that nobody shares a seat, or is yet to begin on a closed one. Opening hours are
-    /// left out, because a change to a time zone's rules can shift them under an appointment.
+    /// Checks that nobody shares a client, or a resource that has no capacity.
     fn check_overlaps(&self) -> Result<(), Invalid> {
-        let stays =
-            self.entries().flat_map(|(_, entry)| entry.stays().map(move |stay| (stay, entry)));
-        let mut stays: Vec<_> = stays.collect();
-        stays.sort_unstable_by_key(|&(stay, _)| stay);
-        for (index, &((resource, held), entry)) in stays.iter().enumerate() {
-            if stays
-                .get(index + 1)
-                .is_some_and(|&(next, _)| next.0 == resource && next.1.overlaps(held))
-            {
-                return Err(Invalid::appointment(&entry.id, "shares a seat"));
-            }
-            let is_closed = !self.catalog.in_service().contains(resource)
-                || self.closed_windows(resource, held).next().is_some();
-            if is_closed && entry.slots().is_some_and(|slots| slots.from >= self.now()) {
-                return Err(Invalid::appointment(&entry.id, "sits on a closed resource"));
-            }
+        let (mut stays, mut visits) = (Vec::new(), Vec::new());
+        for (entry, slots) in self.entries().filter_map(|(_, entry)| Some((entry, entry.slots()?)))
+        {
+            let exclusive =
+                entry.stays().filter(|&(resource, _)| !self.catalog.shared().contains(resource));
+            stays.extend(exclusive.map(|(resource, held)| (resource, held, &entry.id)));
+            visits.extend(entry.terms.clients().iter().map(|client| (client, slots, &entry.id)));
         }
-        Ok(())
+        let found = clash(&mut stays, |_, _| false).or_else(|| clash(&mut visits, |_, _| false));
+        found.map_or(Ok(()), |id| Err(Invalid::appointment(id, "shares a seat or a client")))
+    }
+
+    /// Opening hours, and a step in a calendar, are left out: a change to a time zone's rules can
+    /// shift them under an appointment.
+    fn check_seat(&self, entry: &Entry) -> Result<(), Invalid> {
+        let Some(seat) = entry.assignment() else { return Ok(()) };
+        self.validate_seat(&entry.id, &entry.terms, seat)?;
+        let problem = if self.settings().calendar.is_none()
+            && !self.catalog.is_on_step(entry.terms.step(), seat.start)
+        {
+            "starts off its step"
+        } else if seat.start < self.now().max(self.progress.stranded_until) {
+            return Ok(());
+        } else if self.is_overloaded(entry) {
+            "sits beyond a capacity"
+        } else if entry.terms.claims(&self.catalog).iter().zip(entry.stays()).any(
+            |(claim, (resource, held))| {
+                !claim.resources.contains(resource)
+                    || self.closed_windows(resource, held).next().is_some()
+            },
+        ) {
+            "sits on a resource that is closed to it"
+        } else {
+            return Ok(());
+        };
+        Err(Invalid::appointment(&entry.id, problem))
     }
 
     /// Checks the paper's invariants, and that each of the plan's jobs is an appointment.

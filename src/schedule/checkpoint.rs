@@ -3,14 +3,13 @@
 use std::num::NonZeroU32;
 use std::sync::Arc;
 
-use super::apply::validate_assignment;
 use super::pages::Pages;
 use super::table::Table;
 use super::{
     Catalog, Entry, Handle, Invalid, PAGE_ITEMS, Progress, ResourceEntry, Schedule, SeatSet, Tree,
 };
 use crate::layered::{Layered, LayeredMap};
-use crate::model::{Policy, Settings};
+use crate::model::{Choose, Policy, Settings};
 use crate::reservations::{Job, JobId, Machine, Plan, PlanChanges, Trimming};
 
 /// Everything but the appointments and their jobs.
@@ -75,6 +74,7 @@ impl Schedule {
             return Err(Invalid("its header is impossible".into()));
         }
         let mut schedule = Schedule {
+            workloads: (settings.choose == Choose::LeastBusy).then(Default::default),
             plan: machines.map(|machines| Plan::new(machines, settings.trim)),
             catalog: Arc::new(Catalog::new(settings, resources)?),
             closures: Arc::new(closures),
@@ -82,7 +82,11 @@ impl Schedule {
             table: Table::new(),
             tree: Tree::new(),
             waiting: Default::default(),
+            loads: Default::default(),
+            clients: Default::default(),
+            census: Default::default(),
             unsaved: Default::default(),
+            last_unsaved: None,
             proof: None,
         };
         schedule.restore_plan(PlanChanges { jobs: Vec::new(), trimming })?;
@@ -95,18 +99,24 @@ impl Schedule {
         entries: impl Iterator<Item = (Handle, Entry)>,
     ) -> Result<(), Invalid> {
         for (handle, entry) in entries {
-            if let Some(assignment) = entry.assignment() {
-                validate_assignment(
-                    &entry.id,
-                    &entry.terms,
-                    assignment,
-                    self.catalog.resources().len(),
-                )?;
+            let mut is_sound = self.entry(handle).is_none();
+            if let Some((seat, slots)) = entry.assignment().zip(entry.slots()) {
+                self.validate_seat(&entry.id, &entry.terms, seat)?;
+                let is_free = |(resource, held)| {
+                    self.catalog.shared().contains(resource) || !self.tree.is_taken(resource, held)
+                };
+                is_sound &= entry.stays().all(is_free)
+                    && entry
+                        .terms
+                        .clients()
+                        .iter()
+                        .all(|client| self.attended(client, slots).next().is_none());
             }
-            if self.entry(handle).is_some()
-                || entry.stays().any(|(resource, slots)| self.tree.is_taken(resource, slots))
-            {
-                return Err(Invalid::appointment(&entry.id, "shares its number or its seat"));
+            if !is_sound {
+                return Err(Invalid::appointment(
+                    &entry.id,
+                    "shares its number, its seat or a client",
+                ));
             }
             self.table.put(handle, entry);
             self.index(handle);
@@ -151,7 +161,7 @@ impl Schedule {
 
     /// Declares that no page differs from the stored snapshot.
     pub(crate) fn mark_saved(&mut self) {
-        self.unsaved.clear();
+        (self.unsaved, self.last_unsaved) = Default::default();
     }
 
     /// About how many appointments and jobs the next snapshot would have to look at.

@@ -42,20 +42,33 @@ pub(crate) enum Amendment {
     RetireResource(ResourceId),
     SetHours(Option<ResourceSet>, Option<Hours>),
     Adjust(Adjustment),
+    /// The clock goes back, and leaves this as [`stranded_until`](super::Progress::stranded_until).
+    Rewind(Slot),
+    SetCapacity(ResourceSet, u32),
+    /// `None` dissolves the group.
+    SetGroup(Resource, Option<ResourceSet>),
 }
 
 impl Amendment {
     /// What an admitted request amends, if anything.
     pub fn of(action: &Action, catalog: &Catalog) -> Option<Amendment> {
+        // A group stands for those who are its members now.
+        let members = |named| Some(catalog.expand(&catalog.resolve(named)?));
         Some(match action {
-            Action::Close(named, window) => Amendment::Close(catalog.resolve(named), *window),
-            Action::Reopen(named, window) => Amendment::Reopen(catalog.resolve(named), *window),
+            Action::Close(named, window) => Amendment::Close(members(named), *window),
+            Action::Reopen(named, window) => Amendment::Reopen(members(named), *window),
             Action::AddResource(name) => Amendment::AddResource(name.clone()),
             Action::RetireResource(name) => Amendment::RetireResource(catalog.id(name)?),
-            Action::SetHours(named, hours) => {
-                Amendment::SetHours(catalog.resolve(named), hours.clone())
-            }
+            Action::SetHours(named, hours) => Amendment::SetHours(members(named), hours.clone()),
             Action::Adjust(adjustment) => Amendment::Adjust(adjustment.clone()),
+            Action::SetCapacity(change) => Amendment::SetCapacity(
+                catalog.usable(members(&change.resources).as_ref(), 1),
+                change.capacity,
+            ),
+            Action::SetGroup(change) => Amendment::SetGroup(
+                change.group.clone(),
+                change.resources.as_ref().and_then(|named| catalog.resolve(named)),
+            ),
             _ => return None,
         })
     }
@@ -85,6 +98,14 @@ impl Update {
 }
 
 impl Delta {
+    pub fn names_nobody(&self) -> bool {
+        self.added.is_empty()
+            && self.updated.is_empty()
+            && self.cancelled.is_empty()
+            && self.purged.is_empty()
+            && self.plan.is_empty()
+    }
+
     /// The receipt of `request`, whose delta this is. The catalog may be any later one, because a
     /// resource keeps its number.
     pub fn receipt(&self, request: &Request, catalog: &Catalog) -> Receipt {
@@ -92,7 +113,8 @@ impl Delta {
         (receipt.via, receipt.purged) = (self.via, self.purged.len() as u64);
         for (_, entry) in &self.added {
             receipt.placed = entry.assignment().map(|assignment| catalog.seat(assignment));
-            receipt.revision = Some(entry.revision);
+            (receipt.also, receipt.revision) =
+                (catalog.also(entry.assignment()), Some(entry.revision));
         }
         for (_, entry) in &self.cancelled {
             receipt.cancelled = Some(Box::new(catalog.appointment(entry)));
@@ -101,13 +123,22 @@ impl Delta {
         for update in &self.updated {
             let (id, revision) = (update.id.clone(), update.revision);
             let seat = |assignment: Option<Assignment>| Some(catalog.seat(assignment?));
+            let (from_also, to_also) =
+                (catalog.also(update.from), catalog.also(update.status.assignment()));
             match (seat(update.from), seat(update.status.assignment())) {
                 (_, to) if receipt.id.as_ref() == Some(&id) => {
-                    (receipt.placed, receipt.revision) = (to, Some(revision));
+                    (receipt.placed, receipt.also, receipt.revision) =
+                        (to, to_also, Some(revision));
                 }
-                (Some(from), Some(to)) => receipt.moves.push(Move { id, from, to, revision }),
-                (Some(seat), None) => receipt.unplaced.push(Placement { id, seat, revision }),
-                (None, Some(seat)) => receipt.promoted.push(Placement { id, seat, revision }),
+                (Some(from), Some(to)) => {
+                    receipt.moves.push(Move { id, from, to, from_also, to_also, revision })
+                }
+                (Some(seat), None) => {
+                    receipt.unplaced.push(Placement { id, seat, also: from_also, revision })
+                }
+                (None, Some(seat)) => {
+                    receipt.promoted.push(Placement { id, seat, also: to_also, revision })
+                }
                 // It still waits, and only its watch has changed.
                 (None, None) => {}
             }

@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 
-use super::{Assignment, ResourceSet, SeatSet};
+use super::{Assignment, Handle, ResourceSet, SeatSet, Terms};
 use crate::model::{Length, Prefer, Slot, Window};
 
 /// The need for one of some resources, for as long as the appointment lasts and a little more.
@@ -18,15 +18,18 @@ pub(crate) struct Claim {
     pub before: Length,
     pub length: Length,
     pub after: Length,
+    /// How much of the resource's capacity it takes.
+    pub places: u32,
 }
 
 impl Claim {
-    /// A claim for the appointment's own slots alone.
+    /// A claim for one place, in the appointment's own slots alone.
     pub fn new(resources: ResourceSet, length: Length) -> Claim {
-        Claim { resources, before: Length(0), length, after: Length(0) }
+        Claim { resources, before: Length(0), length, after: Length(0), places: 1 }
     }
 
     /// The same claim, on other resources.
+    #[inline]
     pub fn on(&self, resources: ResourceSet) -> Claim {
         Claim { resources, ..*self }
     }
@@ -37,27 +40,32 @@ impl Claim {
     }
 
     /// The slots for which the resource is held if the appointment begins at `start`.
+    #[inline]
     pub fn footprint(&self, start: Slot) -> Window {
         self.footprints(Window::at(start, Length::ONE))
     }
 
     /// The slots that the footprints of all of `starts` add up to.
+    #[inline]
     pub fn footprints(&self, starts: Window) -> Window {
         let slots = self.slots(starts);
         Window::new(slots.from.saturating_sub(self.before), slots.to.saturating_add(self.after))
     }
 
     /// The slots that the appointment itself could take if it began in `starts`.
+    #[inline]
     pub fn slots(&self, starts: Window) -> Window {
         Window::new(starts.from, starts.to.saturating_add(self.length.0 - 1))
     }
 
     /// The starts at which the appointment lies wholly inside `window`.
+    #[inline]
     pub fn starts_inside(&self, window: Window) -> Window {
         window.before(window.to.saturating_sub(self.length.0 - 1))
     }
 
     /// The starts at which the footprint overlaps `window`.
+    #[inline]
     pub fn starts_meeting(&self, window: Window) -> Window {
         let reach = self.length.0 - 1 + self.after.0;
         Window::new(window.from.saturating_sub(reach), window.to.saturating_add(self.before))
@@ -72,20 +80,33 @@ pub(crate) struct Demand {
     /// There is at least one. All have the same length, and no two may get the same resource.
     pub claims: SmallVec<[Claim; 1]>,
     pub prefer: Prefer,
+    /// Those that it comes from. Their step and their clients rule some of the `starts` out.
+    pub terms: Terms,
+    /// Whose it is, if they have a seat. That seat does not keep their clients busy.
+    pub mover: Option<Handle>,
+    /// A seat of which it would keep as much as it can: its time first, and then its resources.
+    pub keeps: Option<Assignment>,
 }
 
 impl Demand {
     /// The claim for the resource that the appointment is listed under.
+    #[inline]
     pub fn main(&self) -> &Claim {
         &self.claims[0]
     }
 
-    /// Whether it needs a single slot of a single resource.
+    /// Whether it needs a single place in a single slot.
     pub fn is_simple(&self) -> bool {
-        matches!(&self.claims[..], [claim] if claim.is_one_slot())
+        matches!(&self.claims[..], [claim] if claim.is_one_slot() && claim.places == 1)
+    }
+
+    /// The starts at which the appointment itself, without its buffers, overlaps `slots`.
+    pub fn starts_during(&self, slots: Window) -> Window {
+        Window::new(slots.from.saturating_sub(self.main().length.0 - 1), slots.to)
     }
 
     /// Also allows `starts`, which must not begin before any that are allowed so far.
+    #[inline]
     pub fn allow(&mut self, starts: Window) {
         match self.starts.last_mut() {
             _ if starts.is_empty() => {}
@@ -94,6 +115,7 @@ impl Demand {
         }
     }
 
+    /// Whether `assignment` is among its starts and resources.
     pub fn admits(&self, assignment: Assignment) -> bool {
         let mut claims = self.claims.iter().zip(assignment.resources());
         claims.all(|(claim, resource)| claim.resources.contains(resource))
@@ -103,7 +125,7 @@ impl Demand {
     /// The same demand, for the starts in `window` instead of its own.
     pub fn starting_in(&self, window: Window) -> Demand {
         let starts = Some(window).filter(|window| !window.is_empty()).into_iter().collect();
-        Demand { starts, claims: self.claims.clone(), prefer: self.prefer }
+        Demand { starts, claims: self.claims.clone(), terms: self.terms.clone(), ..*self }
     }
 
     /// The same demand, for a start at `start` alone, if it allows that.

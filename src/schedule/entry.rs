@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::{fmt, iter};
 
 use super::{Catalog, Claim, ResourceId, ResourceSet, SeatSet, Terms};
-use crate::model::{Id, Revision, Seq, Slot, Window, Windows};
+use crate::model::{Id, Revision, Seq, Slot, Window, Windows, limits};
 use crate::reservations::JobId;
 
 /// The most windows in a watch. More would save few searches and cost room in the log.
@@ -52,12 +52,18 @@ impl Entry {
     /// The claim for which it holds `resource`.
     pub fn claim_on(&self, resource: ResourceId, catalog: &Catalog) -> Option<Claim> {
         let index = self.assignment()?.resources().position(|held| held == resource)?;
-        self.terms.claims(catalog.in_service()).into_iter().nth(index)
+        self.terms.claims(catalog).into_iter().nth(index)
     }
 
     /// Each resource that it holds, and when.
     pub fn stays(&self) -> impl Iterator<Item = (ResourceId, Window)> {
-        self.assignment().into_iter().flat_map(|assignment| self.terms.stays(assignment))
+        self.loads().map(|(resource, slots, _)| (resource, slots))
+    }
+
+    /// The same, with the places that it takes of each.
+    #[inline]
+    pub fn loads(&self) -> impl Iterator<Item = (ResourceId, Window, u32)> {
+        self.terms.loads(self.assignment())
     }
 }
 
@@ -68,7 +74,7 @@ pub(crate) struct Assignment {
     /// The resource of the first claim, which is that of the public [`Seat`](crate::Seat).
     pub main: ResourceId,
     /// Those of the further claims, filled from the front.
-    also: [Option<ResourceId>; 7],
+    also: [Option<ResourceId>; limits::ALSO],
 }
 
 impl Assignment {
@@ -86,8 +92,15 @@ impl Assignment {
     }
 
     /// The resources, in the order of the claims.
+    #[inline]
     pub fn resources(self) -> impl Iterator<Item = ResourceId> {
-        iter::once(self.main).chain(self.also.into_iter().map_while(|resource| resource))
+        (0..).map_while(move |claim| self.resource(claim))
+    }
+
+    /// The resource for the claim at this position.
+    #[inline]
+    pub fn resource(&self, claim: usize) -> Option<ResourceId> {
+        if claim == 0 { Some(self.main) } else { *self.also.get(claim - 1)? }
     }
 
     /// The same, with `new` in the place of `old`.

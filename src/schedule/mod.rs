@@ -1,7 +1,7 @@
 //! The appointments, the resources and the closures; the indexes over them; and queries.
 //!
-//! The invariant: no two appointments hold a resource at the same time, each lies inside one of
-//! its windows on resources that it accepts, and the indexes say exactly what the entries say.
+//! The invariant: no resource is held beyond its capacity, no client is in two places, each
+//! appointment lies inside one of its windows on resources that it accepts, and the indexes say exactly what the entries say.
 //! Only [`Schedule::apply`] changes any of that.
 //!
 //! A clone of a schedule shares nearly all of its memory with the original, and costs the same
@@ -12,12 +12,16 @@ mod apply;
 mod catalog;
 mod check;
 mod checkpoint;
+mod clients;
 mod clock;
 mod delta;
 mod demand;
 mod direction;
 mod entry;
 mod ids;
+mod indexing;
+mod loads;
+mod naming;
 mod open;
 mod pages;
 mod proof;
@@ -26,11 +30,15 @@ mod resources;
 #[cfg(test)]
 mod samples;
 mod seats;
+mod step;
 mod table;
+mod term;
 mod terms;
 mod tree;
 mod vacancy;
+mod validation;
 mod waiting;
+mod workload;
 
 use std::sync::Arc;
 
@@ -44,13 +52,19 @@ pub(crate) use entry::{Assignment, Entry, Handle, Invalid, Status, Wait, Watch};
 pub(crate) use ids::FETCH_AHEAD;
 pub(crate) use open::OPENINGS;
 pub(crate) use pages::PAGE_ITEMS;
-pub use query::{AgendaItem, Closure};
+pub use query::{AgendaItem, Closure, Group};
 pub(crate) use resources::{ResourceId, ResourceSet};
 pub(crate) use seats::{Block, SeatSet};
-pub(crate) use terms::{Term, Terms, WindowList};
+pub(crate) use step::Step;
+pub(crate) use term::{Term, WindowList};
+pub(crate) use terms::Terms;
 pub(crate) use tree::{Cell, Mobility, Reach, Tree};
 pub(crate) use waiting::{Turn, WaitingList};
+pub(crate) use workload::Workloads;
 
+use self::clients::Clients;
+use self::indexing::Census;
+use self::loads::Loads;
 use self::proof::Proof;
 use self::table::Table;
 use crate::model::{Request, Seq, Slot};
@@ -70,10 +84,16 @@ pub struct Schedule {
     table: Table,
     tree: Tree,
     waiting: WaitingList,
+    loads: Loads,
+    clients: Clients,
+    workloads: Option<Workloads>,
+    census: Census,
     /// Present under [`Policy::Reservations`](crate::Policy::Reservations).
     plan: Option<Plan>,
     /// The pages of appointments and jobs that have changed since the last snapshot.
     unsaved: imbl::OrdSet<u32>,
+    /// The one that changed last, which the next change is likely to be in as well.
+    last_unsaved: Option<u32>,
     proof: Option<Arc<Proof>>,
 }
 
@@ -85,6 +105,9 @@ pub(crate) struct Progress {
     /// The last request whose receipt and retry key have expired.
     pub expired: Seq,
     pub now: Slot,
+    /// Someone who starts before this may have a seat that is not [sound](Schedule::is_sound): it
+    /// was closed under them while they counted as begun, and then the clock was taken back.
+    pub stranded_until: Slot,
 }
 
 impl Schedule {
@@ -94,6 +117,10 @@ impl Schedule {
 
     pub(crate) fn progress(&self) -> Progress {
         self.progress
+    }
+
+    pub(crate) fn closed(&self) -> &SeatSet {
+        &self.closures
     }
 
     pub(crate) fn tree(&self) -> &Tree {

@@ -3,7 +3,7 @@
 use std::iter;
 
 use super::catalog::Shift;
-use super::{Claim, Direction, ResourceId, ResourceSet, Schedule};
+use super::{Claim, Direction, Entry, ResourceId, ResourceSet, Schedule};
 use crate::model::{Length, Slot, Window};
 
 /// Opening hours repeat weekly and clock changes yearly, so what has not been found in this many
@@ -16,6 +16,25 @@ impl Schedule {
         let slots = Window::at(start, claim.length);
         self.shift_of(resource).is_some_and(|shift| self.is_within_hours(shift, slots))
             && self.closed_windows(resource, claim.footprint(start)).next().is_none()
+    }
+
+    /// Whether a seated appointment could still be given its seat, other appointments aside.
+    pub(crate) fn is_sound(&self, entry: &Entry) -> bool {
+        entry.assignment().is_some_and(|seat| {
+            let mut claims = entry.terms.claims(&self.catalog).into_iter().zip(seat.resources());
+            claims.all(|(claim, resource)| {
+                claim.resources.contains(resource) && self.is_open_for(&claim, resource, seat.start)
+            })
+        })
+    }
+
+    /// Whether a seated appointment holds a resource at a time when that is beyond its capacity.
+    pub(crate) fn is_overloaded(&self, entry: &Entry) -> bool {
+        let mut shares =
+            entry.stays().filter(|&(resource, _)| self.catalog.shared().contains(resource));
+        shares.any(|(resource, held)| {
+            self.loads.peak(resource, held) > self.catalog.capacity(resource).into()
+        })
     }
 
     /// Whether `resource` is open throughout `window`.
@@ -55,7 +74,7 @@ impl Schedule {
         resources.iter().any(|resource| add_up_to(self.open_runs(resource, window), length))
     }
 
-    /// How many open seats there are in `window`.
+    /// How many open places there are in `window`.
     pub(crate) fn open_seats(&self, window: Window) -> u128 {
         let mut seats = 0;
         for (stretch, closed) in self.closures.stretches(window, Direction::Forward) {
@@ -64,7 +83,12 @@ impl Schedule {
                     .hours_in(shift, stretch)
                     .take(OPENINGS)
                     .map(|run| u128::from(run.length().0));
-                seats += (&shift.resources - closed).len() as u128 * slots.sum::<u128>();
+                let open = &shift.resources - closed;
+                let shared = &open & self.catalog.shared();
+                let places =
+                    shared.iter().map(|resource| u128::from(self.catalog.capacity(resource)));
+                seats += ((open.len() - shared.len()) as u128 + places.sum::<u128>())
+                    * slots.sum::<u128>();
             }
         }
         seats

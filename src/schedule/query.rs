@@ -16,13 +16,23 @@ pub struct Closure {
     pub resources: Vec<Resource>,
 }
 
+/// A name for some resources; see [`Request::set_group`](crate::Request::set_group).
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Group {
+    /// What it is called.
+    pub name: Resource,
+    /// The resources and other groups that it lists.
+    pub resources: Vec<Resource>,
+}
+
 /// A seated appointment in [`Schedule::agenda`], borrowed from the schedule.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct AgendaItem<'a> {
     /// The application's name for it.
     pub id: &'a Id,
-    /// Who or what serves it.
+    /// Its main resource.
     pub resource: &'a Resource,
     /// When.
     pub slots: Window,
@@ -36,7 +46,8 @@ impl Schedule {
         self.find(id.as_ref()).map(|(_, entry)| self.catalog.appointment(entry))
     }
 
-    /// The seated appointments that match, by start and then in the order of the resources.
+    /// The seated appointments that match, by start, then in the order of their main resources,
+    /// and then in that of booking.
     ///
     /// The cost follows the size of the answer, not of the schedule.
     pub fn list(&self, filter: impl Into<Filter>) -> Vec<Appointment> {
@@ -117,6 +128,24 @@ impl Schedule {
         self.catalog.resources().get(resource.index())?.hours.as_ref()
     }
 
+    /// How many places a resource has, if there is one of that name.
+    pub fn capacity(&self, resource: impl Into<Resource>) -> Option<u32> {
+        let resource =
+            self.catalog.id(&resource.into()).filter(|&id| self.catalog.is_resource(id))?;
+        Some(self.catalog.capacity(resource))
+    }
+
+    /// The groups, in the order in which they were first named.
+    pub fn groups(&self) -> Vec<Group> {
+        let group = |id| {
+            Some(Group {
+                name: self.catalog.name(id),
+                resources: self.catalog.names(self.catalog.members(id)?),
+            })
+        };
+        self.catalog.groups().iter().filter_map(group).collect()
+    }
+
     /// The present, as of the last committed request. The slots before it have passed.
     pub fn now(&self) -> Slot {
         self.progress.now
@@ -138,7 +167,20 @@ impl Schedule {
     }
 
     fn matching(&self, filter: Filter) -> Vec<&Entry> {
-        let resources = filter.resource.map(|name| self.catalog.id(&name).into_iter().collect());
+        let named = |name| self.catalog.expand(&self.catalog.id(&name).into_iter().collect());
+        let resources = filter.resource.map(named);
+        if let Some(client) = &filter.client {
+            let is_on = |entry: &&Entry| {
+                resources
+                    .as_ref()
+                    .is_none_or(|wanted| entry.stays().any(|(held, _)| wanted.contains(held)))
+            };
+            return self
+                .attended(client, filter.window)
+                .map(|(_, entry)| entry)
+                .filter(is_on)
+                .collect();
+        }
         let handles = self.seated_in(filter.window, resources.as_ref());
         let mut entries = Vec::with_capacity(handles.len());
         entries.extend(handles.into_iter().filter_map(|handle| self.entry(handle)));
@@ -147,21 +189,31 @@ impl Schedule {
             entry.id.as_str().len() as u64 ^ entry.booked.0 ^ entry.terms.hull().to.0
         };
         std::hint::black_box(entries.iter().map(touch).fold(0, |all, bits| all ^ bits));
-        entries.sort_by_key(|entry| entry.assignment());
+        if self.has_buffers() {
+            entries
+                .retain(|entry| entry.slots().is_some_and(|slots| slots.overlaps(filter.window)));
+        }
+        entries.sort_by_key(|entry| {
+            (entry.assignment().map(|seat| (seat.start, seat.main)), entry.booked)
+        });
         entries
     }
 
-    /// Those who have ended by `end`, or wait for windows that have.
-    pub(crate) fn ended_by(&self, end: Slot) -> Vec<Handle> {
-        let past = Window::ALL.before(end);
+    /// Those who have ended by `end` and by `now`, or wait for windows that have. Whoever holds a
+    /// buffer beyond `now` is not among them.
+    pub(crate) fn ended_by(&self, end: Slot, now: Slot) -> Vec<Handle> {
+        let past = Window::ALL.before(end.min(now));
         let mut handles = self.seated_in(past, None);
         handles.extend(self.waiting.turns().iter().map(|turn| turn.handle));
-        let has_ended = |entry: &Entry| past.covers(entry.slots().unwrap_or(entry.terms.hull()));
+        let has_ended = |entry: &Entry| {
+            past.covers(entry.slots().unwrap_or(entry.terms.hull()))
+                && entry.stays().all(|(_, held)| held.to <= now)
+        };
         handles.retain(|&handle| self.entry(handle).is_some_and(has_ended));
         handles
     }
 
-    /// Who overlaps `window` on `resources` (`None`: on any), roughly in order of time.
+    /// Who holds `resources` (`None`: any) during `window`, each once, roughly in order of time.
     pub(crate) fn seated_in(&self, window: Window, resources: Option<&ResourceSet>) -> Vec<Handle> {
         let mut handles = Vec::new();
         let ControlFlow::<Infallible>::Continue(()) = self.tree.visit(
@@ -173,6 +225,10 @@ impl Schedule {
                 ControlFlow::Continue(())
             },
         );
+        if self.census.with_several_resources > 0 {
+            let mut seen = hashbrown::HashSet::new();
+            handles.retain(|&handle| seen.insert(handle));
+        }
         handles
     }
 }

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::ops::Bound::{Excluded, Unbounded};
 
-use super::{Direction, ResourceSet};
+use super::{Direction, Entry, ResourceSet};
 use crate::model::{Slot, Window};
 
 static NO_RESOURCES: ResourceSet = ResourceSet::EMPTY;
@@ -98,6 +98,11 @@ impl SeatSet {
 
     pub fn insert(&mut self, window: Window, resources: &ResourceSet) {
         self.update(window, |present| *present |= resources);
+    }
+
+    /// Adds the seats that an appointment has on its main resource.
+    pub fn insert_seat_of(&mut self, entry: &Entry) {
+        entry.stays().take(1).for_each(|(resource, slots)| self.insert(slots, &resource.into()));
     }
 
     pub fn extend(&mut self, other: &SeatSet) {

@@ -13,7 +13,9 @@ use crate::model::Id;
 pub(super) struct Table {
     pub entries: Layered<Pages<Entry>>,
     ids: Ids,
-    /// The handles that are not in use, as ranges. Each is filed under its end.
+    /// No handle from this one on has ever been used.
+    end: u32,
+    /// The earlier handles that are not in use, as ranges. Each is filed under its end.
     unused: OrdMap<u32, u32>,
 }
 
@@ -22,7 +24,8 @@ impl Table {
         Table {
             entries: Layered::new(Pages(Vec::new())),
             ids: Ids::with_capacity(0),
-            unused: OrdMap::unit(u32::MAX, 0),
+            end: 0,
+            unused: OrdMap::new(),
         }
     }
 
@@ -48,15 +51,17 @@ impl Table {
 
     /// Every entry, in the order of the handles.
     pub fn iter(&self) -> impl Iterator<Item = (Handle, &Entry)> {
-        let used = self
+        let unused = self
             .unused
             .iter()
-            .scan(0, |from, (&end, &start)| Some(std::mem::replace(from, end)..start));
+            .map(|(&end, &start)| start..end)
+            .chain(std::iter::once(self.end..self.end));
+        let used = unused.scan(0, |from, gap| Some(std::mem::replace(from, gap.end)..gap.start));
         used.flatten().map(Handle).filter_map(|handle| Some((handle, self.get(handle)?)))
     }
 
     pub fn first_unused(&self) -> Handle {
-        Handle(self.unused.get_min().map_or(u32::MAX, |&(_, start)| start))
+        Handle(self.unused.get_min().map_or(self.end, |&(_, start)| start))
     }
 
     /// Makes the coming look-ups of the first few `ids` quicker.
@@ -75,6 +80,12 @@ impl Table {
     pub fn put(&mut self, handle: Handle, entry: Entry) {
         self.entries.set(handle, Some(entry));
         let next = handle.0 + 1;
+        if handle.0 >= self.end {
+            let skipped = std::mem::replace(&mut self.end, next)..handle.0;
+            return self
+                .unused
+                .extend(Some((skipped.end, skipped.start)).filter(|_| !skipped.is_empty()));
+        }
         let Some((&end, start)) = self.unused.get_next_mut(&next) else { return };
         let start = std::mem::replace(start, next);
         if next == end {

@@ -1,95 +1,17 @@
-//! What a client has asked for.
+//! All that one client has asked for.
 //!
-//! A booking, a reschedule and a pin all come down to a list of [`Term`]s to set. An appointment
-//! keeps the usual ones in fields, and only those others that differ from their default, so a new
-//! kind of term costs nothing where it is not used.
+//! An appointment keeps the usual [`Term`]s in fields, and only those others that differ from their
+//! default, so a new kind of term costs nothing where it is not used.
 
+use std::iter;
 use std::mem::discriminant;
 use std::sync::Arc;
 
-use compact_str::CompactString;
 use smallvec::SmallVec;
 
-use super::{Assignment, Catalog, Claim, ResourceId, ResourceSet};
-use crate::model::{Booking, Length, Prefer, Reschedule, Window, Windows};
-
-/// One field of a [`Booking`], with resources as numbers.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Term {
-    Windows(WindowList),
-    Length(Length),
-    /// `None` accepts every resource.
-    Resources(Option<ResourceSet>),
-    Pinned(bool),
-    Prefer(Option<Prefer>),
-    MaxMoves(Option<u32>),
-    Note(CompactString),
-}
-
-impl Term {
-    /// The terms that a reschedule sets.
-    pub fn changed_by(change: &Reschedule, catalog: &Catalog) -> Vec<Term> {
-        let Reschedule {
-            id: _,
-            revision: _,
-            windows,
-            length,
-            resources,
-            pinned,
-            prefer,
-            max_moves,
-            note,
-        } = change;
-        let terms = [
-            windows.as_deref().map(|windows| Term::Windows(windows.into())),
-            length.map(Term::Length),
-            resources.as_ref().map(|named| Term::Resources(catalog.resolve(named))),
-            pinned.map(Term::Pinned),
-            prefer.map(|prefer| Term::Prefer(Some(prefer))),
-            max_moves.map(|moves| Term::MaxMoves(Some(moves))),
-            note.as_ref().map(|note| Term::Note(note.into())),
-        ];
-        terms.into_iter().flatten().collect()
-    }
-
-    /// Whether it has a say in which seats suit the appointment.
-    pub fn is_about_seats(&self) -> bool {
-        !matches!(self, Term::Pinned(_) | Term::Prefer(_) | Term::MaxMoves(_) | Term::Note(_))
-    }
-
-    /// Whether it has a say in whether a search finds a seat.
-    pub fn is_about_searching(&self) -> bool {
-        !matches!(self, Term::Prefer(_) | Term::Note(_))
-    }
-}
-
-/// A client's windows. Searches use only those that no other covers, so repeating one is free.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum WindowList {
-    One(Window),
-    Several { given: Arc<Windows>, widest: Arc<[Window]> },
-}
-
-impl WindowList {
-    pub fn given(&self) -> &[Window] {
-        match self {
-            WindowList::One(window) => std::slice::from_ref(window),
-            WindowList::Several { given, .. } => given,
-        }
-    }
-}
-
-impl From<&[Window]> for WindowList {
-    fn from(given: &[Window]) -> WindowList {
-        if let &[window] = given {
-            return WindowList::One(window);
-        }
-        let mut widest = given.to_vec();
-        widest.sort_unstable_by_key(|window| (window.from, std::cmp::Reverse(window.to)));
-        widest.dedup_by(|later, earlier| earlier.covers(*later));
-        WindowList::Several { given: Arc::new(given.into()), widest: widest.into() }
-    }
-}
+use super::term::rank;
+use super::{Assignment, Catalog, Claim, ResourceId, ResourceSet, Step, Term, WindowList};
+use crate::model::{Booking, Client, Length, Prefer, Resources, Window, limits};
 
 /// All the terms of one appointment. Ordinary ones need no allocation.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -130,15 +52,44 @@ impl Terms {
             wait: _,
             note,
             seat: _,
+            seat_also: _,
+            clients,
+            also,
+            before,
+            after,
+            places,
+            step,
+            offset,
         } = booking;
-        let mut terms = Terms::new(Window::NONE);
-        terms.set(Term::Windows(windows[..].into()));
+        let mut terms =
+            Terms { pinned: *pinned, prefer: *prefer, ..Terms::new(Window::hull_of(windows)) };
         terms.set(Term::Length(*length));
-        terms.set(Term::Resources(catalog.resolve(resources)));
-        terms.set(Term::Pinned(*pinned));
-        terms.set(Term::Prefer(*prefer));
-        terms.set(Term::MaxMoves(*max_moves));
-        terms.set(Term::Note(note.into()));
+        // Most bookings say no more, and are spared the rest.
+        if windows.len() != 1
+            || *resources != Resources::All
+            || max_moves.is_some()
+            || !note.is_empty()
+        {
+            terms.set(Term::Windows(windows[..].into()));
+            terms.set(Term::Resources(catalog.resolve(resources)));
+            terms.set(Term::MaxMoves(*max_moves));
+            terms.set(Term::Note(note.into()));
+        }
+        if !clients.is_empty()
+            || !also.is_empty()
+            || (before.0, after.0, *places, step.0, offset.0) != (0, 0, 1, 1, 0)
+        {
+            terms.set(Term::clients(clients));
+            terms.set(Term::also(also, catalog));
+            let numbers = [
+                Term::Before(*before),
+                Term::After(*after),
+                Term::Places(*places),
+                Term::Step(*step),
+                Term::Offset(*offset),
+            ];
+            numbers.into_iter().for_each(|term| terms.set(term));
+        }
         terms
     }
 
@@ -155,6 +106,11 @@ impl Terms {
             Term::Resources(resources) => resources.is_none(),
             Term::MaxMoves(moves) => moves.is_none(),
             Term::Note(note) => note.is_empty(),
+            Term::Clients(clients) => clients.is_empty(),
+            Term::Also(lists) => lists.is_empty(),
+            Term::Before(slots) | Term::After(slots) | Term::Offset(slots) => slots.0 == 0,
+            Term::Places(places) => *places <= 1,
+            Term::Step(slots) => slots.0 <= 1,
         };
         if !is_default || self.rare.is_some() {
             self.set_rare(term, is_default);
@@ -185,6 +141,7 @@ impl Terms {
         length.into_iter().chain(pinned).chain(prefer).chain(self.rare().iter().cloned())
     }
 
+    #[inline]
     fn rare(&self) -> &[Term] {
         self.rare.as_deref().map_or(&[], |rare| rare)
     }
@@ -200,6 +157,7 @@ impl Terms {
     }
 
     /// The windows that no other covers, in order.
+    #[inline]
     pub fn windows(&self) -> &[Window] {
         match rare!(self, Windows) {
             Some(WindowList::Several { widest, .. }) => widest,
@@ -232,46 +190,132 @@ impl Terms {
         rare!(self, Note).map_or("", |note| note)
     }
 
-    /// One slot, one window, any resource and no pin: a job in the paper's sense.
+    #[inline]
+    pub fn clients(&self) -> &[Client] {
+        rare!(self, Clients).map_or(&[], |clients| clients)
+    }
+
+    pub fn shares_a_client(&self, other: &Terms) -> bool {
+        self.clients().iter().any(|client| other.clients().contains(client))
+    }
+
+    pub fn also(&self) -> &[Option<ResourceSet>] {
+        rare!(self, Also).map_or(&[], |lists| lists)
+    }
+
+    /// The buffers before and after.
+    #[inline]
+    pub fn buffers(&self) -> [Length; 2] {
+        [rare!(self, Before), rare!(self, After)].map(within_limit)
+    }
+
+    pub fn has_buffers(&self) -> bool {
+        self.buffers() != [Length(0); 2]
+    }
+
+    #[inline]
+    pub fn places(&self) -> u32 {
+        rare!(self, Places).copied().unwrap_or(1)
+    }
+
+    /// The step and the offset as the client gave them.
+    pub fn given_step(&self) -> (Length, Length) {
+        (within_limit(rare!(self, Step)).max(Length::ONE), within_limit(rare!(self, Offset)))
+    }
+
+    /// `None` allows every start.
+    #[inline]
+    pub fn step(&self) -> Option<Step> {
+        rare!(self, Step)?;
+        let (every, offset) = self.given_step();
+        (every > Length::ONE).then(|| Step { every, offset: Length(offset.0 % every.0) })
+    }
+
+    /// Whether it has more than a window, a length, a pin and a preference.
+    #[inline]
+    pub fn has_rare_ones(&self) -> bool {
+        self.rare.is_some()
+    }
+
+    /// A job in the paper's sense: it can take any one seat of one window.
+    #[inline]
     pub fn is_plain(&self) -> bool {
-        self.is_simple() && !self.pinned && self.windows().len() == 1 && self.resources().is_none()
+        let is_plain = |term: &Term| match term {
+            Term::Windows(_) => self.windows().len() == 1,
+            term => matches!(term, Term::Offset(_)) || !term.is_about_seats(),
+        };
+        self.length == 1 && !self.pinned && self.rare().iter().all(is_plain)
     }
 
     /// Whether it takes one seat, and so needs just one other appointment to make way for it.
     pub fn is_simple(&self) -> bool {
-        self.length == 1
+        let takes_more = |term: &Term| {
+            matches!(term, Term::Also(_) | Term::Before(_) | Term::After(_) | Term::Places(_))
+        };
+        self.length == 1 && !self.rare().iter().any(takes_more)
     }
 
-    /// What it needs, of the resources that are `in_service`.
-    pub fn claims(&self, in_service: &ResourceSet) -> SmallVec<[Claim; 1]> {
-        let resources =
-            self.resources().map_or_else(|| in_service.clone(), |named| named & in_service);
-        SmallVec::from_buf([Claim::new(resources, self.length())])
+    /// The resources and groups that it names for each claim. `None` accepts every resource.
+    pub fn lists(&self) -> impl Iterator<Item = Option<&ResourceSet>> {
+        iter::once(self.resources()).chain(self.also().iter().map(Option::as_ref))
     }
 
-    /// Each resource that it would hold under `assignment`, and when.
-    pub fn stays(&self, assignment: Assignment) -> impl Iterator<Item = (ResourceId, Window)> {
+    /// What it needs, of the resources that are in service and large enough.
+    #[inline]
+    pub fn claims(&self, catalog: &Catalog) -> SmallVec<[Claim; 1]> {
+        if !self.has_rare_ones() {
+            return SmallVec::from_buf([Claim::new(catalog.in_service().clone(), self.length())]);
+        }
+        let ([before, after], length) = (self.buffers(), self.length());
+        let claim = |(named, places)| Claim {
+            resources: catalog.usable(named, places),
+            before,
+            length,
+            after,
+            places,
+        };
+        self.lists().zip(iter::once(self.places()).chain(iter::repeat(1))).map(claim).collect()
+    }
+
+    /// Each resource that it would hold under `assignment`, when, and how many places of it.
+    #[inline]
+    pub fn loads(
+        &self,
+        assignment: impl Into<Option<Assignment>>,
+    ) -> impl Iterator<Item = (ResourceId, Window, u32)> {
+        let (assignment, [before, after], places) =
+            (assignment.into(), self.buffers(), self.places());
+        let slots = assignment.map_or(Window::NONE, |seat| Window::at(seat.start, self.length()));
+        let held = Window::new(slots.from.saturating_sub(before), slots.to.saturating_add(after));
+        (0..).map_while(move |claim| {
+            Some((assignment?.resource(claim)?, held, if claim == 0 { places } else { 1 }))
+        })
+    }
+
+    /// Whether `assignment` lies in a window, on a different resource from each list. A list with a
+    /// group in it admits any, because someone who has begun stays when the group changes.
+    #[inline]
+    pub fn admits(&self, assignment: Assignment, catalog: &Catalog) -> bool {
         let slots = Window::at(assignment.start, self.length());
-        assignment.resources().map(move |resource| (resource, slots))
-    }
-
-    /// Whether the client accepts `assignment`.
-    pub fn admits(&self, assignment: Assignment) -> bool {
-        let slots = Window::at(assignment.start, self.length());
+        if !self.has_rare_ones() {
+            return slots.length() == self.length()
+                && self.hull.covers(slots)
+                && assignment.resource(1).is_none();
+        }
+        let is_suitable =
+            |(index, (named, resource)): (usize, (Option<&ResourceSet>, ResourceId))| {
+                named.is_none_or(|named| named.contains(resource) || catalog.has_group(named))
+                    && assignment.resources().take(index).all(|earlier| earlier != resource)
+            };
         slots.length() == self.length()
-            && assignment.resources().count() == 1
-            && self.resources().is_none_or(|named| named.contains(assignment.main))
+            && assignment.resources().count() == 1 + self.also().len()
+            && self.lists().zip(assignment.resources()).enumerate().all(is_suitable)
             && self.windows().iter().any(|window| window.covers(slots))
     }
 }
 
-/// Orders the kinds of rare term, those that searches ask for first.
-fn rank(term: &Term) -> u8 {
-    match term {
-        Term::Length(_) | Term::Pinned(_) | Term::Prefer(_) => 0,
-        Term::Resources(_) => 1,
-        Term::Windows(_) => 2,
-        Term::MaxMoves(_) => 3,
-        Term::Note(_) => 4,
-    }
+/// Stored terms may say anything, and the arithmetic on them must not overflow.
+#[inline]
+fn within_limit(slots: Option<&Length>) -> Length {
+    slots.map_or(Length(0), |&slots| slots.min(Length(limits::LENGTH)))
 }

@@ -2,7 +2,7 @@
 
 use super::catalog::Shift;
 use super::open::add_up_to;
-use super::{Assignment, Claim, Direction, ResourceSet, Schedule};
+use super::{Assignment, Claim, Direction, ResourceId, ResourceSet, Schedule};
 use crate::model::{Length, Slot, Window};
 
 /// After so many gaps that were too short, a search asks whether the opening hours are to blame.
@@ -11,7 +11,7 @@ const PATIENCE: usize = 1_000;
 impl Schedule {
     /// The resources that could serve `claim` at `start` without moving anyone.
     pub(crate) fn free_resources(&self, claim: &Claim, start: Slot) -> ResourceSet {
-        self.free_during(&claim.resources, claim.footprint(start), Window::at(start, claim.length))
+        self.free_during(claim, claim.footprint(start), Window::at(start, claim.length))
     }
 
     /// The first of `starts` at which `claim` can be served without moving anyone, on the lowest
@@ -45,7 +45,7 @@ impl Schedule {
     ) -> Option<Assignment> {
         for attempt in 0.. {
             let slots = Some(claim.slots(starts)).filter(|_| !starts.is_empty())?;
-            let free = self.first_free_slot(shift, slots, &claim.resources, direction)?;
+            let free = self.first_free_slot(shift, slots, claim, direction)?;
             if claim.is_one_slot() {
                 return Some(free);
             }
@@ -74,7 +74,7 @@ impl Schedule {
         while known < most {
             let count = (known + most).div_ceil(2);
             let tail = |window| direction.beyond(window, direction.head(window, Length(count - 1)));
-            if self.free_during(&claim.resources, tail(footprint), tail(slots)).is_empty() {
+            if self.free_during(claim, tail(footprint), tail(slots)).is_empty() {
                 known = count;
             } else {
                 most = count - 1;
@@ -83,15 +83,15 @@ impl Schedule {
         Length(known)
     }
 
-    /// Those of `resources` that are neither taken nor closed during `footprint`, and within their
-    /// hours during `slots`.
-    fn free_during(
-        &self,
-        resources: &ResourceSet,
-        footprint: Window,
-        slots: Window,
-    ) -> ResourceSet {
-        let mut untaken = resources - &self.tree.taken(footprint);
+    /// Those of the claim's resources that have room and are not closed during `footprint`, and are
+    /// within their hours during `slots`.
+    fn free_during(&self, claim: &Claim, footprint: Window, slots: Window) -> ResourceSet {
+        let mut untaken = &claim.resources - &self.tree.taken(footprint);
+        for resource in (&claim.resources & self.catalog.shared()).iter() {
+            if self.spare_places(resource, footprint) >= claim.places.into() {
+                untaken.insert(resource);
+            }
+        }
         for (_, closed) in self.closures.stretches(footprint, Direction::Forward) {
             untaken = &untaken - closed;
         }
@@ -111,13 +111,13 @@ impl Schedule {
         &self,
         shift: &Shift,
         window: Window,
-        resources: &ResourceSet,
+        claim: &Claim,
         direction: Direction,
     ) -> Option<Assignment> {
         self.closures.stretches(window, direction).find_map(|(mut rest, closed)| {
-            let resources = resources - closed;
+            let resources = &claim.resources - closed;
             loop {
-                let seat = self.tree.first_untaken(rest, &resources, direction)?;
+                let seat = self.first_unfilled(rest, &resources, claim.places, direction)?;
                 rest = direction.starting_with(rest, Window::at(seat.start, Length::ONE));
                 let run = self.catalog.first_open(shift, rest, direction)?;
                 if run.contains(seat.start) {
@@ -127,6 +127,46 @@ impl Schedule {
             }
         })
     }
+
+    /// The first slot of `window` in which one of `resources` has so many `places` left, with the
+    /// lowest such resource.
+    #[inline]
+    fn first_unfilled(
+        &self,
+        mut window: Window,
+        resources: &ResourceSet,
+        places: u32,
+        direction: Direction,
+    ) -> Option<Assignment> {
+        let shared = self.catalog.shared();
+        if !resources.overlaps(shared) {
+            return self.tree.first_untaken(window, resources, direction);
+        }
+        let mut best = self.tree.first_untaken(window, &(resources - shared), direction);
+        for resource in (resources & shared).iter() {
+            window = best.map_or(window, |best| {
+                direction.ending_with(window, Window::at(best.start, Length::ONE))
+            });
+            let has_room = |&(_, load): &(Window, u64)| {
+                load + u64::from(places) <= self.catalog.capacity(resource).into()
+            };
+            let room = self.loads.stretches(resource, window, direction).find(has_room);
+            let seat = room.map(|(stretch, _)| Assignment::new(direction.edge(stretch), resource));
+            best = best
+                .into_iter()
+                .chain(seat)
+                .min_by_key(|seat| (direction.rank(seat.start), seat.main));
+        }
+        best
+    }
+
+    /// How many places of `resource` nobody takes throughout `window`.
+    pub(crate) fn spare_places(&self, resource: ResourceId, window: Window) -> u64 {
+        if !self.catalog.shared().contains(resource) {
+            return (!self.tree.is_taken(resource, window)).into();
+        }
+        u64::from(self.catalog.capacity(resource)).saturating_sub(self.loads.peak(resource, window))
+    }
 }
 
 #[cfg(test)]
@@ -134,7 +174,7 @@ mod tests {
     use super::*;
     use crate::model::Settings;
     use crate::schedule::samples::{Stage, slots};
-    use crate::schedule::{Amendment, Delta, Header, ResourceId};
+    use crate::schedule::{Amendment, Delta, Header};
 
     /// A schedule, and the slots on each resource that are closed and that are taken.
     fn sample(stage: &mut Stage) -> (Schedule, [Vec<(ResourceId, Window)>; 2]) {

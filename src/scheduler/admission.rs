@@ -1,10 +1,12 @@
 //! Refuses the requests that are wrong for this schedule, before anything changes.
 
 use super::decision::Decision;
+use super::feasibility::check_step;
 use crate::model::{
-    Action, Id, Reason, Refusal, Request, Resource, Resources, Revision, Slot, at_most, limits,
+    Action, Booking, Id, Reason, Refusal, Request, Resource, Resources, Revision, SetGroup, Slot,
+    at_most, limits,
 };
-use crate::schedule::{Catalog, Handle};
+use crate::schedule::{Catalog, Handle, ResourceSet};
 
 impl Decision<'_> {
     /// Returns the current appointment that the request names, if it names one.
@@ -14,11 +16,13 @@ impl Decision<'_> {
         match &request.action {
             Action::Book(booking) => {
                 self.room_for(&booking.id)?;
-                in_service(catalog, &booking.resources)?;
+                admit_needs(booking, catalog)?;
             }
             Action::Reschedule(change) => {
                 let handle = self.current(&change.id, change.revision)?;
                 change.resources.iter().try_for_each(|named| in_service(catalog, named))?;
+                change.also.iter().flatten().try_for_each(|named| in_service(catalog, named))?;
+                change.step.into_iter().try_for_each(|step| check_step(step, catalog))?;
                 return Ok(Some(handle));
             }
             Action::Cancel(id) | Action::Pin(id) | Action::Unpin(id) => {
@@ -38,7 +42,9 @@ impl Decision<'_> {
                 }
                 in_service(catalog, resources)?;
             }
-            Action::Purge(_) | Action::Adjust(_) => {}
+            Action::SetCapacity(change) => in_service(catalog, &change.resources)?,
+            Action::SetGroup(change) => self.groupable(change)?,
+            Action::Purge(_) | Action::Adjust(_) | Action::Rewind(_) => {}
         }
         Ok(None)
     }
@@ -73,22 +79,65 @@ impl Decision<'_> {
         let (slot, now) = (wording.slot(slot), wording.slot(now));
         Err(Refusal::new(
             Reason::Past,
-            format!("the clock cannot go back to {slot}: it is at {now}"),
+            format!("the clock is at {now}, and only `rewind` takes it back to {slot}"),
         ))
     }
 
     fn addable(&self, name: &Resource) -> Result<(), Refusal> {
         if serving(self.schedule.catalog(), name).is_ok() {
-            let message = format!("there is a resource {name:?} already");
+            let message = format!("there is a resource or a group {name:?} already");
             return Err(Refusal::new(Reason::DuplicateResource, message));
         }
+        self.room_for_name(name)
+    }
+
+    fn room_for_name(&self, name: &Resource) -> Result<(), Refusal> {
         let catalog = self.schedule.catalog();
         let count = catalog.resources().len() + usize::from(catalog.id(name).is_none());
         at_most(count as u64, limits::RESOURCES as u64, || "resources".into())
     }
 
+    fn groupable(&self, change: &SetGroup) -> Result<(), Refusal> {
+        let (catalog, name) = (self.schedule.catalog(), &change.group);
+        let id = catalog.id(name);
+        if id.is_some_and(|id| catalog.is_resource(id)) {
+            return Err(Refusal::new(
+                Reason::DuplicateResource,
+                format!("{name:?} is the name of a resource"),
+            ));
+        }
+        if let Some(members) = &change.resources {
+            return in_service(catalog, members).and_then(|()| self.room_for_name(name));
+        }
+        let unknown =
+            || Refusal::new(Reason::UnknownResource, format!("there is no group {name:?}"));
+        let id = id.filter(|&id| catalog.groups().contains(id)).ok_or_else(unknown)?;
+        let names_it = |list: Option<&ResourceSet>| list.is_some_and(|named| named.contains(id));
+        let group =
+            catalog.groups().iter().find(|&other| other != id && names_it(catalog.members(other)));
+        let user =
+            group.map(|group| format!("the group {:?}", catalog.name(group))).or_else(|| {
+                let (_, entry) =
+                    self.schedule.entries().find(|(_, entry)| entry.terms.lists().any(names_it))?;
+                Some(format!("the appointment {:?}", entry.id))
+            });
+        user.map_or(Ok(()), |user| {
+            Err(Refusal::new(
+                Reason::Invalid,
+                format!("the group {name:?} cannot be dissolved while {user} names it"),
+            ))
+        })
+    }
+
     fn retirable(&self, name: &Resource) -> Result<(), Refusal> {
-        serving(self.schedule.catalog(), name)?;
+        let catalog = self.schedule.catalog();
+        serving(catalog, name)?;
+        if catalog.id(name).is_some_and(|id| !catalog.is_resource(id)) {
+            return Err(Refusal::new(
+                Reason::Invalid,
+                format!("{name:?} is a group: retire its members one by one"),
+            ));
+        }
         if self.schedule.catalog().in_service().len() > 1 {
             return Ok(());
         }
@@ -98,14 +147,27 @@ impl Decision<'_> {
     }
 }
 
-pub(super) fn in_service(catalog: &Catalog, resources: &Resources) -> Result<(), Refusal> {
+/// Checks the resources and the step of a booking against the catalog.
+pub(super) fn admit_needs(booking: &Booking, catalog: &Catalog) -> Result<(), Refusal> {
+    [&booking.resources]
+        .into_iter()
+        .chain(&booking.also)
+        .try_for_each(|named| in_service(catalog, named))?;
+    check_step(booking.step, catalog)
+}
+
+fn in_service(catalog: &Catalog, resources: &Resources) -> Result<(), Refusal> {
     let Resources::Only(names) = resources else { return Ok(()) };
     names.iter().try_for_each(|name| serving(catalog, name))
 }
 
 fn serving(catalog: &Catalog, name: &Resource) -> Result<(), Refusal> {
-    if catalog.in_service().contains(catalog.id(name).ok_or_else(|| unknown(name))?) {
+    let id = catalog.id(name).ok_or_else(|| unknown(name))?;
+    if catalog.in_service().contains(id) || catalog.groups().contains(id) {
         return Ok(());
+    }
+    if !catalog.is_resource(id) {
+        return Err(unknown(name));
     }
     Err(Refusal::new(Reason::UnknownResource, format!("the resource {name:?} is retired")))
 }

@@ -33,9 +33,14 @@ fn named_seat(
     terms: &Terms,
 ) -> Result<Option<Assignment>, Refusal> {
     let Some(seat) = &booking.seat else { return Ok(None) };
-    let resource =
-        view.schedule.catalog().id(&seat.resource).ok_or_else(|| unknown(&seat.resource))?;
-    Ok(view.free_seat(&view.newcomer(terms).at(seat.start).on(&resource.into())))
+    let mut demand = view.newcomer(terms).at(seat.start);
+    for (claim, name) in
+        demand.claims.iter_mut().zip([&seat.resource].into_iter().chain(&booking.seat_also))
+    {
+        claim.resources = &claim.resources
+            & &view.schedule.catalog().id(name).ok_or_else(|| unknown(name))?.into();
+    }
+    Ok(view.free_seat(&demand))
 }
 
 /// Whether `request` helps a new database to take in a schedule whose beginning has passed: it

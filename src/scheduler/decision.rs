@@ -20,12 +20,15 @@ pub(super) struct Decision<'a> {
     pub seq: Seq,
     /// The present, which the first step stores.
     pub now: Slot,
+    /// What the system's clock says, where that is followed.
+    pub clock: Option<Slot>,
     pub triggers: Triggers,
     pub log: StepLog,
 }
 
 impl<'a> Decision<'a> {
     /// `present` is the system clock's, where that is followed.
+    #[inline]
     pub fn new(
         schedule: &'a mut Schedule,
         present: Option<Slot>,
@@ -37,6 +40,7 @@ impl<'a> Decision<'a> {
             budget,
             seq,
             now,
+            clock: present,
             triggers: Triggers::default(),
             log: StepLog::default(),
         }
@@ -56,6 +60,7 @@ impl<'a> Decision<'a> {
                 self.now = *now;
                 self.step(Delta::default())?;
             }
+            (Action::Rewind(rewind), _) => self.rewind(rewind.to)?,
             (action, _) => self.amend(action)?,
         }
         self.promote(request.op() != Op::Book);
@@ -70,6 +75,7 @@ impl<'a> Decision<'a> {
         Ok(delta)
     }
 
+    #[inline]
     pub fn view(&self) -> View<'_> {
         View::at(self.schedule, self.now)
     }
@@ -79,6 +85,7 @@ impl<'a> Decision<'a> {
     }
 
     /// Applies one step, or nothing if the schedule rejects it.
+    #[inline]
     pub fn step(&mut self, mut step: Delta) -> Result<(), Invalid> {
         (step.seq, step.now) = (self.seq, Some(self.now).filter(|&now| now != self.schedule.now()));
         let (triggers, before) =
@@ -95,8 +102,11 @@ impl<'a> Decision<'a> {
         steps: impl FnOnce(&mut Decision<'_>) -> Result<T, E>,
     ) -> Result<T, E> {
         let mut overlay = self.schedule.clone();
-        let mut inner =
-            Decision { seq: self.seq, ..Decision::new(&mut overlay, Some(self.now), self.budget) };
+        let mut inner = Decision {
+            seq: self.seq,
+            now: self.now,
+            ..Decision::new(&mut overlay, self.clock, self.budget)
+        };
         let result = steps(&mut inner)?;
         self.triggers.extend(inner.triggers);
         self.log.extend(inner.log);

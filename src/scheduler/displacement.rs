@@ -1,4 +1,5 @@
-//! Re-seats the appointments that a closure, a retirement or new hours leave without a seat.
+//! Re-seats the appointments that are left without a seat: by a closure, a retirement, new hours, a
+//! lower capacity or a change to a group.
 
 use hashbrown::{HashMap, HashSet};
 
@@ -48,16 +49,14 @@ impl Decision<'_> {
         resources: Option<&ResourceSet>,
         window: Window,
     ) -> Result<(), Invalid> {
-        let mut displaced = self.closed_out(resources, window);
-        let (mut peers, mut step) = (Peers::default(), Delta::default());
+        let mut displaced = self.unseat(resources, window)?;
+        let mut peers = Peers::default();
         for &Displaced { handle, lost, .. } in &displaced {
-            let entry = self.entry(handle)?;
-            peers
-                .demands
-                .insert(handle, (lost.start, self.view().waiter(&entry.terms, Some(lost))));
-            step.updated.push(Update::new(handle, entry, Status::unseated(Some(lost))));
+            peers.demands.insert(
+                handle,
+                (lost.start, self.view().waiter(&self.entry(handle)?.terms, Some(lost))),
+            );
         }
-        self.step(step)?;
 
         // A seat at the same time is the least upset. It goes to whoever has least time left.
         displaced.sort_unstable_by_key(|one| (one.deadline, one.booked));
@@ -93,28 +92,42 @@ impl Decision<'_> {
         Ok(())
     }
 
-    /// Those in `window` who have not begun, and whose seat is not open.
-    fn closed_out(&self, resources: Option<&ResourceSet>, window: Window) -> Vec<Displaced> {
-        let displaced = |handle| {
-            let entry = self.schedule.entry(handle)?;
-            let lost = entry.assignment().filter(|seat| seat.start >= self.now)?;
-            let claims = entry.terms.claims(self.schedule.catalog().in_service());
-            let is_open = claims
-                .iter()
-                .zip(lost.resources())
-                .all(|(claim, resource)| self.schedule.is_open_for(claim, resource, lost.start));
-            (!is_open).then(|| Displaced {
-                handle,
-                lost,
-                booked: entry.booked,
-                deadline: entry.terms.hull().to,
-            })
-        };
-        self.schedule
-            .seated_in(window.not_before(self.now), resources)
-            .into_iter()
-            .filter_map(displaced)
-            .collect()
+    /// Puts those in `window` on the waiting list who have not begun, and whose seat is not open to
+    /// them. Where a resource is then still beyond its capacity, the latest booked follow.
+    fn unseat(
+        &mut self,
+        resources: Option<&ResourceSet>,
+        window: Window,
+    ) -> Result<Vec<Displaced>, Invalid> {
+        let window = if self.schedule.has_buffers() { window } else { window.not_before(self.now) };
+        let (mut displaced, mut crowded, mut step) = (Vec::new(), Vec::new(), Delta::default());
+        for handle in self.schedule.seated_in(window, resources) {
+            let entry = self.entry(handle)?;
+            let Some(lost) = entry.assignment().filter(|seat| seat.start >= self.now) else {
+                continue;
+            };
+            let one =
+                Displaced { handle, lost, booked: entry.booked, deadline: entry.terms.hull().to };
+            if !self.schedule.is_sound(entry) {
+                step.updated.push(Update::new(handle, entry, Status::unseated(Some(lost))));
+                displaced.push(one);
+            } else if self.schedule.is_overloaded(entry) {
+                crowded.push(one);
+            }
+        }
+        self.step(step)?;
+        crowded.sort_unstable_by_key(|one| std::cmp::Reverse(one.booked));
+        for one in crowded {
+            if self.schedule.is_overloaded(self.entry(one.handle)?) {
+                self.give(
+                    &self.seeker(one.handle)?,
+                    Status::unseated(Some(one.lost)),
+                    Delta::default(),
+                )?;
+                displaced.push(one);
+            }
+        }
+        Ok(displaced)
     }
 
     /// Lets `first` keep its time by taking the seat of a peer who has kept the same, who takes

@@ -1,8 +1,10 @@
 //! Says why there is no room, and what would work instead.
 
+use std::collections::BTreeSet;
+
 use super::decision::Decision;
-use crate::model::{Reason, Refusal, Seat, Slot, Window};
-use crate::schedule::{Demand, Direction, Invalid, Terms};
+use crate::model::{Bottleneck, Client, Reason, Refusal, Resource, Slot, Window};
+use crate::schedule::{Claim, Demand, Direction, Invalid, Term};
 use crate::solver::{Budget, Cause, Failure, MoveLimit, Steps};
 
 /// The most seats that a refusal offers, and the most windows that it looks around for them.
@@ -12,29 +14,39 @@ const WINDOWS_LOOKED_AROUND: usize = 8;
 /// The steps for finding out how many moves a booking would need beyond its limit.
 const EXPLAINING: Steps = Steps(Budget::REQUEST.0 / 8);
 
+/// The most names in a message.
+const NAMES: usize = 5;
+
 impl Decision<'_> {
-    /// For terms that would admit no seat even in an empty schedule.
-    pub fn explain_no_window(&self, terms: &Terms) -> Refusal {
-        let wording = self.schedule.catalog().wording();
+    /// For a demand that would have no start even in an empty schedule.
+    pub fn explain_no_window(&self, demand: &Demand) -> Refusal {
+        let (terms, wording) = (&demand.terms, self.schedule.catalog().wording());
         let asked = wording.window(terms.hull());
-        let refusal = if terms.windows().iter().all(|window| window.length() < terms.length()) {
+        let starts = || terms.windows().iter().map(|&window| demand.main().starts_inside(window));
+        let refusal = if starts().all(Window::is_empty) {
             let message =
                 format!("the appointment is longer than any window that it has in {asked}");
             Refusal::new(Reason::WindowTooShort, message)
-        } else {
+        } else if starts().all(|starts| self.view().on_step(demand, starts).is_none()) {
             let message =
-                format!("it is too late for {asked}: booking begins at {}", wording.slot(self.now));
+                format!("no start on the appointment's step leaves it time to end in {asked}");
+            Refusal::new(Reason::WindowTooShort, message)
+        } else {
+            let hint = self.clock.filter(|&clock| clock < self.now).map(|clock| {
+                format!(". That is ahead of the system's clock, which says {}: if that is right, `rewind` the database", wording.slot(clock))
+            });
+            let message = format!(
+                "it is too late for {asked}: booking begins at {}{}",
+                wording.slot(self.now),
+                hint.unwrap_or_default()
+            );
             Refusal::new(Reason::Past, message)
         };
-        Refusal {
-            alternatives: self.alternatives(terms, terms.windows().iter().copied()),
-            ..refusal
-        }
+        self.with_alternatives(refusal, demand, terms.windows().iter().copied())
     }
 
     pub fn explain_no_room(
         &mut self,
-        terms: &Terms,
         demand: &Demand,
         limit: MoveLimit,
         failure: Failure,
@@ -43,7 +55,7 @@ impl Decision<'_> {
             Cause::Limit => self.solve(demand, MoveLimit::ANY, EXPLAINING),
             _ => Err(failure),
         };
-        let refusal = match unlimited {
+        let mut refusal = match unlimited {
             Ok(solution) if !limit.allows(solution.moves.len()) => {
                 let (needed, MoveLimit(limit)) = (solution.cost(), limit);
                 let others = if needed == 1 { "appointment" } else { "appointments" };
@@ -52,61 +64,140 @@ impl Decision<'_> {
                 );
                 Refusal::new(Reason::TooManyMoves { needed }, message)
             }
-            Err(Failure { cause: Cause::Full, examined, .. }) => {
-                return self.explain_full(terms, demand, examined.hull());
+            Err(Failure { cause: Cause::Full, examined, bottleneck, .. }) => {
+                return self.explain_full(demand, examined.hull(), bottleneck);
             }
             _ => Refusal::new(
                 Reason::GaveUp,
                 "no way to make room was found within the search's effort, though there may be one",
             ),
         };
-        Refusal { alternatives: self.alternatives(terms, self.open_windows(terms)), ..refusal }
+        refusal.bottleneck = self.bottleneck(demand, None);
+        refusal.message.extend(
+            refusal
+                .bottleneck
+                .iter()
+                .map(|bottleneck| format!("; the bottleneck is {}", names(bottleneck))),
+        );
+        self.with_alternatives(refusal, demand, self.windows_to_come(demand))
     }
 
-    /// For a demand that lies in a `stretch` that is proved to be full.
-    pub fn explain_full(&self, terms: &Terms, demand: &Demand, stretch: Window) -> Refusal {
-        let (frozen_until, named) =
-            (self.view().frozen_until, self.schedule.catalog().wording().window(stretch));
+    /// For a demand that lies in a `stretch` that is proved to be full, perhaps for one `claim`.
+    pub fn explain_full(&self, demand: &Demand, stretch: Window, claim: Option<usize>) -> Refusal {
+        let (view, wording) = (self.view(), self.schedule.catalog().wording());
+        let engagements =
+            || demand.starts.iter().flat_map(|&starts| view.engagements(demand, starts));
+        let bottleneck = self.bottleneck(demand, claim);
+        let is_down_to_clients = view.always_meets(
+            demand,
+            engagements().map(|engagement| view.unavoidable(engagement.entry)),
+        ) || matches!(bottleneck, Some(Bottleneck::Clients(_)))
+            && view.always_meets(demand, engagements().map(|engagement| engagement.slots));
+        let refusal = if is_down_to_clients && engagements().next().is_some() {
+            let (clients, asked) =
+                (self.engaged_clients(demand), wording.window(demand.terms.hull()));
+            let message = format!(
+                "every start in {asked} meets another appointment of {}, which cannot move",
+                names(&clients)
+            );
+            Refusal { bottleneck: Some(clients), ..Refusal::new(Reason::ClientBusy, message) }
+        } else {
+            let whom = match &bottleneck {
+                Some(resources @ Bottleneck::Resources(_)) => format!(" on {}", names(resources)),
+                Some(clients) => format!(" around the other appointments of {}", names(clients)),
+                None => String::new(),
+            };
+            let message = format!(
+                "no room{whom} in {}: {}",
+                wording.window(stretch),
+                self.shortage(demand, stretch)
+            );
+            Refusal { bottleneck, ..Refusal::new(Reason::Full { stretch }, message) }
+        };
+        self.with_alternatives(refusal, demand, self.windows_to_come(demand))
+    }
+
+    fn shortage(&self, demand: &Demand, stretch: Window) -> String {
         let is_ever_open = demand.claims.iter().all(|claim| {
             demand.starts.iter().any(|&starts| {
                 self.schedule.is_ever_open(&claim.resources, claim.slots(starts), claim.length)
             })
         });
-        let shortage = if demand.is_simple() {
-            "every seat that would help is taken or closed"
-        } else {
-            "no rearrangement frees a long enough seat"
+        if !is_ever_open {
+            return "no suitable resource is open for long enough".into();
+        }
+        let shortage = match demand.main() {
+            _ if demand.is_simple() => "every seat that would help is taken or closed",
+            _ if demand.claims.len() > 1 => "no rearrangement frees all that it needs at one time",
+            claim if claim.places > 1 => "no rearrangement frees enough places",
+            _ => "no rearrangement frees a long enough seat",
         };
+        let frozen_until = self.view().frozen_until;
         let notice = if frozen_until > Slot(0) && stretch.from <= frozen_until {
             ", held by the clock,"
         } else {
             ""
         };
-        let message = if is_ever_open {
-            format!(
-                "no room in {named}: {shortage}, and those who sit there are pinned{notice} or have \
-                 nowhere else to go in their own windows"
-            )
-        } else {
-            format!("no room in {named}: no suitable resource is open for long enough")
+        format!(
+            "{shortage}, and those who sit there are pinned{notice} or have nowhere else to go in their own windows"
+        )
+    }
+
+    /// What stands in the way: the `proved` claim, or one without a free seat of its own, or else
+    /// the clients. It is not worth saying of a lone claim that accepts every resource.
+    fn bottleneck(&self, demand: &Demand, proved: Option<usize>) -> Option<Bottleneck> {
+        let alone = |claim: &Claim| Demand {
+            claims: [claim.clone()].into(),
+            terms: demand.terms.with(&[Term::Clients(Default::default())]),
+            ..demand.clone()
         };
-        Refusal {
-            reason: Reason::Full { stretch },
-            message,
-            alternatives: self.alternatives(terms, self.open_windows(terms)),
+        if !demand.terms.has_rare_ones() {
+            return None;
         }
+        let index = proved.or_else(|| {
+            demand.claims.iter().position(|claim| self.view().free_seat(&alone(claim)).is_none())
+        });
+        let clients = || {
+            Some(self.engaged_clients(demand))
+                .filter(|clients| *clients != Bottleneck::Clients(Vec::new()))
+        };
+        let resources = match index {
+            Some(0) if demand.claims.len() == 1 && demand.terms.resources().is_none() => {
+                return None;
+            }
+            Some(index) => demand.claims.get(index)?.resources.clone(),
+            None if clients().is_some() => return clients(),
+            // Each has a free seat, but not at the same time.
+            None => {
+                demand.claims.iter().min_by_key(|claim| claim.resources.len())?.resources.clone()
+            }
+        };
+        (!resources.is_empty())
+            .then(|| Bottleneck::Resources(self.schedule.catalog().names(&resources)))
     }
 
-    /// What has not passed of the windows in `terms`, where that is long enough.
-    fn open_windows(&self, terms: &Terms) -> impl Iterator<Item = Window> {
-        let windows = terms.windows().iter().map(|window| window.not_before(self.now));
-        windows.filter(|window| window.length() >= terms.length())
-    }
-
-    /// The free seats nearest to `windows` that `terms` would admit if their windows were wider.
-    fn alternatives(&self, terms: &Terms, windows: impl Iterator<Item = Window>) -> Vec<Seat> {
+    /// The clients of `demand` who have other appointments in its windows.
+    fn engaged_clients(&self, demand: &Demand) -> Bottleneck {
         let view = self.view();
-        let demand = view.newcomer(terms);
+        let engagements = demand.starts.iter().flat_map(|&starts| view.engagements(demand, starts));
+        let engaged: BTreeSet<_> = engagements.map(|engagement| engagement.client).collect();
+        Bottleneck::Clients(engaged.into_iter().cloned().collect())
+    }
+
+    /// What has not passed of the demand's windows, where that is long enough.
+    fn windows_to_come(&self, demand: &Demand) -> impl Iterator<Item = Window> {
+        let windows = demand.terms.windows().iter().map(|window| window.not_before(self.now));
+        windows.filter(|window| window.length() >= demand.main().length)
+    }
+
+    /// Adds the free seats nearest to `windows` that `demand` would admit if those were wider.
+    fn with_alternatives(
+        &self,
+        mut refusal: Refusal,
+        demand: &Demand,
+        windows: impl Iterator<Item = Window>,
+    ) -> Refusal {
+        let (view, catalog) = (self.view(), self.schedule.catalog());
         let anytime =
             demand.starting_in(demand.main().starts_inside(Window::ALL.not_before(view.now)));
         let mut found = Vec::new();
@@ -116,19 +207,33 @@ impl Decision<'_> {
             let later =
                 view.first_seat(&anytime, Window::ALL.not_before(window.from), Direction::Forward);
             for seat in earlier.into_iter().chain(later) {
-                let stretched = window.hull(Window::at(seat.start, terms.length()));
+                let stretched = window.hull(Window::at(seat.start, demand.main().length));
                 found.push((stretched.length().0 - window.length().0, seat));
             }
         }
         found.sort_unstable();
-        let mut seats = Vec::new();
-        for seat in found.into_iter().map(|(_, seat)| self.schedule.catalog().seat(seat)) {
-            if seats.len() < ALTERNATIVES && !seats.contains(&seat) {
-                seats.push(seat);
+        for (_, seat) in found {
+            if refusal.alternatives.len() < ALTERNATIVES
+                && !refusal.alternatives.contains(&catalog.seat(seat))
+            {
+                refusal.alternatives.push(catalog.seat(seat));
+                refusal.alternatives_also.push(catalog.also(Some(seat)));
             }
         }
-        seats
+        refusal
     }
+}
+
+/// `"ana" or "ben"`, and no more than a few.
+fn names(bottleneck: &Bottleneck) -> String {
+    let names: Vec<&str> = match bottleneck {
+        Bottleneck::Resources(resources) => resources.iter().map(Resource::as_str).collect(),
+        Bottleneck::Clients(clients) => clients.iter().map(Client::as_str).collect(),
+    };
+    let mut shown: Vec<_> = names.iter().take(NAMES).map(|name| format!("{name:?}")).collect();
+    shown.extend((names.len() > NAMES).then(|| format!("{} more", names.len() - NAMES)));
+    let last = shown.pop().unwrap_or_default();
+    if shown.is_empty() { last } else { format!("{} or {last}", shown.join(", ")) }
 }
 
 /// A policy has produced a move set that the schedule rejects. Nothing changes, and nothing is

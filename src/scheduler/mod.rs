@@ -1,7 +1,7 @@
 //! Turns one request into one [`Delta`].
 //!
 //! A request is admitted (`admission`), and then decided in steps (`decision`) by the file for its
-//! kind: `booking`, `rescheduling`, `removal` or `amending`. Those find seats through `seating`,
+//! kind: `booking`, `rescheduling`, `removal`, `amending` or `rewinding`. Those find seats through `seating`,
 //! which asks the paper's plan (`planning`) and the solver. Whatever room the request has made then
 //! goes to those who wait (`promotion`).
 
@@ -11,11 +11,13 @@ mod booking;
 mod decision;
 mod displacement;
 mod explanation;
+mod feasibility;
 mod openings;
 mod planning;
 mod promotion;
 mod removal;
 mod rescheduling;
+mod rewinding;
 mod seating;
 mod slack;
 mod stats;
@@ -127,7 +129,8 @@ impl Scheduler {
         &self.schedule
     }
 
-    /// The paper's plan, with its reservations and allowances, under [`Policy::Reservations`].
+    /// The paper's plan, with its reservations and allowances, under
+    /// [`Policy::Reservations`](crate::Policy::Reservations).
     ///
     /// Machine `i` is the `i`th resource of the first settings.
     pub fn plan(&self) -> Option<&Plan> {

@@ -2,18 +2,23 @@
 
 use std::ops::ControlFlow;
 
-use super::admission::in_service;
+use super::admission::admit_needs;
+use super::feasibility::check_resources;
 use crate::Error;
-use crate::model::{Length, Opening, Search, Slot, Window};
-use crate::schedule::{Demand, Direction, Entry, Reach, SeatSet, Term, Terms};
+use crate::model::{Length, Opening, Refusal, Search, Slot, Window};
+use crate::schedule::{Demand, Direction, Entry, Handle, Reach, SeatSet, Terms};
 use crate::solver::{self, Budget, MoveLimit, View};
 
 pub(super) fn openings(view: View<'_>, search: &Search) -> Result<Vec<Opening>, Error> {
     let catalog = view.schedule.catalog();
-    let checked = search.validate().and_then(|()| in_service(catalog, &search.resources));
-    checked.map_err(|refusal| Error::Invalid(refusal.message))?;
-    let terms = [Term::Length(search.length), Term::Resources(catalog.resolve(&search.resources))];
-    let demand = view.newcomer(&Terms::new(search.window).with(&terms));
+    let booking = search.booking();
+    let invalid = |refusal: Refusal| Error::Invalid(refusal.message);
+    booking.validate_needs().and_then(|()| admit_needs(&booking, catalog)).map_err(invalid)?;
+    let (demand, workloads) =
+        (view.newcomer(&Terms::of(&booking, catalog)), view.schedule.workloads(view.now));
+    check_resources(&demand.terms, catalog).map_err(invalid)?;
+    let opening =
+        |seat, moves| Opening { seat: catalog.seat(seat), also: catalog.also(Some(seat)), moves };
     let (mut openings, mut dead_ends) = (Vec::new(), SeatSet::default());
     let mut starts = Window::hull_of(&demand.starts);
     while openings.len() < search.limit && !starts.is_empty() {
@@ -27,17 +32,14 @@ pub(super) fn openings(view: View<'_>, search: &Search) -> Result<Vec<Opening>, 
             let (view, mut budget) =
                 (View { dead_ends: Some(&dead_ends), ..view }, Budget::new(Budget::REQUEST));
             match solver::solve(view, &demand.at(start), MoveLimit(search.max_moves), &mut budget) {
-                Ok(solution) => openings.push(Opening {
-                    seat: catalog.seat(solution.assignment),
-                    moves: solution.cost(),
-                }),
+                Ok(solution) => openings.push(opening(solution.assignment, solution.cost())),
                 Err(failure) if failure.dead_end.is_some() => dead_ends.extend(&failure.examined),
                 Err(_) => {}
             }
             taken.from = start.saturating_add(Length::ONE);
         }
         let Some(seat) = free.filter(|_| openings.len() < search.limit) else { break };
-        openings.push(Opening { seat: catalog.seat(seat), moves: 0 });
+        openings.push(opening(view.least_busy(&demand, seat, workloads.as_ref()), 0));
         starts.from = seat.start.saturating_add(Length::ONE);
     }
     Ok(openings)
@@ -52,8 +54,10 @@ fn first_contested(view: View<'_>, demand: &Demand, starts: Window) -> Option<Sl
             Some(&claim.resources),
             has_movers,
             |slot, cell| {
-                let has_choice =
-                    view.schedule.entry(cell.handle).is_some_and(|entry| has_choice(view, entry));
+                let has_choice = view
+                    .schedule
+                    .entry(cell.handle)
+                    .is_some_and(|entry| has_choice(view, cell.handle, entry));
                 if has_choice { ControlFlow::Break(slot) } else { ControlFlow::Continue(()) }
             },
         );
@@ -64,12 +68,25 @@ fn first_contested(view: View<'_>, demand: &Demand, starts: Window) -> Option<Sl
                 .max(starts.from),
         )
     });
-    firsts.min()
+    let engagements = view
+        .engagements(demand, starts)
+        .filter(|engagement| view.unavoidable(engagement.entry) != engagement.slots);
+    let first = firsts
+        .chain(
+            engagements
+                .map(|engagement| demand.starts_during(engagement.slots).from.max(starts.from)),
+        )
+        .min()?;
+    view.schedule.catalog().first_on_step(
+        demand.terms.step(),
+        starts.not_before(first),
+        Direction::Forward,
+    )
 }
 
 /// Whether `entry` may be moved, and accepts a seat other than its own.
-fn has_choice(view: View<'_>, entry: &Entry) -> bool {
-    let demand = view.mover(&entry.terms);
+fn has_choice(view: View<'_>, handle: Handle, entry: &Entry) -> bool {
+    let demand = view.mover(handle, entry);
     let has_other_resources = demand.claims.iter().any(|claim| claim.resources.len() > 1);
     view.is_movable(entry)
         && (has_other_resources || Window::hull_of(&demand.starts).length() > Length::ONE)

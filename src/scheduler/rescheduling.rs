@@ -1,9 +1,11 @@
 //! Changes the terms of an appointment, and moves it if its seat no longer suits them.
 
 use super::decision::Decision;
-use crate::model::{Reason, Refusal, Reschedule, Via};
-use crate::schedule::{Assignment, Delta, Entry, Handle, Status, Term, Terms, Update};
-use crate::solver::MoveLimit;
+use crate::model::{Reason, Refusal, Reschedule, Via, Window};
+use crate::schedule::{
+    Assignment, Delta, Demand, Handle, ResourceSet, Status, Term, Terms, Update,
+};
+use crate::solver::{MoveLimit, Steps};
 
 impl Decision<'_> {
     pub fn reschedule(&mut self, handle: Handle, change: &Reschedule) -> Result<(), Refusal> {
@@ -18,7 +20,7 @@ impl Decision<'_> {
         let Some(seat) = entry.assignment() else {
             return self.reseat(update, MoveLimit::NONE, true);
         };
-        if self.still_suits(entry, &terms, seat) {
+        if self.still_suits(handle, &terms, seat) {
             self.step(Delta { updated: vec![update], ..Delta::default() })?;
             return Ok(self.withdraw(&[handle], MoveLimit::NONE)?);
         }
@@ -65,25 +67,60 @@ impl Decision<'_> {
     /// move up to `limit` others as it leaves.
     fn reseat(&mut self, update: Update, limit: MoveLimit, may_wait: bool) -> Result<(), Refusal> {
         self.attempt(|decision| {
-            let handle = update.handle;
+            let (handle, from) = (update.handle, update.from);
+            let changes_also = update.terms.iter().any(|term| matches!(term, Term::Also(_)));
             let lifted = Update { status: Status::unseated(None), ..update };
             decision.step(Delta { updated: vec![lifted], ..Delta::default() })?;
             decision.withdraw(&[handle], limit)?;
-            decision.seat_newcomer(&decision.seeker(handle)?, may_wait)
+            let seeker = decision.seeker(handle)?;
+            // A change to the further resources alone is no reason to change the time.
+            if let Some(old) = from.filter(|_| changes_also) {
+                let demand = Demand {
+                    keeps: from,
+                    ..decision.view().newcomer(&seeker.terms).at(old.start).on(&old.main.into())
+                };
+                if decision.seat(&seeker, &demand, MoveLimit::NONE, Steps(0)).is_ok() {
+                    decision.log.sum.via = Some(Via::Chain);
+                    return Ok(());
+                }
+            }
+            decision.seat_newcomer(&seeker, may_wait)
         })
     }
 
-    /// Whether `entry` can keep its `seat` under new `terms`. The slots that it has are its own,
-    /// even if they have passed or been closed since.
-    fn still_suits(&self, entry: &Entry, terms: &Terms, seat: Assignment) -> bool {
-        let mut stays = terms.stays(seat).zip(entry.stays());
-        terms.admits(seat)
-            && stays.all(|((resource, wanted), (_, held))| {
-                let mut gained = wanted.gaps([held].into_iter());
-                gained.all(|slots| {
-                    self.schedule.is_open(resource, slots)
-                        && !self.schedule.tree().is_taken(resource, slots)
+    /// Whether an appointment can keep its `seat` under new `terms`. What it holds is its own, even
+    /// if that has passed or been closed since.
+    fn still_suits(&self, handle: Handle, terms: &Terms, seat: Assignment) -> bool {
+        let (schedule, catalog) = (&*self.schedule, self.schedule.catalog());
+        let Some(entry) = schedule.entry(handle).filter(|_| terms.admits(seat, catalog)) else {
+            return false;
+        };
+        let (slots, old_slots) =
+            (Window::at(seat.start, terms.length()), Window::at(seat.start, entry.terms.length()));
+        let is_listed = |((new, old), resource): ((Option<&ResourceSet>, _), _)| {
+            new == old || new.is_none_or(|named| catalog.expand(named).contains(resource))
+        };
+        let has_room = |((resource, wanted, places), (_, held, old_places)): (
+            (_, Window, u32),
+            (_, Window, u32),
+        )| {
+            let is_free =
+                |slots, places: u32| schedule.spare_places(resource, slots) >= places.into();
+            is_free(wanted.intersection(held), places.saturating_sub(old_places))
+                && wanted.gaps([held].into_iter()).all(|gained| {
+                    is_free(gained, places)
+                        && schedule.closed_windows(resource, gained).next().is_none()
                 })
-            })
+                && slots
+                    .gaps([old_slots].into_iter())
+                    .all(|gained| schedule.is_open(resource, gained))
+        };
+        terms.lists().zip(entry.terms.lists()).zip(seat.resources()).all(is_listed)
+            && terms.loads(seat).zip(entry.loads()).all(has_room)
+            && (terms.step() == entry.terms.step() || catalog.is_on_step(terms.step(), seat.start))
+            && terms
+                .clients()
+                .iter()
+                .all(|client| schedule.attended(client, slots).all(|(other, _)| other == handle))
     }
 }

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::decision::Decision;
+use super::feasibility::check_resources;
 use crate::model::{Id, Refusal, Via};
 use crate::schedule::{
     Assignment, Delta, Demand, Entry, Handle, Invalid, Status, Terms, Update, Wait, Watch,
@@ -29,11 +30,12 @@ impl Decision<'_> {
     pub fn seat_newcomer(&mut self, seeker: &Seeker, may_wait: bool) -> Result<(), Refusal> {
         let (view, limit) = (self.view(), self.limit(&seeker.terms));
         let demand = view.newcomer(&seeker.terms);
-        if demand.starts.is_empty() {
-            return Err(self.explain_no_window(&seeker.terms));
+        if demand.starts.iter().all(|&starts| view.on_step(&demand, starts).is_none()) {
+            return Err(self.explain_no_window(&demand));
         }
+        check_resources(&seeker.terms, self.schedule.catalog())?;
         if !may_wait && let Some(stretch) = self.schedule.known_full(&demand, view.frozen_until) {
-            return Err(self.explain_full(&seeker.terms, &demand, stretch));
+            return Err(self.explain_full(&demand, stretch, None));
         }
         if self.seat_by_plan(seeker, limit) {
             return Ok(());
@@ -43,7 +45,7 @@ impl Decision<'_> {
             Err(failure) if may_wait => self
                 .wait(seeker, Wait { watch: Watch::over(&failure.examined), ..Wait::default() })?,
             Err(failure) => {
-                return Err(self.explain_no_room(&seeker.terms, &demand, limit, failure));
+                return Err(self.explain_no_room(&demand, limit, failure));
             }
         }
         Ok(())
@@ -83,6 +85,7 @@ impl Decision<'_> {
     }
 
     /// Takes `step`, with the moves and the seat of `solution` added.
+    #[inline]
     pub fn follow(
         &mut self,
         seeker: &Seeker,
@@ -98,6 +101,7 @@ impl Decision<'_> {
     }
 
     /// Takes `step`, with a new status for `seeker` added.
+    #[inline]
     pub fn give(
         &mut self,
         seeker: &Seeker,
@@ -116,6 +120,7 @@ impl Decision<'_> {
         self.step(step)
     }
 
+    #[inline]
     pub fn moves(&self, moves: &[(Handle, Assignment)]) -> Result<Vec<Update>, Invalid> {
         moves
             .iter()

@@ -23,15 +23,18 @@ pub(super) struct StepLog {
 
 impl StepLog {
     /// What `step` would replace.
+    #[inline]
     pub fn before(step: &Delta, schedule: &Schedule) -> Vec<Before> {
         let entries = step.updated.iter().filter_map(|update| schedule.entry(update.handle));
         entries.map(|entry| Before(entry.status.clone(), entry.revision)).collect()
     }
 
+    #[inline]
     pub fn push(&mut self, step: Delta, before: Vec<Before>) {
         self.extend(StepLog { sum: step, before, steps: 1 });
     }
 
+    #[inline]
     pub fn extend(&mut self, later: StepLog) {
         if self.steps == 0 {
             return *self = later;
@@ -54,6 +57,7 @@ impl StepLog {
 
     /// The net delta of a request that names `subject`. Each step has raised the revisions of those
     /// whom it moved, so this also returns the updates that correct those in `schedule`.
+    #[inline]
     pub fn net(self, subject: Option<Handle>, schedule: &Schedule) -> (Delta, Vec<Update>) {
         let StepLog { sum: mut delta, before, steps } = self;
         if steps < 2 {

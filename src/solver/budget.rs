@@ -27,15 +27,18 @@ impl Budget {
         self.0
     }
 
+    #[inline]
     pub fn is_spent(&self) -> bool {
         self.0 == Steps(0)
     }
 
+    #[inline]
     pub fn spend(&mut self, steps: usize) {
         self.0.0 = self.0.0.saturating_sub(steps as u64);
     }
 
     /// Lets `work` use up to `most` of the steps. What it leaves is kept.
+    #[inline]
     pub fn lend<T>(&mut self, most: Steps, work: impl FnOnce(&mut Budget) -> T) -> T {
         let lent = most.min(self.0);
         let mut part = Budget(lent);

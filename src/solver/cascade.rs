@@ -1,78 +1,71 @@
 //! A rearrangement in the making: who has been seated, and who evicted, on top of the schedule.
 
+use std::rc::Rc;
+
 use smallvec::SmallVec;
 
 use super::budget::INDEX_STEPS;
 use super::occupancy::{Occupancy, Stay};
 use super::{Budget, Solution};
-use crate::model::{Prefer, Slot, Window};
-use crate::schedule::{Assignment, Claim, Demand, Direction, Handle, ResourceId, ResourceSet};
+use crate::model::Window;
+use crate::schedule::{Assignment, Demand, Handle, ResourceId, ResourceSet};
 
 /// Someone who needs a seat: an evicted appointment, or `None` for the newcomer.
 pub(super) type Party = Option<Handle>;
 
-pub(super) type Evicted = SmallVec<[Handle; 4]>;
+pub(super) type Stays = SmallVec<[Stay; 16]>;
 
 /// What a party asks for, and what the schedule as it stands has to offer it.
 pub(super) struct Prospect {
     pub demand: Demand,
     /// Those of its starts whose surroundings are loaded.
     pub starts: SmallVec<[Window; 2]>,
-    free: Option<Assignment>,
+    /// The other appointments of its clients, around those starts.
+    engagements: Vec<Stay>,
+    pub free: Option<Assignment>,
 }
 
 impl Prospect {
     pub fn new(occupancy: &mut Occupancy<'_>, demand: Demand, budget: &mut Budget) -> Prospect {
         budget.spend(INDEX_STEPS * demand.starts.len());
         let mut starts = demand.starts.clone();
-        for (claim, index) in demand
-            .claims
-            .iter()
-            .flat_map(|claim| (0..demand.starts.len()).map(move |index| (claim, index)))
-        {
-            let wanted = claim.footprints(demand.starts[index]);
-            let loaded = occupancy.load(wanted, &claim.resources, budget);
-            if loaded != wanted {
-                starts[index] =
-                    starts[index].before(claim.starts_meeting(wanted.not_before(loaded.to)).from);
+        for claim in &demand.claims {
+            for starts in starts.iter_mut().filter(|starts| !starts.is_empty()) {
+                let wanted = claim.footprints(*starts);
+                let loaded = occupancy.load(wanted, &claim.resources, budget);
+                if loaded != wanted {
+                    *starts =
+                        starts.before(claim.starts_meeting(wanted.not_before(loaded.to)).from);
+                }
             }
         }
         starts.retain(|starts| !starts.is_empty());
-        Prospect { free: occupancy.view.free_seat(&demand), starts, demand }
-    }
-}
-
-/// A way to seat a party: on these resources, at any of these starts, by evicting these.
-#[derive(Clone)]
-pub(super) struct Way {
-    pub starts: Window,
-    resources: SmallVec<[ResourceId; 4]>,
-    pub evicted: Evicted,
-}
-
-impl Way {
-    pub fn at(&self, start: Slot) -> Option<Assignment> {
-        Assignment::of(start, &self.resources)
+        let engagements = occupancy.load_engagements(&demand, &starts, budget);
+        Prospect { free: occupancy.view.free_seat(&demand), starts, engagements, demand }
     }
 }
 
 #[derive(Default)]
 pub(super) struct Cascade {
     evicted: SmallVec<[Handle; 8]>,
-    seated: SmallVec<[(Party, Assignment); 8]>,
-    /// The stays of those who are seated. Nobody is evicted from one of these again.
-    stays: SmallVec<[(ResourceId, Window); 8]>,
+    /// Nobody is evicted from one of these seats again.
+    seated: SmallVec<[(Rc<Prospect>, Assignment); 8]>,
+    /// The stays that go with those seats.
+    stays: SmallVec<[(ResourceId, Stay); 8]>,
     /// The resources on which it differs from the schedule.
-    touched: ResourceSet,
+    pub touched: ResourceSet,
 }
 
 impl Cascade {
-    pub fn seat(&mut self, party: Party, demand: &Demand, seat: Assignment) {
-        self.seated.push((party, seat));
-        for (claim, resource) in demand.claims.iter().zip(seat.resources()) {
-            self.stays.push((resource, claim.footprint(seat.start)));
+    pub fn seat(&mut self, prospect: Rc<Prospect>, seat: Assignment) {
+        for (claim, resource) in prospect.demand.claims.iter().zip(seat.resources()) {
+            self.stays.push((
+                resource,
+                Stay { slots: claim.footprint(seat.start), places: claim.places, mover: None },
+            ));
             self.touched.insert(resource);
         }
+        self.seated.push((prospect, seat));
     }
 
     pub fn evict(&mut self, occupancy: &Occupancy<'_>, handles: &[Handle]) {
@@ -87,169 +80,78 @@ impl Cascade {
         self.evicted.len()
     }
 
+    /// How many of those who would keep their time do not.
+    pub fn retimed(&self) -> usize {
+        let is_retimed = |(prospect, seat): &&(Rc<Prospect>, Assignment)| {
+            prospect.demand.keeps.is_some_and(|old| old.start != seat.start)
+        };
+        self.seated.iter().filter(is_retimed).count()
+    }
+
     pub fn unseated(&self) -> SmallVec<[Party; 4]> {
         let everyone = [None].into_iter().chain(self.evicted.iter().copied().map(Some));
-        everyone.filter(|party| self.seated.iter().all(|(seated, _)| seated != party)).collect()
+        everyone
+            .filter(|&party| self.seated.iter().all(|(prospect, _)| prospect.demand.mover != party))
+            .collect()
     }
 
     /// The solution, if the newcomer is seated. Everyone else has to be.
-    pub fn solution(&self) -> Option<Solution> {
-        let &(_, assignment) = self.seated.iter().find(|(party, _)| party.is_none())?;
-        let moves = self.seated.iter().filter_map(|&(party, seat)| Some((party?, seat))).collect();
-        Some(Solution { assignment, moves })
-    }
-
-    /// A seat that is free in this cascade: in the room that the cascade has made if it can, as
-    /// that leaves the rest of the schedule as loose as it was.
-    pub fn free_seat(
-        &self,
-        occupancy: &Occupancy<'_>,
-        prospect: &Prospect,
-        budget: &mut Budget,
-    ) -> Option<Assignment> {
-        let demand = &prospect.demand;
-        let direction =
-            if demand.prefer == Prefer::Latest { Direction::Backward } else { Direction::Forward };
-        let mut best: Option<Assignment> = None;
-        let mut consider = |way: &Way, _: &mut Budget| {
-            let start = direction.edge(way.starts);
-            if best.is_none_or(|best| direction.rank(start) < direction.rank(best.start)) {
-                best = way.at(start);
-            }
+    pub fn solution(&self, occupancy: &Occupancy<'_>) -> Option<Solution> {
+        let seats = || self.seated.iter().map(|(prospect, seat)| (prospect.demand.mover, *seat));
+        // On a resource with a capacity, someone who was evicted may have got their own seat back.
+        let has_moved = |&(handle, seat): &(Handle, Assignment)| {
+            occupancy
+                .view
+                .schedule
+                .entry(handle)
+                .is_some_and(|entry| entry.assignment() != Some(seat))
         };
-        // A single claim finds nothing new on the resources that are untouched.
-        let touched;
-        let claims = match &demand.claims[..] {
-            [claim] => {
-                touched = [claim.on(&claim.resources & &self.touched)];
-                &touched[..]
-            }
-            claims => claims,
-        };
-        Ways { cascade: self, occupancy, may_evict: false, report: &mut consider }.find(
-            claims,
-            &prospect.starts,
-            budget,
-        );
-        best.or_else(|| {
-            let free = prospect.free?;
-            if !free.resources().any(|resource| self.touched.contains(resource)) {
-                return Some(free);
-            }
-            budget.spend(INDEX_STEPS * demand.starts.len());
-            let mut untouched = demand.clone();
-            untouched
-                .claims
-                .iter_mut()
-                .for_each(|claim| claim.resources = &claim.resources - &self.touched);
-            occupancy.view.free_seat(&untouched)
-        })
-    }
-
-    /// Reports every way to seat the prospect's party, as far as the budget lasts.
-    pub fn ways(
-        &self,
-        occupancy: &Occupancy<'_>,
-        prospect: &Prospect,
-        budget: &mut Budget,
-        report: &mut dyn FnMut(&Way, &mut Budget),
-    ) {
-        Ways { cascade: self, occupancy, may_evict: true, report }.find(
-            &prospect.demand.claims,
-            &prospect.starts,
-            budget,
-        );
+        let moves =
+            seats().filter_map(|(party, seat)| Some((party?, seat))).filter(has_moved).collect();
+        Some(Solution { assignment: seats().find(|(party, _)| party.is_none())?.1, moves })
     }
 
     /// Who holds `resource` during `window`, in order.
-    fn stays(
+    pub fn stays(
         &self,
         occupancy: &Occupancy<'_>,
         resource: ResourceId,
         window: Window,
         budget: &mut Budget,
-    ) -> SmallVec<[Stay; 16]> {
-        let mut stays = SmallVec::<[Stay; 16]>::from_slice(occupancy.stays(resource, window));
+    ) -> Stays {
+        let mut stays = Stays::from_slice(occupancy.stays(resource, window));
         budget.spend(1 + stays.len());
         if self.touched.contains(resource) {
-            stays.retain(|stay| stay.mover.is_none_or(|handle| !self.evicted.contains(&handle)));
             let seated = self
                 .stays
                 .iter()
-                .filter(|(held, slots)| *held == resource && slots.overlaps(window));
-            stays.extend(seated.map(|&(_, slots)| Stay { slots, mover: None }));
-            stays.sort_unstable_by_key(|stay| stay.slots.from);
+                .filter(|(held, stay)| *held == resource && stay.slots.overlaps(window));
+            self.amend(&mut stays, seated.map(|&(_, stay)| stay));
         }
         stays
     }
-}
 
-/// Lists the ways to seat a party, by choosing a resource for one claim after another.
-struct Ways<'s, 'a> {
-    cascade: &'s Cascade,
-    occupancy: &'s Occupancy<'a>,
-    may_evict: bool,
-    report: &'s mut dyn FnMut(&Way, &mut Budget),
-}
-
-impl Ways<'_, '_> {
-    fn find(&mut self, claims: &[Claim], starts: &[Window], budget: &mut Budget) {
-        let mut way =
-            Way { starts: Window::NONE, resources: SmallVec::new(), evicted: Evicted::new() };
-        self.extend(&mut way, claims, starts, budget);
+    /// When the clients of `prospect` are elsewhere, in order.
+    pub fn engagements(&self, prospect: &Prospect, budget: &mut Budget) -> Stays {
+        let mut stays = Stays::from_slice(&prospect.engagements);
+        budget.spend(stays.len() + self.seated.len());
+        let others = self
+            .seated
+            .iter()
+            .filter(|(other, _)| other.demand.terms.shares_a_client(&prospect.demand.terms));
+        let stay = |(other, seat): &(Rc<Prospect>, Assignment)| Stay {
+            slots: Window::at(seat.start, other.demand.main().length),
+            places: 1,
+            mover: None,
+        };
+        self.amend(&mut stays, others.map(stay));
+        stays
     }
 
-    /// Completes `way` with resources for the remaining `claims`, and leaves it as it was.
-    fn extend(&mut self, way: &mut Way, claims: &[Claim], starts: &[Window], budget: &mut Budget) {
-        let Some((claim, later)) = claims.split_first() else { return (self.report)(way, budget) };
-        let evicted_so_far = way.evicted.len();
-        for resource in claim.resources.iter() {
-            if way.resources.contains(&resource) || budget.is_spent() {
-                continue;
-            }
-            way.resources.push(resource);
-            for &window in starts {
-                for run in self.occupancy.open_starts(claim, resource, window, budget) {
-                    let stays =
-                        self.cascade.stays(self.occupancy, resource, claim.footprints(run), budget);
-                    for (starts, blockers) in blockers(claim, run, &stays) {
-                        if blockers.iter().all(|stay| self.may_evict && stay.mover.is_some()) {
-                            for handle in blockers.iter().filter_map(|stay| stay.mover) {
-                                if !way.evicted[..evicted_so_far].contains(&handle) {
-                                    way.evicted.push(handle);
-                                }
-                            }
-                            way.starts = starts;
-                            self.extend(way, later, &[starts], budget);
-                            way.evicted.truncate(evicted_so_far);
-                        }
-                    }
-                }
-            }
-            way.resources.pop();
-        }
+    /// Takes the evicted out of `stays`, and puts the `seated` in.
+    fn amend(&self, stays: &mut Stays, seated: impl Iterator<Item = Stay>) {
+        stays.retain(|stay| stay.mover.is_none_or(|handle| !self.evicted.contains(&handle)));
+        stays.extend(seated);
+        stays.sort_by_key(|stay| stay.slots.from);
     }
-}
-
-/// Cuts `starts` into the ranges at which the claim overlaps the same of `stays`.
-fn blockers<'s>(
-    claim: &Claim,
-    mut starts: Window,
-    stays: &'s [Stay],
-) -> impl Iterator<Item = (Window, &'s [Stay])> {
-    let meeting = |stay: &Stay| claim.starts_meeting(stay.slots);
-    let (mut first, mut end) = (0, 0);
-    std::iter::from_fn(move || {
-        if starts.is_empty() {
-            return None;
-        }
-        end += stays[end..].iter().take_while(|stay| meeting(stay).from <= starts.from).count();
-        first +=
-            stays[first..end].iter().take_while(|stay| meeting(stay).to <= starts.from).count();
-        let one_leaves = stays[first..end].first().map_or(Slot::MAX, |stay| meeting(stay).to);
-        let one_joins = stays.get(end).map_or(Slot::MAX, |stay| meeting(stay).from);
-        let same = starts.before(one_leaves.min(one_joins));
-        starts.from = same.to;
-        Some((same, &stays[first..end]))
-    })
 }

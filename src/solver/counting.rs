@@ -1,33 +1,39 @@
-//! Two counting arguments that show, without a search, that no rearrangement makes room.
+//! Three counting arguments that show, without a search, that no rearrangement makes room.
 //!
-//! Each is about one claim, and looks only at the resources that the claim could use, or that
-//! those who hold them could.
+//! One is about the clients. The others are about one claim each, and look only at the resources
+//! that the claim could use, or that those who hold them could.
 
 use std::ops::ControlFlow;
 
 use super::budget::INDEX_STEPS;
 use super::occupancy::{Occupancy, Stay};
 use super::{Budget, View};
-use crate::model::{Length, Window};
+use crate::model::{Length, Slot, Window};
 use crate::schedule::{Block, Claim, Demand, Direction, Reach, ResourceId, ResourceSet, SeatSet};
 
-/// The seats that a proof rests on, if one is found.
+/// The seats that a proof rests on, if one is found, and the position of the claim that it is about.
 pub(super) fn prove_full(
     occupancy: &mut Occupancy<'_>,
     demand: &Demand,
     budget: &mut Budget,
-) -> Option<SeatSet> {
-    demand.claims.iter().find_map(|claim| {
-        too_few_seats(occupancy.view, claim, &demand.starts, budget).or_else(|| {
+) -> Option<(SeatSet, Option<usize>)> {
+    let view = occupancy.view;
+    let engagements = demand.starts.iter().flat_map(|&starts| view.engagements(demand, starts));
+    if view.always_meets(demand, engagements.map(|engagement| view.unavoidable(engagement.entry))) {
+        return Some((view.seats_that_matter(demand), None));
+    }
+    demand.claims.iter().enumerate().find_map(|(index, claim)| {
+        let seats = too_few_seats(view, claim, &demand.starts, budget).or_else(|| {
             let mut windows = demand.starts.iter().map(|&starts| claim.slots(starts));
             let is_full = windows.all(|window| meets_a_full_slot(occupancy, claim, window, budget));
             is_full.then(|| occupancy.loaded().clone())
-        })
+        });
+        Some((seats?, Some(index)))
     })
 }
 
-/// A block of seats around the claim that nobody can leave, and of which fewer are free than it
-/// needs.
+/// A block of seats around the claim that nobody can leave, and in which fewer places are free
+/// than it needs.
 fn too_few_seats(
     view: View<'_>,
     claim: &Claim,
@@ -35,9 +41,6 @@ fn too_few_seats(
     budget: &mut Budget,
 ) -> Option<SeatSet> {
     let (mut counted, mut free) = (SeatSet::default(), 0);
-    if starts.is_empty() {
-        return Some(counted);
-    }
     let mut enclosure =
         Block { window: claim.slots(Window::hull_of(starts)), resources: claim.resources.clone() };
     loop {
@@ -49,9 +52,18 @@ fn too_few_seats(
         for block in &new {
             let (seat, mut rest) = (Claim::new(block.resources.clone(), Length::ONE), block.window);
             while let Some(found) = view.schedule.first_fit(&seat, rest, Direction::Forward) {
-                free += view.schedule.free_resources(&seat, found.start).len() as u64;
+                let (resources, slot) = (
+                    view.schedule.free_resources(&seat, found.start),
+                    Window::at(found.start, Length::ONE),
+                );
+                let shared = &resources & view.schedule.catalog().shared();
+                free += (resources.len() - shared.len()) as u64;
+                free += shared
+                    .iter()
+                    .map(|resource| view.schedule.spare_places(resource, slot))
+                    .sum::<u64>();
                 budget.spend(INDEX_STEPS);
-                if free >= claim.length.0 || budget.is_spent() {
+                if free >= claim.length.0 * u64::from(claim.places) || budget.is_spent() {
                     return None;
                 }
                 rest.from = found.start.saturating_add(Length::ONE);
@@ -70,13 +82,13 @@ fn widen(
     block: &Block,
     budget: &mut Budget,
 ) -> ControlFlow<()> {
-    let (schedule, window) = (view.schedule, block.window.not_before(view.frozen_until));
+    let (schedule, window) = (view.schedule, view.unfrozen(block.window));
     let mut spend = |steps| {
         budget.spend(steps);
         if budget.is_spent() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     };
     spend(INDEX_STEPS)?;
-    if schedule.catalog().in_service().is_subset(&enclosure.resources) {
+    if schedule.catalog().in_service().is_subset(&enclosure.resources) && !schedule.has_buffers() {
         let reach = schedule.tree().reach(window).hull();
         enclosure.window = enclosure.window.hull(reach.not_before(view.frozen_until));
         return ControlFlow::Continue(());
@@ -89,13 +101,17 @@ fn widen(
             enclosure.window =
                 enclosure.window.hull(entry.terms.hull().not_before(view.frozen_until));
             enclosure.resources |= &claim.resources;
+            // A buffer can be moved out of the opening hours, and so takes no fixed number of seats.
+            if entry.terms.has_buffers() {
+                return ControlFlow::Break(());
+            }
         }
         spend(1)
     })
 }
 
-/// Whether every run of the claim's length in `window` has a slot whose seats are all closed, or
-/// taken by those who need that slot wherever they go. In a hotel: whether a night is full.
+/// Whether every run of the claim's length in `window` has a slot with too few places, besides
+/// those of appointments that need that slot wherever they go. In a hotel: whether a night is full.
 fn meets_a_full_slot(
     occupancy: &mut Occupancy<'_>,
     claim: &Claim,
@@ -103,16 +119,25 @@ fn meets_a_full_slot(
     budget: &mut Budget,
 ) -> bool {
     let is_blocked = |occupancy: &Occupancy<'_>, resources: &ResourceSet, budget: &mut Budget| {
-        let mut loose = Vec::new();
+        let mut spare = Vec::new();
         for resource in resources.iter() {
+            let capacity = occupancy.view.schedule.catalog().capacity(resource).into();
             for run in occupancy.open_runs(resource, window, budget) {
                 let stays = occupancy.stays(resource, run).iter();
-                let needed = stays.map(|stay| needed(occupancy, stay, resource, resources));
-                loose.extend(run.gaps(needed.filter(|slots| !slots.is_empty())));
+                let needed = stays.map(|stay| {
+                    (
+                        needed(occupancy, stay, resource, resources).intersection(run),
+                        -i64::from(stay.places),
+                    )
+                });
+                spare.extend(
+                    add_up(needed.chain([(run, capacity)])).filter(|&(_, places)| places > 0),
+                );
             }
         }
-        !budget.is_spent()
-            && Window::joined(loose, 0).iter().all(|stretch| stretch.length() < claim.length)
+        let roomy = add_up(spare.into_iter()).filter(|&(_, places)| places >= claim.places.into());
+        let roomy = Window::joined(roomy.map(|(stretch, _)| stretch).collect(), 0);
+        !budget.is_spent() && roomy.iter().all(|stretch| stretch.length() < claim.length)
     };
     occupancy.load(window, &claim.resources, budget) == window
         && (is_blocked(occupancy, &claim.resources, budget)
@@ -134,8 +159,21 @@ fn needed(
     if !claim.resources.is_subset(resources) {
         return Window::NONE;
     }
-    let starts = Window::hull_of(&occupancy.view.mover(&entry.terms).starts);
-    let ends =
-        [Direction::Forward, Direction::Backward].map(|end| claim.footprint(end.edge(starts)));
-    stay.slots.intersection(ends[0]).intersection(ends[1])
+    occupancy.view.unavoidable(entry)
+}
+
+/// The sum of `amounts` in each stretch in which that stays the same.
+fn add_up(amounts: impl Iterator<Item = (Window, i64)>) -> impl Iterator<Item = (Window, i64)> {
+    let amounts = amounts.filter(|(window, _)| !window.is_empty());
+    let mut changes: Vec<_> = amounts
+        .flat_map(|(window, amount)| [(window.from, amount), (window.to, -amount)])
+        .collect();
+    changes.sort_unstable_by_key(|&(slot, _)| slot);
+    let stretches = changes.into_iter().scan((Slot::MAX, 0), |(from, sum), (slot, change)| {
+        Some((
+            Window::new(std::mem::replace(from, slot), slot),
+            std::mem::replace(sum, *sum + change),
+        ))
+    });
+    stretches.filter(|(stretch, _)| !stretch.is_empty())
 }

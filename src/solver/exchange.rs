@@ -16,7 +16,7 @@ use std::collections::BTreeMap;
 use super::occupancy::{Occupancy, Stay};
 use super::{Budget, Solution};
 use crate::model::{Length, Slot, Window};
-use crate::schedule::{Assignment, Claim, Demand, Handle, ResourceId};
+use crate::schedule::{Assignment, Claim, Demand, Direction, Handle, ResourceId};
 
 /// How many starts are tried, of those that meet no full slot.
 const STARTS: usize = 4;
@@ -68,9 +68,11 @@ fn starts(occupancy: &mut Occupancy<'_>, demand: &Demand, budget: &mut Budget) -
                 return found;
             }
             run = if schedule.free_resources(&seat, slot).is_empty() { 0 } else { run + 1 };
-            if run >= claim.length.0 {
-                found.push(slot.saturating_sub(claim.length.0 - 1));
-            }
+            let start = Window::at(
+                slot.saturating_sub(claim.length.0 - 1),
+                u64::from(run >= claim.length.0),
+            );
+            found.extend(occupancy.view.first_start(demand, start, Direction::Forward));
         }
     }
     found
@@ -81,7 +83,14 @@ impl Exchange<'_, '_> {
         let schedule = self.occupancy.view.schedule;
         let mut chosen = Vec::new();
         for claim in &demand.claims {
-            let held = claim.footprint(start);
+            // Trading is for resources that have no capacity. Any other has to have room as it is.
+            let shared = schedule.catalog().shared();
+            let roomy = schedule.free_resources(&claim.on(&claim.resources & shared), start);
+            if let Some(resource) = roomy.iter().find(|resource| !chosen.contains(resource)) {
+                chosen.push(resource);
+                continue;
+            }
+            let (held, claim) = (claim.footprint(start), &claim.on(&claim.resources - shared));
             self.load(held, claim)?;
             let is_usable = |resource: &ResourceId| {
                 !chosen.contains(resource) && schedule.is_open_for(claim, *resource, start)
@@ -92,7 +101,7 @@ impl Exchange<'_, '_> {
                 .filter(is_usable)
                 .max_by_key(|&resource| self.free_until(resource, held))?;
             self.clear(resource, held)?;
-            self.occupancy.put(resource, Stay { slots: held, mover: None });
+            self.occupancy.put(resource, Stay { slots: held, places: 1, mover: None });
             chosen.push(resource);
         }
         let has_moved = |&(handle, seat): &(Handle, Assignment)| {
@@ -124,7 +133,7 @@ impl Exchange<'_, '_> {
         let claim = self.claim_of(&blocker, resource)?;
         self.load(rest.hull(blocker.slots), &claim)?;
         let mut best: Option<(Trade, u64)> = None;
-        for other in claim.resources.iter() {
+        for other in (&claim.resources - self.occupancy.view.schedule.catalog().shared()).iter() {
             self.budget.spend(1);
             if self.free_until(other, rest.hull(blocker.slots)) > rest.from
                 && let Some(trade) = self.trade(resource, other, blocker.slots)

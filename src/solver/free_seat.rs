@@ -4,7 +4,9 @@ use smallvec::SmallVec;
 
 use super::View;
 use crate::model::{Length, Prefer, Slot, Window};
-use crate::schedule::{Assignment, Demand, Direction, OPENINGS, ResourceId, ResourceSet};
+use crate::schedule::{
+    Assignment, Claim, Demand, Direction, OPENINGS, ResourceId, ResourceSet, Workloads,
+};
 
 impl View<'_> {
     /// The free seat that `demand` prefers, if it admits any.
@@ -14,7 +16,27 @@ impl View<'_> {
             Prefer::Latest => self.first_seat(demand, Window::ALL, Direction::Backward)?,
             Prefer::Spread => self.spread(demand)?,
         };
-        Some(if demand.is_simple() { seat } else { self.snuggest(demand, seat) })
+        let seat = if demand.main().is_one_slot() { seat } else { self.snuggest(demand, seat) };
+        Some(demand.keeps.map_or(seat, |old| {
+            self.choose_again(demand, seat, |index, _, free| {
+                old.resource(index).filter(|&own| free.contains(own))
+            })
+        }))
+    }
+
+    /// `seat`, on the resources that have the least to do, if `workloads` are kept.
+    #[inline]
+    pub fn least_busy(
+        &self,
+        demand: &Demand,
+        seat: Assignment,
+        workloads: Option<&Workloads>,
+    ) -> Assignment {
+        let Some(workloads) = workloads else { return seat };
+        self.choose_again(demand, seat, |index, _, free| {
+            let own = demand.keeps.and_then(|old| old.resource(index));
+            free.iter().min_by_key(|&resource| (Some(resource) != own, workloads.of(resource)))
+        })
     }
 
     /// Sorts starts from the most preferred.
@@ -27,6 +49,7 @@ impl View<'_> {
     }
 
     /// The first free seat that `demand` admits and that starts in `bounds`.
+    #[inline]
     pub fn first_seat(
         &self,
         demand: &Demand,
@@ -36,20 +59,23 @@ impl View<'_> {
         let mut windows = demand.starts.iter().map(|starts| starts.intersection(bounds));
         std::iter::from_fn(|| direction.next(&mut windows)).find_map(|starts| {
             match &demand.claims[..] {
-                [claim] => self.schedule.first_fit(claim, starts, direction),
+                [claim] if demand.terms.step().is_none() && demand.terms.clients().is_empty() => {
+                    self.schedule.first_fit(claim, starts, direction)
+                }
                 _ => self.first_common_seat(demand, starts, direction),
             }
         })
     }
 
-    /// Lets each claim in turn leap to its next free start, until all land on the same.
+    /// Lets each claim, the clients and the step leap to their next start in turn, until all land on
+    /// the same.
     fn first_common_seat(
         &self,
         demand: &Demand,
         mut starts: Window,
         direction: Direction,
     ) -> Option<Assignment> {
-        // Leaps over nothing but opening hours, which may never agree.
+        // Leaps over nothing but opening hours and steps, which may never agree.
         let mut idle_leaps = 0;
         while idle_leaps < OPENINGS {
             let before = starts;
@@ -57,15 +83,29 @@ impl View<'_> {
                 let fit = self.schedule.first_fit(claim, starts, direction)?;
                 starts = direction.starting_with(starts, Window::at(fit.start, Length::ONE));
             }
-            let start = direction.edge(starts);
-            let free = demand.claims.iter().map(|claim| self.schedule.free_resources(claim, start));
-            if let Some(resources) = one_from_each(&free.collect::<SmallVec<[_; 4]>>()) {
+            let start = self.first_start(demand, starts, direction)?;
+            let free: SmallVec<[_; 4]> = demand
+                .claims
+                .iter()
+                .map(|claim| self.schedule.free_resources(claim, start))
+                .collect();
+            if let Some(resources) = one_from_each(&free) {
                 return Assignment::of(start, &resources);
             }
-            let passed = direction.ending_with(before, Window::at(start, Length::ONE));
+            // Nothing changes until a resource that is not free now becomes free.
+            let later = direction.beyond(starts, Window::at(start, Length::ONE));
+            let others = demand
+                .claims
+                .iter()
+                .zip(&free)
+                .map(|(claim, free)| claim.on(&claim.resources - free));
+            let changes =
+                others.filter_map(|claim| self.schedule.first_fit(&claim, later, direction));
+            let next = changes.map(|seat| seat.start).min_by_key(|&start| direction.rank(start))?;
+            starts = direction.starting_with(later, Window::at(next, Length::ONE));
+            let passed = direction.ending_with(before, Window::at(next, Length::ONE));
             idle_leaps +=
                 usize::from(self.schedule.tree().load(demand.main().footprints(passed)) == 0);
-            starts = direction.beyond(starts, passed);
         }
         None
     }
@@ -96,12 +136,8 @@ impl View<'_> {
 
     /// Of the resources that are free at the time of `seat`, those on which it leaves no gap before
     /// and after, if there are any. Short gaps are of no use to long appointments.
-    fn snuggest(&self, demand: &Demand, mut seat: Assignment) -> Assignment {
-        for (claim, chosen) in demand.claims.iter().zip(seat.resources()) {
-            let mut choice = self.schedule.free_resources(claim, seat.start);
-            seat.resources()
-                .filter(|&other| other != chosen)
-                .for_each(|other| choice.remove(other));
+    fn snuggest(&self, demand: &Demand, seat: Assignment) -> Assignment {
+        self.choose_again(demand, seat, |_, claim, mut choice| {
             let held = claim.footprint(seat.start);
             let before = Window::new(held.from.saturating_sub(Length::ONE), held.from);
             for neighbour in [before, Window::at(held.to, Length::ONE)] {
@@ -110,7 +146,22 @@ impl View<'_> {
                     choice = flush;
                 }
             }
-            seat = seat.replacing(chosen, choice.first().unwrap_or(chosen));
+            choice.first()
+        })
+    }
+
+    /// Lets `pick` replace each resource of `seat`. It gets the claim with its position, and the
+    /// resources that are free for it.
+    fn choose_again(
+        &self,
+        demand: &Demand,
+        mut seat: Assignment,
+        pick: impl Fn(usize, &Claim, ResourceSet) -> Option<ResourceId>,
+    ) -> Assignment {
+        for (index, (claim, chosen)) in demand.claims.iter().zip(seat.resources()).enumerate() {
+            let mut free = self.schedule.free_resources(claim, seat.start);
+            seat.resources().filter(|&other| other != chosen).for_each(|other| free.remove(other));
+            seat = seat.replacing(chosen, pick(index, claim, free).unwrap_or(chosen));
         }
         seat
     }

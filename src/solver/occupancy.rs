@@ -6,8 +6,8 @@ use hashbrown::{HashMap, HashSet};
 use smallvec::SmallVec;
 
 use super::{Budget, View};
-use crate::model::Window;
-use crate::schedule::{Block, Claim, Entry, Handle, ResourceId, ResourceSet, SeatSet};
+use crate::model::{Length, Window};
+use crate::schedule::{Block, Claim, Demand, Entry, Handle, ResourceId, ResourceSet, SeatSet};
 
 /// The most stays read for one window. Of a wider one only the beginning is searched, so that
 /// reading it does not take the whole budget.
@@ -17,6 +17,7 @@ const WINDOW_STAYS: usize = 8_192;
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Stay {
     pub slots: Window,
+    pub places: u32,
     /// `None` if it cannot be moved.
     pub mover: Option<Handle>,
 }
@@ -24,15 +25,30 @@ pub(super) struct Stay {
 #[derive(Clone)]
 pub(super) struct Occupancy<'a> {
     pub view: View<'a>,
-    /// Each in order of time.
-    rows: HashMap<ResourceId, Vec<Stay>>,
+    rows: HashMap<ResourceId, Row>,
     known: HashSet<(Handle, ResourceId)>,
     loaded: SeatSet,
+    /// The seats of the engagements that have been read.
+    pub consulted: SeatSet,
+}
+
+#[derive(Clone, Default)]
+struct Row {
+    /// In the order in which they begin.
+    stays: Vec<Stay>,
+    /// The longest of them if they can overlap, and otherwise 0.
+    longest: Length,
 }
 
 impl<'a> Occupancy<'a> {
     pub fn new(view: View<'a>) -> Occupancy<'a> {
-        Occupancy { view, rows: HashMap::new(), known: HashSet::new(), loaded: SeatSet::default() }
+        Occupancy {
+            view,
+            rows: HashMap::new(),
+            known: HashSet::new(),
+            loaded: SeatSet::default(),
+            consulted: SeatSet::default(),
+        }
     }
 
     pub fn loaded(&self) -> &SeatSet {
@@ -54,12 +70,12 @@ impl<'a> Occupancy<'a> {
                     }
                     budget.spend(1);
                     if let Some(entry) = view.schedule.entry(cell.handle)
-                        && let Some((_, slots)) =
-                            entry.stays().find(|&(held, _)| held == cell.resource)
+                        && let Some((_, slots, places)) =
+                            entry.loads().find(|&(held, ..)| held == cell.resource)
                         && self.known.insert((cell.handle, cell.resource))
                     {
                         let mover = view.is_movable(entry).then_some(cell.handle);
-                        self.put(cell.resource, Stay { slots, mover });
+                        self.put(cell.resource, Stay { slots, places, mover });
                     }
                     ControlFlow::Continue(())
                 },
@@ -99,6 +115,28 @@ impl<'a> Occupancy<'a> {
         Some(linked)
     }
 
+    /// Reads the other appointments of the clients of `demand` that it would meet at `starts`.
+    pub fn load_engagements(
+        &mut self,
+        demand: &Demand,
+        starts: &[Window],
+        budget: &mut Budget,
+    ) -> Vec<Stay> {
+        let (view, mut stays) = (self.view, Vec::new());
+        for engagement in starts.iter().flat_map(|&starts| view.engagements(demand, starts)) {
+            budget.spend(1);
+            self.consulted.insert_seat_of(engagement.entry);
+            stays.push(Stay {
+                slots: engagement.slots,
+                places: 1,
+                mover: view.is_movable(engagement.entry).then_some(engagement.handle),
+            });
+        }
+        stays.sort_unstable_by_key(|stay| (stay.slots, stay.mover));
+        stays.dedup_by_key(|stay| (stay.slots, stay.mover));
+        stays
+    }
+
     /// Whose stay it is, if they can be moved.
     pub fn mover(&self, stay: &Stay) -> Option<&'a Entry> {
         self.view.schedule.entry(stay.mover?)
@@ -109,10 +147,14 @@ impl<'a> Occupancy<'a> {
         self.mover(stay)?.claim_on(resource, self.view.schedule.catalog())
     }
 
-    /// The stays on `resource` that overlap `window`, which must have been loaded.
+    /// The stays on `resource` that overlap `window`, which must have been loaded. If it has a
+    /// capacity, some that end earlier may be among them.
     pub fn stays(&self, resource: ResourceId, window: Window) -> &[Stay] {
-        let row = self.rows.get(&resource).map_or(&[][..], Vec::as_slice);
-        let rest = &row[row.partition_point(|stay| stay.slots.to <= window.from)..];
+        let Some(Row { stays, longest }) = self.rows.get(&resource) else { return &[] };
+        let has_ended = |stay: &Stay| {
+            stay.slots.to.max(stay.slots.from.saturating_add(*longest)) <= window.from
+        };
+        let rest = &stays[stays.partition_point(has_ended)..];
         &rest[..rest.partition_point(|stay| stay.slots.from < window.to)]
     }
 
@@ -146,7 +188,7 @@ impl<'a> Occupancy<'a> {
         let mut runs = self.open_runs(resource, claim.slots(starts), budget);
         runs.iter_mut().for_each(|run| *run = claim.starts_inside(*run));
         runs.retain(|run| !run.is_empty());
-        if claim.footprints(starts) == claim.slots(starts) {
+        if claim.before.max(claim.after) == Length(0) {
             return runs;
         }
         // A buffer may lie outside the opening hours, but not in a closure.
@@ -158,12 +200,16 @@ impl<'a> Occupancy<'a> {
 
     pub fn put(&mut self, resource: ResourceId, stay: Stay) {
         let row = self.rows.entry(resource).or_default();
-        row.insert(row.partition_point(|other| other.slots.from < stay.slots.from), stay);
+        row.stays
+            .insert(row.stays.partition_point(|other| other.slots.from <= stay.slots.from), stay);
+        if self.view.schedule.catalog().shared().contains(resource) {
+            row.longest = row.longest.max(stay.slots.length());
+        }
     }
 
     /// Takes off `resource` the stays that overlap `window`.
     pub fn take(&mut self, resource: ResourceId, window: Window) -> Vec<Stay> {
         let row = self.rows.entry(resource).or_default();
-        row.extract_if(.., |stay| stay.slots.overlaps(window)).collect()
+        row.stays.extract_if(.., |stay| stay.slots.overlaps(window)).collect()
     }
 }

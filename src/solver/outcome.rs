@@ -39,11 +39,13 @@ pub(crate) struct Failure {
     /// If those are all closed, or taken by appointments that cannot leave them, and so full for
     /// any demand: how many layers it took to prove that.
     pub dead_end: Option<usize>,
+    /// The position of a claim that is proved to have no room by itself.
+    pub bottleneck: Option<usize>,
 }
 
 impl Failure {
     pub fn new(cause: Cause, examined: SeatSet) -> Failure {
-        Failure { cause, examined, dead_end: None }
+        Failure { cause, examined, dead_end: None, bottleneck: None }
     }
 }
 

@@ -1,4 +1,5 @@
-//! Picks one of the shortest chains: the one that changes the fewest resources.
+//! Picks one of the shortest chains: the one that upsets the fewest. A change of time upsets
+//! someone who [keeps](Demand::keeps) their time, and a change of resource anyone else.
 //!
 //! It works back from the free seats, keeping a few candidates in each layer. Where a layer has
 //! more than that, it still finds a shortest chain, but may miss the best of them.
@@ -13,7 +14,7 @@ use crate::schedule::{Assignment, Block, Claim, Demand, Handle, Reach, ResourceS
 /// many who do not.
 const CANDIDATES: usize = 16;
 
-/// The changes of resource on a way, then how little the last mover likes the free seat.
+/// The upsets on a way, then how little the last mover likes the free seat.
 type Cost = (u32, u64);
 
 /// One move, as the start of the best way from there to a free seat.
@@ -63,9 +64,14 @@ fn to_free_seats(view: View<'_>, layer: &[Block], goals: &[Block], is_first: boo
         &resources,
         is_first.then_some((0, best_rank)),
         |handle, from, demand| {
-            let to =
-                view.free_seat(&demand.on(&from.main.into())).or_else(|| view.free_seat(demand))?;
-            let cost = (u32::from(to.main != from.main), view.rank(demand.prefer, to.start));
+            let to = view
+                .free_seat(&if demand.keeps.is_some() {
+                    demand.at(from.start)
+                } else {
+                    demand.on(&from.main.into())
+                })
+                .or_else(|| view.free_seat(demand))?;
+            let cost = (upset(demand, from, to), view.rank(demand.prefer, to.start));
             Some(Link { handle, from, to, cost, next: 0 })
         },
     )
@@ -78,13 +84,17 @@ fn to_vacated_seats(view: View<'_>, layer: &[Block], later: &[Link], is_first: b
     let resources = later.iter().map(|link| link.from.main).collect();
     let ideal = later.iter().map(|link| link.cost).min().filter(|_| is_first);
     links(view, layer, &windows, &resources, ideal, |handle, from, demand| {
-        let options = later.iter().enumerate().filter(|(_, link)| demand.admits(link.from));
+        let options = later.iter().enumerate().filter(|(_, link)| view.admits(demand, link.from));
         let links = options.map(|(next, link)| {
-            let cost = (link.cost.0 + u32::from(link.from.main != from.main), link.cost.1);
+            let cost = (link.cost.0 + upset(demand, from, link.from), link.cost.1);
             Link { handle, from, to: link.from, cost, next }
         });
         links.min_by_key(|link| link.cost)
     })
+}
+
+fn upset(demand: &Demand, from: Assignment, to: Assignment) -> u32 {
+    u32::from(if demand.keeps.is_some() { to.start != from.start } else { to.main != from.main })
 }
 
 /// Offers `link` the movers in `layer` whose windows overlap one of `goals`, those on
@@ -122,7 +132,7 @@ fn links(
                     && view.is_movable(entry)
                 {
                     let from = Assignment::new(start, cell.resource);
-                    links.extend(link(cell.handle, from, &view.mover(&entry.terms)));
+                    links.extend(link(cell.handle, from, &view.mover(cell.handle, entry)));
                 }
                 if links.len() < enough && !is_done(&links) {
                     ControlFlow::Continue(())

@@ -1,7 +1,9 @@
 //! Each limit is accepted, survives recovery, and is refused one further on.
 
 use reslot::limits::*;
-use reslot::{Booking, Database, Error, Reason, Request, Reschedule, Seat, Settings, Windows};
+use reslot::{
+    Booking, Database, Error, Reason, Request, Reschedule, Resources, Seat, Settings, Windows,
+};
 
 use crate::behaviour::{accepted, refused, seq};
 
@@ -15,7 +17,7 @@ fn each_field_is_accepted_at_its_limit_and_refused_past_it() {
         (0..count as u64).map(|it| 2 * it..2 * it + 1).collect()
     }
     type OfSize = fn(usize) -> Request;
-    let requests: [(usize, OfSize); 11] = [
+    let requests: [(usize, OfSize); _] = [
         (NAME_BYTES, |it| Booking::new(text(it), ..).into()),
         (NAME_BYTES, |it| Booking::new("key", ..).key(text(it))),
         (NAME_BYTES, |it| Request::add_resource(text(it))),
@@ -27,9 +29,25 @@ fn each_field_is_accepted_at_its_limit_and_refused_past_it() {
         (RESOURCES, |it| Booking::new("resources", ..).resources(vec!["1"; it]).into()),
         (LENGTH as usize, |it| Booking::new("length", ..).length(it as u64).into()),
         (LENGTH as usize, |it| Reschedule::new("note").length(it as u64).into()),
+        (NAME_BYTES, |size| Request::set_group("g".repeat(size), "1")),
+        (NAME_BYTES, |size| Booking::new("client", ..).clients([text(size)]).into()),
+        (CLIENTS, |size| {
+            Booking::new("clients", ..).clients((0..size).map(|number| number.to_string())).into()
+        }),
+        (ALSO, |size| {
+            (0..size)
+                .fold(Booking::new("also", ..), |booking, _| booking.also(Resources::All))
+                .into()
+        }),
+        (LENGTH as usize, |size| Booking::new("before", ..).before(size as u64).into()),
+        (LENGTH as usize, |size| Booking::new("after", ..).after(size as u64).into()),
+        (LENGTH as usize, |size| Booking::new("step", ..).step(size as u64).into()),
+        (LENGTH as usize, |size| Reschedule::new("step").offset(size as u64).into()),
+        (PLACES as usize, |size| Request::set_capacity("1", size as u32)),
+        (PLACES as usize, |size| Booking::new("places", ..).places(size as u32).into()),
     ];
     let directory = tempfile::tempdir().unwrap();
-    let database = Database::create(&directory, Settings::numbered(2)).unwrap();
+    let database = Database::create(&directory, Settings::numbered(ALSO + 1)).unwrap();
     for (limit, request) in requests {
         let refusal = database.submit(request(limit + 1)).unwrap().unwrap_err();
         assert_eq!(refusal.reason, Reason::OverLimit);
@@ -52,7 +70,7 @@ fn resources_count_when_retired_too() {
     accepted(database.submit(Request::retire_resource("1")));
     assert_eq!(refused(database.submit(Request::add_resource("more"))), Reason::OverLimit);
     accepted(database.book(Booking::new("alice", 0..9).resources(["last"])));
-    accepted(database.submit(Request::close(reslot::Resources::All, 0..5)));
+    accepted(database.submit(Request::close(Resources::All, 0..5)));
     database.snapshot().unwrap();
     database.check().unwrap();
 }

@@ -4,7 +4,7 @@ use std::fmt::{self, Display};
 use std::io;
 
 use reslot::formats::{Json, Timebase};
-use reslot::{Answer, Id, Move, Op, Placement, Receipt, Refusal, Seat};
+use reslot::{Answer, Id, Move, Op, Placement, Receipt, Refusal, Resource, Seat};
 
 use crate::messages::count;
 use crate::output::Output;
@@ -36,15 +36,18 @@ impl Answers<'_> {
             return Json::new(self.0).receipt(out, receipt);
         }
         self.headline(out, receipt)?;
-        for Move { id, from, to, .. } in &receipt.moves {
-            let (from, to) = (At(self.0, from), At(self.0, to));
+        for Move { id, from, to, from_also, to_also, .. } in &receipt.moves {
+            let (from, to) = (At(self.0, from, from_also), At(self.0, to, to_also));
             out.line(format_args!("  moved {id} from {from} to {to}"))?;
         }
-        for Placement { id, seat, .. } in &receipt.unplaced {
-            out.line(format_args!("  {id} lost {}, and waits", At(self.0, seat)))?;
+        for Placement { id, seat, also, .. } in &receipt.unplaced {
+            out.line(format_args!("  {id} lost {}, and waits", At(self.0, seat, also)))?;
         }
-        for Placement { id, seat, .. } in &receipt.promoted {
-            out.line(format_args!("  seated {id} from the waiting list: {}", At(self.0, seat)))?;
+        for Placement { id, seat, also, .. } in &receipt.promoted {
+            out.line(format_args!(
+                "  seated {id} from the waiting list: {}",
+                At(self.0, seat, also)
+            ))?;
         }
         Ok(())
     }
@@ -52,7 +55,9 @@ impl Answers<'_> {
     fn headline(self, out: &mut Output, receipt: &Receipt) -> io::Result<()> {
         let (seq, subject) = (receipt.seq, Subject(receipt.op, receipt.id.as_ref()));
         match (receipt.op, &receipt.placed) {
-            (_, Some(seat)) => out.line(format_args!("#{seq} {subject}: {}", At(self.0, seat))),
+            (_, Some(seat)) => {
+                out.line(format_args!("#{seq} {subject}: {}", At(self.0, seat, &receipt.also)))
+            }
             (Op::Book | Op::Reschedule | Op::Pin | Op::Unpin, None) => {
                 out.line(format_args!("#{seq} {subject}: on the waiting list"))
             }
@@ -73,18 +78,25 @@ impl Answers<'_> {
     ) -> io::Result<()> {
         let reason = refusal.reason;
         out.line(format_args!("refused {} ({reason}): {refusal}", Subject(op, id)))?;
-        let mut alternatives = refusal.alternatives.iter();
-        alternatives.try_for_each(|it| out.line(format_args!("  free instead: {}", At(self.0, it))))
+        let mut alternatives = refusal.alternatives.iter().zip(&refusal.alternatives_also);
+        alternatives.try_for_each(|(seat, also)| {
+            out.line(format_args!("  free instead: {}", At(self.0, seat, also)))
+        })
     }
 }
 
-/// A seat, for people: `ana at 9`.
-pub struct At<'a>(pub &'a Timebase, pub &'a Seat);
+/// A seat with its further resources, for people: `ana + room1 at 9`.
+pub struct At<'a>(pub &'a Timebase, pub &'a Seat, pub &'a [Resource]);
 
 impl Display for At<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{} at {}", self.1.resource, self.0.show_slot(self.1.start))
+        write!(f, "{} at {}", together(self.1, self.2), self.0.show_slot(self.1.start))
     }
+}
+
+/// `ana + room1`
+pub fn together(seat: &Seat, also: &[Resource]) -> String {
+    also.iter().fold(seat.resource.to_string(), |all, resource| format!("{all} + {resource}"))
 }
 
 /// What a request was: `book alice`.

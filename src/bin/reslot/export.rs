@@ -4,7 +4,7 @@ use std::io::{self, IsTerminal, Write};
 
 use clap::{Args, ValueEnum};
 use reslot::formats::Export as Document;
-use reslot::{Id, Resource};
+use reslot::{Client, Id, Resource};
 
 use crate::arguments::Target;
 use crate::output::Output;
@@ -20,6 +20,9 @@ pub struct Export {
     /// Only this resource's appointments
     #[arg(long, value_name = "NAME")]
     resource: Option<Resource>,
+    /// Only the appointments that this client attends
+    #[arg(long, value_name = "NAME")]
+    client: Option<Client>,
     /// Only this appointment
     #[arg(long)]
     id: Option<Id>,
@@ -59,6 +62,9 @@ impl Export {
         let mut document = Document::of(&database)?;
         if let Some(name) = &self.resource {
             document = document.only_resource(name);
+        }
+        if let Some(client) = &self.client {
+            document = document.only_client(client);
         }
         if let Some(id) = &self.id {
             document = document.only_appointment(id);

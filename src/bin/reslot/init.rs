@@ -2,7 +2,9 @@
 
 use clap::Args;
 use reslot::formats::Timebase;
-use reslot::{CalendarSettings, Clock, Error, Options, Policy, Prefer, Resources, Settings, Trim};
+use reslot::{
+    CalendarSettings, Choose, Clock, Error, Options, Policy, Prefer, Resources, Settings, Trim,
+};
 use serde_json::json;
 
 use crate::arguments::{Target, one_of};
@@ -58,6 +60,9 @@ pub struct Setup {
     /// Which free seat a booking takes, unless it says so itself
     #[arg(long, default_value_t, value_parser = one_of(Prefer::ALL), ignore_case = true)]
     prefer: Prefer,
+    /// Which free resource a booking takes
+    #[arg(long, default_value_t, value_parser = one_of(Choose::ALL), ignore_case = true)]
+    choose: Choose,
     /// How the reservations policy narrows wide windows
     #[arg(long, default_value_t, value_parser = one_of(Trim::ALL), ignore_case = true)]
     trim: Trim,
@@ -89,7 +94,7 @@ impl Setup {
         settings.max_moves = self.max_moves;
         let notice = Timebase::new(settings.calendar.as_ref())?.parse_length(&self.notice);
         let notice = notice.map_err(|error| Error::Invalid(format!("--notice: {error}")))?;
-        Ok(settings.prefer(self.prefer).trim(self.trim).notice(notice))
+        Ok(settings.prefer(self.prefer).choose(self.choose).trim(self.trim).notice(notice))
     }
 
     fn calendar(&self) -> Result<Option<CalendarSettings>, Error> {

@@ -5,13 +5,14 @@ use std::num::NonZeroUsize;
 
 use clap::Args;
 use reslot::formats::{Json, Timebase};
-use reslot::{Appointment, Error, Filter, Resource, Resources, Schedule, Search, Window};
+use reslot::{Appointment, Client, Error, Filter, Length, Resource, Resources, Schedule, Window};
 use serde_json::json;
 
-use crate::answers::At;
+use crate::answers::{At, together};
 use crate::arguments::{Dates, Named, Target};
 use crate::messages::{self, count};
 use crate::output::Output;
+use crate::requests::{Flags, Needs};
 use crate::status::{Failure, Outcome, Status};
 use crate::table;
 
@@ -54,9 +55,12 @@ pub struct List {
     target: Target,
     #[command(flatten)]
     period: Period,
-    /// Only those on this resource
+    /// Only those that have this resource, or one of this group
     #[arg(long, value_name = "NAME")]
     resource: Option<Resource>,
+    /// Only those that this client attends
+    #[arg(long, value_name = "NAME")]
+    client: Option<Client>,
     /// The waiting list instead, first come first
     #[arg(long, conflicts_with_all = ["from", "to", "resource"])]
     waiting: bool,
@@ -71,7 +75,12 @@ impl List {
             database.read(|schedule| known(schedule, name))??;
             filter = filter.resource(name);
         }
-        let appointments = if self.waiting { database.waiting() } else { database.list(filter) }?;
+        filter.client.clone_from(&self.client);
+        let mut appointments =
+            if self.waiting { database.waiting() } else { database.list(filter) }?;
+        appointments.retain(|appointment| {
+            self.client.iter().all(|client| appointment.clients.contains(client))
+        });
         if out.is_json {
             appointments
                 .iter()
@@ -91,6 +100,7 @@ impl List {
 /// it has appointments.
 fn known(schedule: &Schedule, name: &Resource) -> Result<(), Error> {
     let is_known = schedule.settings().resources.contains(name)
+        || schedule.groups().iter().any(|group| group.name == *name)
         || !schedule.list(Filter::new(..).resource(name)).is_empty();
     is_known.then_some(()).ok_or_else(|| Error::Invalid(format!("there is no resource {name:?}")))
 }
@@ -100,13 +110,19 @@ fn seated_table(out: &mut Output, timebase: &Timebase, seated: &[Appointment]) -
         Some([
             timebase.show_slot(it.slots()?.from),
             timebase.show_slot(it.slots()?.to),
-            it.seat.as_ref()?.resource.to_string(),
+            together(it.seat.as_ref()?, &it.also),
             it.id.to_string(),
+            clients(it).unwrap_or_default(),
+            places(it).unwrap_or_default(),
             pinned(it).unwrap_or_default(),
             it.note.clone(),
         ])
     });
-    table::print(out, ["START", "END", "RESOURCE", "ID", "PINNED", "NOTE"], rows)
+    table::print(
+        out,
+        ["START", "END", "RESOURCE", "ID", "CLIENTS", "PLACES", "PINNED", "NOTE"],
+        rows,
+    )
 }
 
 fn waiting_table(out: &mut Output, timebase: &Timebase, waiting: &[Appointment]) -> io::Result<()> {
@@ -116,7 +132,10 @@ fn waiting_table(out: &mut Output, timebase: &Timebase, waiting: &[Appointment])
             windows(timebase, it),
             timebase.show_length(it.length),
             resources(it).unwrap_or_default(),
-            it.lost_seat.as_ref().map(|seat| At(timebase, seat).to_string()).unwrap_or_default(),
+            it.lost_seat
+                .as_ref()
+                .map(|seat| At(timebase, seat, &it.also).to_string())
+                .unwrap_or_default(),
             it.note.clone(),
         ]
     });
@@ -131,6 +150,25 @@ fn windows(timebase: &Timebase, appointment: &Appointment) -> String {
 fn resources(appointment: &Appointment) -> Option<String> {
     let Resources::Only(only) = &appointment.resources else { return None };
     Some(names(only).join(", "))
+}
+
+fn also_from(appointment: &Appointment) -> Option<String> {
+    let list = |list: &Resources| {
+        if let Resources::Only(only) = list { names(only).join(", ") } else { "*".into() }
+    };
+    appointment.also_from.iter().map(list).reduce(|all, list| format!("{all} + {list}"))
+}
+
+fn clients(appointment: &Appointment) -> Option<String> {
+    appointment
+        .clients
+        .iter()
+        .map(Client::to_string)
+        .reduce(|all, client| format!("{all}, {client}"))
+}
+
+fn places(appointment: &Appointment) -> Option<String> {
+    (appointment.places > 1).then(|| appointment.places.to_string())
 }
 
 fn pinned(appointment: &Appointment) -> Option<String> {
@@ -161,15 +199,24 @@ impl Show {
             Json::new(&timebase).appointment(out, &it)?;
             return Ok(Status::Done);
         }
+        let unless =
+            |length: Length, usual| (length.0 != usual).then(|| timebase.show_length(length));
         let facts = [
             ("id", Some(it.id.to_string())),
-            ("resource", it.seat.as_ref().map(|seat| seat.resource.to_string())),
+            ("resource", it.seat.as_ref().map(|seat| together(seat, &it.also))),
             ("time", it.slots().map(|slots| timebase.show_window(slots))),
             ("waiting", it.seat.is_none().then(|| "yes".into())),
-            ("lost", it.lost_seat.as_ref().map(|seat| At(&timebase, seat).to_string())),
+            ("lost", it.lost_seat.as_ref().map(|seat| At(&timebase, seat, &it.also).to_string())),
             ("length", Some(timebase.show_length(it.length))),
             ("windows", Some(windows(&timebase, &it))),
             ("resources", resources(&it)),
+            ("also", also_from(&it)),
+            ("clients", clients(&it)),
+            ("before", unless(it.before, 0)),
+            ("after", unless(it.after, 0)),
+            ("places", places(&it)),
+            ("step", unless(it.step, 1)),
+            ("offset", unless(it.offset, 0)),
             ("pinned", pinned(&it)),
             ("prefer", it.prefer.map(|prefer| prefer.to_string())),
             ("max moves", it.max_moves.map(|moves| moves.to_string())),
@@ -187,12 +234,8 @@ pub struct Free {
     target: Target,
     #[command(flatten)]
     period: Period,
-    /// A number of slots, or with a calendar a duration such as 30m [default: one slot]
-    #[arg(long)]
-    length: Option<String>,
-    /// Only on these resources: ana,ben [default: all]
-    #[arg(long, value_name = "NAMES", alias = "resource")]
-    resources: Option<Resources>,
+    #[command(flatten)]
+    needs: Needs,
     /// Also the starts that would move up to this many others
     #[arg(long, value_name = "N", default_value_t, alias = "max_moves")]
     max_moves: u32,
@@ -207,13 +250,10 @@ impl Free {
         let timebase = Timebase::of(&database)?;
         let usual = if self.period.to.is_some() { 100_000 } else { 20 };
         let limit = self.limit.map_or(usual, NonZeroUsize::get);
-        let mut search = Search::new(self.period.inside(&timebase)?)
-            .resources(self.resources.unwrap_or_default())
+        let search = self.needs.given().search(self.period.inside(&timebase)?, &timebase)?;
+        let search = search
             .max_moves(self.max_moves)
             .limit(limit.saturating_add(usize::from(self.limit.is_none())));
-        if let Some(length) = &self.length {
-            search = search.length(timebase.parse_length(length)?);
-        }
         let mut openings = database.free(search)?;
         if openings.len() > limit {
             openings.truncate(limit);
@@ -227,7 +267,7 @@ impl Free {
         } else {
             let rows = openings.iter().map(|it| {
                 let moves = if self.max_moves > 0 { it.moves.to_string() } else { String::new() };
-                [timebase.show_slot(it.seat.start), it.seat.resource.to_string(), moves]
+                [timebase.show_slot(it.seat.start), together(&it.seat, &it.also), moves]
             });
             table::print(out, ["START", "RESOURCE", "MOVES"], rows)?;
         }

@@ -1,7 +1,7 @@
 //! `stats`: the schedule in figures, and its settings.
 
 use reslot::formats::Timebase;
-use reslot::{Database, Error, Guarantee, Policy, Settings, Stats};
+use reslot::{Database, Error, Guarantee, Policy, Schedule, Settings, Stats};
 use serde_json::{Map, Value, json};
 
 use crate::arguments::Target;
@@ -39,6 +39,7 @@ pub fn run(target: &Target, out: &mut Output) -> Outcome {
     facts.push(Fact::plain("expired", database.last_expired()?.0));
     facts.extend(gauge(&stats, &timebase));
     facts.extend(stored(&settings, &timebase));
+    facts.extend(database.read(sharing)?);
     facts.extend(calendar(&database, &settings, &timebase)?);
     if out.is_json {
         out.object(&facts.into_iter().map(|fact| (fact.key, fact.value)).collect())?;
@@ -126,12 +127,38 @@ fn stored(settings: &Settings, timebase: &Timebase) -> Vec<Fact> {
             (settings.policy == Policy::Reservations).then(|| settings.trim.name()),
         ),
         Fact::plain("prefer", settings.prefer.name()),
+        Fact::plain("choose", settings.choose.name()),
         match timebase.calendar() {
             Some(_) => Fact::plain("notice", timebase.show_length(settings.notice)),
             None => Fact::plain("notice", settings.notice.0),
         },
         Fact::plain("max_moves", settings.max_moves),
     ]
+}
+
+/// The capacities other than 1, and the groups.
+fn sharing(schedule: &Schedule) -> [Fact; 2] {
+    let by_name = |key, items: Vec<(String, Value, String)>| Fact {
+        key,
+        text: items
+            .iter()
+            .map(|(name, _, text)| format!("{name} ({text})"))
+            .reduce(|all, item| format!("{all}, {item}")),
+        value: items
+            .into_iter()
+            .map(|(name, value, _)| (name, value))
+            .collect::<Map<_, _>>()
+            .into(),
+    };
+    let capacities = schedule.settings().resources.iter().filter_map(|name| {
+        let capacity = schedule.capacity(name).filter(|&places| places > 1)?;
+        Some((name.to_string(), capacity.into(), capacity.to_string()))
+    });
+    let groups = schedule.groups().into_iter().map(|group| {
+        let members = names(&group.resources);
+        (group.name.to_string(), json!(members), members.join(", "))
+    });
+    [by_name("capacities", capacities.collect()), by_name("groups", groups.collect())]
 }
 
 fn calendar(

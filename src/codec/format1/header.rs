@@ -53,7 +53,6 @@ impl Header<'_> {
         let (machines, trimming) = self.plan.unzip();
         Ok(schedule::Header {
             settings: Settings {
-                resources: Vec::new(),
                 policy: self.policy.into(),
                 prefer: self.prefer.into(),
                 trim: self.trim.into(),
@@ -61,6 +60,7 @@ impl Header<'_> {
                 max_moves: self.max_moves,
                 retention: self.retention,
                 calendar: self.calendar.map(Calendar::read).transpose()?,
+                ..Settings::numbered(0)
             },
             resources: self
                 .resources
@@ -72,6 +72,7 @@ impl Header<'_> {
                 seq: Seq(self.seq),
                 expired: Seq(self.expired),
                 now: Slot(self.now),
+                ..Progress::default()
             },
             machines,
             trimming: trimming.into_iter().flatten().map(Trimming::read).collect(),
@@ -94,6 +95,10 @@ impl Calendar<'_> {
 impl ResourceEntry<'_> {
     fn read(self) -> Decoded<schedule::ResourceEntry> {
         let hours = self.hours.map(Hours::read).transpose()?;
-        Ok(schedule::ResourceEntry { name: self.name.into(), is_retired: self.is_retired, hours })
+        Ok(schedule::ResourceEntry {
+            is_retired: self.is_retired,
+            hours,
+            ..schedule::ResourceEntry::new(self.name.into())
+        })
     }
 }

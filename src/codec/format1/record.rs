@@ -51,7 +51,7 @@ pub(in crate::codec) fn decode_delta(seq: Seq, body: &[u8], schedule: &Schedule)
         all_of(body, decode::<Body<'_>>)?.read(seq, schedule.catalog(), find)?;
     delta.added.iter_mut().for_each(|(handle, _)| *handle = schedule.unused_handle());
     if let model::Action::Purge(before) = request.action {
-        delta.purged = schedule.ended_by(before.min(delta.now.unwrap_or(schedule.now())));
+        delta.purged = schedule.ended_by(before, delta.now.unwrap_or(schedule.now()));
     }
     Ok(delta)
 }

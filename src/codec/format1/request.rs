@@ -91,6 +91,7 @@ impl Action<'_> {
                 notice: adjustment.notice.map(Length),
                 max_moves: adjustment.max_moves,
                 retention: adjustment.retention,
+                choose: None,
             }),
         })
     }
@@ -115,7 +116,6 @@ impl Options<'_> {
 impl Reschedule<'_> {
     fn read(self) -> model::Reschedule {
         model::Reschedule {
-            id: self.id.into(),
             revision: self.revision.map(Revision),
             windows: self.windows.map(Into::into),
             length: self.length.map(Length),
@@ -124,6 +124,7 @@ impl Reschedule<'_> {
             prefer: self.prefer.map(Into::into),
             max_moves: self.max_moves,
             note: self.note.map(Into::into),
+            ..model::Reschedule::new(self.id)
         }
     }
 }

@@ -85,8 +85,9 @@ fn script(day: u64) -> Vec<Request> {
 fn describe(database: &Database) -> Verdict<String> {
     let (timebase, mut out) = (Timebase::slots(), Vec::new());
     let (schedule, json) = (database.read(Schedule::clone)?, Json::new(&timebase));
-    let Settings { resources, policy, prefer, trim, notice, max_moves, retention, calendar } =
-        schedule.settings();
+    let Settings {
+        resources, policy, prefer, trim, notice, max_moves, retention, calendar, ..
+    } = schedule.settings();
     let snapshot = database.recovery().snapshot;
     writeln!(out, "id {}, seq {}, snapshot {snapshot}", database.id(), schedule.seq())?;
     writeln!(out, "{policy}, prefer {prefer}, trim {trim}, now {}", schedule.now())?;

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use super::{Export, last_seat};
-use crate::model::{Affected, Appointment, Id, Op, Receipt, Seat, Seq};
+use crate::model::{Affected, Appointment, Id, Op, Receipt, Resource, Seat, Seq};
 use crate::{Database, Error};
 
 /// How many receipts are in memory at a time.
@@ -34,7 +34,7 @@ pub(super) fn gather(export: &Export<'_>, database: &Database) -> Result<Vec<App
 struct Trail<'a> {
     export: &'a Export<'a>,
     /// The last seat that each appointment had on a resource that is exported.
-    last_seats: HashMap<Id, Seat>,
+    last_seats: HashMap<Id, (Seat, Vec<Resource>)>,
     gone: Vec<Appointment>,
 }
 
@@ -50,25 +50,27 @@ impl Trail<'_> {
             if matches!(receipt.op, Op::Book | Op::Cancel) {
                 self.last_seats.remove(id);
             }
-            receipt.placed.iter().for_each(|seat| self.sat(id, seat));
+            receipt.placed.iter().for_each(|seat| self.sat(id, seat, &receipt.also));
         }
-        for Affected { id, from, to, .. } in receipt.affected() {
-            from.into_iter().chain(to).for_each(|seat| self.sat(id, seat));
+        for Affected { id, from, to, from_also, to_also, .. } in receipt.affected() {
+            from.into_iter().for_each(|seat| self.sat(id, seat, from_also));
+            to.into_iter().for_each(|seat| self.sat(id, seat, to_also));
         }
     }
 
-    fn sat(&mut self, id: &Id, seat: &Seat) {
-        if self.export.includes_resource(Some(&seat.resource)) {
-            self.last_seats.insert(id.clone(), seat.clone());
+    fn sat(&mut self, id: &Id, seat: &Seat, also: &[Resource]) {
+        if self.export.includes_any(also.iter().chain([&seat.resource])) {
+            self.last_seats.insert(id.clone(), (seat.clone(), also.to_vec()));
         }
     }
 
     fn note_if_left(&mut self, appointment: &Appointment) {
         // One who is rescheduled while waiting forgets the seat that it lost.
-        if let Some(seat) = self.last_seats.get(&appointment.id)
+        if let Some((seat, also)) = self.last_seats.get(&appointment.id)
             && (!self.export.includes(appointment) || last_seat(appointment).is_none())
         {
-            let there = Appointment { seat: Some(seat.clone()), ..appointment.clone() };
+            let there =
+                Appointment { seat: Some(seat.clone()), also: also.clone(), ..appointment.clone() };
             self.gone.extend(self.export.includes(&there).then_some(there));
         }
     }

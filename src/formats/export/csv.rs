@@ -2,14 +2,14 @@
 //!
 //! The order is what makes that work:
 //!
-//! 1. Resources' own hours, which open the seats.
+//! 1. Groups, capacities and resources' own hours, which open the seats.
 //! 2. The seated, and then the clock, after which nothing disturbs those who have begun.
 //! 3. The pinned who lost a seat, and then the closures, which take it from them again.
 //! 4. The seated who could have been in their way, and then the waiting in their order.
 
 use std::io::{self, Write};
 
-use super::{Context, Export, last_seat};
+use super::{Context, Export, last_resources, last_seat};
 use crate::formats::{Field, Fields, Json, Timebase, cells, json};
 use crate::model::{Appointment, Op, Resource, Seat, Slot, Window};
 
@@ -32,12 +32,32 @@ const COLUMNS: [Field; 16] = [
     Field::Hours,
 ];
 
+/// The columns that follow those, if the schedule has any use for them.
+const FURTHER_COLUMNS: [Field; 10] = [
+    Field::Clients,
+    Field::Also,
+    Field::SeatAlso,
+    Field::Before,
+    Field::After,
+    Field::Places,
+    Field::Step,
+    Field::Offset,
+    Field::Capacity,
+    Field::Group,
+];
+
 pub(super) fn write(out: &mut impl Write, export: &Export<'_>) -> io::Result<()> {
-    row(out, COLUMNS.map(Field::name))?;
-    let mut write =
-        |fields: Fields<'_>| row(out, COLUMNS.map(|it| fields.get(it).unwrap_or_default()));
     let (timebase, context, selected) = (&export.timebase, &export.context, export.selected());
-    let is_wanted = |resource| export.only_id.is_none() && export.includes_resource(Some(resource));
+    let mut needs = Fields::new();
+    selected.iter().try_for_each(|appointment| set_needs(&mut needs, appointment, timebase))?;
+    let has_further =
+        !(needs.is_empty() && context.capacities.is_empty() && context.groups.is_empty());
+    let columns = || COLUMNS.into_iter().chain(FURTHER_COLUMNS.into_iter().filter(|_| has_further));
+    row(out, columns().map(Field::name))?;
+    let mut write =
+        |fields: Fields<'_>| row(out, columns().map(|field| fields.get(field).unwrap_or_default()));
+    let is_everyone = export.only_id.is_none() && export.only_client.is_none();
+    let is_wanted = |resource| is_everyone && export.includes_any([resource]);
     let (shut_out, others): (Vec<_>, Vec<_>) =
         selected.into_iter().partition(|it| is_shut_out(it, context));
     let lost = shut_out.iter().filter_map(|it| last_seat(it)).map(|seat| seat.start).min();
@@ -45,6 +65,27 @@ pub(super) fn write(out: &mut impl Write, export: &Export<'_>) -> io::Result<()>
         it.slots().is_some_and(|it| it.from < context.now || it.to <= lost.unwrap_or(Slot::MAX))
     });
 
+    // A group can list only those that exist, so where they list each other, all are made first.
+    let is_group = |name: &Resource| context.groups.iter().any(|group| group.name == *name);
+    let is_nested = context.groups.iter().any(|group| group.resources.iter().any(is_group));
+    let placeholders = context
+        .groups
+        .iter()
+        .zip(std::iter::repeat(context.resources.get(..1).unwrap_or_default()))
+        .filter(|_| is_nested);
+    for (group, members) in
+        placeholders.chain(context.groups.iter().map(|group| (group, &group.resources[..])))
+    {
+        let mut fields = Fields::new();
+        fields.set(Field::Op, Op::SetGroup.name()).set(Field::Group, group.name.as_str());
+        fields.set(Field::Resources, list(members)?);
+        write(fields)?;
+    }
+    for (resource, capacity) in &context.capacities {
+        let mut fields = about(Op::SetCapacity, resource);
+        fields.set(Field::Capacity, capacity.to_string());
+        write(fields)?;
+    }
     for (resource, hours) in context.own_hours.iter().filter(|it| is_wanted(&it.0)) {
         let mut fields = about(Op::SetHours, resource);
         fields.set(Field::Hours, hours.to_string());
@@ -71,11 +112,11 @@ pub(super) fn write(out: &mut impl Write, export: &Export<'_>) -> io::Result<()>
 fn is_shut_out(appointment: &Appointment, context: &Context) -> bool {
     let lost = appointment.lost_seat.as_ref().filter(|seat| seat.start >= context.now);
     lost.filter(|_| appointment.pinned).is_some_and(|seat| {
-        let slots = Window::at(seat.start, appointment.length);
-        context
-            .closures
-            .iter()
-            .any(|(name, window)| *name == seat.resource && window.overlaps(slots))
+        let end = seat.start.saturating_add(appointment.length).saturating_add(appointment.after);
+        let slots = Window::new(seat.start.saturating_sub(appointment.before), end);
+        context.closures.iter().any(|(name, window)| {
+            last_resources(appointment).any(|held| held == name) && window.overlaps(slots)
+        })
     })
 }
 
@@ -119,7 +160,43 @@ fn booking<'a>(
     if let Some(moves) = appointment.max_moves {
         fields.set(Field::MaxMoves, moves.to_string());
     }
+    set_needs(&mut fields, appointment, timebase)?;
+    if seat.is_some() && !appointment.also.is_empty() {
+        fields.set(Field::SeatAlso, list(&appointment.also)?);
+    }
     Ok(fields)
+}
+
+fn set_needs(
+    fields: &mut Fields<'_>,
+    appointment: &Appointment,
+    timebase: &Timebase,
+) -> io::Result<()> {
+    let Appointment { clients, also_from, before, after, places, step, offset, .. } = appointment;
+    if !clients.is_empty() {
+        fields.set(Field::Clients, list(clients)?);
+    }
+    if !also_from.is_empty() {
+        fields.set(Field::Also, json::lists(also_from).to_string());
+    }
+    if *places != 1 {
+        fields.set(Field::Places, places.to_string());
+    }
+    for (field, length, usual) in [
+        (Field::Before, before, 0),
+        (Field::After, after, 0),
+        (Field::Step, step, 1),
+        (Field::Offset, offset, 0),
+    ] {
+        if length.0 != usual {
+            fields.set(field, timebase.show_length(*length));
+        }
+    }
+    Ok(())
+}
+
+fn list(names: &[impl AsRef<str>]) -> io::Result<String> {
+    Ok(serde_json::to_string(&names.iter().map(AsRef::as_ref).collect::<Vec<&str>>())?)
 }
 
 fn set_window(
@@ -138,8 +215,8 @@ fn time(slot: Slot, timebase: &Timebase) -> String {
     }
 }
 
-fn row(out: &mut impl Write, row: [&str; COLUMNS.len()]) -> io::Result<()> {
-    for (column, text) in row.into_iter().enumerate() {
+fn row<'a>(out: &mut impl Write, row: impl Iterator<Item = &'a str>) -> io::Result<()> {
+    for (column, text) in row.enumerate() {
         out.write_all(if column == 0 { b"" } else { b"," })?;
         cells::write(out, text)?;
     }

@@ -6,7 +6,7 @@ use std::io::{self, Write};
 
 use jiff::Timestamp;
 
-use super::{Export, last_seat};
+use super::{Export, last_resources, last_seat};
 use crate::calendar::Calendar;
 use crate::model::{Appointment, DatabaseId, Slot};
 
@@ -25,8 +25,9 @@ impl<W: Write> Writer<'_, W> {
         self.line("BEGIN:VCALENDAR")?;
         self.line("VERSION:2.0")?;
         self.line("PRODID:-//reslot//reslot//EN")?;
-        if let Some(resource) = &export.only_resource {
-            self.text("X-WR-CALNAME", resource.as_str())?;
+        let resource = export.only_resources.first().map(|resource| resource.as_str());
+        if let Some(name) = resource.or(export.only_client.as_ref().map(|client| client.as_str())) {
+            self.text("X-WR-CALNAME", name)?;
         }
         for appointment in export.selected() {
             self.event(
@@ -51,7 +52,10 @@ impl<W: Write> Writer<'_, W> {
         self.time("DTSTART", seat.start)?;
         self.time("DTEND", seat.start.saturating_add(appointment.length))?;
         self.text("SUMMARY", appointment.id.as_str())?;
-        self.text("LOCATION", seat.resource.as_str())?;
+        let resources: Vec<_> =
+            last_resources(appointment).map(|resource| resource.as_str()).collect();
+        self.text("LOCATION", &resources.join(", "))?;
+        appointment.clients.iter().try_for_each(|client| self.text("CONTACT", client.as_str()))?;
         if !appointment.note.is_empty() {
             self.text("DESCRIPTION", &appointment.note)?;
         }

@@ -12,8 +12,8 @@ use std::path::Path;
 use jiff::Timestamp;
 
 use super::Timebase;
-use crate::model::{Appointment, Clock, Hours, Id, Resource, Seat, Seq, Slot, Window};
-use crate::{Database, Error, Schedule};
+use crate::model::{Appointment, Client, Clock, Hours, Id, Resource, Seat, Seq, Slot, Window};
+use crate::{Database, Error, Group, Schedule};
 
 /// Writes a schedule as CSV, iCalendar or HTML. It buffers its own output.
 ///
@@ -35,8 +35,10 @@ pub struct Export<'a> {
     appointments: Cow<'a, [Appointment]>,
     database: Option<&'a Database>,
     context: Context,
-    only_resource: Option<Resource>,
+    /// The name that it is narrowed to, and if that is a group, its members.
+    only_resources: Vec<Resource>,
     only_id: Option<Id>,
+    only_client: Option<Client>,
 }
 
 /// What there was besides the appointments, at the same instant.
@@ -48,12 +50,18 @@ struct Context {
     resources: Vec<Resource>,
     own_hours: Vec<(Resource, Hours)>,
     closures: Vec<(Resource, Window)>,
+    /// Those that are not 1.
+    capacities: Vec<(Resource, u32)>,
+    groups: Vec<Group>,
 }
 
 impl Context {
     fn of(schedule: &Schedule) -> Context {
         let settings = schedule.settings();
         let own_hours = |name: &Resource| Some((name.clone(), schedule.own_hours(name)?.clone()));
+        let capacity = |name: &Resource| {
+            Some((name.clone(), schedule.capacity(name).filter(|&places| places > 1)?))
+        };
         let closures = schedule.closures(..).into_iter().flat_map(|closure| {
             closure.resources.into_iter().map(move |resource| (resource, closure.window))
         });
@@ -67,6 +75,8 @@ impl Context {
             resources: settings.resources.clone(),
             own_hours: settings.resources.iter().filter_map(own_hours).collect(),
             closures: closures.collect(),
+            capacities: settings.resources.iter().filter_map(capacity).collect(),
+            groups: schedule.groups(),
         }
     }
 }
@@ -97,14 +107,34 @@ impl<'a> Export<'a> {
             appointments: appointments.into(),
             database: None,
             context: Context::default(),
-            only_resource: None,
+            only_resources: Vec::new(),
             only_id: None,
+            only_client: None,
         }
     }
 
-    /// Only those who have, or last had, a seat on `resource`. The default is everyone.
+    /// Only those who have, or last had, `resource` or one of that group, as their main or as a
+    /// further one. The default is everyone.
     pub fn only_resource(mut self, resource: impl Into<Resource>) -> Export<'a> {
-        self.only_resource = Some(resource.into());
+        let mut names = vec![resource.into()];
+        for next in 0.. {
+            let Some(name) = names.get(next) else { break };
+            let members = self
+                .context
+                .groups
+                .iter()
+                .filter(|group| group.name == *name)
+                .flat_map(|group| &group.resources);
+            let new: Vec<_> = members.filter(|member| !names.contains(member)).cloned().collect();
+            names.extend(new);
+        }
+        self.only_resources = names;
+        self
+    }
+
+    /// Only those that `client` attends. The default is everyone.
+    pub fn only_client(mut self, client: impl Into<Client>) -> Export<'a> {
+        self.only_client = Some(client.into());
         self
     }
 
@@ -166,9 +196,10 @@ impl<'a> Export<'a> {
     /// A misspelt name must not pass for an empty diary.
     fn check_names(&self, gone: &[Appointment]) -> Result<(), Error> {
         let everyone = || self.appointments.iter().chain(gone);
-        if let Some(name) = &self.only_resource
+        if let Some(name) = self.only_resources.first()
+            && self.only_resources.len() == 1
             && !self.context.resources.contains(name)
-            && !everyone().filter_map(last_seat).any(|seat| seat.resource == *name)
+            && !everyone().flat_map(last_resources).any(|resource| resource == name)
         {
             return Err(Error::Invalid(format!("there is no resource {name:?}")));
         }
@@ -180,13 +211,15 @@ impl<'a> Export<'a> {
         }
     }
 
-    fn includes_resource(&self, resource: Option<&Resource>) -> bool {
-        self.only_resource.as_ref().is_none_or(|only| Some(only) == resource)
+    fn includes_any<'r>(&self, resources: impl IntoIterator<Item = &'r Resource>) -> bool {
+        self.only_resources.is_empty()
+            || resources.into_iter().any(|resource| self.only_resources.contains(resource))
     }
 
     fn includes(&self, appointment: &Appointment) -> bool {
         self.only_id.as_ref().is_none_or(|only| *only == appointment.id)
-            && self.includes_resource(last_seat(appointment).map(|seat| &seat.resource))
+            && self.only_client.as_ref().is_none_or(|only| appointment.clients.contains(only))
+            && self.includes_any(last_resources(appointment))
     }
 
     /// The seated by start and resource, then the waiting by rank.
@@ -206,6 +239,10 @@ impl<'a> Export<'a> {
 
 fn last_seat(appointment: &Appointment) -> Option<&Seat> {
     appointment.seat.as_ref().or(appointment.lost_seat.as_ref())
+}
+
+fn last_resources(appointment: &Appointment) -> impl Iterator<Item = &Resource> {
+    last_seat(appointment).map(|seat| &seat.resource).into_iter().chain(&appointment.also)
 }
 
 fn buffered<W: Write>(

@@ -3,11 +3,12 @@
 //! The axis has a row from each start or end of an appointment to the next, and a row's height is
 //! capped, so the page grows with the number of appointments and not with the time between them.
 
-use std::collections::HashMap;
+use std::cmp::Reverse;
+use std::collections::{BTreeSet, BinaryHeap, HashMap};
 use std::fmt::{self, Write as _};
 use std::io::{self, Write};
 
-use super::Export;
+use super::{Export, last_resources};
 use crate::formats::Timebase;
 use crate::model::{Appointment, Length, Resource, Slot, Window};
 
@@ -23,7 +24,7 @@ pub(super) fn write(out: &mut impl Write, export: &Export<'_>, title: &str) -> i
     let selected = export.selected();
     let (seated, waiting) = selected.split_at(selected.partition_point(|it| it.seat.is_some()));
     let page = Page { timebase: &export.timebase, axis: Axis::new(seated) };
-    let lanes = lanes(export, seated);
+    let columns = columns(export, seated);
     let zone = export.timebase.calendar().and_then(|it| it.zone().iana_name()).unwrap_or("slots");
     writeln!(
         out,
@@ -40,35 +41,64 @@ pub(super) fn write(out: &mut impl Write, export: &Export<'_>, title: &str) -> i
         style = include_str!("timeline.css"),
     )?;
     page.waiting_list(out, waiting)?;
-    writeln!(out, "<main style=\"--lanes:{}\"><div class=\"names\"><b></b>", lanes.len())?;
-    lanes.iter().try_for_each(|(name, _)| writeln!(out, "<b>{}</b>", Text(name.as_str())))?;
+    writeln!(out, "<main style=\"--lanes:{}\"><div class=\"names\"><b></b>", columns.len())?;
+    columns.iter().try_for_each(|(name, _)| writeln!(out, "<b>{}</b>", Text(name.as_str())))?;
     writeln!(out, "</div><div class=\"chart\">")?;
     page.rows(out)?;
     writeln!(out, "<div class=\"lanes\">")?;
-    for (index, (_, appointments)) in lanes.iter().enumerate() {
+    for (index, (_, appointments)) in columns.iter().enumerate() {
         // Steps of the golden angle keep neighbours' colours apart.
         writeln!(out, "<section style=\"--hue:{}\">", (215 + index * 137) % 360)?;
-        appointments.iter().try_for_each(|appointment| page.card(out, appointment))?;
+        let mut cards = appointments.iter().zip(side_by_side(appointments));
+        cards.try_for_each(|(appointment, position)| page.card(out, appointment, position))?;
         writeln!(out, "</section>")?;
     }
     writeln!(out, "</div></div></main>\n</html>")
 }
 
-type Lane<'a> = (&'a Resource, Vec<&'a Appointment>);
+type Column<'a> = (&'a Resource, Vec<&'a Appointment>);
 
 /// The given resources in order, and then any others that have appointments.
-fn lanes<'a>(export: &'a Export<'_>, seated: &[&'a Appointment]) -> Vec<Lane<'a>> {
-    let given = export.context.resources.iter().filter(|it| export.includes_resource(Some(it)));
-    let used = seated.iter().filter_map(|&it| Some((&it.seat.as_ref()?.resource, Some(it))));
-    let (mut lanes, mut positions) = (Vec::<Lane<'a>>::new(), HashMap::new());
+fn columns<'a>(export: &'a Export<'_>, seated: &[&'a Appointment]) -> Vec<Column<'a>> {
+    let given = export.context.resources.iter().filter(|it| export.includes_any([*it]));
+    let used = seated.iter().flat_map(|&appointment| {
+        last_resources(appointment).map(move |resource| (resource, Some(appointment)))
+    });
+    let used = used.filter(|&(resource, _)| export.includes_any([resource]));
+    let (mut columns, mut positions) = (Vec::<Column<'a>>::new(), HashMap::new());
     for (resource, appointment) in given.map(|it| (it, None)).chain(used) {
         let position = *positions.entry(resource).or_insert_with(|| {
-            lanes.push((resource, Vec::new()));
-            lanes.len() - 1
+            columns.push((resource, Vec::new()));
+            columns.len() - 1
         });
-        lanes[position].1.extend(appointment);
+        columns[position].1.extend(appointment);
     }
-    lanes
+    columns
+}
+
+/// Sets appointments that overlap beside each other. Gives each its column, and how many columns
+/// there are at its time. They must be in order of their starts.
+fn side_by_side(appointments: &[&Appointment]) -> Vec<(usize, usize)> {
+    let (mut positions, mut crowd) = (Vec::new(), 0);
+    let (mut busy, mut idle) = (BinaryHeap::<Reverse<(Slot, usize)>>::new(), BTreeSet::new());
+    let all = appointments.iter().filter_map(|appointment| appointment.slots());
+    for slots in all.chain([Window::new(Slot::MAX, Slot::MAX)]) {
+        while let Some(Reverse((_, column))) =
+            busy.peek().copied().filter(|first| first.0.0 <= slots.from)
+        {
+            busy.pop();
+            idle.insert(column);
+        }
+        if busy.is_empty() {
+            let columns = std::mem::take(&mut idle).len();
+            positions[crowd..].iter_mut().for_each(|(_, count)| *count = columns);
+            crowd = positions.len();
+        }
+        let column = idle.pop_first().unwrap_or(busy.len());
+        busy.push(Reverse((slots.to, column)));
+        positions.push((column, 1));
+    }
+    positions
 }
 
 struct Row {
@@ -141,17 +171,29 @@ impl Page<'_> {
         (calendar.time(slot).strftime("%a %-d %b %Y").to_string(), time.into())
     }
 
-    fn card(&self, out: &mut impl Write, appointment: &Appointment) -> io::Result<()> {
+    fn card(
+        &self,
+        out: &mut impl Write,
+        appointment: &Appointment,
+        (column, columns): (usize, usize),
+    ) -> io::Result<()> {
         let Some(slots) = appointment.slots() else { return Ok(()) };
         let top = self.axis.top(slots.from);
+        let [left, right] =
+            [column, columns - column - 1].map(|others| 100.0 * others as f64 / columns as f64);
+        let sides =
+            if columns > 1 { format!(";left:{left:.2}%;right:{right:.2}%") } else { String::new() };
+        let mut details = vec![self.timebase.show_length(appointment.length)];
+        details.extend((appointment.places > 1).then(|| format!("{} places", appointment.places)));
+        details.extend(appointment.clients.iter().map(ToString::to_string));
         writeln!(
             out,
-            "<article{} style=\"top:{top}px;height:{}px\" title=\"{id}&#10;{}&#10;{note}\">\
+            "<article{} style=\"top:{top}px;height:{}px{sides}\" title=\"{id}&#10;{}&#10;{note}\">\
              <b>{id}</b> <small>{}</small><p>{note}</p></article>",
             if appointment.pinned { " class=\"pinned\"" } else { "" },
             self.axis.top(slots.to) - top,
             self.timebase.show_window(slots),
-            self.timebase.show_length(appointment.length),
+            Text(&details.join(" · ")),
             id = Text(appointment.id.as_str()),
             note = Text(&appointment.note),
         )

@@ -59,7 +59,7 @@ impl Tree {
 pub(crate) enum Mobility {
     /// To any seat of one window; see [`Terms::is_plain`](super::Terms::is_plain).
     Plain,
-    /// It has several windows or named resources, or takes more than one seat.
+    /// It has other terms besides, and has to be looked at.
     Choosy,
     Pinned,
 }
@@ -116,12 +116,12 @@ impl Mobility {
 struct Node {
     first: Slot,
     height: u32,
-    /// The resources that are taken in every slot.
+    /// The resources that are taken in every slot: by anyone at all, if they have a capacity.
     full: ResourceSet,
     /// How many seats are taken.
     load: u64,
     reach: Reach,
-    /// The appointments that fill this node but not its parent, by resource.
+    /// The appointments that fill this node but not its parent, by resource and handle.
     cells: Option<Arc<[Cell]>>,
     /// `None` in a leaf, which is a single slot.
     branch: Option<Arc<Branch>>,

@@ -158,7 +158,12 @@ impl Node {
                     if rest.first().is_some_and(|cell| cell.resource < resource) {
                         rest = &rest[rest.partition_point(|cell| cell.resource < resource)..];
                     }
-                    rest.split_off_first().into_iter().try_for_each(&mut offer)?;
+                    while let [cell, later @ ..] = rest
+                        && cell.resource == resource
+                    {
+                        offer(cell)?;
+                        rest = later;
+                    }
                 }
             }
         }

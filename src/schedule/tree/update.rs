@@ -1,6 +1,8 @@
 //! Adding appointments to the tree and removing them.
 
-use super::{Cell, DIGIT_BITS, FANOUT, Mobility, Node, Reach, Tree, low_bits};
+use std::sync::Arc;
+
+use super::{Branch, Cell, DIGIT_BITS, FANOUT, Mobility, Node, Reach, Tree, low_bits};
 use crate::model::{Slot, Window};
 use crate::schedule::{Entry, Handle, ResourceId};
 
@@ -51,29 +53,48 @@ impl Tree {
     }
 }
 
+impl Branch {
+    /// The child that contains `piece`, which is in this sixteenth. It is made or enlarged if need be.
+    #[inline]
+    fn child_for(&mut self, digit: usize, piece: &Piece) -> &mut Node {
+        let position = self.position(digit);
+        if !self.has_child(digit) {
+            self.insert_child(digit, Node::new(piece.first, piece.height));
+        }
+        let child = &mut self.children[position];
+        let differing_bits = u64::BITS - (child.first.0 ^ piece.first.0).leading_zeros();
+        let height = differing_bits.div_ceil(DIGIT_BITS).max(piece.height);
+        if height > child.height {
+            child.wrap(height);
+        }
+        child
+    }
+}
+
 impl Node {
     /// Returns whether the piece's resource is now full here.
     fn insert(&mut self, piece: &Piece) -> bool {
         let resource = piece.cell.resource;
-        let is_home = self.height == piece.height;
-        let is_full = if is_home {
-            let (before, after) = self
-                .cells()
-                .split_at(self.cells().partition_point(|cell| cell.resource < resource));
-            self.cells = Some([before, &[piece.cell], after].concat().into());
-            true
-        } else {
-            self.child_for(piece).is_some_and(|child| child.insert(piece))
-                && self.is_tiled(resource)
-        };
-        self.load += piece.seats();
-        self.reach = self.reach.merge(piece.reach);
-        if let Some(branch) = self.branch_mut() {
+        let digit = (self.height > piece.height).then(|| self.digit(piece.first));
+        let mut is_full = true;
+        if let Some(branch) = self.branch.as_mut().map(Arc::make_mut) {
             branch.touched.insert(resource);
-            if is_home {
-                branch.covered.insert(resource);
+            match digit {
+                Some(digit) => {
+                    is_full =
+                        branch.child_for(digit, piece).insert(piece) && self.is_tiled(resource)
+                }
+                None => branch.covered.insert(resource),
             }
         }
+        if digit.is_none() {
+            let (cells, key) = (self.cells(), (resource, piece.cell.handle));
+            let (before, after) =
+                cells.split_at(cells.partition_point(|cell| (cell.resource, cell.handle) < key));
+            self.cells = Some(before.iter().chain([&piece.cell]).chain(after).copied().collect());
+        }
+        self.load += piece.seats();
+        self.reach = self.reach.merge(piece.reach);
         if is_full {
             self.full.insert(resource);
         }
@@ -85,23 +106,6 @@ impl Node {
         let fills = |child: &Node| child.height + 1 == self.height && child.full.contains(resource);
         // Diaries fill from the front, so a gap is likeliest at the back.
         self.children().len() == FANOUT && self.children().iter().rev().all(fills)
-    }
-
-    /// The child that contains `piece`, made or enlarged if need be. A leaf has none.
-    fn child_for(&mut self, piece: &Piece) -> Option<&mut Node> {
-        let digit = self.digit(piece.first);
-        let branch = self.branch_mut()?;
-        let position = branch.position(digit);
-        if !branch.has_child(digit) {
-            branch.insert_child(digit, Node::new(piece.first, piece.height));
-        }
-        let child = &mut branch.children[position];
-        let differing_bits = u64::BITS - (child.first.0 ^ piece.first.0).leading_zeros();
-        let height = differing_bits.div_ceil(DIGIT_BITS).max(piece.height);
-        if height > child.height {
-            child.wrap(height);
-        }
-        Some(child)
     }
 
     /// Replaces this node with one of the given height that has it as its only child.
@@ -121,17 +125,21 @@ impl Node {
     fn remove(&mut self, piece: &Piece, entries: &Entries<'_>) -> bool {
         let resource = piece.cell.resource;
         self.load -= piece.seats();
-        self.full.remove(resource);
         let is_home = self.height == piece.height;
         let may_shrink = if is_home {
             let rest: Vec<_> =
-                self.cells().iter().filter(|cell| cell.resource != resource).copied().collect();
+                self.cells().iter().filter(|&&cell| cell != piece.cell).copied().collect();
             self.cells = (!rest.is_empty()).then(|| rest.into());
             true
         } else {
             self.remove_below(piece, entries)
         };
-        if let Some(branch) = self.branch_mut() {
+        // Others may hold it too, if it has a capacity.
+        let is_covered = self.cells().binary_search_by_key(&resource, |cell| cell.resource).is_ok();
+        if !is_covered && self.full.contains(resource) && !self.is_tiled(resource) {
+            self.full.remove(resource);
+        }
+        if let Some(branch) = self.branch_mut().filter(|_| !is_covered) {
             branch.covered.remove(resource);
             if !branch.children.iter().any(|child| child.touched().contains(resource)) {
                 branch.touched.remove(resource);

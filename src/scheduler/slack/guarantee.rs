@@ -21,10 +21,11 @@ pub enum Guarantee {
     InForce,
     /// The policy is not [`Policy::Reservations`](crate::Policy::Reservations).
     OtherPolicy,
-    /// An appointment is pinned, or has a length, several windows or named resources; or the
+    /// An appointment is pinned, or has any term that limits its seats besides one window; or the
     /// settings limit the moves.
     Constraints,
-    /// There are opening hours or closures to come, or resources were added or retired.
+    /// There are opening hours or closures to come, or resources were added, retired or given a
+    /// capacity.
     Closures,
     /// The schedule follows the system's clock, or a window begins before the present or within
     /// the notice period.
@@ -89,8 +90,9 @@ impl Guarantee {
 /// Whether the resources are the plan's machines, and open from now on and throughout `hull`.
 fn is_always_open(schedule: &Schedule, hull: Window) -> bool {
     let (settings, all) = (schedule.settings(), schedule.catalog().resources());
+    let all: Vec<_> = all.iter().filter(|resource| resource.members.is_none()).collect();
     schedule.plan().is_some_and(|plan| plan.machines().get() as usize == all.len())
-        && all.iter().all(|resource| !resource.is_retired && resource.hours.is_none())
+        && all.iter().all(|resource| !resource.is_retired && resource.hours.is_none() && resource.capacity.is_none())
         && settings.calendar.as_ref().is_none_or(|calendar| calendar.hours.is_none())
         && schedule.closures(Window::ALL.not_before(schedule.now())).is_empty()
         // A calendar ends, and a window may reach beyond it.

@@ -11,9 +11,9 @@ use crate::solver::View;
 
 /// The tightest stretch of time: the one with the fewest open seats for each seat that is needed.
 ///
-/// A seated appointment *needs* its length in every stretch that covers all that is left of its
+/// A seated appointment *needs* its length, for each place and further resource, in every stretch that covers all that is left of its
 /// windows. One that is pinned, has begun or is within the notice period has only its own slots
-/// for a window. The past and the waiting list are left out. Named resources and the gaps between
+/// for a window. The past and the waiting list are left out. Buffers, clients, named resources and the gaps between
 /// windows are ignored, so with those the schedule may be tighter than this says.
 ///
 /// ```
@@ -32,7 +32,8 @@ use crate::solver::View;
 pub struct Slack {
     /// Where it is. Other stretches may be just as tight.
     pub stretch: Window,
-    /// Its seats that are in service and open, taken or not. Where no window begins or ends for
+    /// Its seats that are in service and open, taken or not, one for each place of a capacity.
+    /// Where no window begins or ends for
     /// 10,000 openings in a row, the further ones are left out.
     pub seats: u128,
     /// How many of them are needed. It is at least 1.
@@ -55,12 +56,22 @@ impl Slack {
     }
 }
 
-/// How many slots an appointment needs from now on, and where they must lie.
+/// How many seats an appointment needs from now on, and where they must lie.
 fn need(view: View<'_>, entry: &Entry) -> Option<(Window, Length)> {
+    let seat = entry.assignment()?;
+    let places = u64::from(entry.terms.places()) + entry.terms.also().len() as u64;
     if view.is_movable(entry) {
-        return Some((entry.terms.hull().not_before(view.frozen_until), entry.terms.length()));
+        return Some((
+            entry.terms.hull().not_before(view.frozen_until),
+            Length(entry.terms.length().0 * places),
+        ));
     }
-    let (resource, slots) = (entry.assignment()?.main, entry.slots()?.not_before(view.now));
     // One that has begun stays through a closure, and then takes none of the open seats.
-    (!slots.is_empty() && view.schedule.is_open(resource, slots)).then(|| (slots, slots.length()))
+    let slots = entry.slots()?.not_before(view.now);
+    let open = entry
+        .terms
+        .loads(seat)
+        .filter(|&(resource, ..)| !slots.is_empty() && view.schedule.is_open(resource, slots));
+    let needed = slots.length().0 * open.map(|(.., places)| u64::from(places)).sum::<u64>();
+    (needed > 0).then_some((slots, Length(needed)))
 }

@@ -2,12 +2,13 @@
 
 use std::collections::{BTreeMap, HashSet};
 
-use reslot::{Answer, Op, Policy, Prefer, Reason, Receipt, Refusal, Request, Via, Window};
+use reslot::{Answer, Choose, Op, Policy, Prefer, Reason, Receipt, Refusal, Request, Via, Window};
 
 use super::Checked;
-use super::model::{Client, Model};
+use super::model::{Model, Party, Seat};
+use super::receipts::{changes, placed};
 use super::requests::Effect;
-use super::search::Best;
+use super::search::{Best, upsets};
 
 /// Among more appointments than this, not every shortest chain is weighed.
 const SMALL: usize = 32;
@@ -35,7 +36,7 @@ pub fn judge(model: &mut Model, request: &Request, answer: &Answer, tally: &mut 
     if let Some(id) = &effect.seeker {
         ensure!(receipt.placed.is_some() || effect.may_wait, "{id} did not ask to wait");
         if receipt.placed.is_some() {
-            seated(&before, &before.clients[id], receipt, tally)?;
+            seated(&before, &before.parties[id], receipt, tally)?;
         }
     } else if effect.displaced.is_empty() {
         made_room(&before, receipt)?;
@@ -58,8 +59,8 @@ fn refused(model: &Model, effect: &Effect, refusal: &Refusal, tally: &mut Tally)
         return Ok(());
     }
     let seeker = effect.seeker.as_ref().filter(|_| !effect.may_wait);
-    let client = &model.clients[seeker.ok_or("there is no reason to refuse it")?];
-    let (best, limit, is_exact) = (model.best(client), model.limit(client), model.is_exact(client));
+    let party = &model.parties[seeker.ok_or("there is no reason to refuse it")?];
+    let (best, limit, is_exact) = (model.best(party), model.limit(party), model.is_exact(party));
     ensure!(!best.is_within(0), "there is a free seat");
     match refusal.reason {
         Reason::Full { .. } => ensure!(!best.is_within(usize::MAX), "not full: {best:?}"),
@@ -68,6 +69,19 @@ fn refused(model: &Model, effect: &Effect, refusal: &Refusal, tally: &mut Tally)
             ensure!(needed > limit, "that is within the limit");
             ensure!(best.is_within(needed) || best == Best::Unknown, "it takes {best:?}");
             ensure!(!is_exact || best == Best::Moves(needed), "it takes {best:?}");
+        }
+        Reason::ClientBusy => {
+            ensure!(!best.is_within(usize::MAX), "not busy: {best:?}");
+            let others = model.others(party);
+            let meets_one = |seat: &Seat| {
+                others.iter().any(|(other, taken)| {
+                    other.shares_a_client(party) && other.slots(taken).overlaps(party.slots(seat))
+                })
+            };
+            ensure!(
+                model.seats(party).iter().all(meets_one),
+                "there is a start at which its clients are free"
+            );
         }
         Reason::GaveUp => ensure!(!is_exact, "it gave up on one-slot appointments"),
         _ => return Err("the reason should be a lack of room".into()),
@@ -78,23 +92,26 @@ fn refused(model: &Model, effect: &Effect, refusal: &Refusal, tally: &mut Tally)
         tally.count("lengths: gave up", refusal.reason == Reason::GaveUp);
         tally.count("lengths: too large to solve", best == Best::Unknown);
     }
-    for seat in &refusal.alternatives {
-        let mut client = client.clone();
-        client.terms.windows = Window::at(seat.start, client.terms.length).into();
-        ensure!(model.allows(&client, seat) && model.is_free(&client, seat), "{seat:?} is no use");
+    for (seat, also) in refusal.alternatives.iter().zip(&refusal.alternatives_also) {
+        let seat = &Seat::of(seat, also);
+        let mut party = party.clone();
+        party.terms.windows = Window::at(seat.start, party.terms.length).into();
+        ensure!(model.allows(&party, seat) && model.is_free(&party, seat), "{seat:?} is no use");
     }
     Ok(())
 }
 
 /// Checks the seat of someone who asked for one.
-fn seated(model: &Model, client: &Client, receipt: &Receipt, tally: &mut Tally) -> Checked {
+fn seated(model: &Model, party: &Party, receipt: &Receipt, tally: &mut Tally) -> Checked {
     // The moves that were made for the waiting list cannot be told from the others.
     if !receipt.promoted.is_empty() {
         return Ok(());
     }
-    let (moves, free) = (receipt.moves.len(), model.free_seats(client));
-    ensure!(moves <= model.limit(client), "it moves more than it may");
-    if let Some(wish) = client.terms.seat.as_ref().filter(|seat| free.contains(seat)) {
+    let (moves, free) = (receipt.moves.len(), model.free_seats(party));
+    ensure!(moves <= model.limit(party), "it moves more than it may");
+    if let Some(wish) = party.terms.seat.as_ref().filter(|wish| {
+        free.iter().any(|seat| (seat.start, &seat.resources[0]) == (wish.start, &wish.resource))
+    }) {
         ensure_same!("the seat asked for", (receipt.placed.as_ref(), moves), (Some(wish), 0));
         return Ok(());
     }
@@ -105,20 +122,43 @@ fn seated(model: &Model, client: &Client, receipt: &Receipt, tally: &mut Tally) 
     let start = receipt.placed.as_ref().map(|seat| seat.start);
     if let (Some(first), Some(last)) = (free.first(), free.last()) {
         ensure!(moves == 0, "there is a free seat");
-        match client.terms.prefer.unwrap_or(model.settings.prefer) {
+        match party.terms.prefer.unwrap_or(model.settings.prefer) {
             Prefer::Earliest => ensure_same!("the earliest", start, Some(first.start)),
             Prefer::Latest => ensure_same!("the latest", start, Some(last.start)),
             _ => {}
         }
-    } else if model.is_exact(client) {
-        let changes = receipt.moves.iter().filter(|it| it.changes_resource()).count();
-        let best = model.cheapest_chain(client);
+        if model.settings.choose == Choose::LeastBusy && party.terms.also.is_empty() {
+            let others = model.others(party);
+            let workload = |seat: &Seat| {
+                others
+                    .iter()
+                    .filter(|(other, taken)| {
+                        !model.has_begun(other) && taken.resources.contains(&seat.resources[0])
+                    })
+                    .count()
+            };
+            let least_busy = free
+                .iter()
+                .filter(|seat| Some(seat.start) == start)
+                .min_by_key(|seat| workload(seat));
+            ensure_same!("the least busy", placed(receipt).as_ref(), least_busy);
+            tally.count("least busy", true);
+        }
+    } else if model.is_exact(party) {
+        let is_upset = |(id, from, to, _): &(_, Option<Seat>, Option<Seat>, _)| {
+            upsets(&model.parties[*id], from.as_ref().unwrap(), to.as_ref().unwrap())
+        };
+        let changes = changes(receipt).filter(is_upset).count();
+        let best = model.cheapest_chain(party);
         ensure_same!("the moves", Some(moves), best.map(|it| it.0));
-        if model.clients.len() <= SMALL {
-            ensure_same!("the changes of resource", Some(changes), best.map(|it| it.1));
+        // Nor is it where starts have a step.
+        if model.parties.len() <= SMALL
+            && model.parties.values().all(|party| party.terms.step.0 == 1)
+        {
+            ensure_same!("the upsets", Some(changes), best.map(|it| it.1));
         }
     } else {
-        let best = model.best(client);
+        let best = model.best(party);
         ensure!(best.is_within(moves) || best == Best::Unknown, "the model finds {best:?}");
         tally.count("lengths: seated by moves", best != Best::Unknown);
         tally.count("lengths: more moves than needed", best.is_within(moves - 1));
@@ -129,16 +169,16 @@ fn seated(model: &Model, client: &Client, receipt: &Receipt, tally: &mut Tally) 
 
 /// Checks a request that at most makes room for the waiting list.
 fn made_room(model: &Model, receipt: &Receipt) -> Checked {
-    let is_seated = |client: &Client| {
-        receipt.promoted.iter().any(|it| it.id == client.terms.id)
-            || (receipt.placed.is_some() && receipt.id.as_ref() == Some(&client.terms.id))
+    let is_seated = |party: &Party| {
+        receipt.promoted.iter().any(|it| it.id == party.terms.id)
+            || (receipt.placed.is_some() && receipt.id.as_ref() == Some(&party.terms.id))
     };
     let waiting = model.waiting();
     let seated: Vec<_> = waiting.iter().filter(|it| is_seated(it)).collect();
     let is_planned = model.settings.policy != Policy::FewestMoves;
     if let Some(first) = seated.first() {
-        for client in waiting.iter().filter(|it| it.booked < first.booked) {
-            ensure!(!must_be_seated(model, client), "{} was passed over", client.terms.id);
+        for party in waiting.iter().filter(|it| it.booked < first.booked) {
+            ensure!(!must_be_seated(model, party), "{} was passed over", party.terms.id);
         }
     }
     // The plan closes ranks when somebody leaves it.
@@ -158,7 +198,7 @@ fn made_room(model: &Model, receipt: &Receipt) -> Checked {
 }
 
 fn closed(model: &Model, effect: &Effect, receipt: &Receipt) -> Checked {
-    let displaced: Vec<_> = effect.displaced.iter().map(|id| &model.clients[id]).collect();
+    let displaced: Vec<_> = effect.displaced.iter().map(|id| &model.parties[id]).collect();
     let is_exact = displaced.iter().all(|it| model.is_exact(it));
     if !is_exact {
         return Ok(());
@@ -177,13 +217,17 @@ fn closed(model: &Model, effect: &Effect, receipt: &Receipt) -> Checked {
     if let ([only], 1, []) = (&displaced[..], seated, &receipt.promoted[..])
         && model.settings.policy == Policy::FewestMoves
     {
-        ensure_same!("the moves", Best::Moves(receipt.moves.len() - 1), model.best(only));
+        ensure_same!(
+            "the moves",
+            Best::Moves(receipt.moves.iter().filter(|moved| moved.id != only.terms.id).count()),
+            model.best(only)
+        );
     }
     Ok(())
 }
 
 /// How many of `displaced` can keep their time while nobody else moves.
-fn most_on_time(model: &Model, displaced: &[&Client]) -> usize {
+fn most_on_time(model: &Model, displaced: &[&Party]) -> usize {
     let mut frozen = model.clone();
     frozen.settings.notice = u64::MAX.into();
     frozen.most_seated(displaced)
@@ -191,27 +235,27 @@ fn most_on_time(model: &Model, displaced: &[&Client]) -> usize {
 
 /// Checks that nobody waits who could be seated, or could be but for someone who came later.
 fn still_waiting(model: &Model, receipt: &Receipt) -> Checked {
-    for client in model.waiting() {
-        let id = &client.terms.id;
-        ensure!(!must_be_seated(model, client), "{id} waits, and could be seated");
-        let later = receipt.promoted.iter().map(|it| &model.clients[&it.id]);
-        let later: Vec<_> = later.filter(|it| it.booked > client.booked).collect();
+    for party in model.waiting() {
+        let id = &party.terms.id;
+        ensure!(!must_be_seated(model, party), "{id} waits, and could be seated");
+        let later = receipt.promoted.iter().map(|it| &model.parties[&it.id]);
+        let later: Vec<_> = later.filter(|it| it.booked > party.booked).collect();
         // Under a limit, the moves made for the later ones may be what brings a seat within reach.
-        let is_plain = model.limit(client) == usize::MAX && model.is_exact(client);
+        let is_plain = model.limit(party) == usize::MAX && model.is_exact(party);
         if is_plain && !later.is_empty() {
             let mut without = model.clone();
-            without.clients.retain(|id, _| later.iter().all(|it| it.terms.id != *id));
-            ensure!(!must_be_seated(&without, client), "{id} was passed over");
+            without.parties.retain(|id, _| later.iter().all(|it| it.terms.id != *id));
+            ensure!(!must_be_seated(&without, party), "{id} was passed over");
         }
     }
     Ok(())
 }
 
-/// Whether the scheduler is bound to find a seat for `client`.
-fn must_be_seated(model: &Model, client: &Client) -> bool {
-    if model.is_exact(client) {
-        model.best(client).is_within(model.limit(client))
+/// Whether the scheduler is bound to find a seat for `party`.
+fn must_be_seated(model: &Model, party: &Party) -> bool {
+    if model.is_exact(party) {
+        model.best(party).is_within(model.limit(party))
     } else {
-        !model.free_seats(client).is_empty()
+        !model.free_seats(party).is_empty()
     }
 }

@@ -2,16 +2,33 @@
 
 use std::collections::BTreeMap;
 
-use reslot::{Booking, Hours, Id, Resource, Resources, Seat, Settings, Window};
+use reslot::{Booking, Hours, Id, Resource, Resources, Settings, Slot, Window};
 
 use super::Story;
 
 /// Opening hours, with a plain statement of the slots that they leave open.
 pub type Timetable = (Hours, fn(u64) -> bool);
 
+/// A start, with all the resources that go with it.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Seat {
+    pub start: Slot,
+    /// The main one first.
+    pub resources: Vec<Resource>,
+}
+
+impl Seat {
+    pub fn of(seat: &reslot::Seat, also: &[Resource]) -> Seat {
+        Seat {
+            start: seat.start,
+            resources: [&seat.resource].into_iter().chain(also).cloned().collect(),
+        }
+    }
+}
+
 /// An appointment.
 #[derive(Clone, Debug)]
-pub struct Client {
+pub struct Party {
     pub terms: Booking,
     pub seat: Option<Seat>,
     /// The seat that a closure took, until it has another.
@@ -20,28 +37,39 @@ pub struct Client {
     pub booked: u64,
 }
 
-impl Client {
-    pub fn new(terms: Booking, booked: u64) -> Client {
-        Client { terms, seat: None, lost: None, revision: 0, booked }
+impl Party {
+    pub fn new(terms: Booking, booked: u64) -> Party {
+        Party { terms, seat: None, lost: None, revision: 0, booked }
     }
 
     pub fn slots(&self, seat: &Seat) -> Window {
         Window::at(seat.start, self.terms.length)
     }
 
-    /// Whether it sits on any of `slots` of `resource`.
-    pub fn occupies(&self, resource: &Resource, slots: Window) -> bool {
-        self.seat
-            .as_ref()
-            .is_some_and(|it| self.slots(it).overlaps(slots) && it.resource == *resource)
+    /// The slots for which it would hold its resources.
+    pub fn held(&self, seat: &Seat) -> Window {
+        Window::new(
+            seat.start.saturating_sub(self.terms.before),
+            self.slots(seat).to.saturating_add(self.terms.after),
+        )
     }
 
-    /// Whether its own terms allow `seat`.
-    pub fn accepts(&self, seat: &Seat) -> bool {
-        let slots = self.slots(seat);
-        slots.length() == self.terms.length
-            && self.terms.windows.iter().any(|window| window.covers(slots))
-            && includes(&self.terms.resources, &seat.resource)
+    /// How many places of `resource` it would take in `slot`.
+    pub fn takes(&self, seat: &Seat, resource: &Resource, slot: u64) -> u32 {
+        match seat.resources.iter().position(|held| held == resource) {
+            Some(0) if self.held(seat).contains(slot.into()) => self.terms.places,
+            Some(_) if self.held(seat).contains(slot.into()) => 1,
+            _ => 0,
+        }
+    }
+
+    pub fn shares_a_client(&self, other: &Party) -> bool {
+        self.terms.clients.iter().any(|client| other.terms.clients.contains(client))
+    }
+
+    /// Its list for the main resource, and then those for the others.
+    pub fn lists(&self) -> impl Iterator<Item = &Resources> {
+        [&self.terms.resources].into_iter().chain(&self.terms.also)
     }
 }
 
@@ -55,7 +83,10 @@ pub struct Model {
     pub timetables: Vec<Timetable>,
     pub hours: Option<Hours>,
     pub own_hours: BTreeMap<Resource, Hours>,
-    pub clients: BTreeMap<Id, Client>,
+    pub capacities: BTreeMap<Resource, u32>,
+    /// A dissolved group has no members.
+    pub groups: BTreeMap<Resource, Vec<Resource>>,
+    pub parties: BTreeMap<Id, Party>,
     pub now: u64,
     pub seq: u64,
 }
@@ -69,7 +100,9 @@ impl Model {
             timetables: story.timetables.clone(),
             hours: None,
             own_hours: BTreeMap::new(),
-            clients: BTreeMap::new(),
+            capacities: BTreeMap::new(),
+            groups: BTreeMap::new(),
+            parties: BTreeMap::new(),
             now: 0,
             seq: 0,
         }
@@ -79,91 +112,177 @@ impl Model {
         self.settings.resources.iter().filter(|it| !self.retired.contains(it))
     }
 
-    pub fn is_open(&self, resource: &Resource, slots: Window) -> bool {
+    pub fn capacity(&self, resource: &Resource) -> u32 {
+        self.capacities.get(resource).copied().unwrap_or(1)
+    }
+
+    /// Whether `resource` is listed, by itself or through a group.
+    pub fn includes(&self, resources: &Resources, resource: &Resource) -> bool {
+        let Resources::Only(names) = resources else { return true };
+        let mut names = names.clone();
+        for _ in 0..self.groups.len() {
+            let members: Vec<_> =
+                names.iter().filter_map(|name| self.groups.get(name)).flatten().collect();
+            names.extend(members.into_iter().cloned());
+        }
+        names.contains(resource)
+    }
+
+    pub fn is_closed(&self, resource: &Resource, slot: u64) -> bool {
+        let mut closures = self.closures.iter().rev();
+        let last = closures.find(|(named, window, _)| {
+            window.contains(slot.into()) && self.includes(named, resource)
+        });
+        last.is_some_and(|&(.., is_closed)| is_closed)
+    }
+
+    pub fn is_open(&self, resource: &Resource, slot: u64) -> bool {
         let hours = self.own_hours.get(resource).or(self.hours.as_ref());
-        let timetable = self.timetables.iter().find(|(it, _)| Some(it) == hours);
-        let is_open = |slot: u64| {
-            let mut closures = self.closures.iter().rev();
-            let last = closures.find(|it| it.1.contains(slot.into()) && includes(&it.0, resource));
-            last.is_none_or(|it| !it.2) && timetable.is_none_or(|(_, is_open)| is_open(slot))
-        };
-        !self.retired.contains(resource) && (slots.from.0..slots.to.0).all(is_open)
+        let timetable = self.timetables.iter().find(|(text, _)| Some(text) == hours);
+        !self.retired.contains(resource)
+            && !self.is_closed(resource, slot)
+            && timetable.is_none_or(|(_, is_open)| is_open(slot))
     }
 
-    pub fn is_open_for(&self, client: &Client, seat: &Seat) -> bool {
-        self.is_open(&seat.resource, client.slots(seat))
+    /// Whether the resources of `seat` are on the lists of `party`, and open to it.
+    pub fn is_open_for(&self, party: &Party, seat: &Seat) -> bool {
+        party.lists().zip(&seat.resources).all(|(list, resource)| {
+            self.includes(list, resource)
+                && each(party.slots(seat)).all(|slot| self.is_open(resource, slot))
+                && !each(party.held(seat)).any(|slot| self.is_closed(resource, slot))
+        })
     }
 
-    pub fn has_begun(&self, client: &Client) -> bool {
-        client.seat.as_ref().is_some_and(|seat| seat.start.0 < self.now)
+    /// Whether the windows and the step of a booking allow `start`. A calendar here has slots of an
+    /// hour, in UTC.
+    pub fn may_start(&self, terms: &Booking, start: u64) -> bool {
+        let (slots, step) = (Window::at(start, terms.length), terms.step.0);
+        let counted = if self.settings.calendar.is_some() { start % 24 } else { start };
+        slots.length() == terms.length
+            && terms.windows.iter().any(|window| window.covers(slots))
+            && counted % step == terms.offset.0 % step
+    }
+
+    pub fn has_begun(&self, party: &Party) -> bool {
+        party.seat.as_ref().is_some_and(|seat| seat.start.0 < self.now)
     }
 
     pub fn is_short_notice(&self, seat: &Seat) -> bool {
         seat.start.0 < self.now.saturating_add(self.settings.notice.0)
     }
 
-    pub fn is_movable(&self, client: &Client) -> bool {
-        !client.terms.pinned && client.seat.as_ref().is_some_and(|it| !self.is_short_notice(it))
+    pub fn is_movable(&self, party: &Party) -> bool {
+        !party.terms.pinned && party.seat.as_ref().is_some_and(|it| !self.is_short_notice(it))
     }
 
-    /// Whether `client` may be given `seat`, if nobody else is there.
-    pub fn allows(&self, client: &Client, seat: &Seat) -> bool {
-        let is_fair = match (&client.seat, &client.lost) {
-            (Some(_), _) => self.is_movable(client) && !self.is_short_notice(seat),
-            (None, Some(lost)) if client.terms.pinned => seat == lost,
+    /// Whether `party` may be given `seat`, if nobody else is there.
+    pub fn allows(&self, party: &Party, seat: &Seat) -> bool {
+        self.is_timely(party, seat)
+            && self.assignments(party).contains(&seat.resources)
+            && self.is_open_for(party, seat)
+    }
+
+    fn is_timely(&self, party: &Party, seat: &Seat) -> bool {
+        let is_fair = match (&party.seat, &party.lost) {
+            (Some(_), _) => self.is_movable(party) && !self.is_short_notice(seat),
+            (None, Some(lost)) if party.terms.pinned => seat == lost,
             (None, Some(lost)) => seat.start == lost.start || !self.is_short_notice(seat),
             (None, None) => true,
         };
-        is_fair
-            && seat.start.0 >= self.now
-            && client.accepts(seat)
-            && self.is_open_for(client, seat)
+        is_fair && seat.start.0 >= self.now && self.may_start(&party.terms, seat.start.0)
+    }
+
+    /// Every way to take a different resource that is large enough from each list of `party`.
+    pub fn assignments(&self, party: &Party) -> Vec<Vec<Resource>> {
+        let mut assignments = vec![Vec::new()];
+        for list in party.lists() {
+            let longer = assignments.iter().flat_map(|chosen: &Vec<Resource>| {
+                let choices = self
+                    .in_service()
+                    .filter(|resource| self.includes(list, resource) && !chosen.contains(resource));
+                choices.map(|resource| [&chosen[..], std::slice::from_ref(resource)].concat())
+            });
+            assignments = longer.collect();
+        }
+        assignments.retain(|chosen| self.capacity(&chosen[0]) >= party.terms.places);
+        assignments
     }
 
     /// Every seat that [`Model::allows`], by start and then in the order of the resources.
-    pub fn seats(&self, client: &Client) -> Vec<Seat> {
-        let windows = client.terms.windows.iter();
-        let mut starts: Vec<u64> = windows.flat_map(|it| it.from.0..it.to.0).collect();
+    pub fn seats(&self, party: &Party) -> Vec<Seat> {
+        let mut starts: Vec<u64> = party.terms.windows.iter().copied().flat_map(each).collect();
         starts.sort_unstable();
         starts.dedup();
-        let seats = starts
-            .into_iter()
-            .flat_map(|start| self.in_service().map(move |resource| Seat::new(resource, start)));
-        seats.filter(|seat| self.allows(client, seat)).collect()
+        let assignments = self.assignments(party);
+        let seats = starts.into_iter().flat_map(|start| {
+            assignments
+                .iter()
+                .map(move |resources| Seat { start: start.into(), resources: resources.clone() })
+        });
+        seats.filter(|seat| self.is_timely(party, seat) && self.is_open_for(party, seat)).collect()
     }
 
-    /// Whether nobody but `client` sits where it would on `seat`.
-    pub fn is_free(&self, client: &Client, seat: &Seat) -> bool {
-        let mut others = self.clients.values().filter(|it| it.terms.id != client.terms.id);
-        !others.any(|it| it.occupies(&seat.resource, client.slots(seat)))
+    /// Whether `party` could sit on `seat` beside `others`.
+    pub fn fits(&self, party: &Party, seat: &Seat, others: &[(&Party, &Seat)]) -> bool {
+        let near =
+            others.iter().filter(|(other, taken)| other.held(taken).overlaps(party.held(seat)));
+        let near: Vec<_> = near.collect();
+        let has_room = |resource, slot| {
+            let load: u32 =
+                near.iter().map(|(other, taken)| other.takes(taken, resource, slot)).sum();
+            load + party.takes(seat, resource, slot) <= self.capacity(resource)
+        };
+        seat.resources
+            .iter()
+            .all(|resource| each(party.held(seat)).all(|slot| has_room(resource, slot)))
+            && !near.iter().any(|(other, taken)| {
+                other.shares_a_client(party) && other.slots(taken).overlaps(party.slots(seat))
+            })
     }
 
-    pub fn free_seats(&self, client: &Client) -> Vec<Seat> {
-        self.seats(client).into_iter().filter(|seat| self.is_free(client, seat)).collect()
+    /// Everyone but `party` who has a seat.
+    pub fn others(&self, party: &Party) -> Vec<(&Party, &Seat)> {
+        let others = self.parties.values().filter(|other| other.terms.id != party.terms.id);
+        others.filter_map(|other| Some((other, other.seat.as_ref()?))).collect()
     }
 
-    /// How many others may move to seat `client`.
-    pub fn limit(&self, client: &Client) -> usize {
-        client.terms.max_moves.or(self.settings.max_moves).map_or(usize::MAX, |it| it as usize)
+    /// Whether `party` could sit on `seat` without anyone moving.
+    pub fn is_free(&self, party: &Party, seat: &Seat) -> bool {
+        self.fits(party, seat, &self.others(party))
     }
 
-    /// Whether the answer for `client` must be exact: it and all who could move take one slot.
-    pub fn is_exact(&self, client: &Client) -> bool {
-        let movable = self.clients.values().filter(|it| self.is_movable(it));
-        movable.chain([client]).all(|it| it.terms.length.0 == 1)
+    pub fn free_seats(&self, party: &Party) -> Vec<Seat> {
+        self.seats(party).into_iter().filter(|seat| self.is_free(party, seat)).collect()
+    }
+
+    /// How many others may move to seat `party`.
+    pub fn limit(&self, party: &Party) -> usize {
+        party.terms.max_moves.or(self.settings.max_moves).map_or(usize::MAX, |it| it as usize)
+    }
+
+    /// Whether the answer for `party` must be exact: it and all who could move take one place for
+    /// one slot, and share no client with anyone.
+    pub fn is_exact(&self, party: &Party) -> bool {
+        let movable = self.parties.values().filter(|it| self.is_movable(it));
+        movable.chain([party]).all(|one| {
+            let Booking { id, length, before, after, places, also, .. } = &one.terms;
+            (length.0, before.0, after.0, *places, also.len()) == (1, 0, 0, 1, 0)
+                && !self
+                    .parties
+                    .values()
+                    .chain([party])
+                    .any(|other| other.terms.id != *id && other.shares_a_client(one))
+        })
     }
 
     /// The waiting list, first come first.
-    pub fn waiting(&self) -> Vec<&Client> {
-        let mut waiting: Vec<_> = self.clients.values().filter(|it| it.seat.is_none()).collect();
-        waiting.sort_by_key(|client| client.booked);
+    pub fn waiting(&self) -> Vec<&Party> {
+        let mut waiting: Vec<_> = self.parties.values().filter(|it| it.seat.is_none()).collect();
+        waiting.sort_by_key(|party| party.booked);
         waiting
     }
 }
 
-pub fn includes(resources: &Resources, resource: &Resource) -> bool {
-    match resources {
-        Resources::Only(names) => names.contains(resource),
-        _ => true,
-    }
+pub fn each(window: Window) -> std::ops::Range<u64> {
+    window.from.0..window.to.0
 }

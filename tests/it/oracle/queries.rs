@@ -1,48 +1,63 @@
 //! Whether queries say what the receipts add up to.
 
-use reslot::{Appointment, Booking, Filter, Schedule, Scheduler, Search, Window};
+use reslot::{Appointment, Booking, Filter, Resource, Schedule, Scheduler, Search, Window};
 
 use super::Checked;
-use super::model::{Client, Model, includes};
+use super::model::{Model, Party, Seat};
+use super::requests::is_same_list;
 use super::search::Best;
 
 pub fn state(model: &Model, schedule: &Schedule) -> Checked {
     ensure_same!("the number", schedule.seq().0, model.seq);
     ensure_same!("the present", schedule.now().0, model.now);
-    ensure_same!("the count", schedule.len(), model.clients.len());
+    ensure_same!("the count", schedule.len(), model.parties.len());
     let resources = &schedule.settings().resources;
     ensure!(resources.iter().eq(model.in_service()), "the resources are {resources:?}");
-    for (id, client) in &model.clients {
-        same(model, schedule.get(id).as_slice(), &[client])?;
+    for (id, party) in &model.parties {
+        same(schedule.get(id).as_slice(), &[party])?;
     }
-    same(model, &schedule.waiting(), &model.waiting())?;
+    same(&schedule.waiting(), &model.waiting())?;
     list(model, schedule, &Filter::new(..))
 }
 
 pub fn list(model: &Model, schedule: &Schedule, filter: &Filter) -> Checked {
     let mut listed = Vec::new();
-    for client in model.clients.values() {
-        let Some(seat) = &client.seat else { continue };
-        if client.occupies(filter.resource.as_ref().unwrap_or(&seat.resource), filter.window) {
-            let rank = model.settings.resources.iter().position(|it| *it == seat.resource);
-            listed.push(((seat.start, rank), client));
+    for party in model.parties.values() {
+        let Some(seat) = &party.seat else { continue };
+        let is_on =
+            |name: &Resource| seat.resources.iter().any(|held| model.includes(&name.into(), held));
+        if party.slots(seat).overlaps(filter.window)
+            && filter.resource.iter().all(is_on)
+            && filter.client.iter().all(|client| party.terms.clients.contains(client))
+        {
+            let rank =
+                model.settings.resources.iter().position(|resource| *resource == seat.resources[0]);
+            listed.push(((seat.start, rank, party.booked), party));
         }
     }
     listed.sort_by_key(|(order, _)| *order);
-    let listed: Vec<_> = listed.into_iter().map(|(_, client)| client).collect();
-    same(model, &schedule.list(filter.clone()), &listed)
+    let listed: Vec<_> = listed.into_iter().map(|(_, party)| party).collect();
+    same(&schedule.list(filter.clone()), &listed)
 }
 
-fn same(model: &Model, found: &[Appointment], expected: &[&Client]) -> Checked {
-    let is_same = |(it, client): (&Appointment, &&Client)| {
-        let terms = &client.terms;
-        let mut resources = model.settings.resources.iter();
-        (&it.id, &it.seat, &it.lost_seat) == (&terms.id, &client.seat, &client.lost)
-            && (it.revision.0, it.booked.0) == (client.revision, client.booked)
+fn same(found: &[Appointment], expected: &[&Party]) -> Checked {
+    let is_same = |(it, party): (&Appointment, &&Party)| {
+        let terms = &party.terms;
+        let [seat, lost] = [&it.seat, &it.lost_seat]
+            .map(|seat| seat.as_ref().map(|seat| Seat::of(seat, &it.also)));
+        (&it.id, &seat, &lost) == (&terms.id, &party.seat, &party.lost)
+            && (it.revision.0, it.booked.0) == (party.revision, party.booked)
             && (&it.windows, it.length, &it.note) == (&terms.windows, terms.length, &terms.note)
             && (it.pinned, it.prefer, it.max_moves) == (terms.pinned, terms.prefer, terms.max_moves)
-            && resources
-                .all(|name| includes(&it.resources, name) == includes(&terms.resources, name))
+            && (it.before, it.after, it.places) == (terms.before, terms.after, terms.places)
+            && (it.step, it.offset, it.also_from.len())
+                == (terms.step, terms.offset, terms.also.len())
+            && it.clients == terms.clients
+            && [&it.resources]
+                .into_iter()
+                .chain(&it.also_from)
+                .zip(party.lists())
+                .all(|(one, other)| is_same_list(one, other))
     };
     let agrees = found.len() == expected.len() && found.iter().zip(expected).all(is_same);
     ensure!(agrees, "found {found:?}\nexpected {expected:?}");
@@ -52,33 +67,51 @@ fn same(model: &Model, found: &[Appointment], expected: &[&Client]) -> Checked {
 /// Checks that the starts offered are exactly those that can be booked.
 pub fn free(model: &Model, scheduler: &mut Scheduler, search: &Search) -> Checked {
     let Ok(openings) = scheduler.free(search.clone()) else {
-        ensure!(!model.knows(&search.resources), "the search is refused");
+        let anywhere = Party::new(probe(search, search.window), 0);
+        ensure!(
+            !anywhere.lists().all(|list| model.knows(list)) || model.is_impossible(&anywhere),
+            "the search is refused"
+        );
         return Ok(());
     };
     ensure!(openings.len() <= search.limit, "too many are offered");
     let mut offers = openings.iter().peekable();
     for start in search.window.from.0..search.window.to.0 {
         let slots = Window::at(start, search.length).intersection(search.window);
-        let booking = Booking::new("probe", slots).length(search.length);
-        let booking = booking.resources(search.resources.clone()).max_moves(search.max_moves);
-        let client = Client::new(booking.clone(), 0);
+        let booking = probe(search, slots);
+        let party = Party::new(booking.clone(), 0);
         if offers.peek().is_none() && openings.len() == search.limit {
             break;
         }
         let offer = offers.next_if(|it| it.seat.start.0 == start);
         let answer = scheduler.preview(booking);
         ensure!(offer.is_some() == answer.is_ok(), "{start}: {offer:?}, but {answer:?}");
-        let best = model.best(&client);
+        let best = model.best(&party);
         let moves = offer.map(|it| it.moves as usize);
-        if model.is_exact(&client) || best.is_within(0) {
+        if model.is_exact(&party) || best.is_within(0) {
             let expected = Some(best).filter(|it| it.is_within(search.max_moves as usize));
             ensure_same!(format!("the moves at {start}"), moves.map(Best::Moves), expected);
         }
         if let Some(offer) = offer {
-            ensure!(model.allows(&client, &offer.seat), "{offer:?} is no use");
-            ensure!(offer.moves > 0 || model.is_free(&client, &offer.seat), "{offer:?} is taken");
+            let seat = Seat::of(&offer.seat, &offer.also);
+            ensure!(model.allows(&party, &seat), "{offer:?} is no use");
+            ensure!(offer.moves > 0 || model.is_free(&party, &seat), "{offer:?} is taken");
         }
     }
     ensure!(offers.peek().is_none(), "{:?} is out of order or outside", offers.peek());
     Ok(())
+}
+
+/// The booking that `search` asks about, in `window`.
+fn probe(search: &Search, window: Window) -> Booking {
+    let mut booking =
+        Booking::new("probe", window).length(search.length).max_moves(search.max_moves);
+    (booking.resources, booking.also) = (search.resources.clone(), search.also.clone());
+    booking
+        .clients(&search.clients)
+        .before(search.before)
+        .after(search.after)
+        .places(search.places)
+        .step(search.step)
+        .offset(search.offset)
 }

@@ -2,9 +2,7 @@
 
 use std::collections::{BTreeSet, HashMap, HashSet};
 
-use reslot::Seat;
-
-use super::model::{Client, Model};
+use super::model::{Model, Party, Seat};
 
 /// Seats that an exhaustive search may try. Fuzzers find instances that would take for ever.
 const EFFORT: usize = 200_000;
@@ -25,15 +23,22 @@ impl Best {
 }
 
 impl Model {
-    /// The fewest moves that seat `client`, who has no seat.
-    pub fn best(&self, client: &Client) -> Best {
-        if self.is_exact(client) {
-            return self.cheapest_chain(client).map_or(Best::Impossible, |it| Best::Moves(it.0));
+    /// The fewest moves that seat `party`, who has no seat.
+    pub fn best(&self, party: &Party) -> Best {
+        if self.is_exact(party) {
+            return self.cheapest_chain(party).map_or(Best::Impossible, |it| Best::Moves(it.0));
         }
-        let clients = self.parties(&[client]);
-        let seats = clients.iter().map(|it| self.choices(it)).collect();
-        let mut search =
-            Exhaustive { clients, seats, settled: Vec::new(), best: usize::MAX, effort: EFFORT };
+        let parties = self.involved(&[party]);
+        let seats = parties.iter().map(|it| self.choices(it)).collect();
+        let mut search = Exhaustive {
+            model: self,
+            fixed: self.fixed(),
+            parties,
+            seats,
+            settled: Vec::new(),
+            best: usize::MAX,
+            effort: EFFORT,
+        };
         search.extend(&BTreeSet::from([0]));
         match search.best {
             _ if search.effort == 0 => Best::Unknown,
@@ -42,10 +47,9 @@ impl Model {
         }
     }
 
-    /// The fewest moves, and then the fewest changes of resource, where all take one slot.
-    pub fn cheapest_chain(&self, client: &Client) -> Option<(usize, usize)> {
-        let clients = self.parties(&[client]);
-        let sitters = sitters(&clients);
+    /// The fewest moves, and then the fewest upsets, where the answer has to be exact.
+    pub fn cheapest_chain(&self, party: &Party) -> Option<(usize, usize)> {
+        let parties = self.involved(&[party]);
         let mut queue = BTreeSet::from([((0, 0), Some(0))]);
         let mut done = HashSet::new();
         while let Some((cost, next)) = queue.pop_first() {
@@ -53,62 +57,93 @@ impl Model {
             if !done.insert(index) {
                 continue;
             }
-            for seat in self.choices(clients[index]) {
-                let cost = clients[index].seat.as_ref().map_or(cost, |from| {
-                    (cost.0 + 1, cost.1 + usize::from(from.resource != seat.resource))
+            let (party, others) = (parties[index], self.others(parties[index]));
+            for seat in
+                self.choices(party).into_iter().filter(|seat| party.seat.as_ref() != Some(seat))
+            {
+                let cost = party.seat.as_ref().map_or(cost, |from| {
+                    (cost.0 + 1, cost.1 + usize::from(upsets(party, from, &seat)))
                 });
-                queue.insert((cost, sitters.get(&seat).copied()));
+                let sitters =
+                    (0..parties.len()).filter(|&other| parties[other].seat.as_ref() == Some(&seat));
+                queue.extend(sitters.map(|sitter| (cost, Some(sitter))));
+                queue.extend(self.fits(party, &seat, &others).then_some((cost, None)));
             }
         }
         None
     }
 
-    /// How many of `seatless` can be seated together, where all take one slot.
-    pub fn most_seated(&self, seatless: &[&Client]) -> usize {
+    /// How many of `seatless` can be seated together, where the answer has to be exact.
+    pub fn most_seated(&self, seatless: &[&Party]) -> usize {
+        /// One of the places of a seat.
+        type Place = (Seat, u32);
+
         fn augment<'a>(
             index: usize,
-            seats: &'a [Vec<Seat>],
-            sitters: &mut HashMap<&'a Seat, usize>,
-            seen: &mut HashSet<&'a Seat>,
+            places: &'a [Vec<Place>],
+            sitters: &mut HashMap<&'a Place, usize>,
+            seen: &mut HashSet<&'a Place>,
         ) -> bool {
-            let found = seats[index].iter().find(|&seat| {
-                let sitter = sitters.get(seat).copied();
-                seen.insert(seat) && sitter.is_none_or(|it| augment(it, seats, sitters, seen))
+            let found = places[index].iter().find(|&place| {
+                let sitter = sitters.get(place).copied();
+                seen.insert(place)
+                    && sitter.is_none_or(|sitter| augment(sitter, places, sitters, seen))
             });
-            found.map(|seat| sitters.insert(seat, index)).is_some()
+            found.map(|place| sitters.insert(place, index)).is_some()
         }
-        let clients = self.parties(seatless);
-        let seats: Vec<_> = clients.iter().map(|it| self.choices(it)).collect();
-        let mut sitters = sitters(&clients);
-        (0..seatless.len())
-            .filter(|&it| augment(it, &seats, &mut sitters, &mut HashSet::new()))
-            .count()
+        let (parties, fixed) = (self.involved(seatless), self.fixed());
+        let places_of = |seat: Seat| {
+            let taken: u32 = fixed
+                .iter()
+                .map(|(party, own)| party.takes(own, &seat.resources[0], seat.start.0))
+                .sum();
+            (taken..self.capacity(&seat.resources[0])).map(move |place| (seat.clone(), place))
+        };
+        let places: Vec<Vec<_>> = parties
+            .iter()
+            .map(|party| self.choices(party).into_iter().flat_map(places_of).collect())
+            .collect();
+        // Those who have a seat come first, and so keep one.
+        let mut sitters = HashMap::new();
+        let seated = (0..parties.len())
+            .rev()
+            .filter(|&index| augment(index, &places, &mut sitters, &mut HashSet::new()));
+        seated.filter(|&index| index < seatless.len()).count()
     }
 
     /// `seatless`, and then all who may move.
-    fn parties<'a>(&'a self, seatless: &[&'a Client]) -> Vec<&'a Client> {
-        let movable = self.clients.values().filter(|it| self.is_movable(it));
+    fn involved<'a>(&'a self, seatless: &[&'a Party]) -> Vec<&'a Party> {
+        let movable = self.parties.values().filter(|it| self.is_movable(it));
         seatless.iter().copied().chain(movable).collect()
     }
 
-    /// The seats for `client` that no fixed appointment blocks.
-    fn choices(&self, client: &Client) -> Vec<Seat> {
-        let fixed: Vec<_> = self.clients.values().filter(|it| !self.is_movable(it)).collect();
-        let mut seats = self.seats(client);
-        seats
-            .retain(|seat| !fixed.iter().any(|it| it.occupies(&seat.resource, client.slots(seat))));
-        seats
+    /// The seats for `party` that no fixed appointment blocks.
+    fn choices(&self, party: &Party) -> Vec<Seat> {
+        let fixed = self.fixed();
+        self.seats(party).into_iter().filter(|seat| self.fits(party, seat, &fixed)).collect()
+    }
+
+    fn fixed(&self) -> Vec<(&Party, &Seat)> {
+        let fixed = self.parties.values().filter(|party| !self.is_movable(party));
+        fixed.filter_map(|party| Some((party, party.seat.as_ref()?))).collect()
     }
 }
 
-fn sitters<'a>(clients: &[&'a Client]) -> HashMap<&'a Seat, usize> {
-    let seats = clients.iter().map(|client| client.seat.as_ref()).zip(0..);
-    seats.filter_map(|(seat, index)| Some((seat?, index))).collect()
+/// Whoever has clients minds a new time, and anyone else a new resource.
+pub fn upsets(party: &Party, from: &Seat, to: &Seat) -> bool {
+    if party.terms.clients.is_empty() {
+        from.resources != to.resources
+    } else {
+        from.start != to.start
+    }
 }
 
-/// Gives a seatless client each of its seats in turn, for good, and unseats whoever is there.
+/// Gives a seatless party each of its seats in turn, for good. Whenever one who is settled does not
+/// fit, it unseats each of those beside them in turn.
 struct Exhaustive<'a> {
-    clients: Vec<&'a Client>,
+    model: &'a Model,
+    fixed: Vec<(&'a Party, &'a Seat)>,
+    parties: Vec<&'a Party>,
     seats: Vec<Vec<Seat>>,
     settled: Vec<(usize, Seat)>,
     best: usize,
@@ -121,32 +156,65 @@ impl Exhaustive<'_> {
         if moves >= self.best {
             return;
         }
-        let choices = seatless.iter().map(|&index| (index, self.unsettled_seats(index)));
+        let Some(effort) = self.effort.checked_sub(1) else { return };
+        self.effort = effort;
+        if let Some(suspects) = self.suspects(seatless) {
+            return suspects
+                .into_iter()
+                .for_each(|index| self.extend(&seatless.iter().copied().chain([index]).collect()));
+        }
+        let settled = self.settled(usize::MAX);
+        let fitting = |index: usize| {
+            self.seats[index]
+                .iter()
+                .filter(|seat| self.model.fits(self.parties[index], seat, &settled))
+                .cloned()
+                .collect::<Vec<_>>()
+        };
+        let choices = seatless.iter().map(|&index| (index, fitting(index)));
         let Some((index, seats)) = choices.min_by_key(|(_, seats)| seats.len()) else {
             self.best = moves;
             return;
         };
         for seat in seats {
-            let Some(effort) = self.effort.checked_sub(1) else { return };
-            self.effort = effort;
-            let slots = self.clients[index].slots(&seat);
-            let hit = (0..self.clients.len())
-                .filter(|&it| self.clients[it].occupies(&seat.resource, slots))
-                .filter(|&it| self.settled.iter().all(|(settled, _)| *settled != it));
-            let rest = seatless.iter().copied().chain(hit).filter(|&it| it != index).collect();
             self.settled.push((index, seat));
-            self.extend(&rest);
+            self.extend(&seatless.iter().copied().filter(|&other| other != index).collect());
             self.settled.pop();
         }
     }
 
-    fn unsettled_seats(&self, index: usize) -> Vec<Seat> {
-        let clashes = |seat: &Seat| {
-            self.settled.iter().any(|(other, taken)| {
-                self.clients[*other].slots(taken).overlaps(self.clients[index].slots(seat))
-                    && taken.resource == seat.resource
-            })
+    /// If one who is settled does not fit: some who have not moved, of whom at least one must.
+    fn suspects(&self, seatless: &BTreeSet<usize>) -> Option<Vec<usize>> {
+        let is_unmoved = |index: &usize| {
+            !seatless.contains(index) && self.settled.iter().all(|(settled, _)| settled != index)
         };
-        self.seats[index].iter().filter(|seat| !clashes(seat)).cloned().collect()
+        let own = |index: usize| (self.parties[index], self.parties[index].seat.as_ref().unwrap());
+        self.settled.iter().find_map(|(index, seat)| {
+            let party = self.parties[*index];
+            let mut near: Vec<_> = (0..self.parties.len()).filter(is_unmoved).collect();
+            near.retain(|&other| own(other).0.held(own(other).1).overlaps(party.held(seat)));
+            let fits_beside = |some: &[usize]| {
+                let others: Vec<_> =
+                    some.iter().map(|&other| own(other)).chain(self.settled(*index)).collect();
+                self.model.fits(party, seat, &others)
+            };
+            if fits_beside(&near) {
+                return None;
+            }
+            Some(
+                near.iter()
+                    .find(|&&other| !fits_beside(&[other]))
+                    .map_or(near.clone(), |&culprit| vec![culprit]),
+            )
+        })
+    }
+
+    /// Those who are fixed or settled, except one.
+    fn settled(&self, except: usize) -> Vec<(&Party, &Seat)> {
+        let settled = self.settled.iter().filter(|(index, _)| *index != except);
+        settled
+            .map(|(index, seat)| (self.parties[*index], seat))
+            .chain(self.fixed.iter().copied())
+            .collect()
     }
 }

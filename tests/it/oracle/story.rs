@@ -6,8 +6,8 @@
 use std::fmt;
 
 use reslot::{
-    Adjustment, Booking, Filter, Policy, Prefer, Request, Reschedule, Resource, Resources, Search,
-    Seat, Settings, Trim, Window, Windows,
+    Adjustment, Booking, Choose, Client, Filter, Policy, Prefer, Request, Reschedule, Resource,
+    Resources, Search, Seat, Settings, Trim, Window, Windows,
 };
 
 use super::model::Timetable;
@@ -38,6 +38,8 @@ pub enum Step {
 pub struct Genre {
     /// Whether appointments may take several slots.
     pub has_lengths: bool,
+    /// Whether there may be clients, further resources, buffers, capacities, steps and groups.
+    pub has_claims: bool,
     /// Opening hours to choose from. The caller adds a calendar to the story's settings.
     pub timetables: Vec<Timetable>,
     /// The slot around which the story takes place, if not one of the usual ones.
@@ -49,7 +51,7 @@ impl Story {
     pub fn draw(genre: &Genre, choose: &mut dyn FnMut(u64) -> u64) -> Story {
         let mut author = Author::new(genre, choose);
         let (settings, mut steps) = author.opening();
-        let count = 10 + author.below(if genre.has_lengths { 30 } else { 70 });
+        let count = 10 + author.below(if genre.has_lengths || genre.has_claims { 30 } else { 70 });
         steps.extend((0..count).map(|_| author.step()));
         Story { settings, timetables: genre.timetables.clone(), steps }
     }
@@ -74,6 +76,14 @@ enum Feature {
     Clock,
     Notice,
     Wishes,
+    Clients,
+    Also,
+    Buffers,
+    Capacity,
+    Parties,
+    Steps,
+    Groups,
+    Fairness,
 }
 
 struct Author<'a> {
@@ -91,9 +101,10 @@ struct Author<'a> {
 
 impl<'a> Author<'a> {
     fn new(genre: &'a Genre, choose: &'a mut dyn FnMut(u64) -> u64) -> Author<'a> {
-        let features = choose(256) | choose(4) << 8;
-        let span =
-            [4, 6, 8, 12, 12, 20, 40, 80][choose(if genre.has_lengths { 6 } else { 8 }) as usize];
+        let features =
+            choose(256) | choose(4) << 8 | if genre.has_claims { choose(256) << 10 } else { 0 };
+        let is_small = genre.has_lengths || genre.has_claims;
+        let span = [4, 6, 8, 12, 12, 20, 40, 80][choose(if is_small { 6 } else { 8 }) as usize];
         let centre = genre.centre.unwrap_or_else(|| CENTRES[choose(8) as usize]);
         let stage = Window::at(centre.saturating_sub(span / 2).min(u64::MAX - span), span);
         let widest = [2, 3, 5, span][choose(4) as usize];
@@ -102,14 +113,17 @@ impl<'a> Author<'a> {
     }
 
     fn opening(&mut self) -> (Settings, Vec<Step>) {
-        let is_large = self.below(16) == 15;
-        let count = self.pick(if is_large { &[64, 66, 130] } else { &[1, 1, 2, 2, 2, 3, 3, 4] });
+        let is_large = self.below(16) == 15 && !self.genre.has_claims;
+        let count = self.pick(if is_large { &[64, 66, 130] } else { &[1, 1, 2, 2, 2, 3, 3, 4] })
+            + usize::from(self.has(Feature::Also));
         let mut settings = Settings::numbered(count).prefer(self.pick(Prefer::ALL));
         if self.below(3) == 0 {
             settings = settings.policy(Policy::Reservations).trim(self.pick(Trim::ALL));
         }
         settings.notice = self.maybe(Feature::Notice, 1, |it| it.below(4)).unwrap_or(0).into();
         settings.max_moves = self.maybe(Feature::Limits, 3, Author::limit);
+        settings.choose =
+            self.maybe(Feature::Fairness, 1, |author| author.pick(Choose::ALL)).unwrap_or_default();
         let mut requests = Vec::new();
         self.cast = settings.resources.clone();
         if is_large {
@@ -118,6 +132,12 @@ impl<'a> Author<'a> {
             requests.push(Request::close(Resources::All, self.stage));
             requests.push(Request::reopen(self.cast.clone(), ..));
         }
+        requests.extend(
+            self.maybe(Feature::Groups, 1, |author| {
+                Request::set_group("team", [author.resource()])
+            }),
+        );
+        requests.extend(self.maybe(Feature::Capacity, 1, Author::capacity));
         requests.extend(self.maybe(Feature::Clock, 1, |it| Request::advance(it.now)));
         (settings, requests.into_iter().map(Step::Submit).collect())
     }
@@ -127,12 +147,22 @@ impl<'a> Author<'a> {
             0 => Step::Abort((0..=self.below(4)).map(|_| self.request()).collect()),
             1 => {
                 let search = Search::new(self.window(8)).length(self.length());
-                let search = search.resources(self.eligible()).limit(self.pick(&[1, 3, 100, 100]));
+                let mut search =
+                    search.resources(self.eligible()).limit(self.pick(&[1, 3, 100, 100]));
+                let needs = self.with_needs(Booking::new("", ..));
+                (search.clients, search.also, search.places) =
+                    (needs.clients, needs.also, needs.places);
+                let search = search
+                    .before(needs.before)
+                    .after(needs.after)
+                    .step(needs.step)
+                    .offset(needs.offset);
                 Step::Free(search.max_moves(self.pick(&[0, 1, 2, u32::MAX])))
             }
             2 => {
                 let mut filter = Filter::new(self.window(8));
                 filter.resource = (self.below(2) == 0).then(|| self.resource());
+                filter.client = self.maybe(Feature::Clients, 2, Author::client);
                 Step::List(filter)
             }
             _ => Step::Submit(self.request()),
@@ -164,6 +194,13 @@ impl<'a> Author<'a> {
                 let hours = self.genre.timetables.get(index).map(|(hours, _)| hours.clone());
                 Request::set_hours(self.some(), hours)
             }
+            26 | 27 if self.has(Feature::Capacity) => self.capacity(),
+            28 | 29 if self.has(Feature::Groups) => {
+                match (self.pick(&["team", "team", "all"]), self.some()) {
+                    (group, Resources::All) => Request::dissolve_group(group),
+                    (group, members) => Request::set_group(group, members),
+                }
+            }
             _ => self.booking().into(),
         }
     }
@@ -180,7 +217,47 @@ impl<'a> Author<'a> {
         booking.prefer = self.maybe(Feature::Wishes, 2, |it| it.pick(Prefer::ALL));
         booking.seat =
             self.maybe(Feature::Wishes, 4, |it| Seat::new(it.resource(), it.window(1).from));
-        booking
+        self.with_needs(booking)
+    }
+
+    fn with_needs(&mut self, mut booking: Booking) -> Booking {
+        let needs = self.needs(Reschedule::new(""), 2);
+        (booking.clients, booking.also) =
+            (needs.clients.unwrap_or_default(), needs.also.unwrap_or_default());
+        [booking.before, booking.after, booking.offset] =
+            [needs.before, needs.after, needs.offset].map(Option::unwrap_or_default);
+        booking.places(needs.places.unwrap_or(1)).step(needs.step.unwrap_or(1.into()))
+    }
+
+    /// Sets each of the story's further terms once in `odds` times.
+    fn needs(&mut self, mut change: Reschedule, odds: u64) -> Reschedule {
+        change.clients = self.maybe(Feature::Clients, odds - 1, |author| {
+            let mut clients: Vec<_> =
+                (0..author.pick(&[0, 1, 1, 1, 2])).map(|_| author.client()).collect();
+            clients.dedup();
+            clients
+        });
+        change.also = self.maybe(Feature::Also, odds, |author| {
+            (0..author.pick(&[0, 1, 1, 1, 2])).map(|_| author.some()).collect()
+        });
+        change.before = self.maybe(Feature::Buffers, 2 * odds, |author| author.below(3).into());
+        change.after = self.maybe(Feature::Buffers, 2 * odds, |author| author.below(3).into());
+        if self.has(Feature::Capacity) {
+            change.places = self.maybe(Feature::Parties, odds, |author| author.pick(&[1, 2, 2, 3]));
+        }
+        change.step =
+            self.maybe(Feature::Steps, odds, |author| author.pick(&[1, 2, 2, 3, 5]).into());
+        change.offset = self.maybe(Feature::Steps, odds, |author| author.below(4).into());
+        change
+    }
+
+    /// In some stories one of a few, and in others one of many, who seldom come twice.
+    fn client(&mut self) -> Client {
+        format!("c{}", self.below(if self.has(Feature::Wishes) { 200 } else { 3 })).into()
+    }
+
+    fn capacity(&mut self) -> Request {
+        Request::set_capacity(self.some(), self.pick(&[1, 2, 2, 3, 4]))
     }
 
     fn reschedule(&mut self) -> Reschedule {
@@ -194,12 +271,13 @@ impl<'a> Author<'a> {
         change.pinned = self.maybe(Feature::Pins, 3, |it| it.below(2) == 0);
         change.max_moves = self.maybe(Feature::Limits, 3, Author::limit);
         change.prefer = self.maybe(Feature::Wishes, 3, |it| it.pick(Prefer::ALL));
-        change
+        self.needs(change, 4)
     }
 
     fn adjustment(&mut self) -> Adjustment {
         let mut change = Adjustment::new();
         change.prefer = (self.below(2) == 0).then(|| self.pick(Prefer::ALL));
+        change.choose = self.maybe(Feature::Fairness, 2, |author| author.pick(Choose::ALL));
         change.notice =
             self.maybe(Feature::Notice, 2, |it| it.pick(&[0, 0, 1, 2, 5, u64::MAX]).into());
         change.max_moves = self.maybe(Feature::Limits, 2, |it| it.pick(&[None, Some(0), Some(2)]));
@@ -235,6 +313,11 @@ impl<'a> Author<'a> {
     }
 
     fn some(&mut self) -> Resources {
+        if let Some(group) =
+            self.maybe(Feature::Groups, 3, |author| author.pick(&["team", "team", "team", "all"]))
+        {
+            return group.into();
+        }
         match self.below(5) {
             0 => Resources::All,
             1 | 2 => [self.resource(), self.resource()].into(),

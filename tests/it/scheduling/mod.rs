@@ -1,8 +1,10 @@
 //! What the scheduler decides, through the public API.
 
+mod claims;
 mod lengths;
 mod planted;
 mod properties;
 mod restarts;
+mod rewinding;
 mod scale;
 mod script;

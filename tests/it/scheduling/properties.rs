@@ -43,6 +43,18 @@ fn longer_bookings_get_valid_answers_and_true_proofs() {
     assert_seen(&tally, &["full", "lengths: seated by moves", "promoted by moves", "unplaced"]);
 }
 
+#[test]
+fn every_kind_of_claim_holds_in_any_combination() {
+    for has_lengths in [false, true] {
+        let tally = verify_all(stories(
+            &Genre { has_lengths, has_claims: true, ..Genre::default() },
+            1_200,
+        ));
+        assert_seen(&tally, &["full", "client-busy", "invalid", "least busy", "unplaced"]);
+        assert_seen(&tally, &["lengths: seated by moves", "promoted by moves"]);
+    }
+}
+
 /// Diaries that are larger than a story's, and so have longer chains and wider layers.
 #[test]
 fn crowded_diaries_get_the_shortest_chains() {
@@ -84,8 +96,14 @@ pub fn calendar_stories(has_lengths: bool, usual: u64) -> impl Iterator<Item = S
     ];
     let settings = CalendarSettings::new("UTC", "1h").unwrap().clock(Clock::Manual);
     let monday = reslot::calendar::Calendar::new(&settings).unwrap().slot("2027-03-15").unwrap();
-    let genre = Genre { has_lengths, timetables, centre: Some(monday.0) };
-    let mut stories: Vec<_> = stories(&genre, usual).collect();
+    let genre = |has_claims| Genre {
+        has_lengths,
+        has_claims,
+        timetables: timetables.clone(),
+        centre: Some(monday.0),
+    };
+    let mut stories: Vec<_> =
+        stories(&genre(false), usual).chain(stories(&genre(true), usual)).collect();
     stories.iter_mut().for_each(|story| story.settings.calendar = Some(settings.clone()));
     stories.into_iter()
 }

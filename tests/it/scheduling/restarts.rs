@@ -11,8 +11,10 @@ use crate::oracle::{Step, Story};
 
 #[test]
 fn restarts_change_no_decision() {
-    for has_lengths in [false, true] {
-        for (index, story) in stories(&Genre { has_lengths, ..Genre::default() }, 12).enumerate() {
+    for (has_lengths, has_claims) in [(false, false), (true, false), (true, true)] {
+        for (index, story) in
+            stories(&Genre { has_lengths, has_claims, ..Genre::default() }, 12).enumerate()
+        {
             compare(story, index);
         }
     }

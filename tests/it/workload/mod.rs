@@ -8,7 +8,8 @@ use std::ops::Range;
 
 use fastrand::Rng;
 use reslot::{
-    Adjustment, Booking, Policy, Prefer, Request, Reschedule, Resources, Seat, Settings, Trim,
+    Adjustment, Booking, Choose, Policy, Prefer, Request, Reschedule, Resources, Seat, Settings,
+    Trim,
 };
 
 pub use self::model::Model;
@@ -77,7 +78,7 @@ impl Workload {
 
     fn action(&mut self) -> Request {
         let id = format!("client {}", self.random.u8(..30));
-        match self.random.u8(..36) {
+        match self.random.u8(..40) {
             0..10 => Booking::new(id, self.window()).into(),
             10..18 => self.booking(id).into(),
             18..21 => self.reschedule(id).into(),
@@ -98,6 +99,13 @@ impl Workload {
                 let hours = self.random.choice(["02:00-20:00", "Mo-Fr 06:00-04:00", "none"]);
                 Request::set_hours(self.resources(), hours.and_then(|it| it.parse().ok()))
             }
+            35 => Request::set_capacity(self.resources(), self.random.u32(1..4)),
+            36 => Request::set_group("team", [self.resource(), self.resource()]),
+            37 if self.random.bool() => Request::dissolve_group("team"),
+            37 => {
+                self.now = self.now.saturating_sub(self.random.u64(..4));
+                Request::rewind(self.now)
+            }
             _ => self.adjustment().into(),
         }
     }
@@ -105,7 +113,7 @@ impl Workload {
     fn booking(&mut self, id: String) -> Booking {
         let mut booking = Booking::new(id, self.window()).wait(self.random.bool());
         for _ in 0..2 {
-            booking = match self.random.u8(..8) {
+            booking = match self.random.u8(..14) {
                 0 => booking.or(self.window()),
                 1 => booking.length(self.random.u64(2..4)),
                 2 => booking.resources([self.resource()]),
@@ -113,6 +121,12 @@ impl Workload {
                 4 => booking.prefer(self.prefer()),
                 5 => booking.max_moves(self.random.u32(..3)),
                 6 => booking.seat(Seat::new(self.resource(), self.window().start)),
+                7 => booking.clients([self.client(), self.client()]),
+                8 => booking.also(self.resources()),
+                9 => booking.before(self.random.u64(..2)).after(self.random.u64(..3)),
+                10 => booking.places(2),
+                11 => booking.step(2).offset(self.random.u64(..2)),
+                12 => booking.resources("team"),
                 // Long enough for a frame to span sectors.
                 _ => booking.note("né ".repeat(self.random.usize(1..200))),
             };
@@ -122,17 +136,21 @@ impl Workload {
 
     fn reschedule(&mut self, id: String) -> Reschedule {
         let change = Reschedule::new(id).windows(self.window());
-        match self.random.u8(..5) {
+        match self.random.u8(..8) {
             0 => change.revision(self.random.u64(..2)),
             1 => change.length(self.random.u64(1..3)).note("changed"),
             2 => change.resources(self.resources()).pinned(self.random.bool()),
             3 => change.prefer(self.prefer()).max_moves(1),
+            4 => change.clients([self.client()]).before(1).after(self.random.u64(..2)),
+            5 => change.also(self.resources()).places(self.random.u32(1..3)),
+            6 => change.without_also().step(self.random.u64(1..3)).offset(1),
             _ => change,
         }
     }
 
     fn adjustment(&mut self) -> Adjustment {
-        match self.random.u8(..3) {
+        match self.random.u8(..4) {
+            3 => Adjustment::new().choose(Choose::ALL[self.random.usize(..2)]),
             0 => Adjustment::new().retention(self.random.u64(1..60)),
             1 => Adjustment::new().notice(self.random.u64(..3)).prefer(self.prefer()),
             _ => Adjustment::new().max_moves(self.random.bool().then_some(2)),
@@ -148,6 +166,10 @@ impl Workload {
 
     fn resource(&mut self) -> &'static str {
         RESOURCES[self.random.usize(..RESOURCES.len())]
+    }
+
+    fn client(&mut self) -> &'static str {
+        ["pat", "sam", "class 7b"][self.random.usize(..3)]
     }
 
     fn resources(&mut self) -> Resources {

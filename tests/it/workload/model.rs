@@ -93,8 +93,23 @@ fn describe(schedule: &Schedule) -> impl PartialEq + Debug + use<> {
     let settings = schedule.settings().clone();
     let hours: Vec<_> =
         settings.resources.iter().map(|it| schedule.own_hours(it).cloned()).collect();
-    let appointments = (schedule.list(..), schedule.waiting());
-    (schedule.seq(), schedule.now(), settings, hours, schedule.closures(..), appointments)
+    let appointments = (
+        schedule.list(..),
+        schedule.waiting(),
+        schedule.list(reslot::Filter::new(..).client("pat")),
+    );
+    let capacities: Vec<_> =
+        settings.resources.iter().map(|name| schedule.capacity(name)).collect();
+    (
+        schedule.seq(),
+        schedule.now(),
+        settings,
+        hours,
+        capacities,
+        schedule.groups(),
+        schedule.closures(..),
+        appointments,
+    )
 }
 
 fn jobs(plan: &Plan) -> impl PartialEq + Debug + use<> {

@@ -1,7 +1,7 @@
 //! The flags of each kind of request. They stay text here, and have the names of a file's fields.
 
 use clap::Args;
-use reslot::formats::{Field, Timebase};
+use reslot::formats::{Field, Fields, Timebase};
 
 use crate::arguments::{Dates, Named};
 
@@ -10,6 +10,15 @@ type Given<'a> = Vec<(Field, Option<&'a str>)>;
 
 pub trait Flags: Args {
     fn fields(&self) -> Given<'_>;
+
+    /// The fields that have been given.
+    fn given(&self) -> Fields<'_> {
+        let mut fields = Fields::new();
+        for (field, value) in self.fields() {
+            value.into_iter().for_each(|value| _ = fields.set(field, value));
+        }
+        fields
+    }
 
     /// How to read the times among them.
     fn timebase(&self, timebase: Timebase) -> Timebase {
@@ -20,6 +29,54 @@ pub trait Flags: Args {
 impl Flags for Named {
     fn fields(&self) -> Given<'_> {
         vec![(Field::Id, Some(self.id()))]
+    }
+}
+
+/// What an appointment needs, wherever and whenever that is.
+#[derive(Args)]
+pub struct Needs {
+    /// A number of slots, or with a calendar a duration such as 30m
+    #[arg(long, allow_negative_numbers = true)]
+    length: Option<String>,
+    /// The resources or groups that may serve it: ana,ben, or * for all
+    #[arg(long, value_name = "NAMES", alias = "resource")]
+    resources: Option<String>,
+    /// One more resource from each list, for the same time: room1,room2+scanner
+    #[arg(long, value_name = "LISTS")]
+    also: Option<String>,
+    /// Who attends, and so can be nowhere else: pat,sam
+    #[arg(long, value_name = "NAMES", alias = "client")]
+    clients: Option<String>,
+    /// Hold its resources for this long before it starts
+    #[arg(long, value_name = "LENGTH", allow_negative_numbers = true)]
+    before: Option<String>,
+    /// Hold its resources for this long after it ends
+    #[arg(long, value_name = "LENGTH", allow_negative_numbers = true)]
+    after: Option<String>,
+    /// How much of its resource's capacity it takes
+    #[arg(long, value_name = "N", allow_negative_numbers = true)]
+    places: Option<String>,
+    /// Start only at a multiple of this, counted from slot 0 or from midnight
+    #[arg(long, value_name = "LENGTH", allow_negative_numbers = true)]
+    step: Option<String>,
+    /// Shift the starts of --step by this much
+    #[arg(long, value_name = "LENGTH", allow_negative_numbers = true)]
+    offset: Option<String>,
+}
+
+impl Flags for Needs {
+    fn fields(&self) -> Given<'_> {
+        vec![
+            (Field::Length, self.length.as_deref()),
+            (Field::Resources, self.resources.as_deref()),
+            (Field::Also, self.also.as_deref()),
+            (Field::Clients, self.clients.as_deref()),
+            (Field::Before, self.before.as_deref()),
+            (Field::After, self.after.as_deref()),
+            (Field::Places, self.places.as_deref()),
+            (Field::Step, self.step.as_deref()),
+            (Field::Offset, self.offset.as_deref()),
+        ]
     }
 }
 
@@ -37,12 +94,8 @@ struct Terms {
     /// Several windows instead: 9..12,14..16 or [[9,12],[14,16]]
     #[arg(long, conflicts_with_all = ["from", "to"])]
     windows: Option<String>,
-    /// A number of slots, or with a calendar a duration such as 30m
-    #[arg(long, allow_negative_numbers = true)]
-    length: Option<String>,
-    /// The resources that may serve it: ana,ben, or * for all
-    #[arg(long, value_name = "NAMES", alias = "resource")]
-    resources: Option<String>,
+    #[command(flatten)]
+    needs: Needs,
     /// Never move it automatically
     #[arg(long, value_name = "BOOL", num_args = 0..=1, default_missing_value = "true")]
     pinned: Option<String>,
@@ -61,19 +114,18 @@ struct Terms {
 
 impl Terms {
     fn and<'a>(&'a self, field: Field, value: Option<&'a str>) -> Given<'a> {
-        vec![
+        let given = vec![
             (Field::Id, Some(self.named.id())),
             (Field::From, self.from.as_deref()),
             (Field::To, self.to.as_deref()),
             (Field::Windows, self.windows.as_deref()),
-            (Field::Length, self.length.as_deref()),
-            (Field::Resources, self.resources.as_deref()),
             (Field::Pinned, self.pinned.as_deref()),
             (Field::Prefer, self.prefer.as_deref()),
             (Field::MaxMoves, self.max_moves.as_deref()),
             (Field::Note, self.note.as_deref()),
             (field, value),
-        ]
+        ];
+        [given, self.needs.fields()].concat()
     }
 }
 
@@ -169,6 +221,63 @@ impl Flags for Until {
 }
 
 #[derive(Args)]
+pub struct Rewind {
+    /// The new present [default: that of the system's clock, where that is followed]
+    #[arg(long, value_name = "TIME", allow_negative_numbers = true)]
+    to: Option<String>,
+    #[command(flatten)]
+    dates: Dates,
+}
+
+impl Flags for Rewind {
+    fn fields(&self) -> Given<'_> {
+        vec![(Field::To, self.to.as_deref())]
+    }
+
+    fn timebase(&self, timebase: Timebase) -> Timebase {
+        self.dates.timebase(timebase)
+    }
+}
+
+#[derive(Args)]
+pub struct SetCapacity {
+    /// How many places each has
+    #[arg(long, value_name = "N", allow_negative_numbers = true)]
+    capacity: String,
+    /// Which resources: ana,ben [default: all]
+    #[arg(long, value_name = "NAMES", alias = "resource")]
+    resources: Option<String>,
+}
+
+impl Flags for SetCapacity {
+    fn fields(&self) -> Given<'_> {
+        vec![(Field::Capacity, Some(&self.capacity)), (Field::Resources, self.resources.as_deref())]
+    }
+}
+
+#[derive(Args)]
+pub struct SetGroup {
+    /// The group
+    #[arg(required_unless_present = "group", conflicts_with = "group")]
+    name: Option<String>,
+    /// The group, as a flag
+    #[arg(long, value_name = "NAME")]
+    group: Option<String>,
+    /// Its members: ana,ben; none dissolves it
+    #[arg(long, value_name = "NAMES", alias = "resource")]
+    resources: String,
+}
+
+impl Flags for SetGroup {
+    fn fields(&self) -> Given<'_> {
+        vec![
+            (Field::Group, self.name.as_deref().or(self.group.as_deref())),
+            (Field::Resources, Some(&self.resources)),
+        ]
+    }
+}
+
+#[derive(Args)]
 pub struct OneResource {
     /// The resource
     #[arg(required_unless_present = "resources", conflicts_with = "resources")]
@@ -206,6 +315,9 @@ pub struct Adjust {
     /// Which free seat a booking takes: earliest, latest or spread
     #[arg(long)]
     prefer: Option<String>,
+    /// Which free resource it takes: first or least-busy
+    #[arg(long)]
+    choose: Option<String>,
     /// Move nobody automatically out of or into this much of the near future
     #[arg(long, value_name = "LENGTH")]
     notice: Option<String>,
@@ -221,6 +333,7 @@ impl Flags for Adjust {
     fn fields(&self) -> Given<'_> {
         vec![
             (Field::Prefer, self.prefer.as_deref()),
+            (Field::Choose, self.choose.as_deref()),
             (Field::Notice, self.notice.as_deref()),
             (Field::MaxMoves, self.max_moves.as_deref()),
             (Field::Retention, self.retention.as_deref()),

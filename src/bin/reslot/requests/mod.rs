@@ -6,9 +6,12 @@ use std::io::Write;
 
 use clap::{Args, Subcommand};
 use reslot::Op;
-use reslot::formats::{Field, Fields, Timebase};
+use reslot::formats::{Field, Timebase};
 
-use self::flags::{Adjust, Book, Flags, OneResource, Range, Reschedule, SetHours, Until};
+use self::flags::{
+    Adjust, Book, OneResource, Range, Reschedule, Rewind, SetCapacity, SetGroup, SetHours, Until,
+};
+pub use self::flags::{Flags, Needs};
 use crate::answers::{Answers, DRY_RUN};
 use crate::arguments::{Named, Sharing, Target, examples};
 use crate::output::Output;
@@ -50,7 +53,10 @@ pub enum Requests {
     /// Say what the present is: nothing before it is booked or moved
     #[command(after_help = examples!("advance shop --to 10"))]
     Advance(Single<Until>),
-    /// Forget the appointments that ended by a time in the past
+    /// Take the present back, after a wrong clock or a mistyped advance
+    #[command(after_help = examples!("rewind shop --to 8"))]
+    Rewind(Single<Rewind>),
+    /// Forget the closures and appointments that ended by a time in the past
     #[command(after_help = examples!("purge shop --to 10"))]
     Purge(Single<Until>),
     /// Add a resource, or bring a retired one back
@@ -65,6 +71,12 @@ pub enum Requests {
         r#"set-hours clinic --resources ben --hours "Mo-We 09:00-13:00""#,
     ))]
     SetHours(Single<SetHours>),
+    /// Let resources serve several at once, and re-seat those who no longer fit
+    #[command(after_help = examples!("set-capacity shop --resources ana --capacity 10"))]
+    SetCapacity(Single<SetCapacity>),
+    /// Name a set of resources, which bookings can then ask for
+    #[command(after_help = examples!("set-group clinic doctors --resources ana,ben"))]
+    SetGroup(Single<SetGroup>),
     /// Change stored settings
     #[command(after_help = examples!("adjust shop --notice 4 --max-moves 2"))]
     Adjust(Single<Adjust>),
@@ -73,19 +85,22 @@ pub enum Requests {
 impl Requests {
     pub fn run(self, out: &mut Output) -> Outcome {
         match self {
-            Requests::Book(it) => it.send(Op::Book, out),
-            Requests::Cancel(it) => it.send(Op::Cancel, out),
-            Requests::Reschedule(it) => it.send(Op::Reschedule, out),
-            Requests::Pin(it) => it.send(Op::Pin, out),
-            Requests::Unpin(it) => it.send(Op::Unpin, out),
-            Requests::Close(it) => it.send(Op::Close, out),
-            Requests::Reopen(it) => it.send(Op::Reopen, out),
-            Requests::Advance(it) => it.send(Op::Advance, out),
-            Requests::Purge(it) => it.send(Op::Purge, out),
-            Requests::AddResource(it) => it.send(Op::AddResource, out),
-            Requests::RetireResource(it) => it.send(Op::RetireResource, out),
-            Requests::SetHours(it) => it.send(Op::SetHours, out),
-            Requests::Adjust(it) => it.send(Op::Adjust, out),
+            Requests::Book(request) => request.send(Op::Book, out),
+            Requests::Cancel(request) => request.send(Op::Cancel, out),
+            Requests::Reschedule(request) => request.send(Op::Reschedule, out),
+            Requests::Pin(request) => request.send(Op::Pin, out),
+            Requests::Unpin(request) => request.send(Op::Unpin, out),
+            Requests::Close(request) => request.send(Op::Close, out),
+            Requests::Reopen(request) => request.send(Op::Reopen, out),
+            Requests::Advance(request) => request.send(Op::Advance, out),
+            Requests::Purge(request) => request.send(Op::Purge, out),
+            Requests::AddResource(request) => request.send(Op::AddResource, out),
+            Requests::RetireResource(request) => request.send(Op::RetireResource, out),
+            Requests::SetHours(request) => request.send(Op::SetHours, out),
+            Requests::Rewind(request) => request.send(Op::Rewind, out),
+            Requests::SetCapacity(request) => request.send(Op::SetCapacity, out),
+            Requests::SetGroup(request) => request.send(Op::SetGroup, out),
+            Requests::Adjust(request) => request.send(Op::Adjust, out),
         }
     }
 }
@@ -111,14 +126,9 @@ impl<F: Flags> Single<F> {
     fn send(self, op: Op, out: &mut Output) -> Outcome {
         let database = self.target.open(self.sharing.options().read_only(self.dry_run))?;
         let timebase = self.flags.timebase(Timebase::of(&database)?);
-        let mut fields = Fields::new();
+        let mut fields = self.flags.given();
         fields.set(Field::Op, op.name());
-        let key = (Field::Key, self.key.as_deref());
-        for (field, value) in self.flags.fields().into_iter().chain([key]) {
-            if let Some(value) = value {
-                fields.set(field, value);
-            }
-        }
+        self.key.iter().for_each(|key| _ = fields.set(Field::Key, key));
         let request = fields.request(&timebase)?;
         let id = request.id().cloned();
         let answer =

@@ -1,0 +1,144 @@
+//! The kinds of thing that a client can ask for. A booking, a reschedule and a pin all come down to
+//! a list of these to set.
+
+use std::sync::Arc;
+
+use compact_str::CompactString;
+use smallvec::SmallVec;
+
+use super::{Catalog, ResourceSet};
+use crate::model::{Client, Length, Prefer, Reschedule, Resources, Window, Windows};
+
+/// One field of a [`Booking`](crate::Booking), with resources as numbers.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Term {
+    Windows(WindowList),
+    Length(Length),
+    /// `None` accepts every resource.
+    Resources(Option<ResourceSet>),
+    Pinned(bool),
+    Prefer(Option<Prefer>),
+    MaxMoves(Option<u32>),
+    Note(CompactString),
+    /// None is named twice.
+    Clients(SmallVec<[Client; 1]>),
+    /// The lists of further resources, each as in `Resources`.
+    Also(Vec<Option<ResourceSet>>),
+    Before(Length),
+    After(Length),
+    Places(u32),
+    Step(Length),
+    Offset(Length),
+}
+
+impl Term {
+    /// The terms that a reschedule sets.
+    pub fn changed_by(change: &Reschedule, catalog: &Catalog) -> Vec<Term> {
+        let Reschedule {
+            id: _,
+            revision: _,
+            windows,
+            length,
+            resources,
+            pinned,
+            prefer,
+            max_moves,
+            note,
+            clients,
+            also,
+            before,
+            after,
+            places,
+            step,
+            offset,
+        } = change;
+        let terms = [
+            windows.as_deref().map(|windows| Term::Windows(windows.into())),
+            length.map(Term::Length),
+            resources.as_ref().map(|named| Term::Resources(catalog.resolve(named))),
+            pinned.map(Term::Pinned),
+            prefer.map(|prefer| Term::Prefer(Some(prefer))),
+            max_moves.map(|moves| Term::MaxMoves(Some(moves))),
+            note.as_ref().map(|note| Term::Note(note.into())),
+            clients.as_deref().map(Term::clients),
+            also.as_deref().map(|lists| Term::also(lists, catalog)),
+            before.map(Term::Before),
+            after.map(Term::After),
+            places.map(Term::Places),
+            step.map(Term::Step),
+            offset.map(Term::Offset),
+        ];
+        terms.into_iter().flatten().collect()
+    }
+
+    pub(super) fn clients(clients: &[Client]) -> Term {
+        let mut seen = hashbrown::HashSet::new();
+        Term::Clients(
+            clients
+                .iter()
+                .filter(|&client| clients.len() == 1 || seen.insert(client))
+                .cloned()
+                .collect(),
+        )
+    }
+
+    pub(super) fn also(lists: &[Resources], catalog: &Catalog) -> Term {
+        Term::Also(lists.iter().map(|named| catalog.resolve(named)).collect())
+    }
+
+    /// Whether it has a say in which seats suit the appointment.
+    pub fn is_about_seats(&self) -> bool {
+        !matches!(self, Term::Pinned(_) | Term::Prefer(_) | Term::MaxMoves(_) | Term::Note(_))
+    }
+
+    /// Whether it has a say in whether a search finds a seat.
+    pub fn is_about_searching(&self) -> bool {
+        !matches!(self, Term::Prefer(_) | Term::Note(_))
+    }
+}
+
+/// A client's windows. Searches use only those that no other covers, so repeating one is free.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum WindowList {
+    One(Window),
+    Several { given: Arc<Windows>, widest: Arc<[Window]> },
+}
+
+impl WindowList {
+    pub fn given(&self) -> &[Window] {
+        match self {
+            WindowList::One(window) => std::slice::from_ref(window),
+            WindowList::Several { given, .. } => given,
+        }
+    }
+}
+
+impl From<&[Window]> for WindowList {
+    fn from(given: &[Window]) -> WindowList {
+        if let &[window] = given {
+            return WindowList::One(window);
+        }
+        let mut widest = given.to_vec();
+        widest.sort_unstable_by_key(|window| (window.from, std::cmp::Reverse(window.to)));
+        widest.dedup_by(|later, earlier| earlier.covers(*later));
+        WindowList::Several { given: Arc::new(given.into()), widest: widest.into() }
+    }
+}
+
+/// Orders the kinds of rare term, those that searches ask for first.
+pub(super) fn rank(term: &Term) -> u8 {
+    match term {
+        Term::Length(_) | Term::Pinned(_) | Term::Prefer(_) => 0,
+        Term::Resources(_) => 1,
+        Term::Windows(_) => 2,
+        Term::MaxMoves(_) => 3,
+        Term::Note(_) => 4,
+        Term::Clients(_) => 5,
+        Term::Also(_) => 6,
+        Term::Before(_) => 7,
+        Term::After(_) => 8,
+        Term::Places(_) => 9,
+        Term::Step(_) => 10,
+        Term::Offset(_) => 11,
+    }
+}
