@@ -23,7 +23,8 @@ pub struct Sample {
 }
 
 static SAMPLES: LazyLock<Vec<Sample>> = LazyLock::new(|| {
-    let format_1 = ["slots", "calendar", "manual"].repeat(4).into_iter().zip(0..).map(Sample::fixture);
+    let format_1 =
+        ["slots", "calendar", "manual"].repeat(4).into_iter().zip(0..).map(Sample::fixture);
     (0..24).map(Sample::new).chain(format_1).collect()
 });
 
