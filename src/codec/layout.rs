@@ -1,10 +1,10 @@
-//! The layout of every value in format 2, in the notation of [`stored`](super::stored).
+//! The layout of the values in format 2, in the notation of [`stored`](super::stored). Those about
+//! civil time are in [`calendar`](super::calendar).
 //!
 //! **Tags, defaults and the order of fields are the format.** To add a field or a variant, give it
 //! the next tag. Never change or reuse one.
 
 use std::num::NonZeroU32;
-use std::ops::Range;
 
 use compact_str::CompactString;
 use smallvec::SmallVec;
@@ -12,9 +12,9 @@ use smallvec::SmallVec;
 use super::bytes::{Decoded, Unreadable, impossible};
 use super::stored::{Stored, converted, differs, fields, read_list, variants, write_list};
 use crate::model::{
-    Action, Adjustment, Booking, CalendarSettings, Choose, Client, Clock, Hours, Id, Length,
-    Policy, Prefer, Reschedule, Resource, Resources, Revision, Rewind, Seat, Seq, SetCapacity,
-    SetGroup, Settings, Slot, Trim, Via, Window, Windows,
+    Action, Adjustment, Booking, Choose, Client, Id, Length, Policy, Prefer, Reschedule, Resource,
+    Resources, Revision, Rewind, Seat, Seq, SetCapacity, SetGroup, Settings, Slot, Trim, Via,
+    Window, Windows,
 };
 use crate::reservations::{Job, JobId, Machine, PlanChanges, Trimming};
 use crate::schedule::{
@@ -74,7 +74,6 @@ variants! {
     Prefer { 0 => Earliest, 1 => Latest, 2 => Spread }
     Choose { 0 => First, 1 => LeastBusy }
     Trim { 0 => Off, 1 => Amortized, 2 => Deamortized }
-    Clock { 0 => System, 1 => Manual }
     Via { 0 => Chain, 1 => Reservations }
 }
 
@@ -142,7 +141,6 @@ fields! {
         1 => calendar = None,
         2 => choose = Choose::First,
     } without { resources };
-    CalendarSettings { zone, slot_minutes, shift_minutes, clock } { 1 => hours = None };
     ResourceEntry { name } {
         1 => is_retired = false,
         2 => hours = None,
@@ -152,7 +150,6 @@ fields! {
     PlanChanges { jobs } { 1 => trimming = Vec::new() };
     Job { window, order, interleaved, machine, slot } {};
     Trimming { exponent, odd } {};
-    WeeklyHours { text, open } {};
 }
 
 converted! {
@@ -170,20 +167,11 @@ converted! {
     ResourceId as u16: |resource| resource.index() as u16, |index| resource(index.into());
     Window as (Slot, Length): |window| (window.from, window.length()), |(from, length)| Ok(Window::at(from, length));
     Seat as (Resource, Slot): |seat| (seat.resource.clone(), seat.start), |(name, start)| Ok(Seat::new(name, start));
-    Range<u16> as (u16, u16): |range| (range.start, range.end), |(start, end)| Ok(start..end);
     WindowList as Windows: |list| list.given().into(), |windows| Ok(windows[..].into());
-    Hours as WeeklyHours: |Hours { text, open }| WeeklyHours { text: text.clone(), open: open.clone() },
-        |WeeklyHours { text, open }| hours(text, open);
     ResourceSet as Vec<(u16, u16)>: |resources| runs(resources), |runs| resources_in(runs);
     SeatSet as Vec<(Window, ResourceSet)>:
         |seats| seats.blocks(Window::ALL).map(|Block { window, resources }| (window, resources)).collect(),
         |blocks| Ok(seats_in(blocks));
-}
-
-/// Opening hours that have not been checked.
-struct WeeklyHours {
-    text: String,
-    open: Vec<Range<u16>>,
 }
 
 impl Stored for Windows {
@@ -287,11 +275,4 @@ pub(super) fn seats_in(blocks: Vec<(Window, ResourceSet)>) -> SeatSet {
     let mut seats = SeatSet::default();
     blocks.iter().for_each(|(window, resources)| seats.insert(*window, resources));
     seats
-}
-
-pub(super) fn hours(text: String, open: Vec<Range<u16>>) -> Decoded<Hours> {
-    const WEEK_MINUTES: u16 = 7 * 24 * 60;
-    let is_sound = open.iter().all(|minutes| !minutes.is_empty() && minutes.end <= WEEK_MINUTES)
-        && open.is_sorted_by(|earlier, later| earlier.end < later.start);
-    if is_sound { Ok(Hours { text, open }) } else { impossible("set of opening hours") }
 }

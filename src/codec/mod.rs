@@ -5,6 +5,7 @@
 
 mod ahead;
 mod bytes;
+mod calendar;
 mod format1;
 mod layout;
 mod ledger;

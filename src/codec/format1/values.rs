@@ -3,7 +3,8 @@
 use serde::Deserialize;
 
 use crate::codec::bytes::Decoded;
-use crate::codec::layout::{hours, resource, resources_in};
+use crate::codec::calendar::hours;
+use crate::codec::layout::{resource, resources_in};
 use crate::model::{self, Slot};
 use crate::schedule::{Assignment, ResourceSet};
 
