@@ -116,10 +116,10 @@ pub use database::{Database, Location, Options, Recovery, Salvage};
 pub use error::Error;
 pub use model::{
     Aborted, Action, Adjustment, Affected, Answer, Appointment, Booking, Bottleneck,
-    CalendarSettings, Choose, Client, Clock, DatabaseId, Filter, Hours, Id, Key, Length, Move, Op,
-    Opening, Placement, Policy, Prefer, Reason, Receipt, Refusal, Request, Reschedule, Resource,
-    Resources, Revision, Rewind, Search, Seat, Seq, SetCapacity, SetGroup, Settings, Slot, Trim,
-    Via, Window, Windows, limits,
+    CalendarSettings, Choose, Client, Clock, DatabaseId, Filter, Holidays, Hours, Id, Key, Length,
+    Move, Op, Opening, Placement, Policy, Prefer, Reason, Receipt, Refusal, Request, Reschedule,
+    Resource, Resources, Revision, Rewind, Search, Seat, Seq, SetCapacity, SetGroup, Settings,
+    Slot, Trim, Via, Window, Windows, limits,
 };
 pub use schedule::{AgendaItem, Closure, Group, Schedule};
 pub use scheduler::{Guarantee, Scheduler, Slack, Stats};

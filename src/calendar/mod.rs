@@ -19,7 +19,9 @@
 //! ```
 
 mod conversion;
+mod days;
 mod grid;
+mod holidays;
 mod hours;
 mod moment;
 mod openness;

@@ -4,7 +4,7 @@ use jiff::SignedDuration;
 
 use super::{ToDuration, grid, zones};
 use crate::Error;
-use crate::model::{CalendarSettings, Clock, Hours};
+use crate::model::{CalendarSettings, Clock, Holidays, Hours};
 
 impl CalendarSettings {
     /// Slots of length `slot`, such as `"15m"` or `"1d"`, in the IANA time zone `zone`. Neither
@@ -27,6 +27,7 @@ impl CalendarSettings {
             slot_minutes,
             shift_minutes: grid::shift_minutes(&rules, slot_minutes),
             hours: None,
+            holidays: Holidays::default(),
             clock: Clock::default(),
         })
     }
@@ -34,6 +35,12 @@ impl CalendarSettings {
     /// Seats appointments only within these hours. By default every slot is open.
     pub fn hours(mut self, hours: Hours) -> CalendarSettings {
         self.hours = Some(hours);
+        self
+    }
+
+    /// The days that `PH` stands for in opening hours. By default there are none.
+    pub fn holidays(mut self, holidays: Holidays) -> CalendarSettings {
+        self.holidays = holidays;
         self
     }
 

@@ -5,10 +5,11 @@
 
 use std::fmt;
 use std::ops::Range;
+use std::sync::Arc;
 
 use super::{Length, Slot, Window, named};
 
-/// The time zone, slot length, opening hours and clock of a calendar database.
+/// The time zone, slot length, opening hours, holidays and clock of a calendar database.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct CalendarSettings {
@@ -19,6 +20,8 @@ pub struct CalendarSettings {
     pub(crate) shift_minutes: u32,
     /// The database's opening hours, or `None` if it is always open.
     pub hours: Option<Hours>,
+    /// The days that `PH` stands for in opening hours.
+    pub holidays: Holidays,
     /// Who says what the present is.
     pub clock: Clock,
 }
@@ -52,6 +55,34 @@ pub struct Hours {
 impl fmt::Display for Hours {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.pad(&self.text)
+    }
+}
+
+/// A civil day, counted from 1 January 1970.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Day(pub i32);
+
+impl Day {
+    /// The days of the years 1970 to 2999, which a calendar covers.
+    pub const COVERED: Range<Day> = Day(0)..Day(376_200);
+}
+
+/// The public holidays: the days that `PH` stands for in opening hours. By default there are none.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Holidays {
+    /// Ascending, and within [`Day::COVERED`].
+    pub(crate) days: Arc<[Day]>,
+}
+
+impl Holidays {
+    /// How many days are holidays.
+    pub fn len(&self) -> usize {
+        self.days.len()
+    }
+
+    /// Whether no day is.
+    pub fn is_empty(&self) -> bool {
+        self.days.is_empty()
     }
 }
 

@@ -39,3 +39,6 @@ pub const LINE_BYTES: usize = 1024 * 1024;
 
 /// Bytes in the text of opening hours.
 pub const HOURS_BYTES: usize = 4 * 1024;
+
+/// Days that are holidays.
+pub const HOLIDAYS: usize = 10_000;

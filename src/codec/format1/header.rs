@@ -87,6 +87,7 @@ impl Calendar<'_> {
             slot_minutes: self.slot_minutes,
             shift_minutes: self.shift_minutes,
             hours: self.hours.map(Hours::read).transpose()?,
+            holidays: Default::default(),
             clock: self.clock.into(),
         })
     }
