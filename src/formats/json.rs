@@ -193,7 +193,7 @@ impl Object for Refused<'_> {
             Reason::Stale { current } => map.serialize_entry("revision", &current.0)?,
             _ => {}
         }
-        match bottleneck {
+        match bottleneck.as_deref() {
             Some(Bottleneck::Resources(resources)) => listed(map, "resources", resources)?,
             Some(Bottleneck::Clients(clients)) => listed(map, "clients", clients)?,
             None => {}

@@ -20,7 +20,7 @@ pub struct Refusal {
     /// For each of the `alternatives`, the further resources that would go with it.
     pub alternatives_also: Vec<Vec<Resource>>,
     /// If there was no room, and that is down to some of what the booking needs: to what.
-    pub bottleneck: Option<Bottleneck>,
+    pub bottleneck: Option<Box<Bottleneck>>,
 }
 
 /// What stands in the way of a booking.

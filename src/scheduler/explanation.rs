@@ -72,7 +72,7 @@ impl Decision<'_> {
                 "no way to make room was found within the search's effort, though there may be one",
             ),
         };
-        refusal.bottleneck = self.bottleneck(demand, None);
+        refusal.bottleneck = self.bottleneck(demand, None).map(Box::new);
         refusal.message.extend(
             refusal
                 .bottleneck
@@ -100,7 +100,10 @@ impl Decision<'_> {
                 "every start in {asked} meets another appointment of {}, which cannot move",
                 names(&clients)
             );
-            Refusal { bottleneck: Some(clients), ..Refusal::new(Reason::ClientBusy, message) }
+            Refusal {
+                bottleneck: Some(Box::new(clients)),
+                ..Refusal::new(Reason::ClientBusy, message)
+            }
         } else {
             let whom = match &bottleneck {
                 Some(resources @ Bottleneck::Resources(_)) => format!(" on {}", names(resources)),
@@ -112,7 +115,10 @@ impl Decision<'_> {
                 wording.window(stretch),
                 self.shortage(demand, stretch)
             );
-            Refusal { bottleneck, ..Refusal::new(Reason::Full { stretch }, message) }
+            Refusal {
+                bottleneck: bottleneck.map(Box::new),
+                ..Refusal::new(Reason::Full { stretch }, message)
+            }
         };
         self.with_alternatives(refusal, demand, self.windows_to_come(demand))
     }

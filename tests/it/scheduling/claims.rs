@@ -43,7 +43,7 @@ fn nobody_is_moved_onto_their_own_other_appointment() {
         let refusal =
             clinic.submit(Booking::new("third", 10..11).clients(["sam", "pat"])).unwrap_err();
         assert_eq!(
-            (refusal.reason, refusal.bottleneck),
+            (refusal.reason, refusal.bottleneck.map(|cause| *cause)),
             (Reason::ClientBusy, Some(Bottleneck::Clients(vec!["pat".into()])))
         );
         let agenda = clinic.schedule().list(Filter::new(..).client("pat"));
@@ -57,7 +57,7 @@ fn two_doctors_share_one_room() {
         let visit = |id, window| Booking::new(id, window).resources(["ana", "ben"]).also("room");
         clinic.submit(visit("first", 9..10)).unwrap();
         let refusal = clinic.submit(visit("second", 9..10)).unwrap_err();
-        assert_eq!(refusal.bottleneck, Some(Bottleneck::Resources(vec!["room".into()])));
+        assert_eq!(refusal.bottleneck, Some(Bottleneck::Resources(vec!["room".into()]).into()));
         assert!(matches!(refusal.reason, Reason::Full { .. }) && refusal.message.contains("room"));
         clinic.submit(Reschedule::new("first").windows(9..11)).unwrap();
         clinic.submit(visit("second", 9..10)).unwrap();
