@@ -25,6 +25,8 @@ mod holidays;
 mod hours;
 mod moment;
 mod openness;
+#[allow(dead_code)]
+pub(crate) mod recurrence;
 mod settings;
 mod spelling;
 #[cfg(test)]
