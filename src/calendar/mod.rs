@@ -43,9 +43,10 @@ use jiff::tz::TimeZone;
 
 use self::grid::Grid;
 pub use self::moment::{Moment, ToDuration, ToMoment};
+use self::openness::Weekly;
 pub use self::spelling::DateOrder;
 use crate::Error;
-use crate::model::{CalendarSettings, Hours, Length, Slot, WallClock, Window};
+use crate::model::{CalendarSettings, Holidays, Hours, Length, Slot, Timetable, WallClock, Window};
 
 /// Converts between civil time and the slots of one database. It is cheap to clone.
 ///
@@ -94,16 +95,8 @@ impl Calendar {
 }
 
 impl WallClock for Calendar {
-    fn span(&self) -> Window {
-        self.grid.span
-    }
-
-    fn first_open(&self, hours: Option<&Hours>, window: Window) -> Option<Window> {
-        self.grid.first_open(hours, window)
-    }
-
-    fn last_open(&self, hours: Option<&Hours>, window: Window) -> Option<Window> {
-        self.grid.last_open(hours, window)
+    fn timetable(&self, hours: Option<&Hours>, _: &Holidays) -> Arc<dyn Timetable> {
+        Arc::new(Weekly::new(self.grid.clone(), hours.map(|hours| &*hours.open)))
     }
 
     fn since_midnight(&self, slot: Slot) -> (Window, Length) {

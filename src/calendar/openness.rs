@@ -3,35 +3,73 @@
 //! A slot is open if the hours cover it, taken from the reading at which it begins for its usual
 //! length. A slot that is a day is open if the hours touch it.
 
+use std::fmt;
 use std::ops::Range;
+use std::sync::Arc;
 
 use super::grid::{DAY, Grid, MINUTE, Run};
-use crate::model::{Hours, Window};
+use crate::model::{Timetable, Window};
 
 const WEEK: i64 = 7 * DAY;
 
 /// Time is counted from a Thursday, and hours from the Monday before.
 const FIRST_MONDAY: i64 = -3 * DAY;
 
-impl Grid {
-    pub fn first_open(&self, hours: Option<&Hours>, window: Window) -> Option<Window> {
-        let first = self.runs.partition_point(|run| run.slots.to <= window.from);
-        self.search(self.runs.iter().skip(first), hours, window, Grid::first_in_run)
+/// The timetable of hours that are the same every week.
+pub(super) struct Weekly {
+    grid: Arc<Grid>,
+    /// Minutes since Monday 00:00, or `None` if it is always open.
+    open: Option<Vec<Range<u16>>>,
+}
+
+impl Weekly {
+    pub fn new(grid: Arc<Grid>, open: Option<&[Range<u16>]>) -> Weekly {
+        Weekly { grid, open: open.filter(|open| !Week(open).is_always_open()).map(Vec::from) }
     }
 
-    pub fn last_open(&self, hours: Option<&Hours>, window: Window) -> Option<Window> {
-        let end = self.runs.partition_point(|run| run.slots.from < window.to);
-        self.search(self.runs.iter().take(end).rev(), hours, window, Grid::last_in_run)
+    fn week(&self) -> Option<Week<'_>> {
+        self.open.as_deref().map(Week)
+    }
+}
+
+impl Timetable for Weekly {
+    fn first_open(&self, window: Window) -> Option<Window> {
+        let (grid, window) = (&self.grid, self.grid.within_span(window)?);
+        grid.search(grid.runs_in(window), self.week(), window, Grid::first_in_run)
+    }
+
+    fn last_open(&self, window: Window) -> Option<Window> {
+        let (grid, window) = (&self.grid, self.grid.within_span(window)?);
+        let end = grid.runs.partition_point(|run| run.slots.from < window.to);
+        grid.search(grid.runs.iter().take(end).rev(), self.week(), window, Grid::last_in_run)
+    }
+}
+
+impl fmt::Debug for Weekly {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Weekly").field(&self.open).finish()
+    }
+}
+
+impl Grid {
+    /// The part of `window` that has a civil time, if any has.
+    pub fn within_span(&self, window: Window) -> Option<Window> {
+        Some(window.intersection(self.span)).filter(|window| !window.is_empty())
+    }
+
+    /// The runs that have slots in `window`, in order.
+    pub fn runs_in(&self, window: Window) -> impl Iterator<Item = &Run> {
+        let first = self.runs.partition_point(|run| run.slots.to <= window.from);
+        self.runs.iter().skip(first).take_while(move |run| run.slots.overlaps(window))
     }
 
     fn search<'a>(
         &self,
         runs: impl Iterator<Item = &'a Run>,
-        hours: Option<&Hours>,
+        week: Option<Week<'_>>,
         window: Window,
         in_run: impl Fn(&Grid, Week<'_>, Window, i64) -> Option<Window>,
     ) -> Option<Window> {
-        let week = hours.map(|hours| Week(&hours.open)).filter(|week| !week.is_always_open());
         for (passed, run) in runs.take_while(|run| run.slots.overlaps(window)).enumerate() {
             let slots = run.slots.intersection(window);
             let Some(week) = week else { return Some(slots) };
@@ -70,7 +108,8 @@ impl Grid {
             .find_map(|spell| self.slots_during(spell, slots, offset))
     }
 
-    fn slots_during(&self, spell: Range<i64>, among: Window, offset: i64) -> Option<Window> {
+    /// Those `among` the slots of a run with `offset` that the readings of `spell` make open.
+    pub fn slots_during(&self, spell: Range<i64>, among: Window, offset: i64) -> Option<Window> {
         let (start, end) = (spell.start - offset, spell.end - offset);
         let open = if self.slots_are_days() {
             Window::new(self.ruler.floor(start), self.ruler.ceiling(end))
@@ -102,7 +141,8 @@ impl Week<'_> {
 
     /// The readings of a spell, whole even if it runs through the midnight that ends a week.
     fn spell(self, number: i64) -> Option<Range<i64>> {
-        let seconds = |it: &Range<u16>| (i64::from(it.start) * MINUTE, i64::from(it.end) * MINUTE);
+        let seconds =
+            |spell: &Range<u16>| (i64::from(spell.start) * MINUTE, i64::from(spell.end) * MINUTE);
         let (first, last) = (seconds(self.0.first()?), seconds(self.0.last()?));
         let (mut start, mut end) = seconds(self.0.get(number.rem_euclid(self.len()) as usize)?);
         if start == 0 && last.1 == WEEK {

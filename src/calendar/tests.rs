@@ -6,7 +6,7 @@ use jiff::civil::date;
 use jiff::{SignedDuration, Timestamp};
 
 use super::Calendar;
-use crate::model::{CalendarSettings, Hours, Slot, WallClock, Window};
+use crate::model::{CalendarSettings, Holidays, Hours, Slot, WallClock, Window};
 
 fn calendar(zone: &str, slot: &str) -> Calendar {
     Calendar::new(&CalendarSettings::new(zone, slot).unwrap()).unwrap()
@@ -14,14 +14,15 @@ fn calendar(zone: &str, slot: &str) -> Calendar {
 
 /// Every open slot, gathered from the front and from the back.
 fn open_slots(calendar: &Calendar, hours: Option<&Hours>, window: Window) -> Vec<Slot> {
+    let timetable = calendar.timetable(hours, &Holidays::default());
     let (mut forwards, mut rest) = (Vec::new(), window);
-    while let Some(run) = calendar.first_open(hours, rest) {
+    while let Some(run) = timetable.first_open(rest) {
         assert!(!run.is_empty() && rest.covers(run));
         forwards.extend((run.from.0..run.to.0).map(Slot));
         rest.from = run.to;
     }
     let (mut backwards, mut rest) = (Vec::new(), window);
-    while let Some(run) = calendar.last_open(hours, rest) {
+    while let Some(run) = timetable.last_open(rest) {
         assert!(!run.is_empty() && rest.covers(run));
         backwards.extend((run.from.0..run.to.0).rev().map(Slot));
         rest.to = run.from;
@@ -176,8 +177,9 @@ fn hours_that_hold_no_slot_never_open() {
         for hours in ["off", "09:10-09:50"] {
             assert_eq!(open_slots(&calendar, Some(&hours.parse().unwrap()), Window::ALL), []);
         }
-        assert_eq!(calendar.last_open(None, Window::ALL).unwrap().to, calendar.span().to);
-        assert_eq!(calendar.first_open(None, Window::new(Slot::MAX, Slot(0))), None);
+        let always = calendar.timetable(None, &Holidays::default());
+        assert_eq!(always.last_open(Window::ALL).unwrap().to, calendar.grid.span.to);
+        assert_eq!(always.first_open(Window::new(Slot::MAX, Slot(0))), None);
     }
     assert_eq!(calendar("UTC", "1d").time(Slot::MAX).date(), date(3000, 1, 1));
 }

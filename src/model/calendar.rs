@@ -88,15 +88,8 @@ impl Holidays {
 
 /// What scheduling needs to know about civil time. It reads no clock.
 pub(crate) trait WallClock: fmt::Debug + Send + Sync {
-    /// The slots that have a civil time. Nothing is seated outside them.
-    fn span(&self) -> Window;
-
-    /// The first slots of `window` that are consecutive and wholly inside `hours` (`None`: always
-    /// open). They need not run on to closing time. The cost is independent of closed time.
-    fn first_open(&self, hours: Option<&Hours>, window: Window) -> Option<Window>;
-
-    /// The mirror image of [`WallClock::first_open`].
-    fn last_open(&self, hours: Option<&Hours>, window: Window) -> Option<Window>;
+    /// The slots that lie wholly inside `hours` (`None`: always open). It is cheap to make.
+    fn timetable(&self, hours: Option<&Hours>, holidays: &Holidays) -> Arc<dyn Timetable>;
 
     /// The slots around `slot` that the wall clock counts evenly from one midnight, and how many it
     /// has counted at `slot`. Slots that are days are all counted from slot 0.
@@ -104,6 +97,16 @@ pub(crate) trait WallClock: fmt::Debug + Send + Sync {
 
     /// The local time at which `slot` begins, for a message.
     fn describe(&self, slot: Slot) -> String;
+}
+
+/// The slots that one set of opening hours leaves open. Only those with a civil time are.
+pub(crate) trait Timetable: fmt::Debug + Send + Sync {
+    /// The first slots of `window` that are consecutive and open. They need not run on to closing
+    /// time. The cost is independent of closed time.
+    fn first_open(&self, window: Window) -> Option<Window>;
+
+    /// The mirror image of [`Timetable::first_open`].
+    fn last_open(&self, window: Window) -> Option<Window>;
 }
 
 /// Puts slots into messages: as local times if there is a calendar.

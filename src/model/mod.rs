@@ -20,7 +20,7 @@ mod window;
 pub use appointment::{Appointment, Seat};
 pub use booking::{Booking, Reschedule};
 pub use calendar::{CalendarSettings, Clock, Holidays, Hours};
-pub(crate) use calendar::{Day, WallClock, Wording};
+pub(crate) use calendar::{Day, Timetable, WallClock, Wording};
 pub use names::{Client, DatabaseId, Id, Key, Resource, Resources};
 pub use numbers::{Length, Revision, Seq, Slot};
 pub use query::{Filter, Opening, Search};

@@ -1,12 +1,13 @@
 //! The resources and the settings: the part of a schedule that rarely changes.
 
 use std::collections::HashMap;
+use std::sync::Arc;
 
 use super::{Amendment, Calendar, Direction, Invalid, ResourceId, ResourceSet, clock};
 use crate::Error;
 use crate::model::{
-    CalendarSettings, Clock, Hours, Length, Resource, Resources, Settings, WallClock, Window,
-    Wording, limits,
+    CalendarSettings, Clock, Hours, Length, Resource, Resources, Settings, Timetable, WallClock,
+    Window, Wording, limits,
 };
 
 /// A resource, in service or not, or a group. The two share their names and their numbers.
@@ -34,6 +35,8 @@ impl ResourceEntry {
 pub(super) struct Shift {
     pub resources: ResourceSet,
     hours: Option<Hours>,
+    /// What the hours and the holidays leave open, if there is a calendar.
+    timetable: Option<Arc<dyn Timetable>>,
 }
 
 /// All but `settings` and `resources` is derived from those two.
@@ -169,7 +172,12 @@ impl Catalog {
         let hours = resource.hours.as_ref().or(usual);
         match self.shifts.iter_mut().find(|shift| shift.hours.as_ref() == hours) {
             Some(shift) => shift.resources.insert(id),
-            None => self.shifts.push(Shift { resources: id.into(), hours: hours.cloned() }),
+            None => {
+                let calendar = self.wall_clock().zip(self.settings.calendar.as_ref());
+                let timetable =
+                    calendar.map(|(clock, settings)| clock.timetable(hours, &settings.holidays));
+                self.shifts.push(Shift { resources: id.into(), hours: hours.cloned(), timetable });
+            }
         }
         self.in_service.insert(id);
         self.settings.resources.push(resource.name.clone());
@@ -286,14 +294,11 @@ impl Catalog {
         window: Window,
         direction: Direction,
     ) -> Option<Window> {
-        let Some(clock) = self.wall_clock() else {
-            return Some(window).filter(|_| !window.is_empty());
-        };
-        let window = window.intersection(clock.span());
-        match direction {
+        match (&shift.timetable, direction) {
             _ if window.is_empty() => None,
-            Direction::Forward => clock.first_open(shift.hours.as_ref(), window),
-            Direction::Backward => clock.last_open(shift.hours.as_ref(), window),
+            (None, _) => Some(window),
+            (Some(timetable), Direction::Forward) => timetable.first_open(window),
+            (Some(timetable), Direction::Backward) => timetable.last_open(window),
         }
     }
 }
