@@ -88,7 +88,7 @@ fn failures(omitted: Option<Purpose>) -> Verdict {
             let mut run = Run::start(disk_omitting(operation, omitted), seed)?;
             let failing = run.disk.operations() + operation;
             run.disk.fail_at(failing, fault);
-            let failure = (0..20).find_map(|_| {
+            let failure = (0..26).find_map(|_| {
                 let before = run.model.clone();
                 run.step().err().map(|error| (before, error))
             });
