@@ -13,6 +13,8 @@ mod directory;
 mod exports;
 #[cfg(feature = "formats")]
 mod files;
+#[cfg(feature = "calendar")]
+mod hours;
 mod layers;
 mod limits;
 mod locations;
