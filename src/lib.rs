@@ -87,6 +87,8 @@
 //! |---|---|---|
 //! | `calendar` | on | Module `calendar`: time zones, dates and opening hours. |
 //! | `formats` | on | Module `formats`: CSV, JSON, iCalendar and HTML. |
+//! | `ics` | on | Busy times from an iCalendar file, with `formats::busy_windows`. |
+//! | `xlsx` | on | Requests from an Excel workbook. |
 //! | `cli` | on | The `reslot` binary. |
 //! | `postgres` | off | A `postgres://` URL wherever a [`Location`] is asked for. |
 

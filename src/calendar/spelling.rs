@@ -194,12 +194,25 @@ impl Words<'_> {
         if self.symbol(&['.']).is_some() {
             self.0 = self.0.trim_start_matches('0');
         }
-        let hour = match self.word(&["am", "pm"]) {
+        let hour = match self.half_of_day() {
             Some(half) if (1..=12).contains(&hour) => hour % 12 + (half - 1) * 12,
             None if minute.is_some() => hour,
             _ => return None,
         };
         Some((hour as i8, minute.unwrap_or(0) as i8, second.unwrap_or(0) as i8))
+    }
+
+    /// 1 for `am` or `a.m.`, and 2 for `pm` or `p.m.`.
+    fn half_of_day(&mut self) -> Option<i16> {
+        self.word(&["am", "pm"]).or_else(|| {
+            let mut dotted = Words(self.0);
+            let half = dotted.word(&["a", "p"])?;
+            dotted.symbol(&['.'])?;
+            dotted.word(&["m"])?;
+            dotted.symbol(&['.']);
+            self.0 = dotted.0;
+            Some(half)
+        })
     }
 
     fn offset(&mut self) -> Option<Offset> {

@@ -9,6 +9,8 @@ use std::sync::LazyLock;
 use std::{env, fs};
 
 use jiff::tz::{TimeZone, TimeZoneDatabase};
+use strum::IntoEnumIterator;
+use windows_timezones::WindowsTimezone;
 
 use crate::Error;
 
@@ -25,7 +27,7 @@ static MACHINE_IS_NEWER: LazyLock<bool> = LazyLock::new(|| {
 });
 
 /// The zone that a database has stored as `name`.
-pub(super) fn find(name: &str) -> Option<TimeZone> {
+pub(crate) fn find(name: &str) -> Option<TimeZone> {
     let machine = || TimeZone::get(name).ok();
     let bundled = || TimeZoneDatabase::bundled().get(name).ok();
     let zone =
@@ -33,12 +35,21 @@ pub(super) fn find(name: &str) -> Option<TimeZone> {
     zone.filter(|zone| !zone.is_unknown())
 }
 
+/// The zone that Windows calls `name`, such as `W. Europe Standard Time`, or shows as that, such as
+/// `(UTC+01:00) Amsterdam, Berlin, Bern, Rome, Stockholm, Vienna`.
+pub(crate) fn of_windows(name: &str) -> Option<TimeZone> {
+    let is_called = |zone: &WindowsTimezone| {
+        [zone.name(), zone.description()].iter().any(|known| known.eq_ignore_ascii_case(name))
+    };
+    find(WindowsTimezone::iter().find(is_called)?.tzdb_id())
+}
+
 /// The zone that a user means by `name`, and the IANA name that means it on every machine.
-pub(super) fn resolve(name: &str) -> Result<(TimeZone, String), Error> {
+pub(crate) fn resolve(name: &str) -> Result<(TimeZone, String), Error> {
     let local = name.eq_ignore_ascii_case("localtime").then(TimeZone::try_system);
     let zone = match local {
         Some(local) => local.ok().and_then(|local| find(local.iana_name()?)),
-        None => find(name),
+        None => find(name).or_else(|| of_windows(name)),
     };
     // A machine keeps files of its own among the zones, such as `posixrules`. Unlike IANA's
     // names, theirs begin in lower case.

@@ -7,7 +7,6 @@ mod ahead;
 mod bytes;
 mod calendar;
 mod format1;
-mod hours;
 mod layout;
 mod ledger;
 mod page;

@@ -35,6 +35,17 @@ impl<'a> Cells<'a> {
         Ok(())
     }
 
+    /// The cells of one column that are not empty, from here on.
+    pub fn column(mut self, wanted: usize) -> impl Iterator<Item = Cow<'a, str>> {
+        let rows = std::iter::from_fn(move || {
+            let mut found = None;
+            let keep =
+                |column, cell| found = if column == wanted { Some(cell) } else { found.take() };
+            (!self.rest.is_empty() && self.row(keep).is_ok()).then_some(found)
+        });
+        rows.flatten().filter(|cell| !cell.is_empty())
+    }
+
     /// Reads up to a delimiter or the end of a line. Padding is dropped unless it is in quotes.
     fn cell(&mut self) -> Result<Cow<'a, str>, Error> {
         let whole = self.rest;

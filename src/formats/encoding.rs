@@ -13,6 +13,7 @@ use crate::model::limits;
 const ENOUGH_TO_GUESS: usize = 24;
 
 /// Reads to the end, or until a line is too long in any encoding: endless input may be one line.
+/// A workbook is read until it is too large.
 pub(super) fn read(mut input: impl Read) -> io::Result<Vec<u8>> {
     const TOO_LONG: usize = 4 * limits::LINE_BYTES;
     let mut bytes = Vec::new();
@@ -20,7 +21,12 @@ pub(super) fn read(mut input: impl Read) -> io::Result<Vec<u8>> {
         let before = bytes.len();
         input.by_ref().take(TOO_LONG as u64).read_to_end(&mut bytes)?;
         let chunk = &bytes[before..];
-        if chunk.len() < TOO_LONG || !chunk.iter().any(|byte| matches!(byte, b'\n' | b'\r')) {
+        let is_enough = if is_archive(&bytes) {
+            bytes.len() > limits::WORKBOOK_BYTES
+        } else {
+            !chunk.iter().any(|byte| matches!(byte, b'\n' | b'\r'))
+        };
+        if chunk.len() < TOO_LONG || is_enough {
             bytes.shrink_to_fit();
             return Ok(bytes);
         }
@@ -52,12 +58,26 @@ pub(super) fn decode(
 
 fn reject_other_formats(bytes: &[u8]) -> Result<(), Error> {
     let kind = match bytes {
-        [b'P', b'K', 3, 4, ..] | [0xd0, 0xcf, 0x11, 0xe0, ..] => "a workbook or an archive",
+        _ if is_archive(bytes) => "a workbook, which needs reslot's `xlsx` feature, or an archive",
+        [0xd0, 0xcf, 0x11, 0xe0, ..] => "an .xls workbook, or one with a password",
         [0x1f, 0x8b, ..] => "compressed",
         [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] => "in UTF-32",
         _ => return Ok(()),
     };
     Err(Error::Invalid(format!("the file is {kind}: save it as CSV in UTF-8")))
+}
+
+/// Whether the file is a ZIP archive, as a workbook is.
+pub(super) fn is_archive(bytes: &[u8]) -> bool {
+    bytes.starts_with(b"PK\x03\x04")
+}
+
+#[cfg(feature = "ics")]
+pub(super) fn is_utf_16(bytes: &[u8]) -> bool {
+    Encoding::for_bom(bytes)
+        .map(|(marked, _)| marked)
+        .or(unmarked_utf_16(bytes))
+        .is_some_and(|found| found != UTF_8)
 }
 
 /// Headings are ASCII, so in UTF-16 every other byte of them is zero.

@@ -170,6 +170,11 @@ impl<'a> Fields<'a> {
         self
     }
 
+    pub(super) fn unset(&mut self, field: Field) -> &mut Fields<'a> {
+        self.given &= !(1 << field as u32);
+        self
+    }
+
     pub(super) fn clear(&mut self) {
         self.given = 0;
     }

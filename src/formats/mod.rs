@@ -1,4 +1,5 @@
-//! Requests from CSV and JSON Lines; answers as JSON; schedules as CSV, iCalendar and HTML.
+//! Requests from CSV, workbooks and JSON Lines; busy times from iCalendar; answers as JSON;
+//! schedules as CSV, iCalendar and HTML.
 //!
 //! Nothing here changes a database. A [`Timebase`] says whether times are slot numbers or civil
 //! times.
@@ -15,21 +16,30 @@
 //! # Ok::<(), reslot::Error>(())
 //! ```
 
+#[cfg(feature = "ics")]
+mod busy;
 mod cells;
 mod encoding;
 mod export;
 mod field;
+mod ids;
 mod json;
+mod names;
 mod objects;
 mod reader;
 mod request;
+mod rows;
 mod table;
 #[cfg(test)]
 mod tests;
 mod timebase;
 mod values;
 mod warning;
+#[cfg(feature = "xlsx")]
+mod workbook;
 
+#[cfg(feature = "ics")]
+pub use busy::busy_windows;
 pub use export::Export;
 pub use field::{Field, Fields};
 pub use json::Json;

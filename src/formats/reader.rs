@@ -11,11 +11,12 @@ use std::path::Path;
 
 use encoding_rs::Encoding;
 
-use super::table::Header;
-use super::{Field, Fields, Timebase, Warning, encoding, objects, values};
-use crate::Error;
-use crate::calendar::DateOrder;
-use crate::model::{Request, limits};
+use super::names::Names;
+use super::rows::{self, Row, Rows};
+use super::table::{Choice, Header, Hints, Meaning, Numbering};
+use super::{Timebase, Warning, encoding, objects};
+use crate::model::{Request, Resource, limits};
+use crate::{Database, Error};
 
 /// How many bad rows one error describes.
 const REPORTED_ROWS: usize = 10;
@@ -23,17 +24,70 @@ const REPORTED_ROWS: usize = 10;
 /// How much of each is said, since a message may quote a cell of any size.
 const REPORTED_CHARACTERS: usize = 400;
 
-/// Reads requests from CSV or JSON Lines, whichever the file turns out to be.
+/// Reads requests from CSV, JSON Lines or, with the feature `xlsx`, a workbook, whichever the file
+/// turns out to be.
 #[derive(Clone, Debug)]
 pub struct Reader {
     timebase: Timebase,
     encoding: Option<&'static Encoding>,
+    choices: Vec<Choice>,
+    sheet: Option<String>,
+    names: Option<Names>,
 }
 
 impl Reader {
     /// A reader for a database with this timebase.
     pub fn new(timebase: &Timebase) -> Reader {
-        Reader { timebase: timebase.clone(), encoding: None }
+        Reader {
+            timebase: timebase.clone(),
+            encoding: None,
+            choices: Vec::new(),
+            sheet: None,
+            names: None,
+        }
+    }
+
+    /// Matches the resources in a file to these, and to those that it adds, in any letter case. In
+    /// a table, a name that matches none makes a bad row. By default names are taken as they are.
+    pub fn resources(mut self, resources: impl IntoIterator<Item: Into<Resource>>) -> Reader {
+        let names = self.names.get_or_insert_default();
+        resources.into_iter().for_each(|name| names.add(name.into()));
+        self
+    }
+
+    /// [`Reader::resources`], with all the resources and groups that `database` has or has had.
+    ///
+    /// # Errors
+    ///
+    /// As for [`Database::read`].
+    pub fn resources_of(self, database: &Database) -> Result<Reader, Error> {
+        database.read(|schedule| {
+            self.resources(schedule.catalog().resources().iter().map(|entry| &entry.name))
+        })
+    }
+
+    /// Reads `field` from the column with this heading, whatever the headings suggest. `Day+Time`
+    /// joins two columns, and an empty text reads it from none.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Invalid`] unless `field` is the name of a [`Field`](super::Field), or `start_date`,
+    /// `end_date`, `zone`, `all_day`, `cancelled`, `status`, `length_minutes`, `length_hours` or
+    /// `length_days`.
+    pub fn column(mut self, field: &str, headings: &str) -> Result<Reader, Error> {
+        let meaning = Meaning::from_name(field).ok_or_else(|| {
+            Error::Invalid(format!(
+                "{field:?} is not a field, such as id, start, end, length, resource or note"
+            ))
+        })?;
+        self.choices.push(Choice { meaning, headings: headings.trim().into() });
+        Ok(self)
+    }
+
+    /// Reads this sheet of a workbook. The default is the first that is visible and has a header.
+    pub fn sheet(mut self, name: impl Into<String>) -> Reader {
+        self.sheet = Some(name.into());
+        self
     }
 
     /// Decodes files in this encoding, such as `windows-1252` or `shift_jis`. By default Unicode
@@ -68,42 +122,88 @@ impl Reader {
     /// # Errors
     ///
     /// [`Error::Io`] if reading fails. [`Error::Invalid`] if any row is bad, with a line of text
-    /// for each of the first ten that names its line, field and value.
+    /// for each of the first ten that names its line or row, its column and its value.
     pub fn read(&self, input: impl Read) -> Result<RequestFile, Error> {
         self.check(encoding::read(input).map_err(|it| Error::io(Path::new("the input"), it))?)
     }
 
     fn check(&self, bytes: Vec<u8>) -> Result<RequestFile, Error> {
-        let mut warnings = Vec::new();
-        let text = encoding::decode(bytes, self.encoding, &mut warnings)?;
-        check_lines(&text)?;
-        let (header, body) = layout(&text, &mut warnings)?;
-        let timebase = self.timebase.clone();
-        let mut file = RequestFile { text, body, header, timebase, warnings, len: 0 };
+        let mut file = match bytes {
+            #[cfg(feature = "xlsx")]
+            bytes if encoding::is_archive(&bytes) => self.workbook(&bytes)?,
+            bytes => self.text(bytes)?,
+        };
         if file.timebase.calendar().is_some() && file.timebase.date_order.is_none() {
-            file.timebase.date_order = file.date_order();
+            file.timebase.date_order =
+                file.rows().date_order(false).or_else(|| file.rows().date_order(true));
             file.warnings.extend(file.timebase.date_order.map(Warning::InferredDateOrder));
         }
-        file.len = file.count()?;
-        file.warnings.extend(file.is_empty().then_some(Warning::Empty));
+        file.check_rows()?;
         Ok(file)
     }
-}
 
-/// The header, unless the text is JSON, and where the rows are.
-fn layout(
-    text: &str,
-    warnings: &mut Vec<Warning>,
-) -> Result<(Option<Header>, Range<usize>), Error> {
-    // MS-DOS ends a file with Ctrl-Z.
-    let text = text.trim_end_matches('\u{1a}');
-    let content = text.trim_start_matches('\u{feff}');
-    if let Some(json) = objects::find(content).or(content.trim().is_empty().then_some(content)) {
-        let start = json.as_ptr().addr() - text.as_ptr().addr();
-        return Ok((None, start..start + json.len()));
+    fn text(&self, bytes: Vec<u8>) -> Result<RequestFile, Error> {
+        let mut warnings = Vec::new();
+        let text = encoding::decode(bytes, self.encoding, &mut warnings)?;
+        if self.sheet.is_some() {
+            return Err(Error::Invalid("the file is not a workbook, so it has no sheets".into()));
+        }
+        check_lines(&text)?;
+        self.lay_out(text, Numbering::Lines, warnings)
     }
-    let (header, start) = Header::find(content, warnings)?;
-    Ok((Some(header), text.len() - content.len() + start..text.len()))
+
+    #[cfg(feature = "xlsx")]
+    fn workbook(&self, bytes: &[u8]) -> Result<RequestFile, Error> {
+        let mut workbook = super::workbook::Workbook::open(bytes)?;
+        let (sheets, mut first_error) = (workbook.sheets(self.sheet.as_deref())?, None);
+        for sheet in &sheets {
+            let chosen = (sheets.len() > 1).then(|| Warning::ChoseSheet(sheet.clone()));
+            match self.lay_out(workbook.csv(sheet)?, Numbering::Rows, Vec::from_iter(chosen)) {
+                Ok(file) if file.header.is_some() => return Ok(file),
+                Ok(_) => {}
+                Err(error) => {
+                    _ = first_error.get_or_insert(format!("the sheet {sheet:?}: {error}"))
+                }
+            }
+        }
+        first_error.map_or_else(
+            || self.lay_out(String::new(), Numbering::Rows, Vec::new()),
+            |message| Err(Error::Invalid(message)),
+        )
+    }
+
+    /// Finds the header, unless the text is JSON, and where the rows are.
+    fn lay_out(
+        &self,
+        text: String,
+        numbering: Numbering,
+        mut warnings: Vec<Warning>,
+    ) -> Result<RequestFile, Error> {
+        // MS-DOS ends a file with Ctrl-Z.
+        let whole = text.trim_end_matches('\u{1a}');
+        let content = whole.trim_start_matches('\u{feff}');
+        let (header, body) = match objects::find(content) {
+            Some(_) if !self.choices.is_empty() => {
+                return Err(Error::Invalid("the file is JSON, so it has no columns".into()));
+            }
+            Some(json) => {
+                let start = json.as_ptr().addr() - whole.as_ptr().addr();
+                (None, start..start + json.len())
+            }
+            None if content.trim().is_empty() => (None, 0..0),
+            None => {
+                let hints = Hints {
+                    choices: &self.choices,
+                    names: self.names.as_ref(),
+                    timebase: &self.timebase,
+                };
+                let (header, start) = Header::find(content, numbering, hints, &mut warnings)?;
+                (Some(header), whole.len() - content.len() + start..whole.len())
+            }
+        };
+        let (timebase, names) = (self.timebase.clone(), self.names.clone());
+        Ok(RequestFile { text, numbering, body, header, timebase, names, warnings, len: 0 })
+    }
 }
 
 /// Finds an over-long line by jumping ahead, so that nothing slower has to meet it.
@@ -111,31 +211,32 @@ fn check_lines(text: &str) -> Result<(), Error> {
     let mut start = 0;
     while let Some(reach) = text.as_bytes().get(start..=start + limits::LINE_BYTES) {
         let Some(end) = reach.iter().rposition(|byte| matches!(byte, b'\n' | b'\r')) else {
-            return Err(Error::Invalid(locate(text, start, &too_long())));
+            return Err(Error::Invalid(describe(
+                &Numbering::Lines.place(text, start),
+                &rows::too_long(),
+            )));
         };
         start += end + 1;
     }
     Ok(())
 }
 
-fn too_long() -> Error {
-    Error::Invalid(format!("the line is too long: the limit is {} bytes", limits::LINE_BYTES))
-}
-
-fn locate(text: &str, offset: usize, error: &Error) -> String {
+fn describe(place: &str, error: &Error) -> String {
     let mut message: Vec<char> = error.to_string().chars().collect();
     if message.len() > REPORTED_CHARACTERS {
         message.splice(REPORTED_CHARACTERS / 2..message.len() - REPORTED_CHARACTERS / 2, ['…']);
     }
-    format!("line {}: {}", encoding::line_at(text, offset), String::from_iter(message))
+    format!("{place}: {}", String::from_iter(message))
 }
 
 /// A file in which every row is a valid request. It takes about as much memory as its text.
 pub struct RequestFile {
     text: String,
+    numbering: Numbering,
     body: Range<usize>,
     header: Option<Header>,
     timebase: Timebase,
+    names: Option<Names>,
     warnings: Vec<Warning>,
     len: usize,
 }
@@ -160,45 +261,60 @@ impl RequestFile {
     pub fn requests(&self) -> impl Iterator<Item = Request> + '_ {
         let mut rows = self.rows();
         // Parsing is deterministic, and every row has been through it without an error.
-        std::iter::from_fn(move || rows.next()?.1.ok()?.request(&self.timebase).ok())
+        std::iter::from_fn(move || rows.next()?.1.ok()).filter_map(|row| match row {
+            Row::Request(request) => Some(request),
+            Row::Cancelled => None,
+        })
     }
 
     fn rows(&self) -> Rows<'_> {
-        Rows { file: self, rest: &self.text[self.body.clone()], fields: Fields::new() }
+        Rows::new(
+            &self.text[self.body.clone()],
+            self.header.as_ref(),
+            &self.timebase,
+            self.names.clone(),
+        )
     }
 
-    fn count(&self) -> Result<usize, Error> {
-        let (mut rows, mut good, mut bad, mut report) = (self.rows(), 0, 0, Vec::new());
-        while let Some((offset, fields)) = rows.next() {
-            match fields.and_then(|fields| fields.request(&self.timebase)) {
-                Ok(_) => good += 1,
+    fn check_rows(&mut self) -> Result<(), Error> {
+        let (mut rows, mut report) = (self.rows(), Vec::new());
+        let (mut good, mut cancelled, mut bad) = (0, 0, 0);
+        while let Some((left, row)) = rows.next() {
+            match row {
+                Ok(Row::Request(_)) => good += 1,
+                Ok(Row::Cancelled) => cancelled += 1,
                 Err(error) => {
                     bad += 1;
-                    report
-                        .extend((bad <= REPORTED_ROWS).then(|| locate(&self.text, offset, &error)));
+                    let place = || self.numbering.place(&self.text, self.body.end - left);
+                    report.extend((bad <= REPORTED_ROWS).then(|| describe(&place(), &error)));
                 }
             }
         }
         if bad > REPORTED_ROWS {
             report.push(format!("and {} more", bad - REPORTED_ROWS));
         }
-        if bad == 0 { Ok(good) } else { Err(Error::Invalid(report.join("\n"))) }
-    }
-
-    /// The order of the first date that can be read in one way only.
-    fn date_order(&self) -> Option<DateOrder> {
-        let mut rows = self.rows();
-        loop {
-            let Ok(fields) = rows.next()?.1 else { continue };
-            let times = [Field::From, Field::To, Field::Start, Field::End].map(|it| fields.get(it));
-            let windows = fields.get(Field::Windows).and_then(|it| values::windows(it).ok());
-            let ends = windows.iter().flatten().flat_map(|(from, to)| [&**from, &**to]);
-            if let Some(order) =
-                times.into_iter().flatten().chain(ends).find_map(DateOrder::shown_by)
-            {
-                return Some(order);
-            }
+        if bad > 0 {
+            report.extend(self.names.as_ref().filter(|_| rows.has_unknown_name).map(Names::offer));
+            // The fault may lie in what was guessed, and not in the rows.
+            let guesses = self.warnings.iter().filter(|warning| {
+                matches!(warning, Warning::TookColumns { .. } | Warning::ChoseSheet(_))
+            });
+            let guesses: Vec<_> = guesses.map(Warning::to_string).collect();
+            report.extend((!guesses.is_empty()).then(|| {
+                format!(
+                    "{}; --column FIELD=HEADING takes another, and --column FIELD= none",
+                    guesses.join(", ")
+                )
+            }));
+            return Err(Error::Invalid(report.join("\n")));
         }
+        let made_ids = rows.made_ids;
+        drop(rows);
+        self.len = good;
+        self.warnings.extend((made_ids > 0).then_some(Warning::MadeIds(made_ids)));
+        self.warnings.extend((cancelled > 0).then_some(Warning::LeftOutCancelled(cancelled)));
+        self.warnings.extend((good == 0).then_some(Warning::Empty));
+        Ok(())
     }
 }
 
@@ -206,37 +322,5 @@ impl fmt::Debug for RequestFile {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut file = f.debug_struct("RequestFile");
         file.field("len", &self.len).field("warnings", &self.warnings).finish_non_exhaustive()
-    }
-}
-
-struct Rows<'a> {
-    file: &'a RequestFile,
-    rest: &'a str,
-    fields: Fields<'a>,
-}
-
-impl<'a> Rows<'a> {
-    /// The next row that is not blank, with its offset in the text.
-    fn next(&mut self) -> Option<(usize, Result<&Fields<'a>, Error>)> {
-        loop {
-            if self.file.header.is_none() {
-                self.rest = objects::skip_separators(self.rest);
-            }
-            if self.rest.is_empty() {
-                return None;
-            }
-            let before = self.rest.len();
-            self.fields.clear();
-            let mut read = match &self.file.header {
-                Some(header) => header.row(&mut self.rest, &mut self.fields),
-                None => objects::object(&mut self.rest, &mut self.fields),
-            };
-            if before - self.rest.len() > limits::LINE_BYTES + "\r\n".len() {
-                read = read.and(Err(too_long()));
-            }
-            if read.is_err() || !self.fields.is_empty() {
-                return Some((self.file.body.end - before, read.map(|()| &self.fields)));
-            }
-        }
     }
 }

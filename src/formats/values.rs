@@ -6,7 +6,9 @@ use std::str::FromStr;
 
 use serde_json::value::RawValue;
 
+use super::Field;
 use crate::Error;
+use crate::calendar::DateOrder;
 use crate::model::Resources;
 
 /// [`str::trim`], made quick for the usual cell, which has no padding.
@@ -66,9 +68,10 @@ fn too_large(text: &str) -> Error {
 
 pub(super) fn truth(text: &str) -> Result<bool, Error> {
     // Spreadsheets save truth values in their own language.
-    const YES: [&str; 11] =
-        ["true", "yes", "1", "1.0", "y", "t", "x", "on", "wahr", "vrai", "verdadero"];
-    const NO: [&str; 10] = ["false", "no", "0", "0.0", "n", "f", "off", "falsch", "faux", "falso"];
+    const YES: [&str; 13] =
+        ["true", "yes", "1", "1.0", "y", "t", "x", "on", "ein", "ja", "wahr", "vrai", "verdadero"];
+    const NO: [&str; 12] =
+        ["false", "no", "0", "0.0", "n", "f", "off", "aus", "nein", "falsch", "faux", "falso"];
     let among = |words: &[&str]| words.iter().any(|word| word.eq_ignore_ascii_case(text));
     if among(&YES) || among(&NO) {
         return Ok(among(&YES));
@@ -159,6 +162,21 @@ pub(super) fn windows(text: &str) -> Result<Vec<Ends<'_>>, Error> {
             "{text:?} is not a list of windows, such as [[FROM,TO],[FROM,TO]] or FROM..TO,FROM..TO"
         ))
     })
+}
+
+/// The order of day and month that `text` shows, if `field` holds times.
+pub(super) fn date_order(field: Field, text: &str) -> Option<DateOrder> {
+    match field {
+        Field::From | Field::To | Field::Start | Field::End => DateOrder::shown_by(text),
+        Field::Windows => {
+            let windows = windows(text).ok()?;
+            windows
+                .iter()
+                .flat_map(|(from, to)| [from, to])
+                .find_map(|end| DateOrder::shown_by(end))
+        }
+        _ => None,
+    }
 }
 
 fn items(text: &str) -> impl Iterator<Item = &str> {

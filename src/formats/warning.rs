@@ -19,6 +19,22 @@ pub enum Warning {
     InferredDateOrder(DateOrder),
     /// The file holds no requests, as after a failed export.
     Empty,
+    /// These columns were read as a field, or as a part of one.
+    #[non_exhaustive]
+    TookColumns {
+        /// Their headings, in the order in which their cells were joined.
+        headings: Vec<String>,
+        /// What they were taken for, as [`Reader::column`](super::Reader::column) calls it.
+        field: String,
+    },
+    /// No column says how long an appointment is, in a file that was not written for reslot.
+    NoLength,
+    /// This many bookings had no id, and were given one.
+    MadeIds(usize),
+    /// This many rows were marked as cancelled, and left out.
+    LeftOutCancelled(usize),
+    /// The workbook has several sheets, and this one was read.
+    ChoseSheet(String),
 }
 
 impl fmt::Display for Warning {
@@ -31,6 +47,19 @@ impl fmt::Display for Warning {
             Warning::SkippedTitle(lines) => write!(f, "skipped the {lines} lines above the header"),
             Warning::Empty => f.write_str("the file holds no requests"),
             Warning::IgnoredColumn(name) => write!(f, "ignored the column {name:?}"),
+            Warning::TookColumns { headings, field } => {
+                let quoted: Vec<_> = headings.iter().map(|heading| format!("{heading:?}")).collect();
+                write!(f, "took {} for `{field}`", quoted.join(" + "))
+            }
+            Warning::NoLength => f.write_str(
+                "no column gives an end or a length, so a booking with a time of day takes one slot: \
+                 --column end=HEADING or --column length=HEADING names one",
+            ),
+            Warning::MadeIds(1) => f.write_str("made an id for 1 row, from what it says"),
+            Warning::MadeIds(rows) => write!(f, "made ids for {rows} rows, from what they say"),
+            Warning::LeftOutCancelled(1) => f.write_str("left out 1 cancelled row"),
+            Warning::LeftOutCancelled(rows) => write!(f, "left out {rows} cancelled rows"),
+            Warning::ChoseSheet(name) => write!(f, "read the sheet {name:?}: --sheet names another"),
             Warning::InferredDateOrder(order) => {
                 write!(f, "read the dates as {order}, since some can be read in no other order")
             }

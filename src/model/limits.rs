@@ -37,6 +37,21 @@ pub const TRANSACTION_BYTES: usize = 256 * 1024 * 1024;
 /// Bytes in one line of a request file.
 pub const LINE_BYTES: usize = 1024 * 1024;
 
+/// Bytes in a workbook.
+pub const WORKBOOK_BYTES: usize = 64 * 1024 * 1024;
+
+/// Bytes that a workbook unpacks to, and that its sheets take as CSV.
+pub const UNPACKED_BYTES: usize = 256 * 1024 * 1024;
+
+/// Bytes in an iCalendar file.
+pub const CALENDAR_BYTES: usize = 64 * 1024 * 1024;
+
+/// Occurrences that the rules of an iCalendar file have in and around the period that is read.
+pub const CALENDAR_OCCURRENCES: usize = 500_000;
+
+/// Days and times that those rules pass on their way there.
+pub const CALENDAR_STEPS: u64 = 10_000_000;
+
 /// Bytes in the text of opening hours.
 pub const HOURS_BYTES: usize = 4 * 1024;
 

@@ -3,6 +3,8 @@
 #![allow(clippy::expect_used, clippy::panic, clippy::unwrap_used)]
 
 mod behaviour;
+#[cfg(feature = "ics")]
+mod busy;
 #[cfg(feature = "calendar")]
 mod calendar;
 #[cfg(feature = "cli")]
@@ -13,8 +15,8 @@ mod directory;
 mod exports;
 #[cfg(feature = "formats")]
 mod files;
-#[cfg(feature = "calendar")]
-mod hours;
+#[cfg(feature = "formats")]
+mod imports;
 mod layers;
 mod limits;
 mod locations;
@@ -26,4 +28,6 @@ mod privacy;
 mod released;
 mod scheduling;
 mod sharing;
+#[cfg(feature = "xlsx")]
+mod workbooks;
 mod workload;

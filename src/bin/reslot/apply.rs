@@ -44,7 +44,7 @@ impl Apply {
         }
         let database = self.target.open(options)?;
         let timebase = Timebase::of(&database)?;
-        let file = self.input.read(&timebase).map_err(|failure| {
+        let file = self.read(&database, &timebase).map_err(|failure| {
             Failure::bad_input(format_args!("nothing was applied:\n{}", failure.message))
         })?;
         let mut run =
@@ -65,6 +65,10 @@ impl Apply {
         }
         progress::during("Closing", || database.close())?;
         Ok(Status::Done)
+    }
+
+    fn read(&self, database: &Database, timebase: &Timebase) -> Result<RequestFile, Failure> {
+        self.input.read(&self.input.reader(timebase)?.resources_of(database)?)
     }
 }
 

@@ -110,22 +110,42 @@ impl Dates {
 /// A file of requests.
 #[derive(Args)]
 pub struct Input {
-    /// Requests as CSV or JSON Lines; - is standard input
+    /// Requests as CSV, JSON Lines or an .xlsx workbook; - is standard input
     file: PathBuf,
     /// The file's encoding, such as windows-1252 [default: detected]
     #[arg(long, value_name = "NAME", display_order = 100)]
     encoding: Option<String>,
+    /// Which column is a field, such as start=Begins; start=Day+Time joins two, and note= takes none
+    #[arg(long, value_name = "FIELD=HEADING", value_parser = column, display_order = 100)]
+    column: Vec<(String, String)>,
+    /// The workbook's sheet [default: the first with a header]
+    #[arg(long, value_name = "NAME", display_order = 100)]
+    sheet: Option<String>,
     #[command(flatten)]
     dates: Dates,
 }
 
+fn column(text: &str) -> Result<(String, String), &'static str> {
+    let (field, heading) =
+        text.split_once('=').ok_or("write it as FIELD=HEADING, such as start=Begins")?;
+    Ok((field.into(), heading.into()))
+}
+
 impl Input {
-    /// Reads and checks all of it, and tells the user what was guessed or left out.
-    pub fn read(&self, timebase: &Timebase) -> Result<RequestFile, Failure> {
+    /// A reader that does as the flags say.
+    pub fn reader(&self, timebase: &Timebase) -> Result<Reader, Error> {
         let mut reader = Reader::new(&self.dates.timebase(timebase.clone()));
         if let Some(label) = &self.encoding {
             reader = reader.encoding(label)?;
         }
+        for (field, heading) in &self.column {
+            reader = reader.column(field, heading)?;
+        }
+        Ok(self.sheet.iter().fold(reader, Reader::sheet))
+    }
+
+    /// Reads and checks all of it, and tells the user what was guessed or left out.
+    pub fn read(&self, reader: &Reader) -> Result<RequestFile, Failure> {
         let file = if self.file == Path::new("-") {
             reader.read(std::io::stdin().lock())
         } else {

@@ -27,7 +27,8 @@ pub struct Compare {
 impl Compare {
     pub fn run(self, out: &mut Output) -> Outcome {
         let settings = self.setup.settings()?;
-        let file = self.input.read(&Timebase::new(settings.calendar.as_ref())?)?;
+        let reader = self.input.reader(&Timebase::new(settings.calendar.as_ref())?)?;
+        let file = self.input.read(&reader.resources(&settings.resources))?;
         let requests: Vec<Request> = file.requests().collect();
         let outcomes = progress::during("Comparing", || comparison::compare(&settings, &requests))?;
         if out.is_json {

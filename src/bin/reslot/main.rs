@@ -10,7 +10,6 @@ mod changes;
 mod command;
 mod compare;
 mod export;
-mod hours;
 mod init;
 mod messages;
 mod output;

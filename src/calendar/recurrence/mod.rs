@@ -39,7 +39,7 @@ impl Effort {
         Effort { allowed, spent: 0 }
     }
 
-    fn spend(&mut self, steps: u64) -> Result<(), Error> {
+    pub(crate) fn spend(&mut self, steps: u64) -> Result<(), Error> {
         self.spent = self.spent.saturating_add(steps);
         if self.spent > self.allowed {
             return Err(Error::Invalid(format!(
@@ -94,6 +94,11 @@ impl Rule {
     /// Whether it has `COUNT` or `UNTIL`.
     pub(crate) fn has_end(&self) -> bool {
         self.count.is_some() || self.until.is_some()
+    }
+
+    /// Whether `UNTIL` is before `start`, which is on the wall clock of `zone`.
+    pub(crate) fn ends_before(&self, start: DateTime, zone: &TimeZone) -> bool {
+        self.last_possible(zone) < start || self.is_after_until(start, zone)
     }
 
     /// The first `limit` occurrences from `start` up to and including `end`, in order.

@@ -1,0 +1,126 @@
+//! Matches the resources that a file names to those of a database, in any letter case.
+
+use std::collections::HashMap;
+
+use serde_json::Value;
+
+use super::{Field, Fields, values};
+use crate::Error;
+use crate::model::{Op, Resource, Resources};
+
+/// How many names a message offers.
+const OFFERED: usize = 8;
+
+/// The names of resources and groups, by their spelling in lower case.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Names(HashMap<String, Vec<Resource>>);
+
+impl Names {
+    pub fn add(&mut self, name: Resource) {
+        let alike = self.0.entry(name.as_str().to_lowercase()).or_default();
+        if !alike.contains(&name) {
+            alike.push(name);
+        }
+    }
+
+    /// The one that is spelled `name`, or else the only one that differs from it just in case.
+    pub fn find(&self, name: &str) -> Result<&Resource, Error> {
+        let alike = self.0.get(name).or_else(|| self.0.get(&name.to_lowercase()));
+        let alike = alike.map_or(&[][..], Vec::as_slice);
+        match (alike.iter().find(|known| known.as_str() == name), alike) {
+            (Some(known), _) | (None, [known]) => Ok(known),
+            (None, [first, second, ..]) => Err(Error::Invalid(format!(
+                "{name:?} could be the resource {first:?} or {second:?}"
+            ))),
+            (None, []) => Err(Error::Invalid(format!("there is no resource {name:?}"))),
+        }
+    }
+
+    /// Some of the names, for a message about one that is not among them.
+    pub fn offer(&self) -> String {
+        let mut all: Vec<_> = self.0.values().flatten().map(Resource::as_str).collect();
+        all.sort_unstable();
+        let more = if all.len() > OFFERED { ", …" } else { "" };
+        all.truncate(OFFERED);
+        format!("the resources are {}{more}", all.join(", "))
+    }
+
+    /// Spells the resources of one request as the database does, and learns those that it adds.
+    ///
+    /// A name that matches nothing is left as it is, and the first such is the error.
+    pub fn respell(&mut self, fields: &mut Fields<'_>) -> Result<(), Error> {
+        const NAMING: [Field; 4] =
+            [Field::Resource, Field::Resources, Field::Also, Field::SeatAlso];
+        if !NAMING.into_iter().any(|field| fields.has(field)) {
+            return Ok(());
+        }
+        // What cannot be parsed here is reported when the request is built.
+        let Some(op) = fields.op() else { return Ok(()) };
+        if op == Op::AddResource {
+            let listed = fields.get(Field::Resources).and_then(|text| values::names(text).ok());
+            let named = fields.get(Field::Resource).map(Resource::from);
+            named.into_iter().chain(listed.unwrap_or_default()).for_each(|name| self.add(name));
+            return Ok(());
+        }
+        // A row that cancels an appointment often repeats its booking, which is then ignored.
+        if !matches!(op, Op::Book | Op::Reschedule) && fields.has(Field::Id) {
+            return Ok(());
+        }
+        let mut unknown = None;
+        for field in NAMING {
+            let Some(text) = fields.get(field) else { continue };
+            let mut speller = Speller { names: self, has_changed: false, unknown: None };
+            let respelled = speller.field(field, text).filter(|_| speller.has_changed);
+            unknown = unknown.or(speller.unknown.map(|error| field.blame(error)));
+            if let Some(text) = respelled {
+                fields.set(field, text);
+            }
+        }
+        if let Some(group) = fields.get(Field::Group).filter(|_| op == Op::SetGroup) {
+            self.add(group.into());
+        }
+        unknown.map_or(Ok(()), Err)
+    }
+}
+
+/// Goes through the names in one field.
+struct Speller<'a> {
+    names: &'a Names,
+    has_changed: bool,
+    unknown: Option<Error>,
+}
+
+impl Speller<'_> {
+    /// The field's text, written anew if a name has changed.
+    fn field(&mut self, field: Field, text: &str) -> Option<String> {
+        let mut lists = match field {
+            Field::Resource => vec![[text].into()],
+            _ if text.eq_ignore_ascii_case("none") => return None,
+            Field::Also => values::lists(text).ok()?,
+            _ => vec![values::resources(text).ok()?],
+        };
+        for list in &mut lists {
+            if let Resources::Only(names) = list {
+                names.iter_mut().for_each(|name| self.name(name));
+            }
+        }
+        let json = |list: &Resources| match list {
+            Resources::Only(names) => names.iter().map(Resource::as_str).collect(),
+            Resources::All => Value::from("*"),
+        };
+        match (field, &lists[..]) {
+            _ if !self.has_changed => None,
+            (Field::Also, lists) => Some(lists.iter().map(json).collect::<Value>().to_string()),
+            (Field::Resource, [Resources::Only(names)]) => Some(names.first()?.to_string()),
+            (_, lists) => Some(json(lists.first()?).to_string()),
+        }
+    }
+
+    fn name(&mut self, name: &mut Resource) {
+        match self.names.find(name.as_str()) {
+            Ok(known) if known == name => {}
+            Ok(known) => (*name, self.has_changed) = (known.clone(), true),
+            Err(error) => _ = self.unknown.get_or_insert(error),
+        }
+    }
+}

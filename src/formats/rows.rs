@@ -1,0 +1,149 @@
+//! Goes through the rows of a checked or unchecked file, and makes a request of each.
+
+use std::borrow::Cow;
+
+use super::ids::Ids;
+use super::names::Names;
+use super::table::{Header, Kind};
+use super::{Field, Fields, Timebase, objects, values};
+use crate::Error;
+use crate::calendar::DateOrder;
+use crate::model::{Action, Op, Request, limits};
+
+/// What a row that is not blank says.
+#[allow(clippy::large_enum_variant)]
+pub(super) enum Row {
+    Request(Request),
+    /// An appointment that was cancelled where it comes from.
+    Cancelled,
+}
+
+pub(super) struct Rows<'a> {
+    /// `None` for JSON.
+    header: Option<&'a Header>,
+    timebase: &'a Timebase,
+    rest: &'a str,
+    /// The database's resources, and those that the rows so far have added.
+    names: Option<Names>,
+    ids: Ids,
+    cells: Vec<Cow<'a, str>>,
+    fields: Fields<'a>,
+    /// How many bookings have been given an id.
+    pub made_ids: usize,
+    /// Whether a row has named a resource that there is not.
+    pub has_unknown_name: bool,
+}
+
+impl<'a> Rows<'a> {
+    pub fn new(
+        body: &'a str,
+        header: Option<&'a Header>,
+        timebase: &'a Timebase,
+        names: Option<Names>,
+    ) -> Rows<'a> {
+        Rows {
+            header,
+            timebase,
+            rest: body,
+            names,
+            ids: Ids::default(),
+            cells: Vec::new(),
+            fields: Fields::new(),
+            made_ids: 0,
+            has_unknown_name: false,
+        }
+    }
+
+    /// The next row that is not blank, and how many bytes before the end of the text it begins.
+    pub fn next(&mut self) -> Option<(usize, Result<Row, Error>)> {
+        loop {
+            let (left, read) = self.read()?;
+            let kind = read.and_then(|()| match self.header {
+                Some(header) => header.fields(&self.cells, self.timebase, &mut self.fields),
+                None => Ok(Kind::Request),
+            });
+            let row = match kind {
+                Ok(Kind::Blank) => continue,
+                Ok(Kind::Cancelled) => Ok(Row::Cancelled),
+                Ok(Kind::Request) => self.request().map(Row::Request),
+                Err(error) => Err(error),
+            };
+            let blame =
+                |error| self.header.into_iter().fold(error, |error, header| header.blame(error));
+            return Some((left, row.map_err(blame)));
+        }
+    }
+
+    /// The order of the first date that can be read in one way only: among those that are used, or
+    /// else among those that are `ignored`.
+    pub fn date_order(mut self, ignored: bool) -> Option<DateOrder> {
+        const DATED: [Field; 5] =
+            [Field::From, Field::To, Field::Start, Field::End, Field::Windows];
+        loop {
+            let _ = self.read()?;
+            let order = match self.header {
+                Some(header) => header.date_order(&self.cells, ignored),
+                None if ignored => return None,
+                None => DATED
+                    .into_iter()
+                    .find_map(|field| values::date_order(field, self.fields.get(field)?)),
+            };
+            if order.is_some() {
+                return order;
+            }
+        }
+    }
+
+    /// Reads a table's next row as cells, or the next object as fields.
+    fn read(&mut self) -> Option<(usize, Result<(), Error>)> {
+        if self.header.is_none() {
+            self.rest = objects::skip_separators(self.rest);
+        }
+        let left = Some(self.rest.len()).filter(|&left| left > 0)?;
+        self.fields.clear();
+        let read = match self.header {
+            Some(header) => header.cells(&mut self.rest, &mut self.cells),
+            None => objects::object(&mut self.rest, &mut self.fields),
+        };
+        let is_too_long = left - self.rest.len() > limits::LINE_BYTES + "\r\n".len();
+        Some((left, if is_too_long { read.and(Err(too_long())) } else { read }))
+    }
+
+    fn request(&mut self) -> Result<Request, Error> {
+        let respelled = self.names.as_mut().map_or(Ok(()), |names| names.respell(&mut self.fields));
+        // JSON comes from programs, which expect an answer for each request, be it a refusal.
+        if self.header.is_some() {
+            respelled.inspect_err(|_| self.has_unknown_name = true)?;
+        }
+        let needs_id = !self.fields.has(Field::Id)
+            && self.header.is_some_and(Header::makes_ids)
+            && self.fields.is_booking();
+        if needs_id {
+            self.fields.set(Field::Id, "to be made");
+        }
+        let mut request = self.fields.request(self.timebase)?;
+        if let Action::Book(booking) = &mut request.action
+            && needs_id
+        {
+            booking.id = self.ids.next(booking, self.timebase);
+            self.made_ids += 1;
+        }
+        Ok(request)
+    }
+}
+
+impl Fields<'_> {
+    /// The kind of request, unless `op` names none.
+    pub(super) fn op(&self) -> Option<Op> {
+        let named = |text| values::choice(text, Op::from_name, Op::ALL).ok();
+        self.get(Field::Op).map_or(Some(Op::Book), named)
+    }
+
+    pub(super) fn is_booking(&self) -> bool {
+        self.op() == Some(Op::Book)
+    }
+}
+
+pub(super) fn too_long() -> Error {
+    Error::Invalid(format!("the line is too long: the limit is {} bytes", limits::LINE_BYTES))
+}

@@ -1,0 +1,305 @@
+//! Decides which column is taken for what: first as the user says, then by reslot's own names, and
+//! then by those of other programs.
+
+use std::borrow::Cow;
+
+use super::headings::{self, Detail, Keys, Meaning, key};
+use super::times::{has_date, is_clock, is_number};
+use crate::Error;
+use crate::formats::names::Names;
+use crate::formats::{Field, Timebase, Warning, values};
+
+/// The user's word on where something is: a heading, several with `+` between them, or nothing.
+#[derive(Clone, Debug)]
+pub(in crate::formats) struct Choice {
+    pub meaning: Meaning,
+    pub headings: String,
+}
+
+/// The columns that one meaning is read from.
+#[derive(Debug)]
+pub(super) struct Source {
+    pub meaning: Meaning,
+    /// Each with what is put before it, if it follows another.
+    pub columns: Vec<(usize, &'static str)>,
+    /// Whether it is one column that has reslot's own name for it.
+    pub is_native: bool,
+}
+
+#[derive(Debug)]
+pub(super) struct Columns {
+    pub headings: Vec<String>,
+    pub sources: Vec<Source>,
+    keys: Vec<String>,
+}
+
+impl Columns {
+    /// All that the headings alone can tell.
+    pub fn new(
+        headings: Vec<String>,
+        choices: &[Choice],
+        has_dates: bool,
+    ) -> Result<Columns, Error> {
+        let keys = headings.iter().map(|heading| key(heading)).collect();
+        let mut columns = Columns { headings, keys, sources: Vec::new() };
+        choices.iter().try_for_each(|choice| columns.choose(choice))?;
+        columns.take_native();
+        for (meaning, keys) in headings::SYNONYMS {
+            let is_civil = matches!(meaning, Meaning::Detail(detail)
+                if !matches!(detail, Detail::Cancelled | Detail::Status));
+            if has_dates || !is_civil {
+                columns.take(meaning, columns.find(keys));
+            }
+        }
+        columns.take_note();
+        Ok(columns)
+    }
+
+    pub fn source(&self, meaning: Meaning) -> Option<&Source> {
+        self.sources.iter().find(|source| source.meaning == meaning && !source.columns.is_empty())
+    }
+
+    pub fn has(&self, field: Field) -> bool {
+        self.source(Meaning::Field(field)).is_some()
+    }
+
+    pub fn has_native(&self, field: Field) -> bool {
+        self.source(Meaning::Field(field)).is_some_and(|source| source.is_native)
+    }
+
+    pub fn has_time(&self) -> bool {
+        [Field::Start, Field::From, Field::Windows].into_iter().any(|field| self.has(field))
+            || self.source(Meaning::Detail(Detail::StartDate)).is_some()
+    }
+
+    /// Whether these are the headings of a file that was written for reslot.
+    pub fn is_native(&self) -> bool {
+        (self.has_native(Field::Op) || self.has_native(Field::Id))
+            && self.sources.iter().filter(|source| source.is_native).count() > 1
+    }
+
+    pub fn is_used(&self, column: usize) -> bool {
+        self.sources.iter().any(|source| source.columns.iter().any(|(used, _)| *used == column))
+    }
+
+    fn choose(&mut self, Choice { meaning, headings }: &Choice) -> Result<(), Error> {
+        let position = |name: &str| {
+            let name = name.trim();
+            let exact = self.headings.iter().position(|heading| heading == name);
+            let wanted = Some(key(name)).filter(|wanted| !wanted.is_empty());
+            exact.or_else(|| self.keys.iter().position(|key| Some(key) == wanted.as_ref()))
+        };
+        let missing = |name: &str| Error::Invalid(format!("there is no column {:?}", name.trim()));
+        let mut chosen: Vec<usize> = match position(headings) {
+            _ if headings.is_empty() => Vec::new(),
+            Some(column) if !headings.contains('+') || self.headings[column].contains('+') => {
+                vec![column]
+            }
+            _ => headings
+                .split('+')
+                .map(|name| position(name).ok_or_else(|| missing(name)))
+                .collect::<Result<_, _>>()?,
+        };
+        let date = match meaning {
+            Meaning::Field(Field::Start | Field::From) => Some(Detail::StartDate),
+            Meaning::Field(Field::End | Field::To) => Some(Detail::EndDate),
+            _ => None,
+        };
+        if let Some(date) = date.filter(|_| chosen.len() == 2) {
+            self.add(Meaning::Detail(date), vec![(chosen.remove(0), "")]);
+        }
+        // A heading such as `Duration (min)` still tells the unit.
+        let with_unit = headings::SYNONYMS.iter().find(|(synonym, keys)| {
+            *meaning == Meaning::Field(Field::Length)
+                && synonym.rivals(*meaning)
+                && chosen.iter().any(|&column| keys.split(' ').any(|key| key == self.keys[column]))
+        });
+        let meaning = with_unit.map_or(*meaning, |(synonym, _)| *synonym);
+        self.add(meaning, chosen.into_iter().map(|column| (column, " ")).collect());
+        Ok(())
+    }
+
+    fn add(&mut self, meaning: Meaning, columns: Vec<(usize, &'static str)>) {
+        self.sources.retain(|source| source.meaning != meaning);
+        self.sources.push(Source { meaning, columns, is_native: false });
+    }
+
+    fn take_native(&mut self) {
+        let fields: Vec<_> = self.headings.iter().map(|name| Field::from_heading(name)).collect();
+        let has_op = self.has(Field::Op) || fields.contains(&Some(Field::Op));
+        let mut native = Vec::new();
+        for (column, field) in fields.into_iter().enumerate() {
+            // In a list of bookings, `Name` and `Country` are a person's.
+            let is_personal =
+                |field: &Field| !has_op && ["name", "country"].contains(&field.name());
+            let Some(meaning) = field.filter(|field| !is_personal(field)).map(Meaning::Field)
+            else {
+                continue;
+            };
+            if !self.is_used(column) && !self.is_settled(meaning) {
+                native.push(Source { meaning, columns: vec![(column, "")], is_native: true });
+            }
+        }
+        self.sources.extend(native);
+    }
+
+    fn is_settled(&self, meaning: Meaning) -> bool {
+        self.sources.iter().any(|source| source.meaning.rivals(meaning))
+    }
+
+    /// The unused column with the first of these headings that there is.
+    fn find(&self, keys: Keys) -> Option<usize> {
+        keys.split(' ').find_map(|wanted| {
+            self.keys.iter().position(|key| key == wanted).filter(|&column| !self.is_used(column))
+        })
+    }
+
+    fn take(&mut self, meaning: Meaning, column: Option<usize>) {
+        // Beside reslot's own window, `Arrival` or `Time` is some other time.
+        let is_beside_window = match meaning {
+            Meaning::Field(Field::Start | Field::End) => {
+                self.has(Field::From) || self.has(Field::Windows)
+            }
+            Meaning::Detail(Detail::StartDate | Detail::EndDate) => self.has(Field::Windows),
+            _ => false,
+        };
+        if let Some(column) = column.filter(|_| !self.is_settled(meaning) && !is_beside_window) {
+            self.add(meaning, vec![(column, "")]);
+        }
+    }
+
+    /// The note is the subject and the person, or else all that says who comes and why.
+    fn take_note(&mut self) {
+        let (subject, name) = (self.find(headings::SUBJECT), self.find(headings::FULL_NAME));
+        let without_name = |keys| self.find(keys).filter(|_| name.is_none());
+        let without_subject = |keys| self.find(keys).filter(|_| subject.is_none());
+        let parts = [
+            (subject, ""),
+            (name, ", "),
+            (without_name(headings::FIRST_NAME), ", "),
+            (without_name(headings::LAST_NAME), " "),
+            (without_subject(headings::SERVICE), ", "),
+            (without_subject(headings::REMARKS), ", "),
+        ];
+        let parts: Vec<_> =
+            parts.into_iter().filter_map(|(column, mark)| Some((column?, mark))).collect();
+        if !parts.is_empty() && !self.is_settled(Meaning::Field(Field::Note)) {
+            self.add(Meaning::Field(Field::Note), parts);
+        }
+    }
+
+    /// Settles what only the cells can tell. `cells` gives those of a column that are not empty.
+    pub fn refine<'a, Cells: Iterator<Item = Cow<'a, str>>>(
+        &mut self,
+        cells: impl Fn(usize) -> Cells,
+        names: Option<&Names>,
+        timebase: &Timebase,
+    ) {
+        let is_known = |cell: Cow<'_, str>| names.is_some_and(|names| names.find(&cell).is_ok());
+        let any_known = |&column: &usize| cells(column).any(is_known);
+        let resource = [
+            self.find(headings::STAFF).filter(|column| !self.is_native() || any_known(column)),
+            self.find(headings::HOSTS).filter(any_known),
+            self.find(headings::PLACES)
+                .filter(|column| any_known(column) && cells(*column).all(is_known)),
+        ];
+        self.take(Meaning::Field(Field::Resource), resource.into_iter().flatten().next());
+
+        // Where the times have their own dates, a column of dates is about something else.
+        for (date, fields) in [
+            (Detail::StartDate, [Field::Start, Field::From]),
+            (Detail::EndDate, [Field::End, Field::To]),
+        ] {
+            let Some(times) = fields.iter().find_map(|&field| self.source(Meaning::Field(field)))
+            else {
+                continue;
+            };
+            let column = times.columns[0].0;
+            if self.source(Meaning::Detail(date)).is_some()
+                && cells(column).any(|cell| has_date(&cell))
+                && cells(column).all(|cell| !is_clock(&cell))
+            {
+                self.sources.retain(|source| source.meaning != Meaning::Detail(date));
+            }
+        }
+
+        // Bare numbers are minutes if, as hours or slots, they would be a strange coincidence.
+        let Some(slot) = timebase.calendar().map(|calendar| calendar.duration(1).as_mins()) else {
+            return;
+        };
+        let is_minutes = |number: i64| number >= 10 && (number % 5 == 0 || number % slot == 0);
+        let length = Meaning::Field(Field::Length);
+        if let Some(source) = self.sources.iter_mut().find(|source| source.meaning == length)
+            && let ([(column, _)], false) = (&source.columns[..], source.is_native)
+            && timebase.calendar().is_some_and(|calendar| !calendar.slots_are_days())
+        {
+            let numbers = || cells(*column).filter(|cell| is_number(cell));
+            if numbers().next().is_some()
+                && numbers().all(|cell| values::whole(&cell).is_ok_and(is_minutes))
+            {
+                source.meaning = Meaning::Detail(Detail::Minutes);
+            }
+        }
+    }
+
+    pub fn check(&self) -> Result<(), Error> {
+        let count = |field| {
+            self.sources.iter().filter(|source| source.meaning == Meaning::Field(field)).count()
+        };
+        if let Some(field) = Field::ALL.iter().find(|&&field| count(field) > 1) {
+            return Err(Error::Invalid(format!("there are two columns called `{field}`")));
+        }
+        if !self.has(Field::Op) && !self.has_time() {
+            return Err(Error::Invalid(
+                "no column says when: call one `start`, or two `from` and `to`, \
+                 or say which it is with --column start=HEADING"
+                    .into(),
+            ));
+        }
+        Ok(())
+    }
+
+    fn headings_of(&self, source: &Source) -> Vec<String> {
+        source.columns.iter().map(|&(column, _)| self.headings[column].clone()).collect()
+    }
+
+    /// Says what was taken for what, and what was not.
+    pub fn report(&self, warnings: &mut Vec<Warning>) {
+        let mut taken: Vec<_> = self
+            .sources
+            .iter()
+            .filter(|source| !source.is_native && !source.columns.is_empty())
+            .collect();
+        taken.sort_by_key(|source| source.columns[0].0);
+        warnings.extend(taken.into_iter().map(|source| Warning::TookColumns {
+            headings: self.headings_of(source),
+            field: source.meaning.to_string(),
+        }));
+        let ignored = self.headings.iter().enumerate();
+        let ignored = ignored.filter(|(column, name)| !name.is_empty() && !self.is_used(*column));
+        warnings.extend(ignored.map(|(_, heading)| Warning::IgnoredColumn(heading.clone())));
+        let has_length =
+            self.sources.iter().any(|source| source.meaning.field() == Some(Field::Length));
+        let has_end = self.sources.iter().any(|source| source.meaning.field() == Some(Field::End));
+        if !self.is_native() && !has_length && !has_end {
+            warnings.push(Warning::NoLength);
+        }
+    }
+
+    /// Makes an error that begins with a field's name begin with the file's heading for it.
+    pub fn blame(&self, error: Error) -> Error {
+        let message = error.to_string();
+        let named = message.strip_prefix('`').and_then(|rest| rest.split_once("`: "));
+        let renamed = named.and_then(|(name, why)| {
+            let meaning = Meaning::from_name(name)?;
+            let part = || {
+                self.sources
+                    .iter()
+                    .find(|part| part.meaning.field().map(Meaning::Field) == Some(meaning))
+            };
+            let source = self.source(meaning).or_else(part).filter(|source| !source.is_native)?;
+            Some(format!("column {:?}: {why}", self.headings_of(source).join("+")))
+        });
+        renamed.map_or(error, Error::Invalid)
+    }
+}

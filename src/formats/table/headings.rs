@@ -1,0 +1,147 @@
+//! What other programs, and people, call the columns of a diary.
+
+use std::fmt;
+
+use crate::formats::Field;
+use crate::model::named;
+
+/// What a column holds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(in crate::formats) enum Meaning {
+    Field(Field),
+    Detail(Detail),
+}
+
+/// Something that is no field of a request, but goes into one or decides whether a row counts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(in crate::formats) enum Detail {
+    StartDate,
+    EndDate,
+    Zone,
+    AllDay,
+    Cancelled,
+    Status,
+    Minutes,
+    Hours,
+    Days,
+}
+
+named!(Detail {
+    StartDate => "start_date",
+    EndDate => "end_date",
+    Zone => "zone",
+    AllDay => "all_day",
+    Cancelled => "cancelled",
+    Status => "status",
+    Minutes => "length_minutes",
+    Hours => "length_hours",
+    Days => "length_days",
+});
+
+impl Meaning {
+    /// The meaning that reslot itself calls `name`.
+    pub fn from_name(name: &str) -> Option<Meaning> {
+        let detail = Detail::from_name(&name.trim().replace(['-', ' '], "_"));
+        Field::from_heading(name).map(Meaning::Field).or(detail.map(Meaning::Detail))
+    }
+
+    /// The field that it stands for or is a part of, if any.
+    pub fn field(self) -> Option<Field> {
+        match self {
+            Meaning::Field(field) => Some(field),
+            Meaning::Detail(Detail::StartDate) => Some(Field::Start),
+            Meaning::Detail(Detail::EndDate) => Some(Field::End),
+            Meaning::Detail(Detail::Minutes | Detail::Hours | Detail::Days) => Some(Field::Length),
+            Meaning::Detail(_) => None,
+        }
+    }
+
+    /// Whether a column for one leaves no use for a column for the other.
+    pub fn rivals(self, other: Meaning) -> bool {
+        let question = |meaning: Meaning| match meaning.field() {
+            Some(Field::Length) => Meaning::Field(Field::Length),
+            Some(Field::Resources) => Meaning::Field(Field::Resource),
+            _ => meaning,
+        };
+        question(self) == question(other)
+    }
+}
+
+impl fmt::Display for Meaning {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Meaning::Field(field) => field.fmt(f),
+            Meaning::Detail(detail) => detail.fmt(f),
+        }
+    }
+}
+
+/// A heading without its case, spaces and marks: `Duration (min)` is `durationmin`.
+pub(super) fn key(heading: &str) -> String {
+    heading.chars().filter(|symbol| symbol.is_alphanumeric()).flat_map(char::to_lowercase).collect()
+}
+
+/// Headings, as keys with spaces between them. Where a file has several, the first is taken.
+pub(super) type Keys = &'static str;
+
+/// The other names of each meaning, from the surest.
+pub(super) const SYNONYMS: [(Meaning, Keys); 16] = [
+    (
+        Meaning::Field(Field::Id),
+        "appointmentid bookingid reservationid inviteeuuid eventid eventuuid uid uuid \
+         bookingnumber bookingreference confirmationnumber confirmationcode",
+    ),
+    (
+        Meaning::Field(Field::Start),
+        "startdatetime startdateandtime starttime startsat startat starts begin begins begintime \
+         dtstart datetime dateandtime appointmenttime time checkintime checkin arrival beginntum \
+         beginn uhrzeit",
+    ),
+    (
+        Meaning::Field(Field::End),
+        "enddatetime enddateandtime endtime endsat endat ends finish finishes finishtime dtend \
+         checkouttime checkout departure endetum ende",
+    ),
+    (
+        Meaning::Detail(Detail::StartDate),
+        "startdate begindate appointmentdate checkindate arrivaldate beginntam date datum day",
+    ),
+    (Meaning::Detail(Detail::EndDate), "enddate finishdate checkoutdate departuredate endetam"),
+    (Meaning::Detail(Detail::Minutes), MINUTES),
+    (Meaning::Detail(Detail::Hours), HOURS),
+    (Meaning::Detail(Detail::Days), DAYS),
+    (Meaning::Field(Field::Length), "duration appointmentduration dauer"),
+    (Meaning::Detail(Detail::Zone), "timezone"),
+    (Meaning::Detail(Detail::AllDay), "alldayevent allday isallday ganztägigesereignis ganztägig"),
+    (Meaning::Detail(Detail::Cancelled), "canceled cancelled iscanceled iscancelled storniert"),
+    (Meaning::Detail(Detail::Status), "status appointmentstatus bookingstatus eventstatus"),
+    (Meaning::Field(Field::Resource), "calendar calendarname resourcename"),
+    (Meaning::Field(Field::Clients), "client"),
+    (Meaning::Field(Field::Places), "partysize"),
+];
+
+const MINUTES: Keys = "durationmin durationmins durationminutes durationinminutes durationm \
+                       lengthmin lengthmins lengthminutes lengthinminutes minutes mins dauermin";
+const HOURS: Keys = "durationh durationhr durationhrs durationhours durationinhours lengthh \
+                     lengthhours lengthinhours";
+const DAYS: Keys = "durationdays durationindays lengthdays nights";
+
+/// Who or what serves an appointment, which need not be what a database schedules.
+pub(super) const STAFF: Keys = "staff staffmember staffname provider practitioner doctor therapist \
+                                employee teammember assignedto room";
+
+/// Columns that are the resource if any of their cells names one.
+pub(super) const HOSTS: Keys = "username host";
+
+/// Columns of free text, which are the resource only if all of their cells name one.
+pub(super) const PLACES: Keys = "location meetingresources ort";
+
+/// The parts of a note. People's names are among them, and are not taken for `clients`, because two
+/// who share a name could then not come at one time.
+pub(super) const SUBJECT: Keys = "subject title summary eventtitle eventname betreff";
+pub(super) const FULL_NAME: Keys = "inviteename clientname customername patientname guestname \
+                                    fullname name customer patient guest";
+pub(super) const FIRST_NAME: Keys = "firstname inviteefirstname givenname vorname";
+pub(super) const LAST_NAME: Keys = "lastname inviteelastname surname familyname nachname";
+pub(super) const SERVICE: Keys = "eventtypename appointmenttype service servicename type";
+pub(super) const REMARKS: Keys = "notes description beschreibung";

@@ -1,0 +1,300 @@
+//! Finds the header of a table, and reads the rows under it as fields.
+
+mod columns;
+mod headings;
+mod times;
+
+use std::borrow::Cow;
+
+pub(super) use self::columns::Choice;
+use self::columns::Columns;
+use self::headings::Detail;
+pub(super) use self::headings::Meaning;
+use self::times::Details;
+use super::cells::{self, Cells};
+use super::names::Names;
+use super::{Field, Fields, Timebase, Warning, encoding, values};
+use crate::Error;
+use crate::calendar::DateOrder;
+
+/// How many lines of titles may stand above the header.
+const TITLE_LINES: usize = 50;
+
+/// The columns of the widest spreadsheet. A line with more is no header.
+const WIDEST: usize = 16_384;
+
+/// How the user would find a place in the file.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Numbering {
+    Lines,
+    /// The text was made from a sheet, with a row for each of its rows.
+    #[cfg_attr(not(feature = "xlsx"), allow(dead_code))]
+    Rows,
+}
+
+impl Numbering {
+    fn number(self, text: &str, offset: usize) -> usize {
+        let Numbering::Rows = self else { return encoding::line_at(text, offset) };
+        let mut cells = Cells { rest: text.get(..offset).unwrap_or(text), delimiter: b',' };
+        let mut next = || (!cells.rest.is_empty()).then(|| cells.row(|_, _| {}));
+        1 + std::iter::from_fn(&mut next).count()
+    }
+
+    /// `line 3` or `row 3`.
+    pub fn place(self, text: &str, offset: usize) -> String {
+        let unit = if matches!(self, Numbering::Rows) { "row" } else { "line" };
+        format!("{unit} {}", self.number(text, offset))
+    }
+}
+
+/// What helps to tell the meaning of a column.
+#[derive(Clone, Copy)]
+pub(super) struct Hints<'a> {
+    pub choices: &'a [Choice],
+    pub names: Option<&'a Names>,
+    pub timebase: &'a Timebase,
+}
+
+/// What a row turns out to be.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Kind {
+    /// Nothing, or the header again.
+    Blank,
+    /// An appointment that the program it comes from had cancelled.
+    Cancelled,
+    Request,
+}
+
+/// What a header says about the rows below it.
+#[derive(Debug)]
+pub(super) struct Header {
+    delimiter: u8,
+    columns: Columns,
+    /// Whether its times come in parts, or by the conventions of another program.
+    has_foreign_times: bool,
+}
+
+/// A line that could be the header.
+struct Candidate<'a> {
+    offset: usize,
+    columns: Columns,
+    below: Cells<'a>,
+}
+
+impl Header {
+    /// The header of `text`, and the offset of the row after it.
+    ///
+    /// That is the first line with reslot's own headings, or else the one with the most that are
+    /// known.
+    pub fn find(
+        text: &str,
+        numbering: Numbering,
+        hints: Hints<'_>,
+        warnings: &mut Vec<Warning>,
+    ) -> Result<(Header, usize), Error> {
+        let lines = text.split_inclusive(['\n', '\r']).scan(0, |offset, line| {
+            *offset += line.len();
+            Some((*offset - line.len(), line))
+        });
+        let filled = lines
+            .filter(|(_, line)| line.contains(char::is_alphanumeric) && !line.starts_with("sep="));
+        let first = filled.clone().next().unwrap_or((0, text));
+        let merit =
+            |found: &Candidate<'_>| (found.columns.is_native(), found.columns.sources.len());
+        let (mut best, mut nearest_miss) = (None::<Candidate<'_>>, None::<(usize, Error)>);
+        for (offset, _) in filled.take(TITLE_LINES + 1) {
+            for &delimiter in b",;\t|" {
+                let mut below = Cells { rest: &text[offset..], delimiter };
+                let Some(headings) = headings(&mut below) else { continue };
+                let width = headings.len();
+                match Columns::new(headings, hints.choices, hints.timebase.calendar().is_some()) {
+                    Ok(columns) if columns.is_native() || columns.has_time() => {
+                        let found = Candidate { offset, columns, below };
+                        if best.as_ref().is_none_or(|best| merit(&found) > merit(best)) {
+                            best = Some(found);
+                        }
+                    }
+                    Err(error) if nearest_miss.as_ref().is_none_or(|miss| width > miss.0) => {
+                        nearest_miss = Some((width, error));
+                    }
+                    _ => {}
+                }
+            }
+            if best.as_ref().is_some_and(|best| best.columns.is_native()) {
+                break;
+            }
+        }
+        let at =
+            |offset, error| Error::Invalid(format!("{}: {error}", numbering.place(text, offset)));
+        let Some(Candidate { offset, mut columns, below }) = best else {
+            return Err(nearest_miss.map_or_else(|| at(first.0, no_header(first.1)), |miss| miss.1));
+        };
+        columns.check().map_err(|error| at(offset, error))?;
+        columns.refine(|column| below.clone().column(column), hints.names, hints.timebase);
+        if offset > first.0 {
+            warnings.push(Warning::SkippedTitle(numbering.number(text, offset) - 1));
+        }
+        columns.report(warnings);
+        let has_foreign_times = columns.sources.iter().any(|source| match source.meaning {
+            Meaning::Field(Field::Start | Field::End | Field::From | Field::To) => {
+                !source.is_native
+            }
+            Meaning::Field(_) | Meaning::Detail(Detail::Cancelled | Detail::Status) => false,
+            Meaning::Detail(_) => true,
+        });
+        let header = Header { delimiter: below.delimiter, columns, has_foreign_times };
+        Ok((header, text.len() - below.rest.len()))
+    }
+
+    /// Whether a booking without an id is given one. Under reslot's own `id`, it was forgotten.
+    pub fn makes_ids(&self) -> bool {
+        !self.columns.has_native(Field::Id)
+    }
+
+    /// Reads the row at the start of `rest` into `row`.
+    pub fn cells<'a>(&self, rest: &mut &'a str, row: &mut Vec<Cow<'a, str>>) -> Result<(), Error> {
+        let (mut cells, mut surplus) = (Cells { rest, delimiter: self.delimiter }, None);
+        row.clear();
+        let read = cells.row(|column, cell| {
+            if column < self.columns.headings.len() {
+                row.push(cell);
+            } else if !cell.is_empty() {
+                surplus = Some(cell);
+            }
+        });
+        *rest = cells.rest;
+        read?;
+        surplus.map_or(Ok(()), |cell| {
+            Err(Error::Invalid(format!(
+                "{cell:?} is past the last column: put quotes round a cell that contains {:?}",
+                char::from(self.delimiter)
+            )))
+        })
+    }
+
+    /// Turns the cells of a row into `fields`, which must be empty.
+    pub fn fields<'a>(
+        &self,
+        row: &[Cow<'a, str>],
+        timebase: &Timebase,
+        fields: &mut Fields<'a>,
+    ) -> Result<Kind, Error> {
+        if self.is_repeated_in(row) {
+            return Ok(Kind::Blank);
+        }
+        let mut details = None::<Details<'_>>;
+        for source in &self.columns.sources {
+            let is_exact = matches!(source.meaning, Meaning::Field(field) if field.is_text());
+            let parts = source.columns.iter().filter_map(|&(column, mark)| {
+                let cell = row.get(column)?;
+                let is_empty = cell.is_empty() || !is_exact && values::trim(cell).is_empty();
+                (!is_empty).then(|| (cells::unguard(cell.clone()), mark))
+            });
+            let joined =
+                parts.reduce(|(all, _), (next, mark)| (format!("{all}{mark}{next}").into(), ""));
+            match (source.meaning, joined) {
+                (_, None) => {}
+                // Elsewhere, a comma in a name is that of `Smith, Pat`.
+                (Meaning::Field(Field::Clients), Some((name, _))) if !source.is_native => {
+                    fields.set(Field::Clients, serde_json::json!([name]).to_string());
+                }
+                (Meaning::Field(field), Some((text, _))) => _ = fields.set(field, text),
+                (Meaning::Detail(detail), Some((text, _))) => {
+                    details.get_or_insert_default().set(detail, text);
+                }
+            }
+        }
+        if fields.is_empty() && details.is_none() {
+            return Ok(Kind::Blank);
+        }
+        if !fields.has(Field::Op) && self.columns.has(Field::Op) {
+            return Err(Error::Invalid("`op` is empty".into()));
+        }
+        if details.is_none() && !self.has_foreign_times {
+            return Ok(Kind::Request);
+        }
+        let details = details.unwrap_or_default();
+        if fields.is_booking() && is_cancelled(&details)? {
+            return Ok(Kind::Cancelled);
+        }
+        if let Some(calendar) = timebase.calendar().filter(|_| self.has_foreign_times) {
+            times::assemble(fields, &details, calendar, timebase.date_order)?;
+            self.reconcile(fields)?;
+        }
+        Ok(Kind::Request)
+    }
+
+    /// Checks a booking's times, in the words of the file that it is in.
+    fn reconcile(&self, fields: &mut Fields<'_>) -> Result<(), Error> {
+        let is_window = fields.has(Field::From) || fields.has(Field::Windows);
+        if fields.is_booking() && !is_window && !fields.has(Field::Start) {
+            return Err(Field::Start.blame(Error::Invalid("it is empty".into())));
+        }
+        // Another program's duration only repeats its end, and would make the two a window.
+        if !is_window && fields.has(Field::End) && !self.columns.has_native(Field::Length) {
+            fields.unset(Field::Length);
+        }
+        Ok(())
+    }
+
+    /// The order that a date in this row shows: one that is used, or else one that is `ignored`.
+    pub fn date_order(&self, row: &[Cow<'_, str>], ignored: bool) -> Option<DateOrder> {
+        if ignored {
+            let cells = row.iter().enumerate().filter(|(column, _)| !self.columns.is_used(*column));
+            return cells
+                .filter(|(_, cell)| DateOrder::shown_by(cell).is_some() && times::has_date(cell))
+                .find_map(|(_, cell)| DateOrder::shown_by(cell));
+        }
+        self.columns.sources.iter().find_map(|source| {
+            let cell = row.get(source.columns.first()?.0)?;
+            values::date_order(source.meaning.field()?, cell)
+        })
+    }
+
+    /// Makes `error` name the column that it is about.
+    pub fn blame(&self, error: Error) -> Error {
+        self.columns.blame(error)
+    }
+
+    /// Joining files leaves their headers in the middle.
+    fn is_repeated_in(&self, row: &[Cow<'_, str>]) -> bool {
+        let mut used = self.columns.sources.iter().flat_map(|source| &source.columns);
+        used.all(|&(column, _)| {
+            let cell = row.get(column).map_or("", |cell| cell.trim_start_matches('\u{feff}'));
+            cell.trim_matches('"').eq_ignore_ascii_case(&self.columns.headings[column])
+        })
+    }
+}
+
+fn headings(cells: &mut Cells<'_>) -> Option<Vec<String>> {
+    let mut headings = Vec::new();
+    let mut keep =
+        |column, cell: Cow<'_, str>| headings.extend((column <= WIDEST).then(|| cell.into()));
+    cells.row(&mut keep).ok()?;
+    (headings.len() <= WIDEST).then_some(headings)
+}
+
+fn no_header(line: &str) -> Error {
+    let start: String = line.trim().chars().take(60).collect();
+    Error::Invalid(if start.to_ascii_uppercase().starts_with("BEGIN:VCALENDAR") {
+        "the file is iCalendar, which `busy` reads as closures".into()
+    } else {
+        format!(
+            "{start:?} is not a header, and none follows: the file needs a row of column names \
+             such as op,id,from,to, or --column start=HEADING to say which is which"
+        )
+    })
+}
+
+fn is_cancelled(details: &Details<'_>) -> Result<bool, Error> {
+    let says_so = |text: &str| {
+        let text = text.to_lowercase();
+        ["canceled", "cancelled", "storniert", "abgesagt"].iter().any(|word| text.starts_with(word))
+    };
+    // Such a column may hold a truth value, the word itself, or the date of the cancellation.
+    let marked = |text: &str| {
+        if says_so(text) || times::has_date(text) { Ok(true) } else { values::truth(text) }
+    };
+    Ok(details.read(Detail::Cancelled, marked)? == Some(true)
+        || details.read(Detail::Status, |text| Ok(says_so(text)))? == Some(true))
+}

@@ -1,0 +1,218 @@
+//! Turns a sheet of an Excel workbook into CSV, with a row for each of its rows.
+//!
+//! Typed cells are written so that they can be read in one way only: dates in ISO 8601, whatever
+//! the sheet shows them as.
+
+use std::collections::{BTreeMap, HashMap};
+use std::fmt::Display;
+use std::io::{self, Cursor, Read};
+
+use calamine::{DataRef, ExcelDateTime, Reader, SheetType, SheetVisible, Style, Xlsx};
+use jiff::SignedDuration;
+use jiff::civil::Date;
+use zip::ZipArchive;
+
+use crate::Error;
+use crate::model::limits;
+
+const DAY_SECONDS: i64 = 86_400;
+
+/// A row and a column, from 0.
+type Position = (u32, u32);
+
+pub(super) struct Workbook<'a> {
+    file: Xlsx<Cursor<&'a [u8]>>,
+    /// How many more bytes its sheets may turn into. Cells can share one long text.
+    room: usize,
+}
+
+impl<'a> Workbook<'a> {
+    pub fn open(bytes: &'a [u8]) -> Result<Workbook<'a>, Error> {
+        if bytes.len() > limits::WORKBOOK_BYTES {
+            let limit = limits::WORKBOOK_BYTES;
+            return Err(Error::Invalid(format!(
+                "the workbook is too large: the limit is {limit} bytes"
+            )));
+        }
+        check_archive(bytes)?;
+        let file = Xlsx::new(Cursor::new(bytes)).map_err(damaged)?;
+        Ok(Workbook { file, room: limits::UNPACKED_BYTES })
+    }
+
+    /// The sheet that the user has `named`, or else all that are not hidden.
+    pub fn sheets(&self, named: Option<&str>) -> Result<Vec<String>, Error> {
+        let all =
+            self.file.sheets_metadata().iter().filter(|sheet| sheet.typ == SheetType::WorkSheet);
+        let Some(named) = named else {
+            let visible = all.filter(|sheet| sheet.visible == SheetVisible::Visible);
+            return Ok(visible.map(|sheet| sheet.name.clone()).collect());
+        };
+        let names: Vec<_> = all.map(|sheet| &sheet.name).collect();
+        let found = names.iter().find(|name| name.to_lowercase() == named.to_lowercase());
+        found.map(|&name| vec![name.clone()]).ok_or_else(|| {
+            Error::Invalid(format!("there is no sheet {named:?}: the workbook has {names:?}"))
+        })
+    }
+
+    pub fn csv(&mut self, sheet: &str) -> Result<String, Error> {
+        let merged = self.file.merge_cells_by_sheet_name(sheet).map_err(damaged)?;
+        let merged: HashMap<Position, u32> =
+            merged.iter().map(|area| (area.start, area.end.0)).collect();
+        let mut cells = self.file.worksheet_cells_reader(sheet).map_err(damaged)?;
+        let has_clock: Vec<bool> = cells.styles().iter().map(shows_time_of_day).collect();
+        let (mut table, mut has_blanks) = (Table { room: self.room, ..Table::default() }, false);
+        while let Some((cell, style)) = cells.next_cell_with_style_id().map_err(damaged)? {
+            let text = text(cell.get_value(), has_clock.get(style) == Some(&true));
+            has_blanks |= text.is_empty();
+            let position = cell.get_position();
+            table.add(position, text, merged.get(&position).copied())?;
+        }
+        drop(cells);
+        table.end_row()?;
+        self.room -= table.text.len();
+        if has_blanks {
+            self.check_formulas(sheet)?;
+        }
+        Ok(table.text)
+    }
+
+    /// A program that writes formulas may leave their results to the first spreadsheet to open them.
+    fn check_formulas(&mut self, sheet: &str) -> Result<(), Error> {
+        let mut cells = self.file.worksheet_cells_reader(sheet).map_err(damaged)?;
+        while let Some(cell) = cells.next_cell_with_formula_metadata().map_err(damaged)? {
+            if cell.formula.is_some() && cell.value == DataRef::Empty {
+                return Err(Error::Invalid(format!(
+                    "row {}: the formula in column {} was saved without its result: \
+                     open the workbook in a spreadsheet program, and save it again",
+                    u64::from(cell.pos.0) + 1,
+                    u64::from(cell.pos.1) + 1,
+                )));
+            }
+        }
+        Ok(())
+    }
+}
+
+fn damaged(cause: impl Display) -> Error {
+    Error::Invalid(format!("the workbook cannot be read ({cause}): save it again, as .xlsx or CSV"))
+}
+
+fn unpacks_too_far() -> Error {
+    let limit = limits::UNPACKED_BYTES;
+    Error::Invalid(format!("the workbook unpacks to too much: the limit is {limit} bytes"))
+}
+
+/// Measures what the archive holds: by its own word, which is quick, and then by unpacking it.
+fn check_archive(bytes: &[u8]) -> Result<(), Error> {
+    let mut archive = ZipArchive::new(Cursor::new(bytes)).map_err(damaged)?;
+    if archive.decompressed_size().is_some_and(|size| size > limits::UNPACKED_BYTES as u128) {
+        return Err(unpacks_too_far());
+    }
+    let (mut room, mut has_workbook) = (limits::UNPACKED_BYTES as u64, false);
+    for index in 0..archive.len() {
+        let part = archive.by_index(index).map_err(damaged)?;
+        has_workbook |= part.name_raw().to_ascii_lowercase().ends_with(b"workbook.xml");
+        let size = io::copy(&mut part.take(room + 1), &mut io::sink()).map_err(damaged)?;
+        room = room.checked_sub(size).ok_or_else(unpacks_too_far)?;
+    }
+    has_workbook.then_some(()).ok_or_else(|| {
+        Error::Invalid(
+            "the file is an archive, but no .xlsx workbook: save it as that, or as CSV".into(),
+        )
+    })
+}
+
+/// CSV in the making, from cells that come row by row.
+#[derive(Default)]
+struct Table {
+    text: String,
+    room: usize,
+    row: u32,
+    /// The cells of that row by their column, each with the last row that it is merged over.
+    cells: BTreeMap<u32, (String, u32)>,
+}
+
+impl Table {
+    fn add(
+        &mut self,
+        (row, column): Position,
+        text: String,
+        last_row: Option<u32>,
+    ) -> Result<(), Error> {
+        if row < self.row {
+            return Err(damaged("its rows are out of order"));
+        }
+        while self.row < row {
+            self.end_row()?;
+        }
+        if !text.is_empty() {
+            self.room = self.room.checked_sub(text.len()).ok_or_else(unpacks_too_far)?;
+            self.cells.insert(column, (text, last_row.unwrap_or(row)));
+        }
+        Ok(())
+    }
+
+    fn end_row(&mut self) -> Result<(), Error> {
+        let mut reached = 0;
+        for (&column, (text, _)) in &self.cells {
+            self.text.extend((reached..column).map(|_| ','));
+            self.text.extend(["\"", &text.replace('"', "\"\""), "\""]);
+            reached = column;
+        }
+        self.text.push('\n');
+        self.row = self.row.saturating_add(1);
+        self.cells.retain(|_, (_, last_row)| *last_row >= self.row);
+        if self.text.len() > self.room { Err(unpacks_too_far()) } else { Ok(()) }
+    }
+}
+
+/// Only its format tells a midnight from a date, which as an end would include that day.
+fn shows_time_of_day(style: &Style) -> bool {
+    style.number_format.as_ref().is_some_and(|format| {
+        let mut unquoted = format.format_code.split('"').step_by(2);
+        unquoted.any(|part| part.to_ascii_lowercase().contains("h:") || part.contains("h\\:"))
+    })
+}
+
+fn text(value: &DataRef<'_>, has_clock: bool) -> String {
+    match value {
+        DataRef::Empty => String::new(),
+        DataRef::Int(number) => number.to_string(),
+        DataRef::Float(number) => number.to_string(),
+        DataRef::Bool(truth) => truth.to_string(),
+        DataRef::SharedString(text) => text.trim().into(),
+        DataRef::String(text) | DataRef::DateTimeIso(text) | DataRef::DurationIso(text) => {
+            text.trim().into()
+        }
+        DataRef::DateTime(time) => {
+            moment(time, has_clock).unwrap_or_else(|| time.as_f64().to_string())
+        }
+        DataRef::Error(error) => error.to_string(),
+    }
+}
+
+/// A date, a time of day or a duration. Sums of days are inexact, so it is rounded to the second.
+fn moment(time: &ExcelDateTime, has_clock: bool) -> Option<String> {
+    let days = Some(time.as_f64()).filter(|days| (0.0..3e6).contains(days))?;
+    let seconds = (days * DAY_SECONDS as f64).round() as i64;
+    if time.is_duration() || days < 2.0 {
+        return Some(format!(
+            "{:02}:{:02}:{:02}",
+            seconds / 3_600,
+            seconds / 60 % 60,
+            seconds % 60
+        ));
+    }
+    let (year, month, day, ..) = time.to_ymd_hms_milli();
+    let date = Date::new(year.try_into().ok()?, month as i8, day as i8).ok()?;
+    // The crate has already carried a time that is within a millisecond of midnight.
+    let carried = i64::from(days.fract() > 0.5 && time.to_ymd_hms_milli().3 < 12);
+    let of_day = seconds - (days as i64 + carried) * DAY_SECONDS;
+    let wall = date.at(0, 0, 0, 0).checked_add(SignedDuration::from_secs(of_day)).ok()?;
+    let is_date = !has_clock && seconds % DAY_SECONDS == 0;
+    Some(if is_date {
+        wall.date().to_string()
+    } else {
+        wall.strftime("%Y-%m-%d %H:%M:%S").to_string()
+    })
+}

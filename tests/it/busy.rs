@@ -1,0 +1,239 @@
+//! People's own calendars, read as busy times.
+
+use std::io;
+
+use reslot::CalendarSettings;
+use reslot::calendar::Calendar;
+use reslot::formats::busy_windows;
+
+fn berlin(slot: &str) -> Calendar {
+    Calendar::new(&CalendarSettings::new("Europe/Berlin", slot).unwrap()).unwrap()
+}
+
+/// A calendar file. Spaces part its lines, `_` is a space, and braces go round an event.
+fn file(lines: &str) -> String {
+    let lines = lines.replace('{', " BEGIN:VEVENT ").replace('}', " END:VEVENT ");
+    let lines: String =
+        lines.split_whitespace().map(|line| line.replace('_', " ") + "\r\n").collect();
+    format!("BEGIN:VCALENDAR\r\n{lines}END:VCALENDAR\r\n")
+}
+
+/// The busy times in March and April 2031. Berlin's clocks change on 30 March, New York's on the 9th.
+fn read(bytes: impl io::Read, slot: &str) -> Result<String, String> {
+    let calendar = berlin(slot);
+    let period = calendar.window("2031-03-01", "2031-05-01 00:00").unwrap();
+    let windows = busy_windows(bytes, &calendar, period).map_err(|error| error.to_string())?;
+    let show = |slot| calendar.time(slot).strftime("%-d.%-m. %H:%M").to_string();
+    let shown: Vec<_> =
+        windows.iter().map(|window| format!("{}-{}", show(window.from), show(window.to))).collect();
+    Ok(shown.join(", "))
+}
+
+#[track_caller]
+fn check(lines: &str, expected: &str) {
+    assert_eq!(read(file(lines).as_bytes(), "15m").unwrap(), expected);
+}
+
+const MONDAYS: &str =
+    "UID:m DTSTART;TZID=Europe/Berlin:20310317T090000 DURATION:PT1H RRULE:FREQ=WEEKLY";
+
+#[test]
+fn single_events_block_the_slots_that_they_touch() {
+    check("{DTSTART:20310303T081000Z DTEND:20310303T082000Z}", "3.3. 09:00-3.3. 09:30");
+    check("{DTSTART:20310303T090000 DURATION:PT1H30M}", "3.3. 09:00-3.3. 10:30");
+    check("{DTSTART;VALUE=DATE:20310330}", "30.3. 00:00-31.3. 00:00");
+    check("{DTSTART;VALUE=DATE:20310220 DTEND;VALUE=DATE:20310303}", "1.3. 00:00-3.3. 00:00");
+    check("{DTSTART:20310329T120000 DURATION:P1D}", "29.3. 12:00-30.3. 12:00");
+    check("{DTSTART:20310329T120000 DURATION:PT24H}", "29.3. 12:00-30.3. 13:00");
+    check("{DTSTART:20310330T023000 DURATION:PT15M}", "30.3. 03:30-30.3. 03:45");
+    check("{DTSTART:20310303 STATUS:CANCELLED} {DTSTART:20310304 TRANSP:TRANSPARENT}", "");
+    check(
+        "{DTSTART:20310303 STATUS:TENTATIVE BEGIN:VALARM DURATION:P5D END:VALARM}",
+        "3.3. 00:00-4.3. 00:00",
+    );
+    let night = file("{DTSTART:20310303T230000 DURATION:PT2H}");
+    assert_eq!(read(night.as_bytes(), "1d").unwrap(), "3.3. 00:00-5.3. 00:00");
+}
+
+#[test]
+fn a_series_keeps_its_wall_clock_and_ends_where_it_says() {
+    let three = "17.3. 09:00-17.3. 10:00, 24.3. 09:00-24.3. 10:00, 31.3. 09:00-31.3. 10:00";
+    for end in ["COUNT=3", "UNTIL=20310331", "UNTIL=20310331T070000Z", "UNTIL=20310407T065959Z"] {
+        check(&format!("{{{MONDAYS};{end}}}"), three);
+    }
+    check(&format!("{{{MONDAYS};UNTIL=20310316}}"), "");
+    check(
+        "X-WR-TIMEZONE:Europe/Berlin {DTSTART:20310317T080000Z DURATION:PT1H RRULE:FREQ=WEEKLY;COUNT=3}",
+        three,
+    );
+    check("{DTSTART;VALUE=DATE:19600402 RRULE:FREQ=YEARLY}", "2.4. 00:00-3.4. 00:00");
+    check("{DTSTART:20300101 DURATION:P62D RRULE:FREQ=YEARLY}", "1.3. 00:00-4.3. 00:00");
+}
+
+#[test]
+fn occurrences_are_added_dropped_and_moved() {
+    for excluded in [
+        "EXDATE:20310317T080000Z,20310331T070000Z",
+        "EXDATE;VALUE=DATE:20310317 EXDATE:20310331T090000",
+    ] {
+        check(&format!("{{{MONDAYS};COUNT=3 {excluded}}}"), "24.3. 09:00-24.3. 10:00");
+    }
+    check(
+        &format!(
+            "{{{MONDAYS};COUNT=1 RDATE:20310401T120000Z RDATE;VALUE=PERIOD:20310402T120000Z/PT2H}}"
+        ),
+        "17.3. 09:00-17.3. 10:00, 1.4. 14:00-1.4. 15:00, 2.4. 14:00-2.4. 16:00",
+    );
+    let moved = "UID:m RECURRENCE-ID:20310324T080000Z DURATION:PT30M DTSTART:20310325T";
+    check(
+        &format!(
+            "{{{moved}150000 SEQUENCE:2}} {{{MONDAYS};COUNT=2}} {{{moved}110000 SEQUENCE:1}} \
+             {{UID:m RECURRENCE-ID:20310317T080000Z STATUS:CANCELLED}}"
+        ),
+        "25.3. 15:00-25.3. 15:30",
+    );
+    check(&format!("{{{moved}150000}}"), "25.3. 15:00-25.3. 15:30");
+    check(
+        &format!("{{{MONDAYS} TRANSP:TRANSPARENT}} {{{moved}150000}}"),
+        "25.3. 15:00-25.3. 15:30",
+    );
+    check(
+        "{UID:d DTSTART:20310303 RRULE:FREQ=WEEKLY;COUNT=2} \
+         {UID:d RECURRENCE-ID;TZID=Tokyo_Standard_Time:20310310T000000 DTSTART:20310312}",
+        "3.3. 00:00-4.3. 00:00, 12.3. 00:00-13.3. 00:00",
+    );
+}
+
+#[test]
+fn a_change_may_reach_all_later_occurrences() {
+    let onwards = "UID:m RECURRENCE-ID;RANGE=THISANDFUTURE:";
+    check(
+        &format!(
+            "{{{MONDAYS}}} {{{onwards}20310324T080000Z DTSTART:20310325T140000 DURATION:PT2H}} \
+             {{{onwards}20310407T070000Z STATUS:CANCELLED}} \
+             {{{onwards}20310602T070000Z DTSTART:20310420T080000 DURATION:PT15M}}"
+        ),
+        "17.3. 09:00-17.3. 10:00, 25.3. 14:00-25.3. 16:00, 1.4. 14:00-1.4. 16:00, \
+         20.4. 08:00-20.4. 08:15, 27.4. 08:00-27.4. 08:15",
+    );
+}
+
+const OWN_ZONE: &str = "BEGIN:VTIMEZONE TZID:Office\\,_east \
+    BEGIN:STANDARD DTSTART:16010101T020000 TZOFFSETFROM:-0400 TZOFFSETTO:-0500 \
+    RRULE:FREQ=YEARLY;BYDAY=1SU;BYMONTH=11 END:STANDARD \
+    BEGIN:DAYLIGHT DTSTART:16010101T020000 TZOFFSETFROM:-0500 TZOFFSETTO:-0400 \
+    RRULE:FREQ=YEARLY;BYDAY=2SU;BYMONTH=3 END:DAYLIGHT END:VTIMEZONE";
+
+#[test]
+fn a_zone_is_known_by_any_name_or_by_its_definition() {
+    for name in [
+        "America/New_York",
+        "Eastern_Standard_Time",
+        "/example.org/1/US/Eastern",
+        "\"Office,_east\"",
+    ] {
+        let event = format!(
+            "{{DTSTART;TZID={name}:20310308T090000 DURATION:PT1H RRULE:FREQ=DAILY;COUNT=2}}"
+        );
+        let text = file(&format!("{event} {OWN_ZONE}")).replace("New York", "New_York");
+        assert_eq!(
+            read(text.as_bytes(), "15m").unwrap(),
+            "8.3. 15:00-8.3. 16:00, 9.3. 14:00-9.3. 15:00"
+        );
+    }
+}
+
+#[test]
+fn free_busy_lists_count_unless_they_are_free() {
+    check(
+        "BEGIN:VFREEBUSY DTSTART:20310301T000000Z FREEBUSY;FBTYPE=FREE:20310302T080000Z/PT8H \
+         FREEBUSY:20310303T080000Z/PT1H,20310303T090000Z/20310303T100000Z END:VFREEBUSY",
+        "3.3. 09:00-3.3. 11:00",
+    );
+}
+
+#[test]
+fn however_a_calendar_was_saved_it_reads_the_same() {
+    let clean = file(
+        "{SUMMARY:Zoë DESCRIPTION:x DTSTART;TZID=W._Europe_Standard_Time:20310303T090000 DURATION:PT1H}",
+    );
+    let fold = |line: &[u8]| line.chunks(11).collect::<Vec<_>>().join(&b"\r\n\t"[..]);
+    let folded = clean.lines().map(|line| fold(line.as_bytes())).collect::<Vec<_>>().join(&b'\n');
+    for saved in [
+        folded,
+        format!("\u{feff}{clean}{clean}").into(),
+        clean.replace("\r\n", "\r").into(),
+        clean.replace("\r\n", "\r\r\n\n").into(),
+        clean.to_lowercase().into(),
+        clean.replace(":x", ":bare\nline; \"breaks\nEnd: at noon").into(),
+        clean.chars().map(|symbol| symbol as u8).collect(),
+        "\u{feff}".encode_utf16().chain(clean.encode_utf16()).flat_map(u16::to_le_bytes).collect(),
+    ] {
+        assert_eq!(
+            read(&saved[..], "15m").as_deref(),
+            Ok("3.3. 09:00-3.3. 10:00"),
+            "{}",
+            saved.escape_ascii()
+        );
+    }
+}
+
+#[test]
+fn what_is_not_understood_is_an_error_that_names_the_event() {
+    for (lines, expected) in [
+        ("DURATION:PT1H", "it has no DTSTART"),
+        ("DTSTART:20310230", "DTSTART \"20310230\" is not a time"),
+        ("DTSTART_20310303", "line 5 cannot be read"),
+        ("DTSTART:20310303 RDATE:20310304, 20310305", "line 7 cannot be read"),
+        ("DTSTART:20310303 DTSTART:20310304", "DTSTART \"20310304\" contradicts"),
+        ("DTSTART:20310303 DTEND:20310302", "DTEND \"20310302\" is before DTSTART"),
+        ("DTSTART:20310303 DURATION:P1M", "DURATION \"P1M\" is not a duration"),
+        ("DTSTART:20310303 RRULE:FREQ=OFTEN", "\"FREQ=OFTEN\" is not a recurrence rule"),
+        ("DTSTART;TZID=Atlantis:20310303T090000", "the time zone \"Atlantis\" is unknown"),
+        ("DTSTART:20310303 BEGIN:VEVENT", "it has no END before"),
+        ("DTSTART:19700101T000000Z DURATION:PT1S RRULE:FREQ=SECONDLY", "it repeats too often"),
+    ] {
+        let error =
+            read(file(&format!("{{UID:7 SUMMARY:Choir {lines}}}")).as_bytes(), "15m").unwrap_err();
+        assert!(
+            error.starts_with(&format!("line 2: the event \"Choir\" (UID \"7\"): {expected}")),
+            "{error}"
+        );
+    }
+    check("{DTSTART;TZID=Atlantis:20110303T090000 DTEND:20110302T090000}", "");
+}
+
+#[test]
+fn only_a_whole_calendar_is_read() {
+    let whole = file(&format!("{{{MONDAYS}}}"));
+    for cut in (0..whole.trim_end().len()).step_by(7) {
+        assert!(read(&whole.as_bytes()[..cut], "15m").is_err(), "{}", &whole[..cut]);
+    }
+    assert!(read(io::repeat(b'x'), "15m").unwrap_err().starts_with("the file is too large"));
+    assert!(read(file(&"BEGIN:X ".repeat(100_000)).as_bytes(), "15m").is_err());
+}
+
+#[test]
+fn a_mangled_calendar_gives_an_error_or_ordered_windows_in_the_period() {
+    let sample = file(&format!(
+        "{{{MONDAYS};BYDAY=MO,FR;COUNT=9 EXDATE:20310321T080000Z RDATE:20310402T120000Z/P1DT2H}} \
+         {{UID:m RECURRENCE-ID;RANGE=THISANDFUTURE:20310324T080000Z DURATION:P1W \
+         DTSTART;TZID=Office_east:20310325T140000}} {}",
+        OWN_ZONE.replace("1601", "2029")
+    ));
+    let (mut random, mut accepted, calendar) = (fastrand::Rng::with_seed(1), 0, berlin("15m"));
+    let period = calendar.window("2031-03-01", "2031-04-30").unwrap();
+    for _ in 0..1_000 {
+        let mut bytes = sample.clone().into_bytes();
+        for _ in 0..random.usize(1..3) {
+            let (to, from) = (random.usize(..bytes.len()), random.usize(..bytes.len()));
+            bytes[to] =
+                if bytes[to].is_ascii_digit() { random.u8(b'0'..=b'9') } else { bytes[from] };
+        }
+        let Ok(windows) = busy_windows(&bytes[..], &calendar, period) else { continue };
+        assert!(windows.iter().all(|&window| !window.is_empty() && period.covers(window)));
+        assert!(windows.is_sorted_by(|earlier, later| earlier.to < later.from));
+        accepted += 1;
+    }
+    assert!(accepted > 100);
+}

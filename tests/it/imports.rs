@@ -1,0 +1,243 @@
+//! Diaries as other programs export them.
+
+use reslot::formats::{Reader, RequestFile, Timebase, Warning};
+use reslot::{Action, Booking, CalendarSettings, Database, Request, Resources, Settings};
+
+pub fn timebase(slot: &str) -> Timebase {
+    Timebase::new(Some(&CalendarSettings::new("Europe/Berlin", slot).unwrap())).unwrap()
+}
+
+pub fn reader() -> Reader {
+    Reader::new(&timebase("15m")).resources(["ana", "ben"])
+}
+
+fn bookings(file: &RequestFile) -> Vec<Booking> {
+    let booking = |request: Request| match request.action {
+        Action::Book(booking) => booking,
+        other => panic!("{other:?} is no booking"),
+    };
+    file.requests().map(booking).collect()
+}
+
+/// Each booking as its time, its resources and its note, after checking that the time is exact.
+pub fn shown(file: &RequestFile, slot: &str) -> Vec<String> {
+    let show = |booking: Booking| {
+        assert_eq!(booking.windows[0].length(), booking.length);
+        let resources = match &booking.resources {
+            Resources::Only(names) => names[0].to_string(),
+            _ => "*".into(),
+        };
+        let time = timebase(slot).show_window(booking.windows[0]).replace("2031-", "");
+        format!("{time} {resources} {}", booking.note).trim_end().to_owned()
+    };
+    bookings(file).into_iter().map(show).collect()
+}
+
+fn read(text: &str) -> Vec<String> {
+    shown(&reader().read(text.as_bytes()).unwrap(), "15m")
+}
+
+fn error(text: &str) -> String {
+    reader().read(text.as_bytes()).unwrap_err().to_string()
+}
+
+fn notes(file: &RequestFile) -> Vec<String> {
+    file.warnings().iter().map(Warning::to_string).collect()
+}
+
+const DESK_CALENDAR: &str = "\
+Subject,Start Date,Start Time,End Date,End Time,All day event,Description,Location
+Check-up,3/4/2031,9:00:00 AM,3/4/2031,9:30:00 AM,False,Fasting,Upstairs
+Course,3/17/2031,12:00:00 AM,3/19/2031,12:00:00 AM,True,,
+Fair,3/20/2031,,3/21/2031,,True,,
+Audit,3/24/2031,,,,True,,
+Reminder,3/25/2031,1:00 p.m.,3/25/2031,1:00 p.m.,False,,ana
+";
+
+#[test]
+fn a_calendar_programs_table_loads_as_it_is() {
+    assert_eq!(
+        read(DESK_CALENDAR),
+        [
+            "03-04 09:00 to 03-04 09:30 * Check-up",
+            "03-17 00:00 to 03-19 00:00 * Course",
+            "03-20 00:00 to 03-22 00:00 * Fair",
+            "03-24 00:00 to 03-25 00:00 * Audit",
+            "03-25 13:00 to 03-25 13:15 * Reminder",
+        ]
+    );
+    let in_rooms = DESK_CALENDAR.replace("Upstairs", "BEN");
+    assert_eq!(read(&in_rooms)[0], "03-04 09:00 to 03-04 09:30 ben Check-up");
+}
+
+#[test]
+fn the_same_rows_again_book_nothing_twice() {
+    let calendar = CalendarSettings::new("Europe/Berlin", "15m").unwrap();
+    let database = Database::in_memory(Settings::numbered(9).calendar(calendar)).unwrap();
+    let apply = |text: &str| {
+        let answers = database.batch(reader().read(text.as_bytes()).unwrap().requests()).unwrap();
+        answers.iter().filter(|answer| answer.is_ok()).count()
+    };
+    let twins = "Title,Begins,Ends\na b,2931-03-14 09:00,2931-03-14 10:00\n\
+                 a b,2931-03-14 09:00,2931-03-14 10:00\nc,2931-03-14 09:00,2931-03-14 10:00";
+    assert_eq!((apply(twins), apply(twins)), (3, 0));
+    let saved_again = "Date;Time;Minutes;Subject\n14.03.2931;9:00;60;new\n14.03.2931;9:00;60;c\n\
+                       14.03.2931;9:00;60;a  b\n14.03.2931;9:00;60;a b";
+    assert_eq!(apply(saved_again), 1);
+    // Ids that are already in databases must stay what they are.
+    assert_eq!(
+        bookings(&reader().read(twins.as_bytes()).unwrap())[1].id,
+        "29310314-0900-c6a35050-2"
+    );
+    assert!(error("id,start\n,2031-03-14 09:00").contains("`id` is missing"));
+}
+
+#[test]
+fn a_booking_services_table_keeps_ids_and_leaves_out_the_cancelled() {
+    let text = "Start Time,End Time,Timezone,First Name,Last Name,Phone,Type,Calendar,Canceled,Appointment ID\n\
+        \"March 14, 2031 9:00 am\",\"March 14, 2031 9:45 am\",Europe/London,Pat,Lee,555,Cut,Ana,,0071\n\
+        \"March 14, 2031 9:00 am\",\"March 14, 2031 9:45 am\",,Sam,Roe,,Cut,Gone,canceled,72";
+    let file = reader().read(text.as_bytes()).unwrap();
+    assert_eq!(shown(&file, "15m"), ["03-14 10:00 to 03-14 10:45 ana Pat Lee, Cut"]);
+    assert_eq!(bookings(&file)[0].id, "0071");
+    for note in [
+        "took \"Calendar\" for `resource`",
+        "took \"First Name\" + \"Last Name\" + \"Type\" for `note`",
+        "ignored the column \"Phone\"",
+        "left out 1 cancelled row",
+    ] {
+        assert!(notes(&file).contains(&note.into()), "{:?}", notes(&file));
+    }
+    let invitees = "User Name,Invitee Name,Start Date & Time,End Date & Time,Canceled\n\
+        Ben,Pat,2031-03-14 01:00 pm,2031-03-14 01:30 pm,false\n\
+        Ben,Sam,2031-03-14 01:00 pm,2031-03-14 01:30 pm,true";
+    assert_eq!(read(invitees), ["03-14 13:00 to 03-14 13:30 ben Pat"]);
+    assert_eq!(read(&invitees.replace("Ben", "Owner")), ["03-14 13:00 to 03-14 13:30 * Pat"]);
+}
+
+#[test]
+fn a_duration_is_the_length() {
+    for (heading, cell) in [
+        ("duration", "1h30m"),
+        ("Duration", "90"),
+        ("Duration", "1:30"),
+        ("Duration (min)", "90.0"),
+        ("duration_minutes", "90 min"),
+        ("Duration (hours)", "\"1,5\""),
+    ] {
+        let text = format!("id,start,{heading}\na,2031-03-14 09:00,{cell}");
+        assert_eq!(read(&text), ["03-14 09:00 to 03-14 10:30 *"], "{text}");
+    }
+    let unsure = error("id,start,Duration\na,2031-03-14 09:00,2");
+    assert!(unsure.starts_with("line 2: column \"Duration\": \"2\" is not a duration with a unit"));
+    let file = reader().read(&b"Name,Start,Takes\nPat,2031-03-14 09:00,1h"[..]).unwrap();
+    assert!(file.warnings().contains(&Warning::NoLength));
+}
+
+#[test]
+fn times_of_day_join_their_date() {
+    for (text, expected) in [
+        ("Date,Start,End\n2031-03-14 00:00:00,9:00,10:00", "03-14 09:00 to 03-14 10:00 *"),
+        ("Date,Time\n2031-03-14,9:00-10:00", "03-14 09:00 to 03-14 10:00 *"),
+        ("Date,Start,End\n2031-03-14,22:00,2:00", "03-14 22:00 to 03-15 02:00 *"),
+        ("Date,Start,End\n2031-03-14,9:00,0:00", "03-14 09:00 to 03-15 00:00 *"),
+        ("id,Date,start\na,whenever,2031-03-14 09:00", "03-14 09:00 to 03-14 09:15 *"),
+        ("Date,Time,Booked\n03/04/2031,9:00,02/27/2031", "03-04 09:00 to 03-04 09:15 *"),
+    ] {
+        assert_eq!(read(text), [expected], "{text}");
+    }
+    let stay = "Guest,Check-in,Check-out\nPat,2031-03-14,2031-03-16";
+    let file = Reader::new(&timebase("1d")).read(stay.as_bytes()).unwrap();
+    assert_eq!(shown(&file, "1d"), ["03-14 to 03-16 * Pat"]);
+}
+
+#[test]
+fn a_bad_row_names_the_files_own_column() {
+    for (row, expected) in [
+        ("31.02.2031,9:00,10:00,ana", "column \"Date\": \"31.02.2031\" is not a date"),
+        ("03/04/2031,9:00,10:00,ana", "column \"Date\": \"03/04/2031\" is ambiguous"),
+        ("2031-03-14,nine,10:00,ana", "column \"Begins\": \"nine\" is not a time of day"),
+        ("2031-03-14,,10:00,ana", "column \"Begins\": it has no time of day"),
+        (",9:00,10:00,ana", "column \"Begins\": \"9:00\" is a time of day, and the row has no"),
+        ("2031-03-14,9:00,5:00,ana", "column \"Ends\": \"5:00\" is before the start"),
+        ("2031-03-14,9:00,10:00,anna", "column \"Staff\": there is no resource \"anna\""),
+    ] {
+        let error = error(&format!("Date,Begins,Ends,Staff\n2031-03-14,8:00,9:00,ben\n{row}"));
+        assert!(error.starts_with(&format!("line 3: {expected}")), "{error}");
+    }
+}
+
+#[test]
+fn the_user_settles_the_columns() {
+    let text = &b"Rota for May\nAt,On,Takes (min),Who,Calendar,Surname\n9:00,2031-03-14,5,BEN,work,\"Lee, Jr\""[..];
+    assert!(reader().read(text).unwrap_err().to_string().contains("--column"));
+    let choices = [
+        ("start", "on+At"),
+        ("length_minutes", "Takes (min)"),
+        ("resource", "Who"),
+        ("clients", "Surname"),
+    ];
+    let chosen = choices
+        .iter()
+        .fold(reader(), |reader, (field, heading)| reader.column(field, heading).unwrap());
+    let file = chosen.read(text).unwrap();
+    assert_eq!(shown(&file, "15m"), ["03-14 09:00 to 03-14 09:15 ben"]);
+    assert_eq!(bookings(&file)[0].clients, ["Lee, Jr"]);
+    let file = chosen.clone().column("resource", "").unwrap().read(text).unwrap();
+    assert_eq!(bookings(&file)[0].resources, Resources::All);
+    let missing = chosen.column("end", "Until").unwrap().read(text).unwrap_err();
+    assert_eq!(missing.to_string(), "there is no column \"Until\"");
+    assert!(reader().column("strat", "At").is_err());
+}
+
+#[test]
+fn resources_match_in_any_letter_case() {
+    let reader = Reader::new(&Timebase::slots()).resources(["ana", "Zoë", "cy", "CY"]);
+    let read =
+        |rows: &str| reader.read(format!("op,id,from,to,resources,also,group\n{rows}").as_bytes());
+    let file = read(
+        "add-resource,,,,Dee\nset-group,,,,ANA,,All\nbook,a,1,2,ZOË;CY,dee+ALL\ncancel,a,,,gone",
+    );
+    let expected = [
+        Request::add_resource("Dee"),
+        Request::set_group("All", ["ana"]),
+        Booking::new("a", 1..2).resources(["Zoë", "CY"]).also(["Dee"]).also(["All"]).into(),
+        Request::cancel("a"),
+    ];
+    assert_eq!(file.unwrap().requests().collect::<Vec<_>>(), expected);
+    let error = read("book,a,1,2,Cy\nclose,,1,2,dee").unwrap_err().to_string();
+    assert_eq!(
+        error,
+        "line 2: `resources`: \"Cy\" could be the resource \"cy\" or \"CY\"\n\
+         line 3: `resources`: there is no resource \"dee\"\nthe resources are CY, Zoë, ana, cy"
+    );
+    let json = reader.read(&br#"{"op":"close","from":1,"to":2,"resources":["ANA","dee"]}"#[..]);
+    assert_eq!(json.unwrap().requests().next(), Some(Request::close(["ana", "dee"], 1..2)));
+}
+
+#[test]
+fn windows_names_its_zones() {
+    for name in ["W. Europe Standard Time", "w. europe standard time"] {
+        assert_eq!(CalendarSettings::new(name, "1h").unwrap().zone(), "Europe/Berlin");
+    }
+}
+
+#[test]
+fn a_mangled_table_is_read_whole_or_not_at_all() {
+    let (mut random, mut accepted, reader) = (fastrand::Rng::with_seed(1), 0, reader());
+    for _ in 0..1_000 {
+        let mut bytes = DESK_CALENDAR.as_bytes().to_vec();
+        for _ in 0..random.usize(1..4) {
+            let (to, from) = (random.usize(..bytes.len()), random.usize(..bytes.len()));
+            bytes[to] = bytes[from];
+        }
+        if let Ok(file) = reader.read(&bytes[..]) {
+            assert_eq!(
+                file.requests().filter(|request| request.validate().is_ok()).count(),
+                file.len()
+            );
+            accepted += 1;
+        }
+    }
+    assert!(accepted > 100);
+}
