@@ -158,5 +158,6 @@ fn the_timeline_keeps_markup_as_text_and_far_slots_close() {
     let appointments = [seated("a", Slot(0)), appointment(far, 2), appointment(booking, 3)];
     let page = written(|out| Export::new(&Timebase::slots(), &appointments).html(out, markup));
     assert!(!page.contains("<script") && page.contains("&quot;&gt;&lt;script&gt;"));
-    assert!(page.contains("top:80px;height:46px"), "{page}");
+    let rows = [30, 45, 30].map(|height| format!("minmax(calc({height}*var(--step)),auto)"));
+    assert!(page.contains(&format!("rows:auto {} auto\"", rows.join(" "))), "{page}");
 }

@@ -15,7 +15,12 @@ pub fn events(text: &str, names: &[&str]) -> Vec<Vec<String>> {
     let property = |event: &icalendar::parser::Component<'_>, name| {
         event.properties.iter().find(|it| it.name.as_str() == name).unwrap().val.to_string()
     };
-    events.iter().map(|event| names.iter().map(|&name| property(event, name)).collect()).collect()
+    assert!(!events.is_empty(), "a calendar must have a component");
+    events
+        .iter()
+        .filter(|component| component.name == "VEVENT")
+        .map(|event| names.iter().map(|&name| property(event, name)).collect())
+        .collect()
 }
 
 fn calendar_of(export: Export<'_>, names: &[&str]) -> Vec<Vec<String>> {
@@ -98,6 +103,44 @@ fn cancellations_last_as_long_as_the_feed() {
     run(&database, [Booking::new("c", night).into()]);
     let shown = calendar_of(Export::of(&database).unwrap(), &["SUMMARY", "STATUS"]);
     assert_eq!(shown, [["c", "CONFIRMED"], ["b", "CANCELLED"]]);
+}
+
+#[test]
+fn the_title_is_the_note_and_a_period_may_have_no_events() {
+    let database = Database::in_memory(hotel(Clock::Manual)).unwrap();
+    let stay = nights(&database, "2027-03-14", "2027-03-16");
+    let later = nights(&database, "2027-03-16", "2027-03-17");
+    run(
+        &database,
+        [
+            Booking::new("a", stay).length(2).note("Pat, two nights").into(),
+            Booking::new("b", later).into(),
+        ],
+    );
+    let shown = |from, to| {
+        let export = Export::of(&database).unwrap().during(nights(&database, from, to));
+        calendar_of(export, &["SUMMARY", "X-RESLOT-ID"]).concat()
+    };
+    assert_eq!(shown("2027-03-15", "2027-03-16"), ["Pat, two nights", "a"]);
+    assert_eq!(shown("2027-03-16", "2027-03-20"), ["b", "b"]);
+    assert!(shown("2027-04-01", "2027-04-02").is_empty());
+}
+
+#[test]
+fn a_period_keeps_what_overlaps_it_and_cuts_closures() {
+    let database = Database::in_memory(Settings::numbered(1)).unwrap();
+    let waits = |id, window| Booking::new(id, window).wait(true).into();
+    let seated = [Booking::new("out", 0..1).into(), Booking::new("in", 1..4).length(3).into()];
+    run(&database, seated);
+    run(&database, [Request::close(["1"], 5..20), waits("soon", 5..7), waits("late", 9..12)]);
+    let mut csv = Vec::new();
+    Export::of(&database).unwrap().during(3..8).csv(&mut csv).unwrap();
+    let file = Reader::new(&Timebase::slots()).read(&csv[..]).unwrap();
+    let kept = Booking::new("in", 1..4).length(3).seat(Seat::new("1", 1));
+    assert_eq!(
+        file.requests().collect::<Vec<_>>(),
+        [kept.into(), Request::close(["1"], 5..8), waits("soon", 5..7)]
+    );
 }
 
 fn import(from: &Database, settings: Settings) -> Database {

@@ -21,6 +21,8 @@ mod layers;
 mod limits;
 mod locations;
 mod oracle;
+#[cfg(feature = "formats")]
+mod page;
 mod paper;
 #[cfg(all(feature = "postgres", unix))]
 mod postgres;

@@ -56,7 +56,7 @@ pub enum Command {
     Init(Init),
     /// Run a file of requests, after checking all of it
     #[command(after_help = concat!(
-        examples!("apply shop requests.csv", "apply shop - --batch 1000 --json < requests.jsonl"),
+        examples!("apply shop requests.csv", "apply clinic rota.xlsx --column start=Day+Time --dry-run", "apply shop - --batch 1000 --json < requests.jsonl"),
         "\n\nA file has a request's flags as its columns or keys:
   op,id,from,to
   book,alice,9,12
@@ -90,6 +90,7 @@ pub enum Command {
     /// Print the schedule as CSV, iCalendar or HTML
     #[command(after_help = examples!(
         "export shop --format html > shop.html",
+        "export clinic --format html --from 2031-03-04 --to 2031-03-04 > tuesday.html",
         "export clinic --format ics --resource ana > ana.ics",
     ))]
     Export(Export),

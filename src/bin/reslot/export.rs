@@ -3,11 +3,12 @@
 use std::io::{self, IsTerminal, Write};
 
 use clap::{Args, ValueEnum};
-use reslot::formats::Export as Document;
+use reslot::formats::{Export as Document, Timebase};
 use reslot::{Client, Id, Resource};
 
 use crate::arguments::Target;
 use crate::output::Output;
+use crate::queries::Period;
 use crate::status::{Failure, Outcome, Status};
 
 #[derive(Args)]
@@ -17,6 +18,8 @@ pub struct Export {
     /// The kind of document
     #[arg(long, value_enum, default_value_t, ignore_case = true)]
     format: Format,
+    #[command(flatten)]
+    period: Period,
     /// Only this resource's appointments
     #[arg(long, value_name = "NAME")]
     resource: Option<Resource>,
@@ -59,7 +62,8 @@ impl Export {
 
     fn write(&self, out: impl Write) -> Outcome {
         let database = self.target.read()?;
-        let mut document = Document::of(&database)?;
+        let period = self.period.covering(&Timebase::of(&database)?)?;
+        let mut document = Document::of(&database)?.during(period);
         if let Some(name) = &self.resource {
             document = document.only_resource(name);
         }

@@ -18,7 +18,7 @@ use crate::table;
 
 /// The stretch of time that a question is about.
 #[derive(Args)]
-struct Period {
+pub struct Period {
     /// From this time on
     #[arg(long, value_name = "TIME", allow_negative_numbers = true)]
     from: Option<String>,
@@ -31,7 +31,7 @@ struct Period {
 
 impl Period {
     /// The slots that it touches.
-    fn covering(&self, timebase: &Timebase) -> Result<Window, Error> {
+    pub fn covering(&self, timebase: &Timebase) -> Result<Window, Error> {
         let (from, to) = (self.from.as_deref(), self.to.as_deref());
         let window = self.dates.timebase(timebase.clone()).parse_covering(from, to)?;
         match from.zip(to) {

@@ -56,8 +56,7 @@ pub(super) fn write(out: &mut impl Write, export: &Export<'_>) -> io::Result<()>
     row(out, columns().map(Field::name))?;
     let mut write =
         |fields: Fields<'_>| row(out, columns().map(|field| fields.get(field).unwrap_or_default()));
-    let is_everyone = export.only_id.is_none() && export.only_client.is_none();
-    let is_wanted = |resource| is_everyone && export.includes_any([resource]);
+    let is_wanted = |resource| export.is_everyone() && export.includes_any([resource]);
     let (shut_out, others): (Vec<_>, Vec<_>) =
         selected.into_iter().partition(|it| is_shut_out(it, context));
     let lost = shut_out.iter().filter_map(|it| last_seat(it)).map(|seat| seat.start).min();
@@ -100,9 +99,18 @@ pub(super) fn write(out: &mut impl Write, export: &Export<'_>) -> io::Result<()>
     for appointment in shut_out {
         write(booking(appointment, last_seat(appointment), timebase)?)?;
     }
-    for (resource, window) in context.closures.iter().filter(|it| is_wanted(&it.0)) {
+    for (resource, window) in context
+        .closures
+        .iter()
+        .filter(|(resource, window)| is_wanted(resource) && window.overlaps(export.period))
+    {
         let mut fields = about(Op::Close, resource);
-        set_window(&mut fields, [Field::From, Field::To], *window, timebase);
+        set_window(
+            &mut fields,
+            [Field::From, Field::To],
+            window.intersection(export.period),
+            timebase,
+        );
         write(fields)?;
     }
     rest.into_iter().try_for_each(|it| write(booking(it, it.seat.as_ref(), timebase)?))

@@ -13,6 +13,22 @@ use crate::model::{Appointment, DatabaseId, Slot};
 const LINE_BYTES: usize = 75;
 const UTC: &str = "%Y%m%dT%H%M%SZ";
 
+/// A calendar must have a component, so one without events defines the zone that they would be in.
+const PLACEHOLDER: [&str; 8] = [
+    "BEGIN:VTIMEZONE",
+    "TZID:UTC",
+    "BEGIN:STANDARD",
+    "DTSTART:19700101T000000",
+    "TZOFFSETFROM:+0000",
+    "TZOFFSETTO:+0000",
+    "END:STANDARD",
+    "END:VTIMEZONE",
+];
+
+fn status(appointment: &Appointment) -> &'static str {
+    if appointment.seat.is_some() { "CONFIRMED" } else { "CANCELLED" }
+}
+
 pub(super) struct Writer<'a, W> {
     pub out: W,
     pub calendar: &'a Calendar,
@@ -25,18 +41,21 @@ impl<W: Write> Writer<'_, W> {
         self.line("BEGIN:VCALENDAR")?;
         self.line("VERSION:2.0")?;
         self.line("PRODID:-//reslot//reslot//EN")?;
+        // With a method, DTSTAMP is when the file was made. Without one, it would be the last change.
+        self.line("METHOD:PUBLISH")?;
         let resource = export.only_resources.first().map(|resource| resource.as_str());
         if let Some(name) = resource.or(export.only_client.as_ref().map(|client| client.as_str())) {
             self.text("X-WR-CALNAME", name)?;
         }
-        for appointment in export.selected() {
-            self.event(
-                appointment,
-                if appointment.seat.is_some() { "CONFIRMED" } else { "CANCELLED" },
-            )?;
+        let selected = export.selected();
+        for appointment in &selected {
+            self.event(appointment, status(appointment))?;
         }
         for appointment in gone {
             self.event(appointment, "CANCELLED")?;
+        }
+        if selected.into_iter().chain(gone).all(|appointment| last_seat(appointment).is_none()) {
+            PLACEHOLDER.into_iter().try_for_each(|line| self.line(line))?;
         }
         self.line("END:VCALENDAR")
     }
@@ -51,7 +70,9 @@ impl<W: Write> Writer<'_, W> {
         self.line(&format!("STATUS:{status}"))?;
         self.time("DTSTART", seat.start)?;
         self.time("DTEND", seat.start.saturating_add(appointment.length))?;
-        self.text("SUMMARY", appointment.id.as_str())?;
+        let (id, note) = (appointment.id.as_str(), &appointment.note);
+        self.text("SUMMARY", if note.trim().is_empty() { id } else { note })?;
+        self.text("X-RESLOT-ID", id)?;
         let resources: Vec<_> =
             last_resources(appointment).map(|resource| resource.as_str()).collect();
         self.text("LOCATION", &resources.join(", "))?;

@@ -6,6 +6,7 @@ mod icalendar;
 mod timeline;
 
 use std::borrow::Cow;
+use std::fmt;
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
@@ -29,16 +30,29 @@ use crate::{Database, Error, Group, Schedule};
 /// assert!(String::from_utf8(file)?.contains("book,alice,ana,9,10,"));
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct Export<'a> {
     timebase: Timebase,
     appointments: Cow<'a, [Appointment]>,
     database: Option<&'a Database>,
+    /// The state that the appointments were read from.
+    schedule: Option<Schedule>,
     context: Context,
+    period: Window,
     /// The name that it is narrowed to, and if that is a group, its members.
     only_resources: Vec<Resource>,
     only_id: Option<Id>,
     only_client: Option<Client>,
+}
+
+impl fmt::Debug for Export<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut export = f.debug_struct("Export");
+        export
+            .field("appointments", &self.appointments.len())
+            .field("period", &self.period)
+            .finish_non_exhaustive()
+    }
 }
 
 /// What there was besides the appointments, at the same instant.
@@ -89,14 +103,20 @@ impl<'a> Export<'a> {
     ///
     /// As for [`Database::read`] and [`Database::calendar`].
     pub fn of(database: &'a Database) -> Result<Export<'a>, Error> {
-        let (mut appointments, waiting, mut context) =
-            database.read(|it| (it.list(..), it.waiting(), Context::of(it)))?;
-        appointments.extend(waiting);
+        let schedule = database.read(Schedule::clone)?;
+        let (mut appointments, mut context) = (schedule.list(..), Context::of(&schedule));
+        appointments.extend(schedule.waiting());
         let bare = Export::new(&Timebase::of(database)?, &[]);
         if let Some(calendar) = bare.timebase.calendar().filter(|_| context.has_system_clock) {
             context.now = context.now.max(calendar.present_at(Timestamp::now()));
         }
-        Ok(Export { appointments: appointments.into(), database: Some(database), context, ..bare })
+        Ok(Export {
+            appointments: appointments.into(),
+            database: Some(database),
+            schedule: Some(schedule),
+            context,
+            ..bare
+        })
     }
 
     /// An export of just these appointments, such as the answer to a query, in any order. It knows
@@ -106,7 +126,9 @@ impl<'a> Export<'a> {
             timebase: timebase.clone(),
             appointments: appointments.into(),
             database: None,
+            schedule: None,
             context: Context::default(),
+            period: Window::ALL,
             only_resources: Vec::new(),
             only_id: None,
             only_client: None,
@@ -141,6 +163,13 @@ impl<'a> Export<'a> {
     /// Only the appointment `id`. The default is everyone.
     pub fn only_appointment(mut self, id: impl Into<Id>) -> Export<'a> {
         self.only_id = Some(id.into());
+        self
+    }
+
+    /// Only the appointments and closures that overlap `period`, and those who wait for a seat in
+    /// it. The default is all time.
+    pub fn during(mut self, period: impl Into<Window>) -> Export<'a> {
+        self.period = period.into();
         self
     }
 
@@ -183,7 +212,8 @@ impl<'a> Export<'a> {
         buffered(out, |out| icalendar::Writer { out, calendar, database, now }.write(self, &gone))
     }
 
-    /// Writes one page, with no scripts or links, that shows resources against time.
+    /// Writes one page, with no scripts or links, that shows resources against time. Time that is
+    /// closed, outside the opening hours or taken by someone who is left out is shaded.
     ///
     /// # Errors
     ///
@@ -216,7 +246,25 @@ impl<'a> Export<'a> {
             || resources.into_iter().any(|resource| self.only_resources.contains(resource))
     }
 
+    /// The resources that are in service.
+    fn resources(&self) -> &[Resource] {
+        &self.context.resources
+    }
+
+    /// Whether it is about everyone on its resources, and so about those resources too.
+    fn is_everyone(&self) -> bool {
+        self.only_id.is_none() && self.only_client.is_none()
+    }
+
     fn includes(&self, appointment: &Appointment) -> bool {
+        let last = last_seat(appointment).map(|seat| Window::at(seat.start, appointment.length));
+        let wanted = appointment.windows.iter().copied().filter(|_| appointment.seat.is_none());
+        self.concerns(appointment)
+            && last.into_iter().chain(wanted).any(|slots| slots.overlaps(self.period))
+    }
+
+    /// Whether it is one of those that are asked for, at whatever time.
+    fn concerns(&self, appointment: &Appointment) -> bool {
         self.only_id.as_ref().is_none_or(|only| *only == appointment.id)
             && self.only_client.as_ref().is_none_or(|only| appointment.clients.contains(only))
             && self.includes_any(last_resources(appointment))
@@ -239,6 +287,15 @@ impl<'a> Export<'a> {
 
 fn last_seat(appointment: &Appointment) -> Option<&Seat> {
     appointment.seat.as_ref().or(appointment.lost_seat.as_ref())
+}
+
+/// The slots for which a seated appointment holds its resources, with its buffers.
+fn footprint(appointment: &Appointment) -> Option<Window> {
+    let slots = appointment.slots()?;
+    Some(Window::new(
+        slots.from.saturating_sub(appointment.before),
+        slots.to.saturating_add(appointment.after),
+    ))
 }
 
 fn last_resources(appointment: &Appointment) -> impl Iterator<Item = &Resource> {
