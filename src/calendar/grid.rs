@@ -186,7 +186,7 @@ fn periods(zone: &TimeZone) -> Vec<Period> {
     let mut periods = Vec::new();
     let mut start = Timestamp::MIN.as_second();
     let mut offset = i64::from(zone.to_offset(first).seconds());
-    for change in zone.following(first).take_while(|it| it.timestamp().as_second() < last) {
+    for change in zone.following(first).take_while(|change| change.timestamp().as_second() < last) {
         let end = change.timestamp().as_second();
         periods.push(Period { start, end, offset });
         (start, offset) = (end, change.offset().seconds().into());

@@ -19,6 +19,7 @@
 //! ```
 
 mod conversion;
+mod dated;
 mod days;
 mod grid;
 mod holidays;
@@ -41,11 +42,14 @@ pub use jiff;
 use jiff::Timestamp;
 use jiff::tz::TimeZone;
 
+use self::dated::Dated;
 use self::grid::Grid;
+pub use self::hours::Spell;
 pub use self::moment::{Moment, ToDuration, ToMoment};
 use self::openness::Weekly;
 pub use self::spelling::DateOrder;
 use crate::Error;
+use crate::model::hours::Pattern;
 use crate::model::{CalendarSettings, Holidays, Hours, Length, Slot, Timetable, WallClock, Window};
 
 /// Converts between civil time and the slots of one database. It is cheap to clone.
@@ -95,8 +99,15 @@ impl Calendar {
 }
 
 impl WallClock for Calendar {
-    fn timetable(&self, hours: Option<&Hours>, _: &Holidays) -> Arc<dyn Timetable> {
-        Arc::new(Weekly::new(self.grid.clone(), hours.map(|hours| &*hours.open)))
+    fn timetable(&self, hours: Option<&Hours>, holidays: &Holidays) -> Arc<dyn Timetable> {
+        let grid = self.grid.clone();
+        match hours.map(|hours| &hours.pattern) {
+            None => Arc::new(Weekly::new(grid, None)),
+            Some(Pattern::Weekly(open)) => Arc::new(Weekly::new(grid, Some(open))),
+            Some(Pattern::Dated(rules)) => {
+                Arc::new(Dated::new(grid, rules.clone(), holidays.clone()))
+            }
+        }
     }
 
     fn since_midnight(&self, slot: Slot) -> (Window, Length) {

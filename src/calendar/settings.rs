@@ -64,7 +64,7 @@ impl CalendarSettings {
 
 pub(super) fn checked_minutes(minutes: i64) -> Result<u32, Error> {
     let allowed = 1..=CalendarSettings::DAY_MINUTES;
-    u32::try_from(minutes).ok().filter(|it| allowed.contains(it)).ok_or_else(|| {
+    u32::try_from(minutes).ok().filter(|minutes| allowed.contains(minutes)).ok_or_else(|| {
         Error::Invalid("a slot must be a whole number of minutes, from 1m to 1d".into())
     })
 }

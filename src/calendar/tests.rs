@@ -6,7 +6,9 @@ use jiff::civil::date;
 use jiff::{SignedDuration, Timestamp};
 
 use super::Calendar;
-use crate::model::{CalendarSettings, Holidays, Hours, Slot, WallClock, Window};
+use super::dated::{Dated, REMEMBERED_RUNS};
+use crate::model::hours::Pattern;
+use crate::model::{CalendarSettings, Day, Holidays, Hours, Slot, Timetable, WallClock, Window};
 
 fn calendar(zone: &str, slot: &str) -> Calendar {
     Calendar::new(&CalendarSettings::new(zone, slot).unwrap()).unwrap()
@@ -71,7 +73,8 @@ fn slots_begin_on_the_hour_in_a_half_hour_zone() {
 fn later_rules_replace_or_add() {
     let spells = |text: &str| -> Vec<(u16, u16)> {
         let hours: Hours = text.parse().unwrap();
-        hours.open.iter().map(|it| (it.start / 60, it.end / 60)).collect()
+        let Pattern::Weekly(open) = hours.pattern else { panic!("{text} is weekly") };
+        open.iter().map(|spell| (spell.start / 60, spell.end / 60)).collect()
     };
     assert_eq!(spells("24/7"), [(0, 168)]);
     assert_eq!(spells("off"), []);
@@ -98,28 +101,55 @@ const CHANGES: [(&str, &str); 10] = [
 ];
 const MINUTES: [i64; 11] = [5, 7, 30, 45, 50, 60, 90, 120, 480, 780, 1440];
 
-fn is_open(calendar: &Calendar, minutes: i64, hours: Option<&Hours>, slot: Slot) -> bool {
+/// Whether `slot` is open, if `is_open_at` says so of the wall clock's minutes since 1970.
+fn is_open(
+    calendar: &Calendar,
+    minutes: i64,
+    is_open_at: impl FnMut(i64) -> bool,
+    slot: Slot,
+) -> bool {
     let start = calendar.time(slot);
     if start == calendar.time(slot.saturating_add(1)) {
         return false;
     }
-    let Some(hours) = hours else { return true };
     let (first, length) = if 60 % minutes == 0 {
-        let day = i64::from(start.weekday().to_monday_zero_offset());
+        let day = i64::from(Day::of(start.date()).0);
         (day * 1440 + i64::from(start.hour()) * 60 + i64::from(start.minute()), minutes)
     } else {
         let per_day = 1440 / minutes;
         let (day, index) = (slot.0 as i64 / per_day, slot.0 as i64 % per_day);
         let length = if index == per_day - 1 { 1440 - index * minutes } else { minutes };
-        ((day + 3) * 1440 + index * minutes, length)
+        (day * 1440 + index * minutes, length)
     };
-    let open = |minute| hours.open.iter().any(|it| it.contains(&((minute % 10_080) as u16)));
     let mut range = first..first + length;
-    if minutes == 1440 { range.any(open) } else { range.all(open) }
+    if minutes == 1440 { range.any(is_open_at) } else { range.all(is_open_at) }
+}
+
+/// The open slots of `window`, found by asking about each minute of each slot.
+fn expected_slots(
+    calendar: &Calendar,
+    minutes: i64,
+    hours: Option<&Hours>,
+    window: Window,
+) -> Vec<Slot> {
+    let mut today = (Day(i32::MIN), Vec::new());
+    let mut is_open_at = |minute: i64| {
+        let Some(hours) = hours else { return true };
+        let day = Day(minute.div_euclid(1440) as i32);
+        if day != today.0 {
+            today = (day, hours.on(day.date(), &Holidays::default()));
+        }
+        today
+            .1
+            .iter()
+            .any(|spell| (spell.from..spell.to).contains(&(minute.rem_euclid(1440) as u16)))
+    };
+    let slots = (window.from.0..window.to.0).map(Slot);
+    slots.filter(|&slot| is_open(calendar, minutes, &mut is_open_at, slot)).collect()
 }
 
 fn random_hours(random: &mut fastrand::Rng) -> Hours {
-    let days = ["Mo-Su", "Su", "Sa-Mo", "Mo-Fr", "Th,Su"];
+    let days = ["Mo-Su", "Su", "Sa-Mo", "Mo-Fr", "Th,Su", "Su[1-2]", "week 01-53/2"];
     let mut rule = || {
         let mut time = || format!("{:02}:{:02}", random.u8(..24), random.u8(..6) * 10);
         let span = format!("{}-{}", time(), time());
@@ -135,16 +165,13 @@ fn open_slots_match_the_oracle() {
         for minutes in MINUTES {
             let calendar = calendar(zone, &format!("{minutes}m"));
             let (middle, reach) = (calendar.slot(day).unwrap(), 9 * 1440 / minutes as u64);
-            for round in 0..8 {
+            for round in 0..12 {
                 let hours = (round > 0).then(|| random_hours(&mut random));
                 let window = Window::new(
                     middle.saturating_sub(random.u64(..reach)),
                     middle.saturating_add(random.u64(..reach)),
                 );
-                let expected: Vec<_> = (window.from.0..window.to.0)
-                    .map(Slot)
-                    .filter(|&slot| is_open(&calendar, minutes, hours.as_ref(), slot))
-                    .collect();
+                let expected = expected_slots(&calendar, minutes, hours.as_ref(), window);
                 let found = open_slots(&calendar, hours.as_ref(), window);
                 assert_eq!(found, expected, "{zone}, {minutes}m, {hours:?}, {window}");
             }
@@ -182,6 +209,61 @@ fn hours_that_hold_no_slot_never_open() {
         assert_eq!(always.first_open(Window::new(Slot::MAX, Slot(0))), None);
     }
     assert_eq!(calendar("UTC", "1d").time(Slot::MAX).date(), date(3000, 1, 1));
+}
+
+#[test]
+fn dated_hours_have_no_seams() {
+    let hours: Hours = "19:00-07:00; Jun-Aug 00:00-24:00; Sa[-1] off".parse().unwrap();
+    for zone in ["Pacific/Kiritimati", "Pacific/Pago_Pago", "Australia/Lord_Howe"] {
+        for minutes in [60, 780, 1440] {
+            let calendar = calendar(zone, &format!("{minutes}m"));
+            let window = calendar.window("2031-01-01", "2032-03-01").unwrap();
+            let expected = expected_slots(&calendar, minutes, Some(&hours), window);
+            assert_eq!(open_slots(&calendar, Some(&hours), window), expected, "{zone} {minutes}");
+        }
+    }
+}
+
+fn dated(calendar: &Calendar, text: &str) -> Dated {
+    let Pattern::Dated(rules) = text.parse::<Hours>().unwrap().pattern else { panic!("{text}") };
+    Dated::new(calendar.grid.clone(), rules, Holidays::default())
+}
+
+#[test]
+fn closed_centuries_are_remembered_as_one_stretch() {
+    let calendar = calendar("Europe/Berlin", "1h");
+    let timetable = dated(&calendar, "2031 Mar 04 09:00-12:00");
+    let open = calendar.during(date(2031, 3, 4), 9..12).unwrap();
+    assert_eq!(timetable.first_open(Window::ALL), Some(open));
+    assert_eq!(timetable.last_open(Window::ALL), Some(open));
+    assert_eq!(timetable.first_open(Window::ALL.not_before(open.to)), None);
+    assert_eq!(timetable.remembered(), (3, 1));
+}
+
+#[test]
+fn what_is_remembered_is_bounded_and_changes_no_answer() {
+    let calendar = calendar("UTC", "1h");
+    let timetable = dated(&calendar, "01:00-02:00,03:00-04:00,05:00-06:00,07:00-08:00; PH off");
+    // These days have twice as many runs as can be remembered.
+    for day in (0..REMEMBERED_RUNS as u64 / 2).step_by(50).chain([0]) {
+        let found = timetable.first_open(Window::ALL.not_before(Slot(day * 24 + 2)));
+        assert_eq!(found, Some(Window::at(day * 24 + 3, 1)));
+        assert!((1..=REMEMBERED_RUNS).contains(&timetable.remembered().1));
+    }
+}
+
+#[test]
+fn misread_hours_are_restated_with_their_stored_meaning() {
+    for (text, open, restated) in [
+        ("Mo, Tu 09:00-17:00", [0..1440, 1980..2460], "Mo 00:00-24:00; Tu 09:00-17:00"),
+        ("Mo,Tu 09:00-23:59", [540..1439, 1980..2879], "Mo,Tu 09:00-23:59; Mo,Tu 23:59-24:00 off"),
+        ("Su 9:00-5:00", [0..300, 9180..10_080], "Mo 00:00-05:00; Su 09:00-24:00"),
+    ] {
+        let stored = Hours { text: text.into(), pattern: Pattern::Weekly(open.into()) };
+        assert!(stored.are_misread());
+        assert_eq!(stored.restated(), restated);
+        assert_eq!(restated.parse::<Hours>().unwrap().pattern, stored.pattern);
+    }
 }
 
 #[test]

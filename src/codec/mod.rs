@@ -7,6 +7,7 @@ mod ahead;
 mod bytes;
 mod calendar;
 mod format1;
+mod hours;
 mod layout;
 mod ledger;
 mod page;

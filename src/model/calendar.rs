@@ -7,7 +7,7 @@ use std::fmt;
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::{Length, Slot, Window, named};
+use super::{Hours, Length, Slot, Window, named};
 
 /// The time zone, slot length, opening hours, holidays and clock of a calendar database.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -43,20 +43,6 @@ pub enum Clock {
 }
 
 named!(Clock { System => "system", Manual => "manual" });
-
-/// Weekly opening hours. They display as the OpenStreetMap text that they were parsed from.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub struct Hours {
-    pub(crate) text: String,
-    /// Minutes since Monday 00:00 on the wall clock: sorted, apart, and within one week.
-    pub(crate) open: Vec<Range<u16>>,
-}
-
-impl fmt::Display for Hours {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(&self.text)
-    }
-}
 
 /// A civil day, counted from 1 January 1970.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]

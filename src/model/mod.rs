@@ -6,6 +6,7 @@
 mod appointment;
 mod booking;
 mod calendar;
+pub(crate) mod hours;
 pub mod limits;
 mod names;
 mod numbers;
@@ -19,8 +20,9 @@ mod window;
 
 pub use appointment::{Appointment, Seat};
 pub use booking::{Booking, Reschedule};
-pub use calendar::{CalendarSettings, Clock, Holidays, Hours};
+pub use calendar::{CalendarSettings, Clock, Holidays};
 pub(crate) use calendar::{Day, Timetable, WallClock, Wording};
+pub use hours::Hours;
 pub use names::{Client, DatabaseId, Id, Key, Resource, Resources};
 pub use numbers::{Length, Revision, Seq, Slot};
 pub use query::{Filter, Opening, Search};

@@ -3,7 +3,7 @@
 use reslot::calendar::jiff::ToSpan;
 use reslot::calendar::jiff::civil::date;
 use reslot::calendar::{Calendar, DateOrder, Moment};
-use reslot::{CalendarSettings, Hours, Length, Window};
+use reslot::{CalendarSettings, Length, Window};
 
 fn calendar(zone: &str, slot: &str) -> Calendar {
     Calendar::new(&CalendarSettings::new(zone, slot).unwrap()).unwrap()
@@ -95,21 +95,6 @@ fn the_usual_spellings_mean_the_same() {
     assert!(Moment::parse("03/04/2027", None).unwrap_err().to_string().contains("--date-order"));
     let settled = Moment::parse("03/04/2027", Some(DateOrder::MonthFirst)).unwrap();
     assert_eq!(settled, Moment::Date(date(2027, 3, 4)));
-}
-
-#[test]
-fn what_is_not_weekly_points_to_closures() {
-    for text in [
-        "Mo-Fr 09:00-17:00; PH off",
-        "Dec 25 off",
-        "sunrise-sunset",
-        "Mo[1] 09:00-12:00",
-        "Fr 22:00+",
-    ] {
-        let error = text.parse::<Hours>().unwrap_err().to_string();
-        assert!(error.contains("closures"), "{error}");
-    }
-    assert!("weekdays".parse::<Hours>().is_err() && "".parse::<Hours>().is_err());
 }
 
 #[test]

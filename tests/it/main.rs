@@ -15,6 +15,8 @@ mod directory;
 mod exports;
 #[cfg(feature = "formats")]
 mod files;
+#[cfg(feature = "calendar")]
+mod hours;
 #[cfg(feature = "formats")]
 mod imports;
 mod layers;

@@ -8,6 +8,7 @@ use reslot::{
 use serde_json::json;
 
 use crate::arguments::{Target, one_of};
+use crate::hours;
 use crate::messages::{self, count};
 use crate::output::Output;
 use crate::status::{Outcome, Status};
@@ -39,14 +40,25 @@ impl Init {
             messages::note("--trim has no effect without --policy reservations");
         }
         let (location, resources) = (&self.target.location, settings.resources.len());
+        let calendar = settings.calendar.clone();
         let database =
             Options::new().shared(true).private(self.private).create(location, settings)?;
         let id = database.id().to_string();
         database.close()?;
+        let mut object =
+            json!({"status": "ok", "database": location.to_string(), "database_id": id});
+        let given = calendar.as_ref().and_then(|calendar| calendar.hours.as_ref());
+        if let Some(given) = given {
+            object["hours"] = hours::json(given);
+        }
         out.either(
-            &json!({"status": "ok", "database": location.to_string(), "database_id": id}),
+            &object,
             format_args!("Created {location} with {}.", count(resources, "resource")),
         )?;
+        if let Some((given, calendar)) = given.zip(calendar.as_ref()) {
+            hours::show(out, given)?;
+            hours::note_missing_holidays(given, calendar);
+        }
         Ok(Status::Done)
     }
 }
@@ -78,7 +90,7 @@ pub struct Setup {
     /// The length of a slot, from 1m to 1d
     #[arg(long, value_name = "LENGTH", requires = "zone", help_heading = "Calendar")]
     slot: Option<String>,
-    /// Weekly opening hours, such as "Mo-Fr 09:00-17:00" [default: always open]
+    /// Opening hours, such as "Mo-Fr 09:00-17:00; PH off" [default: always open]
     #[arg(long, requires = "zone", help_heading = "Calendar")]
     hours: Option<String>,
     /// Who says what the present is: the system's clock, or `advance` alone [default: system]

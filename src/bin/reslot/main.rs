@@ -10,6 +10,7 @@ mod changes;
 mod command;
 mod compare;
 mod export;
+mod hours;
 mod init;
 mod messages;
 mod output;

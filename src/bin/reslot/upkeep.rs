@@ -1,5 +1,6 @@
 //! `check`, `snapshot`, `compact`, `backup` and `salvage`: looking after the stored data.
 
+use std::io::Write;
 use std::path::PathBuf;
 
 use clap::Args;
@@ -7,7 +8,8 @@ use reslot::{Database, Error, Location, Seq};
 use serde_json::json;
 
 use crate::arguments::{Sharing, Target};
-use crate::messages::count;
+use crate::hours;
+use crate::messages::{self, count};
 use crate::output::Output;
 use crate::progress;
 use crate::status::{Outcome, Status};
@@ -16,8 +18,13 @@ pub fn check(target: &Target, out: &mut Output) -> Outcome {
     let database = target.read()?;
     progress::during("Checking", || database.check())?;
     let (seq, appointments) = database.read(|schedule| (schedule.seq().0, schedule.len()))?;
+    let mut object = json!({"status": "ok", "seq": seq, "appointments": appointments});
+    let doubts = hours::doubts(&database)?;
+    if !doubts.is_empty() {
+        object["notes"] = doubts.clone().into();
+    }
     out.either(
-        &json!({"status": "ok", "seq": seq, "appointments": appointments}),
+        &object,
         format_args!(
             "{} is sound: {} after {}.",
             target.location,
@@ -25,6 +32,8 @@ pub fn check(target: &Target, out: &mut Output) -> Outcome {
             count(seq, "request")
         ),
     )?;
+    out.flush()?;
+    doubts.iter().for_each(messages::note);
     Ok(Status::Done)
 }
 
@@ -113,7 +122,7 @@ impl Salvage {
             }))?;
             return Ok(Status::Done);
         }
-        damage.iter().try_for_each(|it| out.line(it))?;
+        damage.iter().try_for_each(|damage| out.line(damage))?;
         out.line(format_args!(
             "Saved the state after {} in {destination}.",
             count(seq, "request")

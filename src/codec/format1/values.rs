@@ -3,7 +3,7 @@
 use serde::Deserialize;
 
 use crate::codec::bytes::Decoded;
-use crate::codec::calendar::hours;
+use crate::codec::hours::weekly;
 use crate::codec::layout::{resource, resources_in};
 use crate::model::{self, Slot};
 use crate::schedule::{Assignment, ResourceSet};
@@ -88,6 +88,6 @@ pub(super) struct Hours<'a> {
 
 impl Hours<'_> {
     pub fn read(self) -> Decoded<model::Hours> {
-        hours(self.text.into(), self.open.into_iter().map(|(from, to)| from..to).collect())
+        weekly(self.text.into(), self.open.into_iter().map(|(from, to)| from..to).collect())
     }
 }

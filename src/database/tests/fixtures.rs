@@ -10,6 +10,7 @@ use std::path::PathBuf;
 use super::*;
 use crate::codec::FORMAT_VERSION;
 use crate::formats::{Json, Timebase};
+use crate::model::hours::Pattern;
 use crate::*;
 
 /// The formats that have fixtures.
@@ -92,7 +93,12 @@ fn describe(database: &Database) -> Verdict<String> {
     writeln!(out, "id {}, seq {}, snapshot {snapshot}", database.id(), schedule.seq())?;
     writeln!(out, "{policy}, prefer {prefer}, trim {trim}, now {}", schedule.now())?;
     writeln!(out, "notice {notice}, max moves {max_moves:?}, retention {retention}")?;
-    let hours = |hours: Option<&Hours>| hours.map(|it| format!("{it} = {:?}", it.open));
+    let hours = |hours: Option<&Hours>| {
+        hours.map(|hours| match &hours.pattern {
+            Pattern::Weekly(open) => format!("{hours} = {open:?}"),
+            Pattern::Dated(rules) => format!("{hours} = {rules:?}"),
+        })
+    };
     if let Some(it) = calendar {
         let (zone, minutes, shift) = (&it.zone, it.slot_minutes, it.shift_minutes);
         writeln!(out, "{zone} {minutes}+{shift} {} {:?}", it.clock, hours(it.hours.as_ref()))?;

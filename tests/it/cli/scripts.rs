@@ -65,7 +65,7 @@ macro_rules! scripts {
     };
 }
 
-scripts!(apply, calendar, claims, compare, front_desk, json, mistakes, plan, upkeep);
+scripts!(apply, calendar, claims, compare, front_desk, hours, json, mistakes, plan, upkeep);
 
 #[test]
 fn every_command_has_an_example_that_parses() {

@@ -93,6 +93,14 @@ pub fn calendar_stories(has_lengths: bool, usual: u64) -> impl Iterator<Item = S
         timetable("22:00-02:00", |slot| !(2..22).contains(&(slot % 24))),
         timetable("Su 00:00-24:00", |slot| day(slot) == 6),
         timetable("01:00-02:00,03:00-23:00", |slot| matches!(slot % 24, 1 | 3..23)),
+        // The stories play around Monday 15 March 2027, which is day 20892.
+        timetable("01:00-23:00; 2027 Mar 14 off; 2027 Mar Mo[3] 02:00-05:00", |slot| {
+            match slot / 24 {
+                20_891 => false,
+                20_892 => (2..5).contains(&(slot % 24)),
+                _ => (1..23).contains(&(slot % 24)),
+            }
+        }),
     ];
     let settings = CalendarSettings::new("UTC", "1h").unwrap().clock(Clock::Manual);
     let monday = reslot::calendar::Calendar::new(&settings).unwrap().slot("2027-03-15").unwrap();

@@ -96,7 +96,12 @@ impl Workload {
             33 => Request::retire_resource(self.resource()),
             #[cfg(feature = "calendar")]
             34 => {
-                let hours = self.random.choice(["02:00-20:00", "Mo-Fr 06:00-04:00", "none"]);
+                let hours = self.random.choice([
+                    "02:00-20:00",
+                    "Mo-Fr 06:00-04:00",
+                    "01:00-23:00; Sa[1],PH off",
+                    "none",
+                ]);
                 Request::set_hours(self.resources(), hours.and_then(|it| it.parse().ok()))
             }
             35 => Request::set_capacity(self.resources(), self.random.u32(1..4)),

@@ -295,7 +295,7 @@ impl Flags for OneResource {
 
 #[derive(Args)]
 pub struct SetHours {
-    /// Weekly hours, such as "Mo-Fr 09:00-17:00"; none takes them away
+    /// Opening hours, such as "Mo-Fr 09:00-17:00; PH off"; none takes them away
     #[arg(long)]
     hours: String,
     /// Give these resources hours of their own [default: set the database's]

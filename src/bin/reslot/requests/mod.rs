@@ -14,6 +14,7 @@ use self::flags::{
 pub use self::flags::{Flags, Needs};
 use crate::answers::{Answers, DRY_RUN};
 use crate::arguments::{Named, Sharing, Target, examples};
+use crate::hours;
 use crate::output::Output;
 use crate::status::{Outcome, Status};
 
@@ -131,9 +132,13 @@ impl<F: Flags> Single<F> {
         self.key.iter().for_each(|key| _ = fields.set(Field::Key, key));
         let request = fields.request(&timebase)?;
         let id = request.id().cloned();
+        let new_hours = hours::set_by(&request);
         let answer =
             if self.dry_run { database.preview(request) } else { database.submit(request) }?;
         Answers(&timebase).answer(out, op, id.as_ref(), &answer)?;
+        if let (Some(new_hours), Ok(_)) = (&new_hours, &answer) {
+            hours::report(out, &database, new_hours)?;
+        }
         if self.dry_run && !out.is_json {
             out.line(DRY_RUN)?;
         }
