@@ -69,6 +69,7 @@ fn value(timebase: &Timebase, empty: &Scheduler, text: &str) {
     let _ = timebase.parse_slot(text).map(|slot| timebase.show_slot(slot));
     if let Ok(hours) = text.parse::<Hours>() {
         assert_eq!(hours.to_string().parse::<Hours>().unwrap(), hours);
+        assert!(!hours.are_misread());
         let mut scheduler = empty.clone();
         let _ = scheduler.submit(Request::set_hours(["a"], Some(hours)));
         let _ = scheduler.submit(Booking::new("alice", ..).resources(["a"]));

@@ -12,6 +12,7 @@ use reslot::{Answer, Database, Id, Op, Request};
 
 use crate::answers::{Answers, DRY_RUN};
 use crate::arguments::{Input, Sharing, Target};
+use crate::hours;
 use crate::messages::count;
 use crate::output::Output;
 use crate::progress::{self, Bar};
@@ -47,6 +48,7 @@ impl Apply {
         let file = self.read(&database, &timebase).map_err(|failure| {
             Failure::bad_input(format_args!("nothing was applied:\n{}", failure.message))
         })?;
+        let lacked_holidays = database.read(hours::lack_holidays)?;
         let mut run =
             Run { database: &database, answers: Answers(&timebase), tally: Tally::default() };
         if self.dry_run {
@@ -62,6 +64,9 @@ impl Apply {
             if self.dry_run {
                 out.line(DRY_RUN)?;
             }
+        }
+        if !lacked_holidays && database.read(hours::lack_holidays)? {
+            crate::messages::note(hours::NO_HOLIDAYS);
         }
         progress::during("Closing", || database.close())?;
         Ok(Status::Done)

@@ -1,15 +1,17 @@
 //! Says how opening hours were understood, so that a slip shows before anyone is booked by it.
 
-use std::io;
+use std::io::{self, Write};
 
 use reslot::calendar::Spell;
 use reslot::calendar::jiff::civil::Weekday;
-use reslot::{Action, CalendarSettings, Database, Error, Hours, Request};
+use reslot::{Action, Database, Hours, Request, Resource, Schedule};
 use serde_json::{Map, Value, json};
 
 use crate::messages;
 use crate::output::Output;
 use crate::status::Failure;
+
+pub const NO_HOLIDAYS: &str = "`PH` matches no day until holidays are set with `set-holidays`";
 
 const DAYS: [&str; 7] = ["Mo", "Tu", "We", "Th", "Fr", "Sa", "Su"];
 
@@ -19,7 +21,7 @@ pub fn set_by(request: &Request) -> Option<Hours> {
 }
 
 /// Prints the usual week for people, with one line for neighbouring days that are alike.
-pub fn show(out: &mut Output, hours: &Hours) -> io::Result<()> {
+fn show(out: &mut Output, hours: &Hours) -> io::Result<()> {
     if out.is_json {
         return Ok(());
     }
@@ -53,47 +55,45 @@ fn week(hours: &Hours) -> Vec<(&'static str, Vec<String>)> {
     DAYS.into_iter().zip(Weekday::Monday.cycle_forward().map(spells)).collect()
 }
 
-/// Warns if `PH` in `hours` stands for no day at all.
-pub fn note_missing_holidays(hours: &Hours, calendar: &CalendarSettings) {
-    if lack_holidays(hours, calendar) {
-        messages::note(NO_HOLIDAYS);
-    }
-}
-
-const NO_HOLIDAYS: &str = "`PH` matches no day until holidays are set with `set-holidays`";
-
-fn lack_holidays(hours: &Hours, calendar: &CalendarSettings) -> bool {
-    hours.name_holidays() && calendar.holidays.is_empty()
-}
-
-/// Shows the hours that a request has just set in `database`.
+/// Shows the hours that a request has just set in `database`, or would set.
 pub fn report(out: &mut Output, database: &Database, hours: &Hours) -> Result<(), Failure> {
     show(out, hours)?;
-    if let Some(calendar) = database.read(|schedule| schedule.settings().calendar.clone())? {
-        note_missing_holidays(hours, &calendar);
+    if hours.name_holidays() && !database.read(has_holidays)? {
+        out.flush()?;
+        messages::note(NO_HOLIDAYS);
     }
     Ok(())
 }
 
+/// Whether some hours name `PH`, though it stands for no day.
+pub fn lack_holidays(schedule: &Schedule) -> bool {
+    !has_holidays(schedule) && all_in(schedule).any(|(_, hours)| hours.name_holidays())
+}
+
 /// What is probably not as meant in the stored hours, a sentence for each.
-pub fn doubts(database: &Database) -> Result<Vec<String>, Error> {
-    database.read(|schedule| {
-        let settings = schedule.settings();
-        let Some(calendar) = &settings.calendar else { return Vec::new() };
-        let usual = calendar.hours.iter().map(|hours| ("the hours".to_owned(), hours));
-        let own = settings.resources.iter().filter_map(|resource| {
-            Some((format!("the hours of {resource}"), schedule.own_hours(resource)?))
-        });
-        let all: Vec<_> = usual.chain(own).collect();
-        let misread = all.iter().filter(|(_, hours)| hours.are_misread()).map(|(whose, hours)| {
-            format!(
-                "{whose}, {:?}, were probably misread, and still mean {:?}: \
-                 `set-hours` reads them anew",
-                hours.to_string(),
-                hours.restated()
-            )
-        });
-        let lacking = all.iter().any(|(_, hours)| lack_holidays(hours, calendar));
-        misread.chain(lacking.then(|| NO_HOLIDAYS.into())).collect()
-    })
+pub fn doubts(schedule: &Schedule) -> Vec<String> {
+    let misread = all_in(schedule).filter(|(_, hours)| hours.are_misread());
+    let misread = misread.map(|(resource, hours)| {
+        let whose = resource.map(|resource| format!(" of {resource}")).unwrap_or_default();
+        format!(
+            "the hours{whose}, {:?}, were probably misread, and still mean {:?}: \
+             `set-hours` reads them anew",
+            hours.to_string(),
+            hours.restated()
+        )
+    });
+    misread.chain(lack_holidays(schedule).then(|| NO_HOLIDAYS.into())).collect()
+}
+
+fn has_holidays(schedule: &Schedule) -> bool {
+    schedule.settings().calendar.as_ref().is_some_and(|calendar| !calendar.holidays.is_empty())
+}
+
+/// The database's hours, and those that resources have of their own.
+fn all_in(schedule: &Schedule) -> impl Iterator<Item = (Option<&Resource>, &Hours)> {
+    let settings = schedule.settings();
+    let usual = settings.calendar.iter().flat_map(|calendar| &calendar.hours);
+    let own = settings.resources.iter();
+    let own = own.filter_map(|resource| Some((Some(resource), schedule.own_hours(resource)?)));
+    usual.map(|hours| (None, hours)).chain(own)
 }

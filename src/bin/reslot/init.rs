@@ -40,25 +40,21 @@ impl Init {
             messages::note("--trim has no effect without --policy reservations");
         }
         let (location, resources) = (&self.target.location, settings.resources.len());
-        let calendar = settings.calendar.clone();
+        let given = settings.calendar.as_ref().and_then(|calendar| calendar.hours.clone());
         let database =
             Options::new().shared(true).private(self.private).create(location, settings)?;
         let id = database.id().to_string();
-        database.close()?;
         let mut object =
             json!({"status": "ok", "database": location.to_string(), "database_id": id});
-        let given = calendar.as_ref().and_then(|calendar| calendar.hours.as_ref());
-        if let Some(given) = given {
+        if let Some(given) = &given {
             object["hours"] = hours::json(given);
         }
         out.either(
             &object,
             format_args!("Created {location} with {}.", count(resources, "resource")),
         )?;
-        if let Some((given, calendar)) = given.zip(calendar.as_ref()) {
-            hours::show(out, given)?;
-            hours::note_missing_holidays(given, calendar);
-        }
+        given.iter().try_for_each(|given| hours::report(out, &database, given))?;
+        database.close()?;
         Ok(Status::Done)
     }
 }

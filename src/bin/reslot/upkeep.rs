@@ -19,7 +19,7 @@ pub fn check(target: &Target, out: &mut Output) -> Outcome {
     progress::during("Checking", || database.check())?;
     let (seq, appointments) = database.read(|schedule| (schedule.seq().0, schedule.len()))?;
     let mut object = json!({"status": "ok", "seq": seq, "appointments": appointments});
-    let doubts = hours::doubts(&database)?;
+    let doubts = database.read(hours::doubts)?;
     if !doubts.is_empty() {
         object["notes"] = doubts.clone().into();
     }

@@ -87,7 +87,10 @@ pub(super) fn write(out: &mut impl Write, export: &Export<'_>) -> io::Result<()>
     }
     for (resource, hours) in context.own_hours.iter().filter(|it| is_wanted(&it.0)) {
         let mut fields = about(Op::SetHours, resource);
-        fields.set(Field::Hours, hours.to_string());
+        fields.set(
+            Field::Hours,
+            if hours.are_misread() { hours.restated() } else { hours.to_string() },
+        );
         write(fields)?;
     }
     early.into_iter().try_for_each(|it| write(booking(it, it.seat.as_ref(), timebase)?))?;

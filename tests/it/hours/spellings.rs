@@ -63,6 +63,7 @@ fn days_with_commas_and_spaces_are_one_list() {
     assert_eq!(week("Mo-Su 09:00-17:00; Sa, Su off"), [8, 8, 8, 8, 8, 0, 0]);
     assert_eq!(week("Mo, Tu, and Fr, 09:00-17:00"), [8, 8, 0, 0, 8, 0, 0]);
     assert_eq!(week("24/7; Sa, Su, off"), [24, 24, 24, 24, 24, 0, 0]);
+    assert_eq!(week("Mo 09:00-12:00 , 13:00-17:00"), [7, 0, 0, 0, 0, 0, 0]);
     assert_eq!(week("Mo open, We 09:00-17:00"), [24, 0, 8, 0, 0, 0, 0]);
     assert_eq!(week("Mo-We 09:00-17:00, We, Th 18:00-20:00"), [8, 8, 10, 2, 0, 0, 0]);
     assert_eq!(on("09:00-17:00; Su, PH off", "2031-12-21"), "");
