@@ -146,6 +146,11 @@ impl<'a> Draft<'a> {
             let instead = "give the days and times, or add `open` or `off`";
             return Err(Problem::Unsupported("a comment in place of days or times", instead));
         }
+        if self.joint == Joint::Comma && !self.words.is_empty() && !self.is_complete() {
+            return Err(Problem::Mistaken(format!(
+                "no times follow \"{self}\": put days before their times, or add `open` for all day"
+            )));
+        }
         Ok((!self.words.is_empty()).then(|| Clause { joint: self.joint, text: self.to_string() }))
     }
 }

@@ -48,7 +48,9 @@ pub(super) enum Word<'a> {
 pub(super) fn words(text: &str) -> Result<Vec<Word<'_>>, Problem> {
     let (mut words, mut rest) = (Vec::new(), Rest(text));
     while let Some(first) = rest.skip_spaces().0.chars().next() {
-        if first.is_ascii_digit() {
+        if let Some(date) = rest.attempt(Rest::iso_date) {
+            words.extend(date);
+        } else if first.is_ascii_digit() {
             words.push(rest.number_or_time());
         } else if first.is_alphabetic() {
             words.extend(named(rest.take_while(char::is_alphabetic))?);
@@ -146,7 +148,24 @@ impl<'a> Rest<'a> {
             let half = rest.attempt(Rest::half);
             Reading::new(hour, minute, half).filter(|_| minute.is_some() || half.is_some())
         });
-        time.map_or(Word::Number(hour), Word::Time)
+        time.map(Word::Time).unwrap_or_else(|| {
+            // The end of `25th` is no Thursday.
+            self.attempt(|rest| {
+                let ending = rest.take_while(char::is_alphabetic).to_ascii_lowercase();
+                ["st", "nd", "rd", "th"].contains(&ending.as_str()).then_some(())
+            });
+            Word::Number(hour)
+        })
+    }
+
+    /// `2031-12-24` as `2031 Dec 24`.
+    fn iso_date(&mut self) -> Option<[Word<'a>; 3]> {
+        let year = self.digits();
+        let month = self.take("-").then(|| self.digits())?;
+        let day = self.take("-").then(|| self.digits())?;
+        let name = MONTHS.get(month.parse::<usize>().ok()?.checked_sub(1)?)?;
+        let is_date = (year.len(), month.len(), day.len()) == (4, 2, 2);
+        is_date.then_some([Word::Number(year), Word::Month(&name[..3]), Word::Number(day)])
     }
 
     fn half(&mut self) -> Option<Half> {
