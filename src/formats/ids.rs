@@ -6,6 +6,8 @@
 
 use std::collections::HashMap;
 
+use unicode_normalization::UnicodeNormalization;
+
 use super::Timebase;
 use crate::model::{Booking, Id, Resources, Window};
 
@@ -45,7 +47,7 @@ fn checksum(booking: &Booking) -> u32 {
         .chain(booking.clients.iter().map(|client| client.as_str()))
         .chain(booking.note.split_whitespace());
     for word in words {
-        hasher.update(word.as_bytes());
+        hasher.update(word.nfc().collect::<String>().as_bytes());
         hasher.update(&[0]);
     }
     hasher.finalize()

@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 
 use serde_json::Value;
+use unicode_normalization::UnicodeNormalization;
 
 use super::{Field, Fields, values};
 use crate::Error;
@@ -11,13 +12,13 @@ use crate::model::{Op, Resource, Resources};
 /// How many names a message offers.
 const OFFERED: usize = 8;
 
-/// The names of resources and groups, by their spelling in lower case.
+/// The names of resources and groups, by their [`folded`] spelling.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Names(HashMap<String, Vec<Resource>>);
 
 impl Names {
     pub fn add(&mut self, name: Resource) {
-        let alike = self.0.entry(name.as_str().to_lowercase()).or_default();
+        let alike = self.0.entry(folded(name.as_str())).or_default();
         if !alike.contains(&name) {
             alike.push(name);
         }
@@ -25,7 +26,7 @@ impl Names {
 
     /// The one that is spelled `name`, or else the only one that differs from it just in case.
     pub fn find(&self, name: &str) -> Result<&Resource, Error> {
-        let alike = self.0.get(name).or_else(|| self.0.get(&name.to_lowercase()));
+        let alike = self.0.get(name).or_else(|| self.0.get(&folded(name)));
         let alike = alike.map_or(&[][..], Vec::as_slice);
         match (alike.iter().find(|known| known.as_str() == name), alike) {
             (Some(known), _) | (None, [known]) => Ok(known),
@@ -81,6 +82,11 @@ impl Names {
         }
         unknown.map_or(Ok(()), Err)
     }
+}
+
+/// In lower case, and with `ë` as one character, which macOS may save as two.
+fn folded(name: &str) -> String {
+    name.to_lowercase().nfc().collect()
 }
 
 /// Goes through the names in one field.

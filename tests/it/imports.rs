@@ -95,7 +95,7 @@ fn the_same_rows_again_book_nothing_twice() {
 #[test]
 fn a_booking_services_table_keeps_ids_and_leaves_out_the_cancelled() {
     let text = "Start Time,End Time,Timezone,First Name,Last Name,Phone,Type,Calendar,Canceled,Appointment ID\n\
-        \"March 14, 2031 9:00 am\",\"March 14, 2031 9:45 am\",Europe/London,Pat,Lee,555,Cut,Ana,,0071\n\
+        \"March 14, 2031 9:00 am\",\"March 14, 2031 9:45 am\",Europe/London,Pat,Lee,555,Cut,Ana,,0071.0\n\
         \"March 14, 2031 9:00 am\",\"March 14, 2031 9:45 am\",,Sam,Roe,,Cut,Gone,canceled,72";
     let file = reader().read(text.as_bytes()).unwrap();
     assert_eq!(shown(&file, "15m"), ["03-14 10:00 to 03-14 10:45 ana Pat Lee, Cut"]);
@@ -160,6 +160,7 @@ fn a_bad_row_names_the_files_own_column() {
         ("2031-03-14,,10:00,ana", "column \"Begins\": it has no time of day"),
         (",9:00,10:00,ana", "column \"Begins\": \"9:00\" is a time of day, and the row has no"),
         ("2031-03-14,9:00,5:00,ana", "column \"Ends\": \"5:00\" is before the start"),
+        ("2031-03-14,9:00,2031-03-15,ana", "column \"Ends\": 2031-03-15 has no time of day"),
         ("2031-03-14,9:00,10:00,anna", "column \"Staff\": there is no resource \"anna\""),
     ] {
         let error = error(&format!("Date,Begins,Ends,Staff\n2031-03-14,8:00,9:00,ben\n{row}"));
@@ -196,7 +197,7 @@ fn resources_match_in_any_letter_case() {
     let read =
         |rows: &str| reader.read(format!("op,id,from,to,resources,also,group\n{rows}").as_bytes());
     let file = read(
-        "add-resource,,,,Dee\nset-group,,,,ANA,,All\nbook,a,1,2,ZOË;CY,dee+ALL\ncancel,a,,,gone",
+        "add-resource,,,,Dee\nset-group,,,,ANA,,All\nbook,a,1,2,ZOE\u{308};CY,dee+ALL\ncancel,a,,,gone",
     );
     let expected = [
         Request::add_resource("Dee"),

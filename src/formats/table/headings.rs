@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use unicode_normalization::UnicodeNormalization;
+
 use crate::formats::Field;
 use crate::model::named;
 
@@ -78,7 +80,7 @@ impl fmt::Display for Meaning {
 
 /// A heading without its case, spaces and marks: `Duration (min)` is `durationmin`.
 pub(super) fn key(heading: &str) -> String {
-    heading.chars().filter(|symbol| symbol.is_alphanumeric()).flat_map(char::to_lowercase).collect()
+    heading.nfc().filter(|symbol| symbol.is_alphanumeric()).flat_map(char::to_lowercase).collect()
 }
 
 /// Headings, as keys with spaces between them. Where a file has several, the first is taken.

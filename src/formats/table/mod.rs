@@ -198,6 +198,11 @@ impl Header {
                 (Meaning::Field(Field::Clients), Some((name, _))) if !source.is_native => {
                     fields.set(Field::Clients, serde_json::json!([name]).to_string());
                 }
+                // A program that took another's ids for numbers has saved `1004` as `1004.0`.
+                (Meaning::Field(Field::Id), Some((id, _))) if !source.is_native => {
+                    let whole = id.strip_suffix(".0").filter(|whole| whole.parse::<u64>().is_ok());
+                    fields.set(Field::Id, whole.unwrap_or(&id).to_owned());
+                }
                 (Meaning::Field(field), Some((text, _))) => _ = fields.set(field, text),
                 (Meaning::Detail(detail), Some((text, _))) => {
                     details.get_or_insert_default().set(detail, text);

@@ -69,6 +69,14 @@ pub(super) fn assemble(
         write(fields, ends, Moment::Date(first), end);
         return Ok(());
     }
+    if let (Moment::Local(_), Some(Moment::Date(day))) = (start, end)
+        && !is_window
+        && !calendar.slots_are_days()
+    {
+        let why =
+            format!("{day} has no time of day, so the end could be at either of its midnights");
+        return Err(Field::End.blame(Error::Invalid(why)));
+    }
     // A calendar program's entry of no length is a reminder, which gets the shortest there is.
     end = end.filter(|&end| is_window || end != start || matches!(end, Moment::Date(_)));
     let in_zone = |moment| {
