@@ -117,11 +117,12 @@ pub use database::fuzzing;
 pub use database::{Database, Location, Options, Recovery, Salvage};
 pub use error::Error;
 pub use model::{
-    Aborted, Action, Adjustment, Affected, Answer, Appointment, Booking, Bottleneck,
-    CalendarSettings, Choose, Client, Clock, DatabaseId, Filter, Holidays, Hours, Id, Key, Length,
-    Move, Op, Opening, Placement, Policy, Prefer, Reason, Receipt, Refusal, Request, Reschedule,
-    Resource, Resources, Revision, Rewind, Search, Seat, Seq, SetCapacity, SetGroup, Settings,
-    Slot, Trim, Via, Window, Windows, limits,
+    Aborted, Action, Adjustment, AdvanceTo, Affected, Answer, Appointment, Booking, Bottleneck,
+    CalendarSettings, CancelFrom, Choose, Client, Clock, ClosureName, Confirm, DatabaseId, Filter,
+    Hold, Holidays, Hours, Id, Key, Length, Move, NamedClosure, Occurrence, Op, Open, Opening,
+    Outcome, Placement, Policy, Prefer, Reason, Receipt, Recurrence, Refusal, Request, Reschedule,
+    Resource, Resources, Revision, Rewind, Same, Search, Seat, Seq, SetCapacity, SetClosures,
+    SetGroup, SetHolidays, Settings, Slot, Span, Time, Trim, Via, Window, Windows, limits,
 };
 pub use schedule::{AgendaItem, Closure, Group, Schedule};
 pub use scheduler::{Guarantee, Scheduler, Slack, Stats};
@@ -130,5 +131,6 @@ pub use scheduler::{Guarantee, Scheduler, Slack, Stats};
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]
 #[doc = include_str!("../docs/applications.md")]
+#[doc = include_str!("../docs/front-desk.md")]
 #[cfg_attr(feature = "calendar", doc = include_str!("../docs/calendar.md"))]
 struct Manual;

@@ -15,8 +15,8 @@ use reslot::{Booking, CalendarSettings, Hours, Request, Scheduler, Settings};
 
 const HEADERS: [&str; 4] = [
     "",
-    "id,from,to,length,resources,note\n",
-    "op;id;from;to;resource;hours;key\n",
+    "id,from,to,length,resources,note,repeat,may_skip,same,hold,hold_until,past\n",
+    "op;id;from;to;resource;hours;key;name;start;end;dates;lead;horizon\n",
     r#"{"op":"book","id":"a","#,
 ];
 
@@ -67,6 +67,11 @@ fn value(timebase: &Timebase, empty: &Scheduler, text: &str) {
     let _ = timebase.parse_window(Some(from), Some(to)).map(|it| timebase.show_window(it));
     let _ = timebase.parse_length(text).map(|length| timebase.show_length(length));
     let _ = timebase.parse_slot(text).map(|slot| timebase.show_slot(slot));
+    let _ =
+        timebase.parse_time(text).map(|time| (timebase.show_time(time), timebase.json_time(time)));
+    let mut scheduler = empty.clone();
+    let _ = scheduler.submit(Booking::new("series", 20_000..20_002).repeat(text));
+    scheduler.check().unwrap();
     if let Ok(hours) = text.parse::<Hours>() {
         assert_eq!(hours.to_string().parse::<Hours>().unwrap(), hours);
         assert!(!hours.are_misread());

@@ -16,7 +16,9 @@ use crate::model::{Length, Slot, Window};
 impl Calendar {
     /// The slots that lie wholly between `from` and `to`, which may be none.
     ///
-    /// A bare date as `to` includes that day. Where slots are days it is the day of departure.
+    /// A bare date as `to` includes that day, and 23:59 means midnight. Where slots are days, `from`
+    /// is on the day of arrival and `to` on that of departure, whatever their times; if that is the
+    /// same day, the window is that day.
     ///
     /// # Errors
     ///
@@ -24,7 +26,17 @@ impl Calendar {
     /// repeats, and for a window wholly outside the calendar's years.
     pub fn window(&self, from: impl ToMoment, to: impl ToMoment) -> Result<Window, Error> {
         let (from, to) = self.bounds(from, to)?;
-        Ok(Window::new(self.grid.ceiling(from), self.grid.floor(to)))
+        let end = self.grid.floor(to);
+        let is_midnight = self.grid.start(end) != to && {
+            let time = self.zone.to_datetime(to);
+            (time.hour(), time.minute()) == (23, 59)
+        };
+        let end = if is_midnight { self.grid.ceiling(to) } else { end };
+        Ok(if self.slots_are_days() {
+            self.days(from, to, end)
+        } else {
+            Window::new(self.grid.ceiling(from), end)
+        })
     }
 
     /// The slots that the time between `from` and `to` touches: what to close, or to list.
@@ -35,7 +47,18 @@ impl Calendar {
     pub fn covering(&self, from: impl ToMoment, to: impl ToMoment) -> Result<Window, Error> {
         let (from, to) = self.bounds(from, to)?;
         let end = if from < to { self.grid.ceiling(to) } else { self.grid.floor(to) };
-        Ok(Window::new(self.grid.floor(from), end))
+        Ok(if self.slots_are_days() {
+            self.days(from, to, end)
+        } else {
+            Window::new(self.grid.floor(from), end)
+        })
+    }
+
+    /// The days from that of `from` up to `end`, and at least one unless `to` is earlier.
+    fn days(&self, from: Timestamp, to: Timestamp, end: Slot) -> Window {
+        let first = self.grid.floor(from);
+        let least = first.saturating_add(u64::from(from <= to)).min(self.grid.span.to);
+        Window::new(first, end.max(least))
     }
 
     /// The slots of `day` between two whole hours: `9..12` is the morning and `0..24` all day.

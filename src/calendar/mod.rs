@@ -32,14 +32,13 @@ mod settings;
 mod spelling;
 #[cfg(test)]
 mod tests;
+mod timekeeping;
 pub(crate) mod zones;
 
 use std::fmt;
 use std::sync::Arc;
-use std::time::SystemTime;
 
 pub use jiff;
-use jiff::Timestamp;
 use jiff::tz::TimeZone;
 
 use self::dated::Dated;
@@ -84,17 +83,6 @@ impl Calendar {
     /// Whether each slot is a civil day, as a hotel's nights are.
     pub fn slots_are_days(&self) -> bool {
         self.grid.slots_are_days()
-    }
-
-    /// The first slot that has not begun at `now`. Where slots are days, today can still be booked.
-    pub(crate) fn present(&self, now: SystemTime) -> Slot {
-        let beyond = if now < SystemTime::UNIX_EPOCH { Timestamp::MIN } else { Timestamp::MAX };
-        self.present_at(Timestamp::try_from(now).unwrap_or(beyond))
-    }
-
-    /// The first slot that can still be booked when the time is `now`.
-    pub(crate) fn present_at(&self, now: Timestamp) -> Slot {
-        if self.slots_are_days() { self.grid.floor(now) } else { self.grid.ceiling(now) }
     }
 }
 

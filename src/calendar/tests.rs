@@ -8,7 +8,9 @@ use jiff::{SignedDuration, Timestamp};
 use super::Calendar;
 use super::dated::{Dated, REMEMBERED_RUNS};
 use crate::model::hours::Pattern;
-use crate::model::{CalendarSettings, Day, Holidays, Hours, Slot, Timetable, WallClock, Window};
+use crate::model::{
+    CalendarSettings, Day, Holidays, Hours, Slot, Tick, Timekeeper, Timetable, WallClock, Window,
+};
 
 fn calendar(zone: &str, slot: &str) -> Calendar {
     Calendar::new(&CalendarSettings::new(zone, slot).unwrap()).unwrap()
@@ -274,7 +276,7 @@ fn the_present_is_the_next_slot_or_today() {
         [("15m", "2027-03-16 09:15"), ("5m", "2027-03-16 09:05"), ("1d", "2027-03-16")]
     {
         let calendar = calendar("Europe/Berlin", slot);
-        assert_eq!(calendar.describe(calendar.present(now)), present);
+        assert_eq!(calendar.describe(calendar.present(Tick::of(now))), present);
     }
 }
 

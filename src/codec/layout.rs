@@ -5,6 +5,7 @@
 //! the next tag. Never change or reuse one.
 
 use std::num::NonZeroU32;
+use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
 use compact_str::CompactString;
 use smallvec::SmallVec;
@@ -12,13 +13,14 @@ use smallvec::SmallVec;
 use super::bytes::{Decoded, Unreadable, impossible};
 use super::stored::{Stored, converted, differs, fields, read_list, variants, write_list};
 use crate::model::{
-    Action, Adjustment, Booking, Choose, Client, Id, Length, Policy, Prefer, Reschedule, Resource,
-    Resources, Revision, Rewind, Seat, Seq, SetCapacity, SetGroup, Settings, Slot, Trim, Via,
-    Window, Windows,
+    Action, Adjustment, AdvanceTo, Booking, CancelFrom, Choose, Client, ClosureName, Confirm, Hold,
+    Id, Length, NamedClosure, Open, Policy, Prefer, Recurrence, Reschedule, Resource, Resources,
+    Revision, Rewind, Same, Seat, Seq, SetCapacity, SetClosures, SetGroup, SetHolidays, Settings,
+    Slot, Span, Tick, Time, Trim, Via, Window, Windows,
 };
 use crate::reservations::{Job, JobId, Machine, PlanChanges, Trimming};
 use crate::schedule::{
-    Amendment, Assignment, Block, Delta, Entry, Handle, Header, Progress, ResourceEntry,
+    Amendment, Assignment, Block, Delta, Entry, Handle, Header, Progress, Remarks, ResourceEntry,
     ResourceId, ResourceSet, SeatSet, Status, Term, Terms, Update, Wait, Watch, WindowList,
 };
 
@@ -40,6 +42,14 @@ variants! {
         13 => Rewind(rewind),
         14 => SetCapacity(change),
         15 => SetGroup(change),
+        16 => Confirm(confirm),
+        17 => CancelFrom(cancel),
+        18 => AdvanceTo(advance),
+        19 => CloseNamed(closure),
+        20 => ReopenNamed(closure),
+        21 => SetClosures(change),
+        22 => Open(opening),
+        23 => SetHolidays(change),
     }
     Amendment {
         0 => Close(resources, window),
@@ -51,6 +61,12 @@ variants! {
         6 => Rewind(stranded_until),
         7 => SetCapacity(resources, capacity),
         8 => SetGroup(name, members),
+        9 => SetClosures(name, resources, period, windows),
+        10 => Open(resources, window),
+        11 => Forget(before),
+        12 => SetHolidays(holidays),
+        13 => Advance(tick),
+        14 => Strand(until),
     }
     Term {
         0 => Windows(windows),
@@ -67,6 +83,9 @@ variants! {
         11 => Places(places),
         12 => Step(slots),
         13 => Offset(slots),
+        14 => Hold(until),
+        15 => Series(series),
+        16 => Urgent(urgent),
     }
     Status { 0 => Seated(assignment), 1 => Waiting(wait) }
     Resources { 0 => All, 1 => Only(names) }
@@ -75,6 +94,10 @@ variants! {
     Choose { 0 => First, 1 => LeastBusy }
     Trim { 0 => Off, 1 => Amortized, 2 => Deamortized }
     Via { 0 => Chain, 1 => Reservations }
+    Same { 0 => Resource, 1 => Time, 2 => Both }
+    Hold { 0 => For(span), 1 => Until(time) }
+    Span { 0 => Slots(slots), 1 => Duration(duration) }
+    Time { 0 => Slot(slot), 1 => Instant(instant) }
 }
 
 fields! {
@@ -95,6 +118,13 @@ fields! {
         14 => places = 1,
         15 => step = Length::ONE,
         16 => offset = Length(0),
+        17 => hold = None,
+        18 => urgent = false,
+        19 => past = false,
+        20 => repeat = None,
+        21 => may_skip = 0,
+        22 => same = None,
+        23 => series = None,
     };
     Reschedule { id } {
         1 => revision = None,
@@ -112,6 +142,13 @@ fields! {
         13 => places = None,
         14 => step = None,
         15 => offset = None,
+        16 => start = None,
+        17 => end = None,
+        18 => seat = None,
+        19 => urgent = false,
+        20 => hold = None,
+        21 => clear_prefer = false,
+        22 => clear_max_moves = false,
     };
     Adjustment {} {
         1 => prefer = None,
@@ -119,10 +156,19 @@ fields! {
         3 => max_moves = None,
         4 => retention = None,
         5 => choose = None,
+        6 => lead = None,
+        7 => horizon = None,
     };
     Rewind { to } {};
     SetCapacity { resources, capacity } {};
     SetGroup { group, resources } {};
+    Confirm { id } {};
+    CancelFrom { id, from } {};
+    AdvanceTo { time } {};
+    NamedClosure { name, resources, window } {};
+    SetClosures { name, resources, period, windows } {};
+    Open { resources, window } {};
+    SetHolidays { holidays } {};
     Delta {} {
         1 => now = None,
         2 => amendment = None,
@@ -131,15 +177,28 @@ fields! {
         5 => purged = Vec::new(),
         6 => plan = PlanChanges::default(),
         7 => via = None,
+        8 => remarks = None,
     } without { seq, added };
+    Remarks {} {
+        1 => skipped = Vec::new(),
+        2 => staying = Vec::new(),
+        3 => nothing_closed = false,
+    };
     Update { handle, id, from, status, revision } { 1 => terms = Vec::new() };
     Wait {} { 1 => lost = None, 2 => watch = Watch::default(), 3 => skipped = None };
     Watch { windows, resources } {};
-    Header { progress, settings, resources, closures } { 1 => machines = None, 2 => trimming = Vec::new() };
-    Progress { seq, expired, now } { 1 => stranded_until = Slot(0) };
+    Header { progress, settings, resources, closures } {
+        1 => machines = None,
+        2 => trimming = Vec::new(),
+        3 => named_closures = Vec::new(),
+        4 => extra_hours = SeatSet::default(),
+    };
+    Progress { seq, expired, now } { 1 => stranded_until = Slot(0), 2 => tick = None };
     Settings { policy, prefer, trim, notice, max_moves, retention } {
         1 => calendar = None,
         2 => choose = Choose::First,
+        3 => lead = Length(0),
+        4 => horizon = None,
     } without { resources };
     ResourceEntry { name } {
         1 => is_retired = false,
@@ -157,6 +216,9 @@ converted! {
     Length as u64: |length| length.0, |number| Ok(Length(number));
     Seq as u64: |seq| seq.0, |number| Ok(Seq(number));
     Revision as u64: |revision| revision.0, |number| Ok(Revision(number));
+    Tick as u64: |tick| tick.0, |number| Ok(Tick(number));
+    Duration as (u64, u32): |duration| (duration.as_secs(), duration.subsec_nanos()), |parts| duration(parts);
+    SystemTime as (bool, Duration): |instant| since_1970(*instant), |parts| instant(parts);
     Handle as u32: |handle| handle.0, |number| Ok(Handle(number));
     JobId as u64: |job| job.0, |number| Ok(JobId(number));
     Machine as u32: |machine| machine.0, |number| Ok(Machine(number));
@@ -164,6 +226,8 @@ converted! {
     Id as CompactString: |id| id.0, |text| Ok(Id(text));
     Client as CompactString: |name| name.0, |text| Ok(Client(text));
     Resource as CompactString: |name| name.0, |text| Ok(Resource(text));
+    ClosureName as CompactString: |name| name.0, |text| Ok(ClosureName(text));
+    Recurrence as CompactString: |rule| rule.0, |text| Ok(Recurrence(text));
     ResourceId as u16: |resource| resource.index() as u16, |index| resource(index.into());
     Window as (Slot, Length): |window| (window.from, window.length()), |(from, length)| Ok(Window::at(from, length));
     Seat as (Resource, Slot): |seat| (seat.resource.clone(), seat.start), |(name, start)| Ok(Seat::new(name, start));
@@ -243,6 +307,27 @@ impl Stored for Entry {
         let (id, terms, status) = (Id::read(input)?, Terms::read(input)?, Status::read(input)?);
         Ok(Entry { id, terms, status, revision: Revision::read(input)?, booked: Seq::read(input)? })
     }
+}
+
+fn duration((seconds, nanoseconds): (u64, u32)) -> Decoded<Duration> {
+    if nanoseconds < 1_000_000_000 {
+        Ok(Duration::new(seconds, nanoseconds))
+    } else {
+        impossible("duration")
+    }
+}
+
+/// Whether `instant` is before 1970, and how far from it.
+fn since_1970(instant: SystemTime) -> (bool, Duration) {
+    instant
+        .duration_since(UNIX_EPOCH)
+        .map_or_else(|before| (true, before.duration()), |after| (false, after))
+}
+
+fn instant((is_before, distance): (bool, Duration)) -> Decoded<SystemTime> {
+    let instant =
+        if is_before { UNIX_EPOCH.checked_sub(distance) } else { UNIX_EPOCH.checked_add(distance) };
+    instant.map_or_else(|| impossible("time"), Ok)
 }
 
 pub(super) fn resource(index: usize) -> Decoded<ResourceId> {

@@ -9,7 +9,8 @@ use crate::schedule::{Catalog, Delta, Entry, Handle, Schedule, Status, Terms};
 
 /// How an appointment that a delta adds is stored.
 enum Added {
-    /// It is the request's own booking, which is not stored twice.
+    /// It is the request's own booking, which is not stored twice. A hold depends on the present
+    /// too, and so rules this out.
     AsBooked(Status),
     Whole(Entry),
 }
@@ -23,8 +24,7 @@ pub(crate) fn encode_record(request: &Request, delta: &Delta, out: &mut Vec<u8>)
     delta.write(out);
     (delta.added.len() as u64).write(out);
     for (handle, entry) in &delta.added {
-        let is_as_booked =
-            matches!(&request.action, Action::Book(booking) if booking.id == entry.id);
+        let is_as_booked = matches!(&request.action, Action::Book(booking) if booking.id == entry.id && booking.hold.is_none());
         let added = if is_as_booked {
             Added::AsBooked(entry.status.clone())
         } else {

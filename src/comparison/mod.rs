@@ -140,17 +140,18 @@ impl Contender {
         let scheduler = Scheduler::new(settings.clone().policy(policy))?;
         let resources = settings.resources.len();
         let machines = NonZeroU32::new(resources as u32).unwrap_or(NonZeroU32::MIN);
+        let rounded = plain::with_whole_slots(requests, scheduler.schedule().catalog());
         Ok(match self {
             Contender::FewestMoves | Contender::Reservations => policies::run(scheduler, requests),
             Contender::NeverMove => policies::run_without_moves(scheduler, requests),
             Contender::ReservationsAlone => {
-                plain::run(Planned(Plan::new(machines, settings.trim)), settings, requests)
+                plain::run(Planned(Plan::new(machines, settings.trim)), settings, &rounded)
             }
             Contender::NaivePeckingOrder => {
-                plain::run(Planned(Plan::naive(machines)), settings, requests)
+                plain::run(Planned(Plan::naive(machines)), settings, &rounded)
             }
             Contender::EarliestDeadlineFirst => {
-                plain::run(Deadlines::new(resources, plain::starts(requests)), settings, requests)
+                plain::run(Deadlines::new(resources, plain::starts(&rounded)), settings, &rounded)
             }
         })
     }

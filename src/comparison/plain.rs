@@ -1,10 +1,12 @@
 //! Puts requests to a [`Baseline`], as long as they stay within its model.
 
+use std::borrow::Cow;
 use std::collections::HashMap;
 
 use super::{Outcome, Tally, Unmodelled, tally};
 use crate::comparison::baselines::{Baseline, Cost, Ticket};
-use crate::model::{Action, Booking, Id, Length, Request, Resources, Settings, Slot};
+use crate::model::{Action, Booking, Id, Length, Request, Resources, Settings, Slot, Tick};
+use crate::schedule::Catalog;
 
 pub(super) fn run(baseline: impl Baseline, settings: &Settings, requests: &[Request]) -> Outcome {
     let has_hours = settings.calendar.as_ref().is_some_and(|calendar| calendar.hours.is_some());
@@ -12,6 +14,7 @@ pub(super) fn run(baseline: impl Baseline, settings: &Settings, requests: &[Requ
         (has_hours, "opening hours"),
         (settings.notice > Length(0), "a notice period"),
         (settings.max_moves.is_some(), "a limit on moves"),
+        (settings.lead > Length(0) || settings.horizon.is_some(), "booking rules"),
     ])
     .map_err(|what| Unmodelled { index: None, what })?;
     if let Some(index) = first_doubtful_advance(requests) {
@@ -19,6 +22,21 @@ pub(super) fn run(baseline: impl Baseline, settings: &Settings, requests: &[Requ
     }
     let mut desk = Desk { baseline, now: Slot(0), ids: Vec::new(), seated: HashMap::new() };
     tally(requests, |request, tally| desk.submit(request, tally))
+}
+
+/// `requests`, with each advance going to a slot. Only holds care about the time in between.
+pub(super) fn with_whole_slots<'a>(
+    requests: &'a [Request],
+    catalog: &Catalog,
+) -> Cow<'a, [Request]> {
+    let mut rounded = Cow::Borrowed(requests);
+    for (index, request) in requests.iter().enumerate() {
+        if let Action::AdvanceTo(to) = &request.action {
+            rounded.to_mut()[index].action =
+                Action::Advance(catalog.present(Tick::of(to.time)).slot);
+        }
+    }
+    rounded
 }
 
 /// For each booking, the first slot that it may be given.
@@ -73,7 +91,14 @@ impl<'a, B: Baseline> Desk<'a, B> {
             }
             Action::Reschedule(_) => return Err("reschedules"),
             Action::Pin(_) | Action::Unpin(_) => return Err("pins"),
-            Action::Close(..) | Action::Reopen(..) => return Err("closures"),
+            Action::Close(..)
+            | Action::Reopen(..)
+            | Action::CloseNamed(_)
+            | Action::ReopenNamed(_)
+            | Action::SetClosures(_) => return Err("closures"),
+            Action::Confirm(_) => return Err("holds"),
+            Action::CancelFrom(_) => return Err("series"),
+            Action::AdvanceTo(_) => return Err("a present inside a slot"),
             Action::Purge(_) => return Err("purges"),
             Action::Rewind(_) => return Err("rewinds"),
             Action::AddResource(_)
@@ -82,7 +107,9 @@ impl<'a, B: Baseline> Desk<'a, B> {
             | Action::SetGroup(_) => {
                 return Err("a change of resources");
             }
-            Action::SetHours(..) => return Err("opening hours"),
+            Action::SetHours(..) | Action::Open(_) | Action::SetHolidays(_) => {
+                return Err("opening hours");
+            }
             Action::Adjust(_) => return Err("a change of settings"),
         };
         let Some(Cost { moves, migrations, dropped }) = cost else { return Ok(false) };
@@ -108,6 +135,9 @@ impl<'a, B: Baseline> Desk<'a, B> {
             (booking.max_moves.is_some(), "a limit on moves"),
             (booking.wait, "a waiting list"),
             (booking.seat.is_some(), "a given seat"),
+            (booking.hold.is_some(), "holds"),
+            (booking.repeat.is_some() || booking.series.is_some(), "series"),
+            (booking.past, "bookings in the past"),
         ])?;
         let (window, ticket) = (window.not_before(self.now), Ticket(self.ids.len() as u64));
         if window.is_empty() || self.seated.contains_key(&booking.id) {

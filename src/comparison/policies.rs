@@ -4,7 +4,7 @@ use std::convert::identity;
 
 use super::{Outcome, Tally, tally};
 use crate::Scheduler;
-use crate::model::{Action, Op, Reason, Request};
+use crate::model::{Action, Op, Request};
 
 pub(super) fn run(scheduler: Scheduler, requests: &[Request]) -> Outcome {
     run_amended(scheduler, requests, identity)
@@ -15,7 +15,9 @@ pub(super) fn run_without_moves(scheduler: Scheduler, requests: &[Request]) -> O
     run_amended(scheduler, requests, |mut request| {
         match &mut request.action {
             Action::Book(booking) => booking.max_moves = Some(0),
-            Action::Reschedule(change) => change.max_moves = None,
+            Action::Reschedule(change) => {
+                (change.max_moves, change.clear_max_moves) = (None, false)
+            }
             _ => {}
         }
         request
@@ -35,11 +37,8 @@ fn run_amended(
                 tally.count(receipt.moves.len() as u64, migrations as u64);
             }
             Err(refusal) => {
-                use Reason::{Full, GaveUp, TooManyMoves};
-                let lacks_room =
-                    matches!(refusal.reason, Full { .. } | TooManyMoves { .. } | GaveUp);
                 tally.refused_reschedules +=
-                    u64::from(lacks_room && request.op() == Op::Reschedule);
+                    u64::from(refusal.reason.is_lack_of_room() && request.op() == Op::Reschedule);
             }
         }
         Ok(answer.is_ok())

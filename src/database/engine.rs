@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
+use std::time::SystemTime;
 
 use parking_lot::{Mutex, MutexGuard};
 
@@ -13,7 +14,7 @@ use super::queue::Queue;
 use super::records::Records;
 use super::recovery::{self, Recovery};
 use super::snapshots::{Backlog, Snapshots};
-use crate::model::{Answer, DatabaseId};
+use crate::model::{Answer, DatabaseId, Tick};
 use crate::store::{Contents, News, Store};
 use crate::{Error, Scheduler};
 
@@ -67,8 +68,24 @@ impl Engine {
         &*self.records.store
     }
 
-    /// The state for a query, which is the latest unless the options allow a stale one.
+    /// The state for a query. It leaves out the holds that have run out, committed or not.
     pub fn read(&self) -> Result<Arc<Scheduler>, Error> {
+        let scheduler = self.committed()?;
+        let Some(until) =
+            scheduler.schedule().next_lapse().filter(|_| scheduler.follows_the_clock())
+        else {
+            return Ok(scheduler);
+        };
+        let now = Tick::of(SystemTime::now());
+        Ok(if until > now {
+            scheduler
+        } else {
+            Arc::new(Scheduler { schedule: scheduler.schedule().without_lapsed(now) })
+        })
+    }
+
+    /// The committed state, which is the latest unless the options allow a stale one.
+    pub fn committed(&self) -> Result<Arc<Scheduler>, Error> {
         if self.options.stale_reads { self.current() } else { self.latest() }
     }
 

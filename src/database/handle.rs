@@ -5,6 +5,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use super::engine::Engine;
+use super::timer::Timer;
 
 /// A durable schedule.
 ///
@@ -28,6 +29,8 @@ use super::engine::Engine;
 /// ```
 #[derive(Clone)]
 pub struct Database {
+    /// It comes first, so that it lets go of the engine first.
+    pub(super) _timer: Option<Arc<Timer>>,
     pub(super) engine: Arc<Engine>,
 }
 

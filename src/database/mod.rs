@@ -25,6 +25,7 @@ mod session;
 mod snapshots;
 #[cfg(test)]
 mod tests;
+mod timer;
 mod upkeep;
 
 pub use backup::Salvage;

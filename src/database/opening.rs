@@ -6,6 +6,7 @@ use super::engine::Engine;
 use super::handle::Database;
 use super::location::Location;
 use super::options::Options;
+use super::timer::Timer;
 use crate::codec;
 use crate::model::{DatabaseId, Seq, Settings};
 use crate::store::{Contents, MemoryStore, Seed, Snapshot, Store, random};
@@ -116,7 +117,8 @@ impl Options {
         store: Arc<dyn Store>,
         contents: Contents,
     ) -> Result<Database, Error> {
-        Ok(Database { engine: Arc::new(Engine::new(self, location, store, contents)?) })
+        let engine = Arc::new(Engine::new(self, location, store, contents)?);
+        Ok(Database { _timer: Timer::start(&engine).map(Arc::new), engine })
     }
 }
 

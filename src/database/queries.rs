@@ -63,7 +63,7 @@ impl Database {
     /// As for [`Database::read`], and [`Error::Invalid`] if the search names an unknown resource
     /// or has an impossible length.
     pub fn free(&self, search: impl Into<Search>) -> Result<Vec<Opening>, Error> {
-        let scheduler = self.engine.read()?;
+        let scheduler = self.engine.committed()?;
         scheduler.free_at(&search.into(), scheduler.present(SystemTime::now())?)
     }
 
@@ -76,7 +76,7 @@ impl Database {
     pub fn now(&self) -> Result<Slot, Error> {
         let scheduler = self.engine.read()?;
         let present = scheduler.present(SystemTime::now())?;
-        Ok(present.unwrap_or_default().max(scheduler.schedule().now()))
+        Ok(present.map_or(Slot(0), |present| present.slot).max(scheduler.schedule().now()))
     }
 
     /// The stored settings, with the resources that are in service now.

@@ -7,7 +7,7 @@ use super::job::{Job, Progress};
 use super::records::Records;
 use super::recovery;
 use crate::codec;
-use crate::model::{Answer, Key, Reason, Receipt, Refusal, Request, Seq, Slot, at_most, limits};
+use crate::model::{Answer, Key, Present, Reason, Receipt, Refusal, Request, Seq, at_most, limits};
 use crate::schedule::FETCH_AHEAD;
 use crate::store::Frame;
 use crate::{Error, Scheduler};
@@ -18,7 +18,7 @@ pub(super) struct Session<'a> {
     scheduler: &'a mut Scheduler,
     /// The state before the first record of `frame`.
     start: Scheduler,
-    present: Option<Slot>,
+    present: Option<Present>,
     frame: Frame,
     /// The keys in `frame`, which the store does not know yet.
     keys: HashMap<Key, Seq>,
@@ -48,6 +48,9 @@ impl<'a> Session<'a> {
         enough: usize,
     ) -> Result<Frame, Error> {
         self.present = self.scheduler.present(SystemTime::now())?;
+        if let Some(advance) = self.scheduler.due_advance(self.present) {
+            self.transact(&[advance], &mut Vec::new())?;
+        }
         while let Some(job) = jobs.get(progress.current) {
             let later = &jobs[progress.current + 1..];
             let answers = &mut progress.answers[progress.current];
@@ -130,7 +133,7 @@ impl<'a> Session<'a> {
             let message = || {
                 format!("the key {key:?} was used for request {}, which is different", receipt.seq)
             };
-            return Ok(if original == *request {
+            return Ok(if original.action == request.action {
                 Ok(receipt)
             } else {
                 Err(Refusal::new(Reason::KeyReused, message()))

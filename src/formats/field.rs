@@ -14,7 +14,7 @@ pub enum Field {
     Op,
     /// The appointment.
     Id,
-    /// Where a window begins.
+    /// Where a window begins, or the time from which a series is cancelled.
     From,
     /// Where a window ends, or the time for `advance`, `rewind` and `purge`.
     To,
@@ -34,7 +34,7 @@ pub enum Field {
     Pinned,
     /// The choice among free seats.
     Prefer,
-    /// The limit on moves. For `adjust`, `none` lifts it.
+    /// The limit on moves; `none` lifts it.
     MaxMoves,
     /// Whether to join the waiting list.
     Wait,
@@ -73,6 +73,34 @@ pub enum Field {
     Group,
     /// The choice among free resources, for `adjust`.
     Choose,
+    /// For how long an appointment is provisional: slots, or a duration down to seconds.
+    Hold,
+    /// Until when it is.
+    HoldUntil,
+    /// Whether it ignores the lead and the horizon.
+    Urgent,
+    /// Whether it records something that has begun.
+    Past,
+    /// The rule of a series.
+    Repeat,
+    /// How many occurrences may be left out.
+    MaySkip,
+    /// What they all have in common: `resource`, `time`, or a list of both.
+    Same,
+    /// The series that a single appointment belongs to.
+    Series,
+    /// What a closure is called.
+    Name,
+    /// The outcome of the request's preview.
+    Expect,
+    /// The lead, for `adjust`.
+    Lead,
+    /// The horizon, for `adjust`; `none` lifts it.
+    Horizon,
+    /// The days for `set-holidays`; `none` for no day.
+    Dates,
+    /// Or the country whose holidays they are.
+    Country,
 }
 
 named!(Field {
@@ -107,6 +135,20 @@ named!(Field {
     Capacity => "capacity",
     Group => "group",
     Choose => "choose",
+    Hold => "hold",
+    HoldUntil => "hold_until",
+    Urgent => "urgent",
+    Past => "past",
+    Repeat => "repeat",
+    MaySkip => "may_skip",
+    Same => "same",
+    Series => "series",
+    Name => "name",
+    Expect => "expect",
+    Lead => "lead",
+    Horizon => "horizon",
+    Dates => "dates",
+    Country => "country",
 });
 
 impl Field {
@@ -123,14 +165,29 @@ impl Field {
 
     /// Whether the field holds the user's own text, in which spaces matter.
     pub(super) fn is_text(self) -> bool {
-        matches!(self, Field::Id | Field::Note | Field::Key | Field::Resource | Field::Group)
+        matches!(
+            self,
+            Field::Id
+                | Field::Note
+                | Field::Key
+                | Field::Resource
+                | Field::Group
+                | Field::Series
+                | Field::Name
+        )
     }
 
     /// Whether JSON may give the field as an array.
     pub(super) fn is_list(self) -> bool {
         matches!(
             self,
-            Field::Windows | Field::Resources | Field::Clients | Field::Also | Field::SeatAlso
+            Field::Windows
+                | Field::Resources
+                | Field::Clients
+                | Field::Also
+                | Field::SeatAlso
+                | Field::Same
+                | Field::Dates
         )
     }
 
@@ -150,11 +207,17 @@ impl Field {
 /// assert_eq!(fields.request(&Timebase::slots())?, reslot::Request::cancel("alice"));
 /// # Ok::<(), reslot::Error>(())
 /// ```
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub struct Fields<'a> {
     values: [Cow<'a, str>; Field::ALL.len()],
     /// A bit for each field that is given, so that one value can be reused for every row.
-    given: u32,
+    given: u64,
+}
+
+impl Default for Fields<'_> {
+    fn default() -> Self {
+        Fields { values: [const { Cow::Borrowed("") }; Field::ALL.len()], given: 0 }
+    }
 }
 
 impl<'a> Fields<'a> {

@@ -5,10 +5,10 @@ use std::io::{self, Write};
 use serde::ser::{Serialize, SerializeMap, Serializer};
 
 use super::Timebase;
-use super::timebase::Time;
+use super::timebase::JsonSlot;
 use crate::model::{
-    Answer, Appointment, Bottleneck, Id, Length, Move, Op, Opening, Placement, Reason, Receipt,
-    Refusal, Resource, Resources, Seat, Slot, Window,
+    Answer, Appointment, Bottleneck, Id, Length, Move, Occurrence, Op, Opening, Placement, Reason,
+    Receipt, Refusal, Resource, Resources, Seat, Slot, Window,
 };
 
 /// Writes one JSON object a line. It makes many small writes, so give it a buffered writer.
@@ -40,6 +40,17 @@ impl<'a> Json<'a> {
         }
     }
 
+    /// The same for a preview, with `dry_run` and the [`outcome`](Receipt::outcome) to expect.
+    pub fn preview(
+        self,
+        out: impl Write,
+        op: Op,
+        id: Option<&Id>,
+        answer: &Answer,
+    ) -> io::Result<()> {
+        line(out, Shown(self, &Preview { op, id, answer }))
+    }
+
     /// A receipt, as in an answer.
     pub fn receipt(self, out: impl Write, receipt: &Receipt) -> io::Result<()> {
         line(out, Shown(self, receipt))
@@ -55,8 +66,8 @@ impl<'a> Json<'a> {
         line(out, Shown(self, opening))
     }
 
-    fn time(self, slot: Slot) -> Time<'a> {
-        Time(self.0, slot)
+    fn time(self, slot: Slot) -> JsonSlot<'a> {
+        JsonSlot(self.0, slot)
     }
 
     /// Writes a number of slots, or with a calendar a duration.
@@ -72,7 +83,7 @@ impl<'a> Json<'a> {
         }
     }
 
-    pub(super) fn windows(self, windows: &[Window]) -> Vec<[Time<'a>; 2]> {
+    pub(super) fn windows(self, windows: &[Window]) -> Vec<[JsonSlot<'a>; 2]> {
         windows.iter().map(|window| [self.time(window.from), self.time(window.to)]).collect()
     }
 }
@@ -143,7 +154,9 @@ impl Object for Receipt {
         map.serialize_entry("op", self.op.name())?;
         optional(map, "id", self.id.as_ref().map(Id::as_str))?;
         optional(map, "via", self.via.map(|via| via.name()))?;
-        if matches!(self.op, Op::Book | Op::Reschedule | Op::Pin | Op::Unpin) {
+        if !self.occurrences.is_empty() {
+            map.serialize_entry("occurrences", &Shown(json, &self.occurrences[..]))?;
+        } else if matches!(self.op, Op::Book | Op::Reschedule | Op::Pin | Op::Unpin | Op::Confirm) {
             map.serialize_entry(
                 "placed",
                 &self
@@ -154,20 +167,62 @@ impl Object for Receipt {
                     .map(|seat| Shown(json, seat)),
             )?;
         }
+        if self.op == Op::Book && !self.occurrences.is_empty() {
+            map.serialize_entry(
+                "skipped",
+                &self.skipped.iter().map(Id::as_str).collect::<Vec<_>>(),
+            )?;
+        }
+        for (key, gone) in [("cancelled", &self.cancelled_occurrences), ("expired", &self.expired)]
+        {
+            listed(map, key, &gone.iter().map(|appointment| &appointment.id).collect::<Vec<_>>())?;
+        }
         map.serialize_entry("moves", &Shown(json, &self.moves[..]))?;
         let unseats = matches!(
             self.op,
-            Op::Close | Op::RetireResource | Op::SetHours | Op::SetCapacity | Op::SetGroup
+            Op::Close
+                | Op::RetireResource
+                | Op::SetHours
+                | Op::SetCapacity
+                | Op::SetGroup
+                | Op::Busy
+                | Op::SetHolidays
         );
         if unseats || !self.unplaced.is_empty() {
             let ids: Vec<_> = self.unplaced.iter().map(|it| it.id.as_str()).collect();
             map.serialize_entry("unplaced", &ids)?;
         }
-        if self.op == Op::Reopen || !self.promoted.is_empty() {
+        listed(map, "staying", &self.staying)?;
+        if matches!(self.op, Op::Reopen | Op::Open) || !self.promoted.is_empty() {
             map.serialize_entry("promoted", &Shown(json, &self.promoted[..]))?;
+        }
+        if self.nothing_closed {
+            map.serialize_entry("nothing_closed", &true)?;
+            map.serialize_entry("message", json.0.nothing_closed())?;
         }
         optional(map, "purged", (self.op == Op::Purge).then_some(self.purged))?;
         optional(map, "revision", self.revision.map(|revision| revision.0))
+    }
+}
+
+struct Preview<'a> {
+    op: Op,
+    id: Option<&'a Id>,
+    answer: &'a Answer,
+}
+
+impl Object for Preview<'_> {
+    fn entries<M: SerializeMap>(&self, json: Json<'_>, map: &mut M) -> Result<(), M::Error> {
+        match self.answer {
+            Ok(receipt) => receipt.entries(json, map)?,
+            Err(refusal) => Refused { op: self.op, id: self.id, refusal }.entries(json, map)?,
+        }
+        map.serialize_entry("dry_run", &true)?;
+        optional(
+            map,
+            "outcome",
+            self.answer.as_ref().ok().map(|receipt| String::from(receipt.outcome())),
+        )
     }
 }
 
@@ -179,15 +234,18 @@ struct Refused<'a> {
 
 impl Object for Refused<'_> {
     fn entries<M: SerializeMap>(&self, json: Json<'_>, map: &mut M) -> Result<(), M::Error> {
-        let Refusal { reason, message, alternatives, alternatives_also, bottleneck } = self.refusal;
+        let Refusal { reason, message, alternatives, alternatives_also, bottleneck, occurrence } =
+            self.refusal;
         map.serialize_entry("status", "refused")?;
         map.serialize_entry("op", self.op.name())?;
         optional(map, "id", self.id.map(Id::as_str))?;
         map.serialize_entry("reason", reason.name())?;
         map.serialize_entry("message", message)?;
+        optional(map, "occurrence", occurrence.as_deref().map(Id::as_str))?;
         match reason {
-            Reason::Full { stretch } if !stretch.is_empty() => {
-                map.serialize_entry("stretch", &Shown(json, stretch))?;
+            Reason::Full { stretch, closed } => {
+                optional(map, "stretch", (!stretch.is_empty()).then_some(Shown(json, stretch)))?;
+                optional(map, "closed", closed.then_some(true))?;
             }
             Reason::TooManyMoves { needed } => map.serialize_entry("needed", needed)?,
             Reason::Stale { current } => map.serialize_entry("revision", &current.0)?,
@@ -234,6 +292,9 @@ impl Object for Appointment {
                 json.length(map, key, length)?;
             }
         }
+        optional(map, "hold_until", self.hold_until.map(|until| json.0.json_time(until)))?;
+        optional(map, "series", self.series.as_ref().map(Id::as_str))?;
+        optional(map, "urgent", self.urgent.then_some(true))?;
         let lost = self.lost_seat.as_ref().map(|seat| (seat, &self.also[..]));
         optional(map, "lost_seat", lost.as_ref().map(|seat| Shown(json, seat)))
     }
@@ -250,14 +311,25 @@ impl Object for Move {
     fn entries<M: SerializeMap>(&self, json: Json<'_>, map: &mut M) -> Result<(), M::Error> {
         map.serialize_entry("id", self.id.as_str())?;
         map.serialize_entry("from", &Shown(json, &(&self.from, &self.from_also[..])))?;
-        map.serialize_entry("to", &Shown(json, &(&self.to, &self.to_also[..])))
+        map.serialize_entry("to", &Shown(json, &(&self.to, &self.to_also[..])))?;
+        map.serialize_entry("revision", &self.revision.0)
     }
 }
 
 impl Object for Placement {
     fn entries<M: SerializeMap>(&self, json: Json<'_>, map: &mut M) -> Result<(), M::Error> {
         map.serialize_entry("id", self.id.as_str())?;
-        map.serialize_entry("placed", &Shown(json, &(&self.seat, &self.also[..])))
+        map.serialize_entry("placed", &Shown(json, &(&self.seat, &self.also[..])))?;
+        map.serialize_entry("revision", &self.revision.0)
+    }
+}
+
+impl Object for Occurrence {
+    fn entries<M: SerializeMap>(&self, json: Json<'_>, map: &mut M) -> Result<(), M::Error> {
+        let placed = self.placed.as_ref().map(|seat| (seat, &self.also[..]));
+        map.serialize_entry("id", self.id.as_str())?;
+        map.serialize_entry("placed", &placed.as_ref().map(|seat| Shown(json, seat)))?;
+        map.serialize_entry("revision", &self.revision.0)
     }
 }
 

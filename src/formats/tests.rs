@@ -1,6 +1,7 @@
 //! Output, checked by independent parsers. Only the crate can build answers and appointments.
 
 use super::{Export, Json, Reader, Timebase};
+use crate::model::Request;
 use crate::model::*;
 
 const AWKWARD: [&str; 12] = [
@@ -47,6 +48,9 @@ fn appointment(booking: Booking, booked: u64) -> Appointment {
         places: 1,
         step: Length::ONE,
         offset: Length(0),
+        hold_until: None,
+        series: None,
+        urgent: false,
     }
 }
 
@@ -55,20 +59,7 @@ fn seated(id: &str, start: Slot) -> Appointment {
 }
 
 fn receipt(seq: u64, op: Op) -> Receipt {
-    Receipt {
-        seq: Seq(seq),
-        op,
-        id: None,
-        placed: None,
-        also: Vec::new(),
-        revision: None,
-        via: None,
-        cancelled: None,
-        moves: Vec::new(),
-        unplaced: Vec::new(),
-        promoted: Vec::new(),
-        purged: 0,
-    }
+    Receipt { op, ..Receipt::new(Seq(seq), &Request::purge(0)) }
 }
 
 fn written<E: std::fmt::Debug>(write: impl FnOnce(&mut Vec<u8>) -> Result<(), E>) -> String {
@@ -101,12 +92,12 @@ fn answers_have_their_documented_shape() {
         Receipt { promoted: placement, ..receipt(10, Op::Reopen) },
     ];
     let mut lines: String = receipts.into_iter().map(|it| shown(it.op, Ok(it))).collect();
-    let full = Refusal::new(Reason::Full { stretch: Window::new(3, 5) }, "no");
+    let full = Refusal::new(Reason::Full { stretch: Window::new(3, 5), closed: false }, "no");
     lines += &shown(Op::Book, Err(Refusal { alternatives: vec![seat], ..full }));
-    let expected = r#"{"status":"ok","seq":7,"op":"book","id":"c","via":"chain","placed":{"resource":"2","start":12},"moves":[{"id":"b","from":{"resource":"2","start":12},"to":{"resource":"1","start":13}}]}
+    let expected = r#"{"status":"ok","seq":7,"op":"book","id":"c","via":"chain","placed":{"resource":"2","start":12},"moves":[{"id":"b","from":{"resource":"2","start":12},"to":{"resource":"1","start":13},"revision":1}]}
 {"status":"ok","seq":8,"op":"book","placed":null,"moves":[]}
 {"status":"ok","seq":9,"op":"close","moves":[],"unplaced":["c"]}
-{"status":"ok","seq":10,"op":"reopen","moves":[],"promoted":[{"id":"c","placed":{"resource":"2","start":12}}]}
+{"status":"ok","seq":10,"op":"reopen","moves":[],"promoted":[{"id":"c","placed":{"resource":"2","start":12},"revision":1}]}
 {"status":"refused","op":"book","id":"d","reason":"full","message":"no","stretch":{"from":3,"to":5},"alternatives":[{"resource":"2","start":12}]}
 "#;
     assert_eq!(lines, expected);

@@ -1,10 +1,13 @@
 //! How one database speaks of time. Whatever it prints, it reads back.
 
+use jiff::civil::Date;
 use serde::{Serialize, Serializer};
 
 use super::values;
-use crate::calendar::{Calendar, DateOrder, Moment};
-use crate::model::{CalendarSettings, Length, Slot, WallClock, Window, Wording};
+use crate::calendar::{Calendar, DateOrder, Moment, ToDuration};
+use crate::model::{
+    CalendarSettings, Length, Slot, Span, Tick, Time, Timekeeper, WallClock, Window, Wording,
+};
 use crate::{Database, Error};
 
 /// Reads and prints times, windows and lengths: as slot numbers, or through a [`Calendar`].
@@ -129,15 +132,82 @@ impl Timebase {
 
     /// When `slot` begins, for JSON: a number, or an RFC 3339 string with its offset.
     pub fn json_slot(&self, slot: Slot) -> impl Serialize + '_ {
-        Time(self, slot)
+        JsonSlot(self, slot)
     }
 
-    /// The first slot that has not passed at a time.
-    pub(super) fn parse_present(&self, text: &str) -> Result<Slot, Error> {
-        let Some(calendar) = &self.calendar else { return slot_number(text) };
-        let moment = Moment::parse(text, self.date_order)?;
-        calendar.slot(moment)?;
-        Ok(calendar.present_at(calendar.instant(moment)?))
+    /// A time that is not rounded to a slot.
+    ///
+    /// # Errors
+    ///
+    /// As for [`Timebase::parse_slot`].
+    pub fn parse_time(&self, text: &str) -> Result<Time, Error> {
+        match &self.calendar {
+            Some(calendar) => calendar.exactly(Moment::parse(text, self.date_order)?),
+            None => slot_number(text).map(Time::Slot),
+        }
+    }
+
+    /// Such a time, for people: `12` or `2027-03-14 13:07:30`.
+    pub fn show_time(&self, time: Time) -> String {
+        match (&self.calendar, time) {
+            (_, Time::Slot(slot)) => self.show_slot(slot),
+            (Some(calendar), Time::Instant(instant)) => calendar.describe_tick(Tick::of(instant)),
+            (None, Time::Instant(instant)) => format!("{instant:?}"),
+        }
+    }
+
+    /// Such a time, for JSON: a number, or an RFC 3339 string with its offset.
+    pub fn json_time(&self, time: Time) -> serde_json::Value {
+        match (&self.calendar, time) {
+            (Some(calendar), time) => {
+                let instant = calendar.timestamp(time);
+                instant.display_with_offset(calendar.zone().to_offset(instant)).to_string().into()
+            }
+            (None, Time::Slot(slot)) => slot.0.into(),
+            (None, time) => self.show_time(time).into(),
+        }
+    }
+
+    /// A number of slots, or with a calendar a duration that is not rounded.
+    pub(super) fn parse_span(&self, text: &str) -> Result<Span, Error> {
+        let slots = self.parse_length(text)?;
+        let exact = self.calendar.as_ref().and_then(|_| text.to_duration().ok());
+        Ok(exact.map_or(Span::Slots(slots), |duration| Span::Duration(duration.unsigned_abs())))
+    }
+
+    /// The first slot that has not passed at a time, and that time itself.
+    pub(super) fn parse_present(&self, text: &str) -> Result<(Slot, Time), Error> {
+        Ok(match (&self.calendar, self.parse_time(text)?) {
+            (Some(calendar), Time::Instant(instant)) => {
+                let slot = calendar.present(Tick::of(instant));
+                (
+                    slot,
+                    if calendar.tick(slot) == Tick::of(instant) {
+                        slot.into()
+                    } else {
+                        instant.into()
+                    },
+                )
+            }
+            _ => slot_number(text).map(|slot| (slot, slot.into()))?,
+        })
+    }
+
+    /// The day on which a time falls.
+    pub(super) fn parse_date(&self, text: &str) -> Result<Date, Error> {
+        let calendar = self
+            .calendar
+            .as_ref()
+            .ok_or_else(|| Error::Invalid("dates need a calendar database".into()))?;
+        Ok(calendar.zone().to_datetime(calendar.timestamp(self.parse_time(text)?)).date())
+    }
+
+    /// What to tell someone whose `reopen` has found [nothing closed](crate::Receipt::nothing_closed).
+    pub fn nothing_closed(&self) -> &'static str {
+        match self.calendar {
+            Some(_) => "nothing was closed there; to work outside the opening hours, use `open`",
+            None => "nothing was closed there",
+        }
     }
 
     pub(super) fn point(&self, text: &str) -> Result<Point, Error> {
@@ -214,9 +284,9 @@ fn slot_number(text: &str) -> Result<Slot, Error> {
 
 /// A slot as it appears in JSON.
 #[derive(Clone, Copy)]
-pub(super) struct Time<'a>(pub &'a Timebase, pub Slot);
+pub(super) struct JsonSlot<'a>(pub &'a Timebase, pub Slot);
 
-impl Serialize for Time<'_> {
+impl Serialize for JsonSlot<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         match self.0.calendar() {
             Some(calendar) => serializer.collect_str(&calendar.rfc3339(self.1)),

@@ -9,7 +9,7 @@ use serde_json::value::RawValue;
 use super::Field;
 use crate::Error;
 use crate::calendar::DateOrder;
-use crate::model::Resources;
+use crate::model::{Resources, Same};
 
 /// [`str::trim`], made quick for the usual cell, which has no padding.
 pub(super) fn trim(text: &str) -> &str {
@@ -89,6 +89,16 @@ pub(super) fn choice<T: Copy + Display>(
         let names: Vec<_> = all.iter().map(T::to_string).collect();
         Error::Invalid(format!("{text:?} is not one of {}", names.join(", ")))
     })
+}
+
+/// `resource`, `time`, a list of both, or `none`.
+pub(super) fn same(text: &str) -> Result<Option<Same>, Error> {
+    let names: Vec<String> = names(text)?;
+    let names = names.iter().filter(|name| !name.eq_ignore_ascii_case("none"));
+    let all = names
+        .map(|name| choice(name, Same::from_name, Same::ALL))
+        .collect::<Result<Vec<_>, _>>()?;
+    Ok(all.into_iter().reduce(|one, other| if one == other { one } else { Same::Both }))
 }
 
 /// `*`, `ana,ben` or `["ana","ben"]`.

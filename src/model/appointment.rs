@@ -1,7 +1,7 @@
 //! What queries return.
 
 use super::{
-    Client, Id, Length, Prefer, Resource, Resources, Revision, Seq, Slot, Window, Windows,
+    Client, Id, Length, Prefer, Resource, Resources, Revision, Seq, Slot, Time, Window, Windows,
 };
 
 /// Where an appointment takes place: a resource and a start.
@@ -64,6 +64,13 @@ pub struct Appointment {
     pub step: Length,
     /// See `step`.
     pub offset: Length,
+    /// When it lapses, if it is [held](crate::Booking::hold()): an instant in a calendar database,
+    /// and a slot in any other.
+    pub hold_until: Option<Time>,
+    /// The series that it is an occurrence of.
+    pub series: Option<Id>,
+    /// Whether it was booked or last rescheduled as [urgent](crate::Booking::urgent()).
+    pub urgent: bool,
 }
 
 impl Appointment {

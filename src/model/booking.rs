@@ -1,7 +1,8 @@
-//! The two requests that say what a client wants.
+//! The request that says what a client wants.
 
 use super::{
-    Client, Id, Key, Length, Prefer, Request, Resource, Resources, Revision, Seat, Window, Windows,
+    Client, Hold, Id, Key, Length, Outcome, Prefer, Recurrence, Request, Resource, Resources, Seat,
+    Span, Time, Window, Windows, named,
 };
 
 /// A request for a new appointment.
@@ -52,6 +53,20 @@ pub struct Booking {
     pub step: Length,
     /// See [`Booking::offset()`].
     pub offset: Length,
+    /// See [`Booking::hold()`] and [`Booking::hold_until()`].
+    pub hold: Option<Hold>,
+    /// See [`Booking::urgent()`].
+    pub urgent: bool,
+    /// See [`Booking::past()`].
+    pub past: bool,
+    /// See [`Booking::repeat()`].
+    pub repeat: Option<Recurrence>,
+    /// See [`Booking::may_skip()`].
+    pub may_skip: u32,
+    /// See [`Booking::same()`].
+    pub same: Option<Same>,
+    /// See [`Booking::series()`].
+    pub series: Option<Id>,
 }
 
 impl Booking {
@@ -76,6 +91,13 @@ impl Booking {
             places: 1,
             step: Length::ONE,
             offset: Length(0),
+            hold: None,
+            urgent: false,
+            past: false,
+            repeat: None,
+            may_skip: 0,
+            same: None,
+            series: None,
         }
     }
 
@@ -210,175 +232,104 @@ impl Booking {
         self
     }
 
+    /// Makes it provisional for this long: a number of slots, or with a calendar any duration.
+    ///
+    /// It is not moved meanwhile. Unless it is [confirmed](Request::confirm) in time it lapses, and
+    /// its seat goes to those who wait.
+    ///
+    /// ```
+    /// # use reslot::{Booking, Request, Scheduler, Settings};
+    /// let mut shop = Scheduler::new(Settings::numbered(1))?;
+    /// shop.submit(Booking::new("basket 7", 20..21).hold(2))?;
+    /// assert_eq!(shop.submit(Request::advance(2))?.expired[0].id, "basket 7");
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn hold(mut self, span: impl Into<Span>) -> Booking {
+        self.hold = Some(Hold::For(span.into()));
+        self
+    }
+
+    /// Like [`Booking::hold()`], until the present reaches `time`.
+    pub fn hold_until(mut self, time: impl Into<Time>) -> Booking {
+        self.hold = Some(Hold::Until(time.into()));
+        self
+    }
+
+    /// Ignores the database's [lead](crate::Settings::lead()) and
+    /// [horizon](crate::Settings::horizon()). Off by default.
+    pub fn urgent(mut self, urgent: bool) -> Booking {
+        self.urgent = urgent;
+        self
+    }
+
+    /// Records an appointment that has begun or is over, such as a walk-in, if its seat was free.
+    /// Off by default.
+    ///
+    /// It needs an exact start: a [seat](Booking::seat()), or one window of its own length. It
+    /// moves nobody, and ignores opening hours. A start in the future is booked as usual.
+    pub fn past(mut self, past: bool) -> Booking {
+        self.past = past;
+        self
+    }
+
+    /// Books a series in one commit: an appointment `ID#1`, `ID#2`, … for each occurrence of `rule`.
+    ///
+    /// With a calendar that is an RFC 5545 rule with `COUNT` or `UNTIL`, such as
+    /// `FREQ=WEEKLY;BYDAY=TU,TH;COUNT=10`. Without one, `INTERVAL` and `UNTIL` count slots. The
+    /// windows are those of the first occurrence, and the others have the same wall-clock times.
+    ///
+    /// ```
+    /// # use reslot::{Booking, Scheduler, Settings};
+    /// let mut studio = Scheduler::new(Settings::numbered(1))?;
+    /// let receipt = studio.submit(Booking::new("yoga", 2..3).repeat("INTERVAL=7;COUNT=10"))?;
+    /// assert_eq!(receipt.occurrences[9].id, "yoga#10");
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn repeat(mut self, rule: impl Into<Recurrence>) -> Booking {
+        self.repeat = Some(rule.into());
+        self
+    }
+
+    /// Leaves out up to so many occurrences for which there is no room. The default is 0.
+    pub fn may_skip(mut self, occurrences: u32) -> Booking {
+        self.may_skip = occurrences;
+        self
+    }
+
+    /// Narrows every occurrence to one resource or one time that suits them all.
+    pub fn same(mut self, same: Same) -> Booking {
+        self.same = Some(same);
+        self
+    }
+
+    /// Counts this one appointment among the occurrences of a series, which need not exist yet. It
+    /// is then confirmed and cancelled with them.
+    pub fn series(mut self, series: impl Into<Id>) -> Booking {
+        self.series = Some(series.into());
+        self
+    }
+
+    /// Finishes the request with the outcome of its preview; see [`Request::expect()`].
+    pub fn expect(self, outcome: impl Into<Outcome>) -> Request {
+        Request::from(self).expect(outcome)
+    }
+
     /// Finishes the request with a retry key; see [`Request::key()`].
     pub fn key(self, key: impl Into<Key>) -> Request {
         Request::from(self).key(key)
     }
 }
 
-/// A request to change an appointment. Fields that are `None` stay as they are.
-///
-/// The appointment keeps its seat if that still suits it, and also if the request is refused. One
-/// that is waiting keeps its rank, and goes on waiting if there is still no room.
-#[derive(Clone, Debug, PartialEq, Eq)]
+/// What all occurrences of a series have in common.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
-pub struct Reschedule {
-    /// The appointment to change.
-    pub id: Id,
-    /// See [`Reschedule::revision()`].
-    pub revision: Option<Revision>,
-    /// The new windows.
-    pub windows: Option<Windows>,
-    /// The new length.
-    pub length: Option<Length>,
-    /// The resources that may serve it from now on.
-    pub resources: Option<Resources>,
-    /// Whether it is pinned from now on.
-    pub pinned: Option<bool>,
-    /// The new choice among free seats.
-    pub prefer: Option<Prefer>,
-    /// The new limit on moves.
-    pub max_moves: Option<u32>,
-    /// The new note.
-    pub note: Option<String>,
-    /// Who attends from now on.
-    pub clients: Option<Vec<Client>>,
-    /// The new lists of further resources. With an empty one it takes no further resource.
-    pub also: Option<Vec<Resources>>,
-    /// The new buffer before it.
-    pub before: Option<Length>,
-    /// The new buffer after it.
-    pub after: Option<Length>,
-    /// The new number of places.
-    pub places: Option<u32>,
-    /// The new step between the starts that it may take.
-    pub step: Option<Length>,
-    /// The new offset of those starts.
-    pub offset: Option<Length>,
+pub enum Same {
+    /// Their main resource.
+    Resource,
+    /// Their start on the wall clock.
+    Time,
+    /// Both.
+    Both,
 }
 
-impl Reschedule {
-    /// Changes nothing about `id` yet.
-    pub fn new(id: impl Into<Id>) -> Reschedule {
-        Reschedule {
-            id: id.into(),
-            revision: None,
-            windows: None,
-            length: None,
-            resources: None,
-            pinned: None,
-            prefer: None,
-            max_moves: None,
-            note: None,
-            clients: None,
-            also: None,
-            before: None,
-            after: None,
-            places: None,
-            step: None,
-            offset: None,
-        }
-    }
-
-    /// Goes ahead only if the appointment is still at this revision, and is otherwise refused
-    /// with [`Reason::Stale`](crate::Reason::Stale). By default any revision will do.
-    pub fn revision(mut self, expected: impl Into<Revision>) -> Reschedule {
-        self.revision = Some(expected.into());
-        self
-    }
-
-    /// Replaces the windows.
-    pub fn windows(mut self, windows: impl Into<Windows>) -> Reschedule {
-        self.windows = Some(windows.into());
-        self
-    }
-
-    /// Replaces [`Booking::length()`].
-    pub fn length(mut self, length: impl Into<Length>) -> Reschedule {
-        self.length = Some(length.into());
-        self
-    }
-
-    /// Replaces [`Booking::resources()`].
-    pub fn resources(mut self, resources: impl Into<Resources>) -> Reschedule {
-        self.resources = Some(resources.into());
-        self
-    }
-
-    /// Replaces [`Booking::clients()`].
-    pub fn clients(mut self, clients: impl IntoIterator<Item: Into<Client>>) -> Reschedule {
-        self.clients = Some(clients.into_iter().map(Into::into).collect());
-        self
-    }
-
-    /// Replaces all that [`Booking::also()`] has said. Call it once for each further resource.
-    pub fn also(mut self, resources: impl Into<Resources>) -> Reschedule {
-        self.also.get_or_insert_default().push(resources.into());
-        self
-    }
-
-    /// Replaces [`Booking::before()`].
-    pub fn before(mut self, before: impl Into<Length>) -> Reschedule {
-        self.before = Some(before.into());
-        self
-    }
-
-    /// Replaces [`Booking::after()`].
-    pub fn after(mut self, after: impl Into<Length>) -> Reschedule {
-        self.after = Some(after.into());
-        self
-    }
-
-    /// Replaces [`Booking::places()`].
-    pub fn places(mut self, places: u32) -> Reschedule {
-        self.places = Some(places);
-        self
-    }
-
-    /// Replaces [`Booking::step()`].
-    pub fn step(mut self, step: impl Into<Length>) -> Reschedule {
-        self.step = Some(step.into());
-        self
-    }
-
-    /// Replaces [`Booking::offset()`].
-    pub fn offset(mut self, offset: impl Into<Length>) -> Reschedule {
-        self.offset = Some(offset.into());
-        self
-    }
-
-    /// Takes no further resource any more.
-    pub fn without_also(mut self) -> Reschedule {
-        self.also = Some(Vec::new());
-        self
-    }
-
-    /// Replaces [`Booking::pinned()`]. A pin does not hinder the reschedule itself.
-    pub fn pinned(mut self, pinned: bool) -> Reschedule {
-        self.pinned = Some(pinned);
-        self
-    }
-
-    /// Replaces [`Booking::prefer()`].
-    pub fn prefer(mut self, prefer: Prefer) -> Reschedule {
-        self.prefer = Some(prefer);
-        self
-    }
-
-    /// Replaces [`Booking::max_moves()`].
-    pub fn max_moves(mut self, moves: u32) -> Reschedule {
-        self.max_moves = Some(moves);
-        self
-    }
-
-    /// Replaces [`Booking::note()`].
-    pub fn note(mut self, note: impl Into<String>) -> Reschedule {
-        self.note = Some(note.into());
-        self
-    }
-
-    /// Finishes the request with a retry key; see [`Request::key()`].
-    pub fn key(self, key: impl Into<Key>) -> Request {
-        Request::from(self).key(key)
-    }
-}
+named!(Same { Resource => "resource", Time => "time", Both => "both" });

@@ -73,7 +73,7 @@ impl Holidays {
 }
 
 /// What scheduling needs to know about civil time. It reads no clock.
-pub(crate) trait WallClock: fmt::Debug + Send + Sync {
+pub(crate) trait WallClock: super::Timekeeper {
     /// The slots that lie wholly inside `hours` (`None`: always open). It is cheap to make.
     fn timetable(&self, hours: Option<&Hours>, holidays: &Holidays) -> Arc<dyn Timetable>;
 

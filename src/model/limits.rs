@@ -1,7 +1,8 @@
 //! Every limit on what a database accepts. A request past one is refused at once, with
 //! [`Reason::OverLimit`](crate::Reason::OverLimit).
 
-/// Bytes in an appointment's id, a retry key, or the name of a resource, a group or a client.
+/// Bytes in an appointment's id, a retry key, or the name of a resource, a group, a client or a
+/// closure.
 pub const NAME_BYTES: usize = 255;
 
 /// Bytes in a note.
@@ -24,6 +25,12 @@ pub const ALSO: usize = 7;
 
 /// Places in a resource's capacity, and so in one appointment.
 pub const PLACES: u32 = 1_000_000;
+
+/// Occurrences in one series.
+pub const OCCURRENCES: usize = 1_000;
+
+/// Windows in one request that replaces closures.
+pub const CLOSURES: usize = 1_000_000;
 
 /// Appointments in one database, waiting ones included.
 pub const APPOINTMENTS: usize = 2_000_000_000;

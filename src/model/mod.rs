@@ -3,6 +3,7 @@
 //! Everything here is plain data. Constructors accept any value, and the scheduler answers a bad
 //! one with a [`Refusal`], so building a request never fails.
 
+mod action;
 mod appointment;
 mod booking;
 mod calendar;
@@ -10,27 +11,41 @@ pub(crate) mod hours;
 pub mod limits;
 mod names;
 mod numbers;
+mod outcome;
 mod query;
 mod receipt;
 mod refusal;
 mod request;
+mod reschedule;
 mod settings;
+mod time;
+mod timekeeping;
 mod validation;
 mod window;
 
+pub use action::{
+    Action, AdvanceTo, CancelFrom, Confirm, NamedClosure, Op, Open, Rewind, SetCapacity,
+    SetClosures, SetGroup, SetHolidays,
+};
 pub use appointment::{Appointment, Seat};
-pub use booking::{Booking, Reschedule};
+pub use booking::{Booking, Same};
 pub use calendar::{CalendarSettings, Clock, Holidays};
 pub(crate) use calendar::{Day, Timetable, WallClock, Wording};
 pub use hours::Hours;
-pub use names::{Client, DatabaseId, Id, Key, Resource, Resources};
+pub use names::{
+    Client, ClosureName, DatabaseId, Id, Key, Outcome, Recurrence, Resource, Resources,
+};
 pub use numbers::{Length, Revision, Seq, Slot};
 pub use query::{Filter, Opening, Search};
-pub use receipt::{Affected, Answer, Move, Placement, Receipt, Via};
+pub use receipt::{Affected, Answer, Move, Occurrence, Placement, Receipt, Via};
 pub use refusal::{Aborted, Bottleneck, Reason, Refusal};
-pub use request::{Action, Op, Request, Rewind, SetCapacity, SetGroup};
+pub use request::Request;
+pub use reschedule::Reschedule;
 pub use settings::{Adjustment, Choose, Policy, Prefer, Settings, Trim};
-pub(crate) use validation::at_most;
+pub use time::{Hold, Span, Time};
+pub(crate) use time::{Lag, Present, Tick};
+pub(crate) use timekeeping::Timekeeper;
+pub(crate) use validation::{at_most, horizon as check_horizon};
 pub use window::{Window, Windows};
 
 /// Gives an enum without fields the names that it has in JSON and on the command line.

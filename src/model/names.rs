@@ -103,6 +103,21 @@ name! {
     Key
 }
 
+name! {
+    /// What a closure is called. Closures with different names overlap independently.
+    ClosureName
+}
+
+name! {
+    /// A token for the seats and the moves of a [receipt](crate::Receipt::outcome).
+    Outcome
+}
+
+name! {
+    /// When the occurrences of a series take place; see [`Booking::repeat()`](crate::Booking::repeat()).
+    Recurrence
+}
+
 /// Which resources a request is about. A name, or a list of names, converts into one.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]

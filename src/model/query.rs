@@ -1,6 +1,6 @@
 //! Questions about a schedule.
 
-use super::{Booking, Client, Length, Resource, Resources, Seat, Window};
+use super::{Booking, Client, Id, Length, Reschedule, Resource, Resources, Seat, Window};
 
 /// Which seated appointments to list. A window converts into one, and `..` means all.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -68,6 +68,10 @@ pub struct Search {
     pub step: Length,
     /// See [`Booking::offset()`].
     pub offset: Length,
+    /// See [`Booking::urgent()`].
+    pub urgent: bool,
+    /// See [`Search::for_appointment()`] and [`Search::for_change()`].
+    pub change: Option<Box<Reschedule>>,
 }
 
 impl Search {
@@ -86,6 +90,8 @@ impl Search {
             places: 1,
             step: Length::ONE,
             offset: Length(0),
+            urgent: false,
+            change: None,
         }
     }
 
@@ -143,6 +149,24 @@ impl Search {
         self
     }
 
+    /// As in [`Booking::urgent()`].
+    pub fn urgent(mut self, urgent: bool) -> Search {
+        self.urgent = urgent;
+        self
+    }
+
+    /// Looks for where this appointment could be rescheduled to, without its own seat in the way.
+    /// It keeps its terms, except its windows and those that the search sets.
+    pub fn for_appointment(self, id: impl Into<Id>) -> Search {
+        self.for_change(Reschedule::new(id))
+    }
+
+    /// Like [`Search::for_appointment()`], with the terms that it would have after `change`.
+    pub fn for_change(mut self, change: Reschedule) -> Search {
+        self.change = Some(Box::new(change));
+        self
+    }
+
     /// Also the starts that would move up to this many others. The default is 0; more costs one
     /// search for each start that is taken.
     pub fn max_moves(mut self, moves: u32) -> Search {
@@ -171,9 +195,23 @@ impl Search {
             places,
             step,
             offset,
+            urgent,
+            change: _,
         } = self.clone();
         let booking = Booking::new("", window).max_moves(max_moves);
-        Booking { length, resources, clients, also, before, after, places, step, offset, ..booking }
+        Booking {
+            length,
+            resources,
+            clients,
+            also,
+            before,
+            after,
+            places,
+            step,
+            offset,
+            urgent,
+            ..booking
+        }
     }
 }
 

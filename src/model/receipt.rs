@@ -38,27 +38,42 @@ pub struct Receipt {
     pub promoted: Vec<Placement>,
     /// How many old appointments a purge forgot.
     pub purged: u64,
+    /// For a series that was booked or confirmed, its occurrences.
+    pub occurrences: Vec<Occurrence>,
+    /// The occurrences that were [left out](crate::Booking::may_skip()).
+    pub skipped: Vec<Id>,
+    /// For a series that was cancelled, the occurrences, each as in `cancelled`.
+    pub cancelled_occurrences: Vec<Appointment>,
+    /// For an advance, the held appointments that lapsed, each as in `cancelled`.
+    pub expired: Vec<Appointment>,
+    /// Those who have begun, and stay where they are although that has just been closed.
+    pub staying: Vec<Id>,
+    /// For a request to reopen: that nothing was closed there.
+    pub nothing_closed: bool,
 }
 
 impl Receipt {
     /// The receipt of a request that changed no appointment.
     pub(crate) fn new(seq: Seq, request: &Request) -> Receipt {
-        let (op, id) = (request.op(), request.id().cloned());
-        let (placed, revision, via, cancelled, moves, unplaced, promoted, purged) =
-            Default::default();
         Receipt {
             seq,
-            op,
-            id,
-            placed,
+            op: request.op(),
+            id: request.id().cloned(),
+            placed: None,
             also: Vec::new(),
-            revision,
-            via,
-            cancelled,
-            moves,
-            unplaced,
-            promoted,
-            purged,
+            revision: None,
+            via: None,
+            cancelled: None,
+            moves: Vec::new(),
+            unplaced: Vec::new(),
+            promoted: Vec::new(),
+            purged: 0,
+            occurrences: Vec::new(),
+            skipped: Vec::new(),
+            cancelled_occurrences: Vec::new(),
+            expired: Vec::new(),
+            staying: Vec::new(),
+            nothing_closed: false,
         }
     }
 
@@ -143,6 +158,20 @@ pub struct Placement {
     /// The further resources that go with it.
     pub also: Vec<Resource>,
     /// The appointment's revision now.
+    pub revision: Revision,
+}
+
+/// One appointment of a series.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Occurrence {
+    /// The id of the series, `#`, and its place in the rule.
+    pub id: Id,
+    /// Where it is, or `None` if it waits.
+    pub placed: Option<Seat>,
+    /// The further resources that go with `placed`.
+    pub also: Vec<Resource>,
+    /// Its revision now.
     pub revision: Revision,
 }
 

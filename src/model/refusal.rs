@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::{Client, Resource, Revision, Seat, Window};
+use super::{Client, Id, Resource, Revision, Seat, Window};
 
 /// A request that was turned down. It changed nothing and has no sequence number.
 ///
@@ -21,6 +21,8 @@ pub struct Refusal {
     pub alternatives_also: Vec<Vec<Resource>>,
     /// If there was no room, and that is down to some of what the booking needs: to what.
     pub bottleneck: Option<Box<Bottleneck>>,
+    /// For a series, the occurrence that could not be booked.
+    pub occurrence: Option<Box<Id>>,
 }
 
 /// What stands in the way of a booking.
@@ -41,6 +43,7 @@ impl Refusal {
             alternatives: Vec::new(),
             alternatives_also: Vec::new(),
             bottleneck: None,
+            occurrence: None,
         }
     }
 }
@@ -62,6 +65,8 @@ pub enum Reason {
     Full {
         /// Covers every seat that the proof rests on.
         stretch: Window,
+        /// Whether nothing that was asked for is open, taken or not.
+        closed: bool,
     },
     /// The booking fits only by moving more appointments than it allows.
     #[non_exhaustive]
@@ -76,10 +81,11 @@ pub enum Reason {
     DuplicateId,
     /// No current appointment has this id.
     UnknownId,
-    /// The appointment has changed since the revision that the request expects.
+    /// The appointment has changed since the revision that the request expects, or the request would
+    /// not have the [outcome](crate::Request::expect()) that it expects.
     #[non_exhaustive]
     Stale {
-        /// The revision that it has now.
+        /// The revision that the appointment has now, or 0 if there is none.
         current: Revision,
     },
     /// The retry key was used for a different request.
@@ -100,9 +106,21 @@ pub enum Reason {
     OverLimit,
     /// Every start meets an appointment of the same client that cannot move.
     ClientBusy,
+    /// Every start is nearer than the [lead](crate::Settings::lead()) allows.
+    TooSoon,
+    /// Every start is beyond the [horizon](crate::Settings::horizon()).
+    TooFar,
 }
 
 impl Reason {
+    /// Whether other appointments or closures are in the way, which may change.
+    pub(crate) fn is_lack_of_room(self) -> bool {
+        matches!(
+            self,
+            Reason::Full { .. } | Reason::TooManyMoves { .. } | Reason::GaveUp | Reason::ClientBusy
+        )
+    }
+
     /// The name used in JSON.
     pub fn name(self) -> &'static str {
         match self {
@@ -121,6 +139,8 @@ impl Reason {
             Reason::Invalid => "invalid",
             Reason::OverLimit => "over-limit",
             Reason::ClientBusy => "client-busy",
+            Reason::TooSoon => "too-soon",
+            Reason::TooFar => "too-far",
         }
     }
 }

@@ -1,7 +1,9 @@
 //! Everything that can change a schedule.
 
 use super::{
-    Adjustment, Booking, Hours, Id, Key, Reschedule, Resource, Resources, Slot, Window, named,
+    Action, Adjustment, AdvanceTo, Booking, CancelFrom, ClosureName, Confirm, Holidays, Hours, Id,
+    Key, NamedClosure, Op, Open, Outcome, Reschedule, Resource, Resources, Rewind, SetCapacity,
+    SetClosures, SetGroup, SetHolidays, Slot, Time, Window,
 };
 
 /// One change to a schedule, with an optional retry key.
@@ -15,78 +17,26 @@ pub struct Request {
     pub action: Action,
     /// See [`Request::key()`].
     pub key: Option<Key>,
-}
-
-/// What a [`Request`] asks for. Its constructors describe each variant.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Action {
-    /// A new appointment.
-    Book(Booking),
-    /// A change to an appointment.
-    Reschedule(Reschedule),
-    /// See [`Request::cancel`].
-    Cancel(Id),
-    /// See [`Request::pin`].
-    Pin(Id),
-    /// See [`Request::unpin`].
-    Unpin(Id),
-    /// See [`Request::close`].
-    Close(Resources, Window),
-    /// See [`Request::reopen`].
-    Reopen(Resources, Window),
-    /// See [`Request::advance`].
-    Advance(Slot),
-    /// See [`Request::purge`].
-    Purge(Slot),
-    /// See [`Request::add_resource`].
-    AddResource(Resource),
-    /// See [`Request::retire_resource`].
-    RetireResource(Resource),
-    /// See [`Request::set_hours`].
-    SetHours(Resources, Option<Hours>),
-    /// A change to the stored settings.
-    Adjust(Adjustment),
-    /// See [`Request::rewind`].
-    Rewind(Rewind),
-    /// See [`Request::set_capacity`].
-    SetCapacity(SetCapacity),
-    /// See [`Request::set_group`] and [`Request::dissolve_group`].
-    SetGroup(SetGroup),
-}
-
-/// The fields of [`Action::Rewind`].
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Rewind {
-    /// The new present, or `None` for that of the system's clock.
-    pub to: Option<Slot>,
-}
-
-/// The fields of [`Action::SetCapacity`].
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct SetCapacity {
-    /// Whose capacity it is.
-    pub resources: Resources,
-    /// How many places each of them has.
-    pub capacity: u32,
-}
-
-/// The fields of [`Action::SetGroup`].
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct SetGroup {
-    /// The name of the group.
-    pub group: Resource,
-    /// Its members, or `None` to dissolve it.
-    pub resources: Option<Resources>,
+    /// See [`Request::expect()`].
+    pub expect: Option<Outcome>,
 }
 
 impl Request {
-    /// Removes an appointment, seated or waiting.
+    /// Removes an appointment, seated or waiting, or those occurrences of a series that have not
+    /// begun.
     pub fn cancel(id: impl Into<Id>) -> Request {
         Action::Cancel(id.into()).into()
+    }
+
+    /// Like [`Request::cancel`], but leaves the occurrences that start before `from`.
+    pub fn cancel_from(series: impl Into<Id>, from: impl Into<Slot>) -> Request {
+        Action::CancelFrom(CancelFrom { id: series.into(), from: from.into() }).into()
+    }
+
+    /// Makes a [held](Booking::hold()) appointment, or every occurrence of a series, an ordinary
+    /// one. If it is one already, nothing changes. If the hold has lapsed, the id is unknown.
+    pub fn confirm(id: impl Into<Id>) -> Request {
+        Action::Confirm(Confirm { id: id.into() }).into()
     }
 
     /// Keeps an appointment from being moved automatically.
@@ -103,19 +53,82 @@ impl Request {
     ///
     /// Those who sat there are seated elsewhere where possible. The rest are reported in
     /// [`Receipt::unplaced`](crate::Receipt::unplaced) and wait, a pinned one for its own seat.
-    /// An appointment that has begun stays.
+    /// An appointment that has begun [stays](crate::Receipt::staying).
     pub fn close(resources: impl Into<Resources>, window: impl Into<Window>) -> Request {
         Action::Close(resources.into(), window.into()).into()
     }
 
-    /// Lifts the closures of `resources` during `window`. Opening hours still apply.
+    /// Lifts the closures of `resources` during `window`, whatever their names. Opening hours still
+    /// apply: see [`Request::open`].
     pub fn reopen(resources: impl Into<Resources>, window: impl Into<Window>) -> Request {
         Action::Reopen(resources.into(), window.into()).into()
+    }
+
+    /// Like [`Request::close`], under a name by which it can be lifted on its own.
+    pub fn close_named(
+        name: impl Into<ClosureName>,
+        resources: impl Into<Resources>,
+        window: impl Into<Window>,
+    ) -> Request {
+        Action::CloseNamed(NamedClosure {
+            name: name.into(),
+            resources: resources.into(),
+            window: window.into(),
+        })
+        .into()
+    }
+
+    /// Like [`Request::reopen`], for the closures with this name alone. `Resources::All` and `..`
+    /// lift all of them.
+    pub fn reopen_named(
+        name: impl Into<ClosureName>,
+        resources: impl Into<Resources>,
+        window: impl Into<Window>,
+    ) -> Request {
+        Action::ReopenNamed(NamedClosure {
+            name: name.into(),
+            resources: resources.into(),
+            window: window.into(),
+        })
+        .into()
+    }
+
+    /// Makes the closures called `name` that `resources` have during `period` equal to `windows`,
+    /// cut to that period. This is how someone's own calendar is kept in step.
+    pub fn set_closures(
+        name: impl Into<ClosureName>,
+        resources: impl Into<Resources>,
+        period: impl Into<Window>,
+        windows: impl IntoIterator<Item: Into<Window>>,
+    ) -> Request {
+        let (name, resources, period) = (name.into(), resources.into(), period.into());
+        let windows = windows.into_iter().map(Into::into).collect();
+        Action::SetClosures(SetClosures { name, resources, period, windows }).into()
+    }
+
+    /// Opens `resources` during `window`, outside their usual hours. Closures still win, so a
+    /// closure takes it back.
+    pub fn open(resources: impl Into<Resources>, window: impl Into<Window>) -> Request {
+        Action::Open(Open { resources: resources.into(), window: window.into() }).into()
+    }
+
+    /// Says which days `PH` stands for in opening hours, and re-seats people as a closure does.
+    pub fn set_holidays(holidays: Holidays) -> Request {
+        Action::SetHolidays(SetHolidays { holidays }).into()
     }
 
     /// Says that the slots before `now` have passed. Going backwards takes a [`Request::rewind`].
     pub fn advance(now: impl Into<Slot>) -> Request {
         Action::Advance(now.into()).into()
+    }
+
+    /// Like [`Request::advance`], to a time that may lie inside a slot. Holds lapse by that time,
+    /// and booking begins with the next slot, or where slots are days with that day.
+    pub fn advance_to(time: impl Into<Time>) -> Request {
+        match time.into() {
+            Time::Slot(now) => Request::advance(now),
+            Time::Instant(time) => Action::AdvanceTo(AdvanceTo { time }).into(),
+        }
     }
 
     /// Takes the present back to `to`, after a wrong clock or a mistyped [`Request::advance`].
@@ -186,17 +199,34 @@ impl Request {
         self
     }
 
+    /// Commits the request only if it has this [outcome](crate::Receipt::outcome), which a preview
+    /// gave. Otherwise it is refused as [`Reason::Stale`](crate::Reason::Stale).
+    ///
+    /// ```
+    /// # use reslot::{Booking, Database, Settings};
+    /// let shop = Database::in_memory(Settings::numbered(1))?;
+    /// let shown = shop.preview(Booking::new("alice", 9..12))??;
+    /// shop.book(Booking::new("bob", 9..10))??;
+    /// let answer = shop.submit(Booking::new("alice", 9..12).expect(shown.outcome()))?;
+    /// assert_eq!(answer.unwrap_err().reason.name(), "stale");
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn expect(mut self, outcome: impl Into<Outcome>) -> Request {
+        self.expect = Some(outcome.into());
+        self
+    }
+
     /// The kind of request.
     pub fn op(&self) -> Op {
         match self.action {
             Action::Book(_) => Op::Book,
             Action::Reschedule(_) => Op::Reschedule,
-            Action::Cancel(_) => Op::Cancel,
+            Action::Cancel(_) | Action::CancelFrom(_) => Op::Cancel,
             Action::Pin(_) => Op::Pin,
             Action::Unpin(_) => Op::Unpin,
-            Action::Close(..) => Op::Close,
-            Action::Reopen(..) => Op::Reopen,
-            Action::Advance(_) => Op::Advance,
+            Action::Close(..) | Action::CloseNamed(_) => Op::Close,
+            Action::Reopen(..) | Action::ReopenNamed(_) => Op::Reopen,
+            Action::Advance(_) | Action::AdvanceTo(_) => Op::Advance,
             Action::Purge(_) => Op::Purge,
             Action::AddResource(_) => Op::AddResource,
             Action::RetireResource(_) => Op::RetireResource,
@@ -205,15 +235,21 @@ impl Request {
             Action::Rewind(_) => Op::Rewind,
             Action::SetCapacity(_) => Op::SetCapacity,
             Action::SetGroup(_) => Op::SetGroup,
+            Action::Confirm(_) => Op::Confirm,
+            Action::SetClosures(_) => Op::Busy,
+            Action::Open(_) => Op::Open,
+            Action::SetHolidays(_) => Op::SetHolidays,
         }
     }
 
-    /// The appointment that the request is about, if it is about one.
+    /// The appointment or the series that the request is about, if it is about one.
     pub fn id(&self) -> Option<&Id> {
         match &self.action {
             Action::Book(Booking { id, .. })
             | Action::Reschedule(Reschedule { id, .. })
             | Action::Cancel(id)
+            | Action::CancelFrom(CancelFrom { id, .. })
+            | Action::Confirm(Confirm { id })
             | Action::Pin(id)
             | Action::Unpin(id) => Some(id),
             _ => None,
@@ -223,7 +259,7 @@ impl Request {
 
 impl From<Action> for Request {
     fn from(action: Action) -> Request {
-        Request { action, key: None }
+        Request { action, key: None, expect: None }
     }
 }
 
@@ -244,60 +280,3 @@ impl From<Adjustment> for Request {
         Action::Adjust(adjustment).into()
     }
 }
-
-/// The kind of a request: an [`Action`] without its fields.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Op {
-    /// [`Action::Book`]
-    Book,
-    /// [`Action::Reschedule`]
-    Reschedule,
-    /// [`Action::Cancel`]
-    Cancel,
-    /// [`Action::Pin`]
-    Pin,
-    /// [`Action::Unpin`]
-    Unpin,
-    /// [`Action::Close`]
-    Close,
-    /// [`Action::Reopen`]
-    Reopen,
-    /// [`Action::Advance`]
-    Advance,
-    /// [`Action::Purge`]
-    Purge,
-    /// [`Action::AddResource`]
-    AddResource,
-    /// [`Action::RetireResource`]
-    RetireResource,
-    /// [`Action::SetHours`]
-    SetHours,
-    /// [`Action::Adjust`]
-    Adjust,
-    /// [`Action::Rewind`]
-    Rewind,
-    /// [`Action::SetCapacity`]
-    SetCapacity,
-    /// [`Action::SetGroup`]
-    SetGroup,
-}
-
-named!(Op {
-    Book => "book",
-    Reschedule => "reschedule",
-    Cancel => "cancel",
-    Pin => "pin",
-    Unpin => "unpin",
-    Close => "close",
-    Reopen => "reopen",
-    Advance => "advance",
-    Purge => "purge",
-    AddResource => "add-resource",
-    RetireResource => "retire-resource",
-    SetHours => "set-hours",
-    Adjust => "adjust",
-    Rewind => "rewind",
-    SetCapacity => "set-capacity",
-    SetGroup => "set-group",
-});

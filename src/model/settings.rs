@@ -31,6 +31,10 @@ pub struct Settings {
     pub calendar: Option<CalendarSettings>,
     /// See [`Settings::choose()`].
     pub choose: Choose,
+    /// See [`Settings::lead()`].
+    pub lead: Length,
+    /// See [`Settings::horizon()`].
+    pub horizon: Option<Length>,
 }
 
 impl Settings {
@@ -46,6 +50,8 @@ impl Settings {
             retention: 1_000_000,
             calendar: None,
             choose: Choose::default(),
+            lead: Length(0),
+            horizon: None,
         }
     }
 
@@ -89,6 +95,20 @@ impl Settings {
         self
     }
 
+    /// Gives nobody a new start that is less than `lead` from the present, unless they are
+    /// [urgent](crate::Booking::urgent()). The default is 0.
+    pub fn lead(mut self, lead: impl Into<Length>) -> Settings {
+        self.lead = lead.into();
+        self
+    }
+
+    /// Gives nobody a new start that is `horizon` or more from the present, unless they are
+    /// [urgent](crate::Booking::urgent()). By default there is no limit.
+    pub fn horizon(mut self, horizon: impl Into<Length>) -> Settings {
+        self.horizon = Some(horizon.into());
+        self
+    }
+
     /// The most others that may move to seat one appointment, unless its booking has a limit of
     /// its own. By default there is no limit.
     pub fn max_moves(mut self, moves: u32) -> Settings {
@@ -126,6 +146,10 @@ pub struct Adjustment {
     pub retention: Option<u64>,
     /// The new choice among free resources.
     pub choose: Option<Choose>,
+    /// The new lead.
+    pub lead: Option<Length>,
+    /// The new horizon; `Some(None)` lifts it.
+    pub horizon: Option<Option<Length>>,
 }
 
 impl Adjustment {
@@ -149,6 +173,24 @@ impl Adjustment {
     /// Replaces [`Settings::notice()`].
     pub fn notice(mut self, notice: impl Into<Length>) -> Adjustment {
         self.notice = Some(notice.into());
+        self
+    }
+
+    /// Replaces [`Settings::lead()`]. Those who are seated stay.
+    pub fn lead(mut self, lead: impl Into<Length>) -> Adjustment {
+        self.lead = Some(lead.into());
+        self
+    }
+
+    /// Replaces [`Settings::horizon()`]. Those who are seated stay.
+    pub fn horizon(mut self, horizon: impl Into<Length>) -> Adjustment {
+        self.horizon = Some(Some(horizon.into()));
+        self
+    }
+
+    /// Lifts the horizon.
+    pub fn without_horizon(mut self) -> Adjustment {
+        self.horizon = Some(None);
         self
     }
 

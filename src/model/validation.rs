@@ -3,8 +3,8 @@
 use std::collections::HashSet;
 
 use super::{
-    Action, Booking, Client, Length, Reason, Refusal, Request, Resources, Settings, Window,
-    Wording, limits,
+    Action, Booking, Client, Length, Reason, Refusal, Request, Reschedule, Resources, Settings,
+    Window, Wording, limits,
 };
 
 type Checked = Result<(), Refusal>;
@@ -33,9 +33,11 @@ impl Request {
                         "the seat must name one further resource for each list in `also`".into(),
                     );
                 }
+                booking.validate_series()?;
                 note(&booking.note)
             }
             Action::Reschedule(change) => {
+                change.validate_time(wording)?;
                 change.windows.iter().try_for_each(|given| windows(given, wording))?;
                 change.length.into_iter().try_for_each(length)?;
                 change.resources.iter().try_for_each(resources)?;
@@ -64,11 +66,34 @@ impl Request {
                 resources(named)?;
                 windows(&[*window], wording)
             }
+            Action::CloseNamed(closure) | Action::ReopenNamed(closure) => {
+                name("name of the closure", closure.name.as_str())?;
+                resources(&closure.resources)?;
+                windows(&[closure.window], wording)
+            }
+            Action::SetClosures(change) => {
+                name("name of the closure", change.name.as_str())?;
+                resources(&change.resources)?;
+                at_most(change.windows.len() as u64, limits::CLOSURES as u64, || {
+                    "closures".into()
+                })?;
+                windows(&[change.period], wording)
+            }
+            Action::Open(opening) => {
+                resources(&opening.resources).and_then(|()| windows(&[opening.window], wording))
+            }
             Action::AddResource(resource) | Action::RetireResource(resource) => {
                 name("resource", resource.as_str())
             }
             Action::SetHours(named, _) => resources(named),
-            Action::Adjust(adjustment) => adjustment.retention.into_iter().try_for_each(retention),
+            Action::Adjust(adjustment) => {
+                adjustment.retention.into_iter().try_for_each(retention)?;
+                horizon(adjustment.lead.unwrap_or_default(), adjustment.horizon.flatten())
+            }
+            Action::Confirm(_)
+            | Action::CancelFrom(_)
+            | Action::AdvanceTo(_)
+            | Action::SetHolidays(_) => Ok(()),
             Action::Cancel(_) | Action::Pin(_) | Action::Unpin(_) => Ok(()),
             Action::Advance(_) | Action::Purge(_) | Action::Rewind(_) => Ok(()),
         }
@@ -85,6 +110,39 @@ impl Booking {
         places("number of places", self.places)?;
         spacing(self.before, self.after, self.step, self.offset)
     }
+
+    fn validate_series(&self) -> Checked {
+        self.series.iter().try_for_each(|series| name("series", series.as_str()))?;
+        match &self.repeat {
+            None if self.may_skip > 0 || self.same.is_some() => {
+                invalid("`may_skip` and `same` are about a series, and need `repeat`".into())
+            }
+            None if self.series.as_ref() == Some(&self.id) => {
+                invalid("an appointment cannot have the id of its own series".into())
+            }
+            None => Ok(()),
+            Some(_) if self.series.is_some() => {
+                invalid("`repeat` makes a series of its own, so it cannot go with `series`".into())
+            }
+            Some(rule) => {
+                at_most(rule.as_str().len() as u64, limits::NOTE_BYTES as u64, || {
+                    "bytes in the rule".into()
+                })?;
+                name("id of the last occurrence", &format!("{}#{}", self.id, limits::OCCURRENCES))
+            }
+        }
+    }
+}
+
+impl Reschedule {
+    fn validate_time(&self, wording: Wording<'_>) -> Checked {
+        if self.windows.is_some() && (self.start.is_some() || self.end.is_some()) {
+            return invalid("give either new windows, or an exact `start` or `end`".into());
+        }
+        self.start
+            .zip(self.end)
+            .map_or(Ok(()), |(start, end)| windows(&[Window::new(start, end)], wording))
+    }
 }
 
 impl Settings {
@@ -97,6 +155,7 @@ impl Settings {
                 return invalid(format!("the resource {resource:?} is named twice"));
             }
         }
+        horizon(self.lead, self.horizon)?;
         retention(self.retention)
     }
 }
@@ -161,6 +220,16 @@ fn spacing(before: Length, after: Length, step: Length, offset: Length) -> Check
     spans.iter().try_for_each(|(field, slots)| {
         at_most(slots.0, limits::LENGTH, || format!("slots in `{field}`"))
     })
+}
+
+/// Checks that the booking rules leave any start.
+pub(crate) fn horizon(lead: Length, horizon: Option<Length>) -> Checked {
+    if horizon.is_some_and(|horizon| horizon <= lead) {
+        return invalid(
+            "the horizon must be longer than the lead, or nothing could be booked".into(),
+        );
+    }
+    Ok(())
 }
 
 fn retention(receipts: u64) -> Checked {

@@ -1,11 +1,9 @@
 //! The one way to change a schedule: applying a delta, after checking all of it.
 
-use std::sync::Arc;
-
 use smallvec::SmallVec;
 
-use super::{Amendment, Delta, Entry, Handle, Invalid, ResourceId, ResourceSet, Schedule, Update};
-use crate::model::{Choose, Seq, Slot, Window};
+use super::{Delta, Handle, Invalid, Schedule, Update};
+use crate::model::Seq;
 
 impl Schedule {
     /// Applies all of `delta`, or nothing if it would break the schedule's invariant.
@@ -84,51 +82,5 @@ impl Schedule {
         if self.last_unsaved.replace(page) != Some(page) && !self.unsaved.contains(&page) {
             self.unsaved.insert(page);
         }
-    }
-
-    fn amend(&mut self, amendment: &Amendment) -> Result<(), Invalid> {
-        self.catalog.validate(amendment)?;
-        self.proof = None;
-        let (count, shared) = (self.catalog.resources().len(), self.catalog.shared().clone());
-        let resolve = |named: &Option<ResourceSet>| {
-            named.clone().unwrap_or_else(|| (0..=count).filter_map(ResourceId::new).collect())
-        };
-        match amendment {
-            Amendment::Close(named, window) => {
-                Arc::make_mut(&mut self.closures).insert(*window, &resolve(named))
-            }
-            Amendment::Reopen(named, window) => {
-                Arc::make_mut(&mut self.closures).remove(*window, &resolve(named))
-            }
-            Amendment::Rewind(stranded_until) => self.progress.stranded_until = *stranded_until,
-            _ => Arc::make_mut(&mut self.catalog).amend(amendment),
-        }
-        // A new resource inherits the closures of "those yet to be added", and passes them on.
-        if self.catalog.resources().len() > count
-            && let [Some(new), Some(next)] = [count, count + 1].map(ResourceId::new)
-        {
-            let pass_on = |closed: &mut ResourceSet| {
-                if closed.contains(new) {
-                    closed.insert(next)
-                }
-            };
-            Arc::make_mut(&mut self.closures).update(Window::ALL, pass_on);
-        }
-        let newly_shared = self.catalog.shared() - &shared;
-        for handle in self.seated_in(Window::ALL, Some(&newly_shared)) {
-            let loads = self.table.get(handle).into_iter().flat_map(Entry::loads);
-            for (resource, slots, places) in
-                loads.filter(|&(resource, ..)| newly_shared.contains(resource))
-            {
-                self.loads.change(resource, slots, places.into());
-            }
-        }
-        if (self.settings().choose == Choose::LeastBusy) != self.workloads.is_some() {
-            self.workloads = self
-                .workloads
-                .is_none()
-                .then(|| self.recount(Default::default(), Slot::MAX, self.now()));
-        }
-        Ok(())
     }
 }

@@ -1,13 +1,14 @@
 //! The resources and the settings: the part of a schedule that rarely changes.
 
 use std::collections::HashMap;
-use std::sync::Arc;
 
-use super::{Amendment, Calendar, Direction, Invalid, ResourceId, ResourceSet, clock};
+use super::amendment::pass_on;
+use super::shift::Shift;
+use super::{Amendment, Calendar, Invalid, ResourceId, ResourceSet, SeatSet, clock};
 use crate::Error;
 use crate::model::{
-    CalendarSettings, Clock, Hours, Length, Resource, Resources, Settings, Timetable, WallClock,
-    Window, Wording, limits,
+    Adjustment, CalendarSettings, Clock, Hours, Length, Refusal, Resource, Resources, Settings,
+    WallClock, Window, Wording, check_horizon, limits,
 };
 
 /// A resource, in service or not, or a group. The two share their names and their numbers.
@@ -30,21 +31,15 @@ impl ResourceEntry {
     }
 }
 
-/// The resources in service that keep the same hours.
-#[derive(Clone, Debug)]
-pub(super) struct Shift {
-    pub resources: ResourceSet,
-    hours: Option<Hours>,
-    /// What the hours and the holidays leave open, if there is a calendar.
-    timetable: Option<Arc<dyn Timetable>>,
-}
-
-/// All but `settings` and `resources` is derived from those two.
+/// All but `settings`, `resources` and `extra_hours` is derived from those three.
 #[derive(Clone, Debug)]
 pub(crate) struct Catalog {
     settings: Settings,
     /// By [`ResourceId`].
     resources: Vec<ResourceEntry>,
+    /// What is open outside the usual hours. The resource after the last stands for those that are
+    /// yet to be added.
+    extra_hours: SeatSet,
     /// The calendar, or why it cannot be had here. Without it, nothing can be decided.
     calendar: Result<Option<clock::Opened>, Error>,
     ids: HashMap<Resource, ResourceId>,
@@ -57,7 +52,11 @@ pub(crate) struct Catalog {
 
 impl Catalog {
     /// The names in `settings` are replaced with those of the `resources` that are in service.
-    pub fn new(settings: Settings, resources: Vec<ResourceEntry>) -> Result<Catalog, Invalid> {
+    pub fn new(
+        settings: Settings,
+        resources: Vec<ResourceEntry>,
+        extra_hours: SeatSet,
+    ) -> Result<Catalog, Invalid> {
         let names = resources.iter().map(|resource| resource.name.clone());
         let ids: HashMap<_, _> = names.zip((0..).map_while(ResourceId::new)).collect();
         if ids.len() < resources.len() {
@@ -65,8 +64,17 @@ impl Catalog {
         }
         let calendar = settings.calendar.as_ref().map(clock::open).transpose();
         let (in_service, shifts, shared, groups) = Default::default();
-        let mut catalog =
-            Catalog { settings, resources, calendar, ids, in_service, shifts, shared, groups };
+        let mut catalog = Catalog {
+            settings,
+            resources,
+            extra_hours,
+            calendar,
+            ids,
+            in_service,
+            shifts,
+            shared,
+            groups,
+        };
         catalog.derive();
         catalog.settings.validate().map_err(|refusal| Invalid(refusal.message))?;
         Ok(catalog)
@@ -84,21 +92,42 @@ impl Catalog {
                 has_room_for(name) && !self.id(name).is_some_and(|id| self.is_resource(id))
             }
             Amendment::RetireResource(_) => self.in_service.len() > 1,
-            Amendment::Adjust(adjustment) => adjustment.retention != Some(0),
+            Amendment::Adjust(adjustment) => {
+                adjustment.retention != Some(0) && self.check_rules(adjustment).is_ok()
+            }
             _ => true,
         };
         if is_possible { Ok(()) } else { Err(Invalid("it leaves impossible settings".into())) }
     }
 
+    /// Checks that the lead and the horizon would still leave any start.
+    pub fn check_rules(&self, adjustment: &Adjustment) -> Result<(), Refusal> {
+        let Settings { lead, horizon, .. } = self.settings;
+        check_horizon(adjustment.lead.unwrap_or(lead), adjustment.horizon.unwrap_or(horizon))
+    }
+
     pub(super) fn amend(&mut self, amendment: &Amendment) {
         let settings = &mut self.settings;
         match amendment {
-            Amendment::Close(..) | Amendment::Reopen(..) | Amendment::Rewind(_) => return,
+            Amendment::Close(..) | Amendment::Reopen(..) | Amendment::SetClosures(..) => return,
+            Amendment::Advance(_) | Amendment::Rewind(_) | Amendment::Strand(_) => return,
+            Amendment::Open(named, window) => self.extra_hours.insert(*window, &self.or_all(named)),
+            Amendment::Forget(before) => {
+                self.extra_hours.remove(Window::ALL.before(*before), &self.or_all(&None))
+            }
+            Amendment::SetHolidays(holidays) => {
+                settings
+                    .calendar
+                    .iter_mut()
+                    .for_each(|calendar| calendar.holidays.clone_from(holidays));
+            }
             Amendment::Adjust(adjustment) => {
                 settings.prefer = adjustment.prefer.unwrap_or(settings.prefer);
                 settings.choose = adjustment.choose.unwrap_or(settings.choose);
                 settings.notice = adjustment.notice.unwrap_or(settings.notice);
                 settings.max_moves = adjustment.max_moves.unwrap_or(settings.max_moves);
+                settings.lead = adjustment.lead.unwrap_or(settings.lead);
+                settings.horizon = adjustment.horizon.unwrap_or(settings.horizon);
                 return settings.retention = adjustment.retention.unwrap_or(settings.retention);
             }
             Amendment::AddResource(name) => match self.enter(name) {
@@ -140,6 +169,7 @@ impl Catalog {
             return Some((id, false));
         }
         let id = ResourceId::new(self.resources.len())?;
+        self.extra_hours.update(Window::ALL, pass_on(id.index()));
         self.ids.insert(name.clone(), id);
         self.resources.push(ResourceEntry::new(name.clone()));
         Some((id, true))
@@ -169,15 +199,11 @@ impl Catalog {
             _ => {}
         }
         let usual = self.settings.calendar.as_ref().and_then(|calendar| calendar.hours.as_ref());
+        let extra = self.extra_hours.windows_of(id, Window::ALL);
         let hours = resource.hours.as_ref().or(usual);
-        match self.shifts.iter_mut().find(|shift| shift.hours.as_ref() == hours) {
+        match self.shifts.iter_mut().find(|shift| shift.keeps(hours, &extra)) {
             Some(shift) => shift.resources.insert(id),
-            None => {
-                let calendar = self.wall_clock().zip(self.settings.calendar.as_ref());
-                let timetable =
-                    calendar.map(|(clock, settings)| clock.timetable(hours, &settings.holidays));
-                self.shifts.push(Shift { resources: id.into(), hours: hours.cloned(), timetable });
-            }
+            None => self.shifts.push(Shift::new(id, hours, extra, self)),
         }
         self.in_service.insert(id);
         self.settings.resources.push(resource.name.clone());
@@ -194,6 +220,17 @@ impl Catalog {
 
     pub fn in_service(&self) -> &ResourceSet {
         &self.in_service
+    }
+
+    /// `named`, or else every resource and the number that stands for those yet to be added.
+    pub(super) fn or_all(&self, named: &Option<ResourceSet>) -> ResourceSet {
+        named
+            .clone()
+            .unwrap_or_else(|| (0..=self.resources.len()).filter_map(ResourceId::new).collect())
+    }
+
+    pub fn extra_hours(&self) -> &SeatSet {
+        &self.extra_hours
     }
 
     pub fn shared(&self) -> &ResourceSet {
@@ -275,7 +312,7 @@ impl Catalog {
         Ok(opened.as_ref().map(|(calendar, _)| calendar))
     }
 
-    pub(super) fn wall_clock(&self) -> Option<&dyn WallClock> {
+    pub fn wall_clock(&self) -> Option<&dyn WallClock> {
         self.calendar.as_ref().ok()?.as_ref().map(|(_, clock)| &**clock)
     }
 
@@ -285,20 +322,5 @@ impl Catalog {
 
     pub(super) fn shifts(&self) -> &[Shift] {
         &self.shifts
-    }
-
-    /// The first slots of `window` that lie within the shift's hours.
-    pub(super) fn first_open(
-        &self,
-        shift: &Shift,
-        window: Window,
-        direction: Direction,
-    ) -> Option<Window> {
-        match (&shift.timetable, direction) {
-            _ if window.is_empty() => None,
-            (None, _) => Some(window),
-            (Some(timetable), Direction::Forward) => timetable.first_open(window),
-            (Some(timetable), Direction::Backward) => timetable.last_open(window),
-        }
     }
 }

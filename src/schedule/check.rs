@@ -1,7 +1,7 @@
 //! Verifies a schedule's invariant from its entries alone.
 
 use super::validation::clash;
-use super::{Entry, Handle, Invalid, Schedule, Tree};
+use super::{Closures, Entry, Handle, Invalid, Schedule, Tree};
 
 impl Schedule {
     /// Checks every appointment, and compares the indexes with ones built afresh.
@@ -11,7 +11,7 @@ impl Schedule {
         fresh.clients.visits.clear();
         (fresh.tree, fresh.workloads) =
             (Tree::new(), self.workloads.as_ref().map(|_| Default::default()));
-        (fresh.waiting, fresh.loads, fresh.census) = Default::default();
+        (fresh.waiting, fresh.loads, fresh.census, fresh.holds, fresh.series) = Default::default();
         for (handle, entry) in self.entries() {
             if self.find(entry.id.as_str()).map(|(found, _)| found) != Some(handle) {
                 return Err(Invalid::appointment(&entry.id, "is not found under its id"));
@@ -22,7 +22,12 @@ impl Schedule {
         let agree = (&fresh.tree, &fresh.waiting, &fresh.loads)
             == (&self.tree, &self.waiting, &self.loads)
             && (&fresh.clients.visits, &fresh.workloads, fresh.census)
-                == (&self.clients.visits, &self.workloads, self.census);
+                == (&self.clients.visits, &self.workloads, self.census)
+            && (&fresh.holds, &fresh.series) == (&self.holds, &self.series)
+            && self.closures
+                == Closures::new(
+                    self.closures.layers().map(|(name, seats)| (name.cloned(), seats.clone())),
+                );
         if !agree {
             return Err(Invalid("an index disagrees with the appointments".into()));
         }

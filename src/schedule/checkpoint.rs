@@ -6,10 +6,11 @@ use std::sync::Arc;
 use super::pages::Pages;
 use super::table::Table;
 use super::{
-    Catalog, Entry, Handle, Invalid, PAGE_ITEMS, Progress, ResourceEntry, Schedule, SeatSet, Tree,
+    Catalog, Closures, Entry, Handle, Invalid, PAGE_ITEMS, Progress, ResourceEntry, Schedule,
+    SeatSet, Tree,
 };
 use crate::layered::{Layered, LayeredMap};
-use crate::model::{Choose, Policy, Settings};
+use crate::model::{Choose, ClosureName, Policy, Settings};
 use crate::reservations::{Job, JobId, Machine, Plan, PlanChanges, Trimming};
 
 /// Everything but the appointments and their jobs.
@@ -19,7 +20,10 @@ pub(crate) struct Header {
     /// Its list of resources is left empty.
     pub settings: Settings,
     pub resources: Vec<ResourceEntry>,
+    /// The closures that have no name.
     pub closures: SeatSet,
+    pub named_closures: Vec<(ClosureName, SeatSet)>,
+    pub extra_hours: SeatSet,
     /// How many machines the paper's plan has, if there is one.
     pub machines: Option<NonZeroU32>,
     pub trimming: Vec<(Machine, Trimming)>,
@@ -36,6 +40,8 @@ impl Header {
             machines: NonZeroU32::new(names.len() as u32).filter(|_| is_planned),
             resources: names.into_iter().map(ResourceEntry::new).collect(),
             closures: SeatSet::default(),
+            named_closures: Vec::new(),
+            extra_hours: SeatSet::default(),
             trimming: Vec::new(),
         }
     }
@@ -67,7 +73,17 @@ impl Checkpoint {
 impl Schedule {
     /// A schedule without appointments.
     pub(crate) fn new(header: Header) -> Result<Schedule, Invalid> {
-        let Header { progress, settings, resources, closures, machines, trimming } = header;
+        let Header {
+            progress,
+            settings,
+            resources,
+            closures,
+            named_closures,
+            extra_hours,
+            machines,
+            trimming,
+        } = header;
+        let named = named_closures.into_iter().map(|(name, seats)| (Some(name), seats));
         if progress.expired > progress.seq
             || machines.is_some_and(|count| count.get() as usize > resources.len())
         {
@@ -76,14 +92,16 @@ impl Schedule {
         let mut schedule = Schedule {
             workloads: (settings.choose == Choose::LeastBusy).then(Default::default),
             plan: machines.map(|machines| Plan::new(machines, settings.trim)),
-            catalog: Arc::new(Catalog::new(settings, resources)?),
-            closures: Arc::new(closures),
+            catalog: Arc::new(Catalog::new(settings, resources, extra_hours)?),
+            closures: Closures::new(named.chain([(None, closures)])),
             progress,
             table: Table::new(),
             tree: Tree::new(),
             waiting: Default::default(),
             loads: Default::default(),
             clients: Default::default(),
+            holds: Default::default(),
+            series: Default::default(),
             census: Default::default(),
             unsaved: Default::default(),
             last_unsaved: None,
@@ -134,6 +152,7 @@ impl Schedule {
     }
 
     pub(crate) fn header(&self) -> Header {
+        let layers = || self.closures.layers().map(|(name, seats)| (name.cloned(), seats.clone()));
         Header {
             progress: self.progress,
             settings: Settings {
@@ -142,7 +161,12 @@ impl Schedule {
                 ..*self.settings()
             },
             resources: self.catalog.resources().to_vec(),
-            closures: SeatSet::clone(&self.closures),
+            closures: layers()
+                .find(|(name, _)| name.is_none())
+                .map(|(_, seats)| seats)
+                .unwrap_or_default(),
+            named_closures: layers().filter_map(|(name, seats)| Some((name?, seats))).collect(),
+            extra_hours: self.catalog.extra_hours().clone(),
             machines: self.plan().map(Plan::machines),
             trimming: self.plan().into_iter().flat_map(Plan::trimming).collect(),
         }

@@ -11,13 +11,6 @@ use crate::model::{CalendarSettings, WallClock};
 #[derive(Clone, Debug)]
 pub(crate) enum Calendar {}
 
-#[cfg(not(feature = "calendar"))]
-impl Calendar {
-    pub fn present(&self, _: std::time::SystemTime) -> crate::Slot {
-        match *self {}
-    }
-}
-
 /// A calendar, and the same again as the schedule asks it about opening hours.
 pub(super) type Opened = (Calendar, Arc<dyn WallClock>);
 

@@ -5,11 +5,8 @@
 
 use smallvec::SmallVec;
 
-use super::{Assignment, Catalog, Entry, Handle, ResourceId, ResourceSet, Status, Term};
-use crate::model::{
-    Action, Adjustment, Hours, Id, Move, Placement, Receipt, Request, Resource, Revision, Seq,
-    Slot, Via, Window,
-};
+use super::{Amendment, Assignment, Entry, Handle, Status, Term};
+use crate::model::{Id, Revision, Seq, Slot, Via};
 use crate::reservations::PlanChanges;
 
 /// No appointment is in more than one of its lists, or in one twice.
@@ -29,49 +26,15 @@ pub(crate) struct Delta {
     pub plan: PlanChanges,
     /// Who chose the seat of the appointment that the request names, if it got a new one.
     pub via: Option<Via>,
+    pub remarks: Option<Box<Remarks>>,
 }
 
-/// A change to the resources, the closures or the settings. `None` stands for all resources,
-/// those yet to be added included.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) enum Amendment {
-    Close(Option<ResourceSet>, Window),
-    Reopen(Option<ResourceSet>, Window),
-    /// A resource that is new, or that comes back from retirement.
-    AddResource(Resource),
-    RetireResource(ResourceId),
-    SetHours(Option<ResourceSet>, Option<Hours>),
-    Adjust(Adjustment),
-    /// The clock goes back, and leaves this as [`stranded_until`](super::Progress::stranded_until).
-    Rewind(Slot),
-    SetCapacity(ResourceSet, u32),
-    /// `None` dissolves the group.
-    SetGroup(Resource, Option<ResourceSet>),
-}
-
-impl Amendment {
-    /// What an admitted request amends, if anything.
-    pub fn of(action: &Action, catalog: &Catalog) -> Option<Amendment> {
-        // A group stands for those who are its members now.
-        let members = |named| Some(catalog.expand(&catalog.resolve(named)?));
-        Some(match action {
-            Action::Close(named, window) => Amendment::Close(members(named), *window),
-            Action::Reopen(named, window) => Amendment::Reopen(members(named), *window),
-            Action::AddResource(name) => Amendment::AddResource(name.clone()),
-            Action::RetireResource(name) => Amendment::RetireResource(catalog.id(name)?),
-            Action::SetHours(named, hours) => Amendment::SetHours(members(named), hours.clone()),
-            Action::Adjust(adjustment) => Amendment::Adjust(adjustment.clone()),
-            Action::SetCapacity(change) => Amendment::SetCapacity(
-                catalog.usable(members(&change.resources).as_ref(), 1),
-                change.capacity,
-            ),
-            Action::SetGroup(change) => Amendment::SetGroup(
-                change.group.clone(),
-                change.resources.as_ref().and_then(|named| catalog.resolve(named)),
-            ),
-            _ => return None,
-        })
-    }
+/// What a receipt says beyond what has changed.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Remarks {
+    pub skipped: Vec<Id>,
+    pub staying: Vec<Id>,
+    pub nothing_closed: bool,
 }
 
 /// A change to an appointment that stays in the schedule.
@@ -95,6 +58,12 @@ impl Update {
             if status.assignment() == from { entry.revision } else { entry.revision.next() };
         Update { handle, id, from, status, revision, terms: Vec::new() }
     }
+
+    /// Sets `terms` of `entry`, which stays where it is and gets the next revision.
+    pub fn setting(handle: Handle, entry: &Entry, terms: Vec<Term>) -> Update {
+        let unmoved = Update::new(handle, entry, entry.status.clone());
+        Update { revision: entry.revision.next(), terms, ..unmoved }
+    }
 }
 
 impl Delta {
@@ -104,45 +73,5 @@ impl Delta {
             && self.cancelled.is_empty()
             && self.purged.is_empty()
             && self.plan.is_empty()
-    }
-
-    /// The receipt of `request`, whose delta this is. The catalog may be any later one, because a
-    /// resource keeps its number.
-    pub fn receipt(&self, request: &Request, catalog: &Catalog) -> Receipt {
-        let mut receipt = Receipt::new(self.seq, request);
-        (receipt.via, receipt.purged) = (self.via, self.purged.len() as u64);
-        for (_, entry) in &self.added {
-            receipt.placed = entry.assignment().map(|assignment| catalog.seat(assignment));
-            (receipt.also, receipt.revision) =
-                (catalog.also(entry.assignment()), Some(entry.revision));
-        }
-        for (_, entry) in &self.cancelled {
-            receipt.cancelled = Some(Box::new(catalog.appointment(entry)));
-            receipt.revision = Some(entry.revision);
-        }
-        for update in &self.updated {
-            let (id, revision) = (update.id.clone(), update.revision);
-            let seat = |assignment: Option<Assignment>| Some(catalog.seat(assignment?));
-            let (from_also, to_also) =
-                (catalog.also(update.from), catalog.also(update.status.assignment()));
-            match (seat(update.from), seat(update.status.assignment())) {
-                (_, to) if receipt.id.as_ref() == Some(&id) => {
-                    (receipt.placed, receipt.also, receipt.revision) =
-                        (to, to_also, Some(revision));
-                }
-                (Some(from), Some(to)) => {
-                    receipt.moves.push(Move { id, from, to, from_also, to_also, revision })
-                }
-                (Some(seat), None) => {
-                    receipt.unplaced.push(Placement { id, seat, also: from_also, revision })
-                }
-                (None, Some(seat)) => {
-                    receipt.promoted.push(Placement { id, seat, also: to_also, revision })
-                }
-                // It still waits, and only its watch has changed.
-                (None, None) => {}
-            }
-        }
-        receipt
     }
 }

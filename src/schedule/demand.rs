@@ -128,6 +128,14 @@ impl Demand {
         Demand { starts, claims: self.claims.clone(), terms: self.terms.clone(), ..*self }
     }
 
+    /// The same demand, without the starts in `window`.
+    pub fn avoiding(&self, window: Window) -> Demand {
+        let obstacle = Some(window).filter(|window| !window.is_empty());
+        let starts =
+            self.starts.iter().flat_map(|starts| starts.gaps(obstacle.into_iter())).collect();
+        Demand { starts, ..self.clone() }
+    }
+
     /// The same demand, for a start at `start` alone, if it allows that.
     pub fn at(&self, start: Slot) -> Demand {
         let is_allowed = self.starts.iter().any(|starts| starts.contains(start));

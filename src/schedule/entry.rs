@@ -103,6 +103,11 @@ impl Assignment {
         if claim == 0 { Some(self.main) } else { *self.also.get(claim - 1)? }
     }
 
+    /// The same resources, from another start.
+    pub fn at(self, start: Slot) -> Assignment {
+        Assignment { start, ..self }
+    }
+
     /// The same, with `new` in the place of `old`.
     pub fn replacing(self, old: ResourceId, new: ResourceId) -> Assignment {
         let replace = |resource| if resource == old { new } else { resource };

@@ -18,6 +18,8 @@ impl Schedule {
     /// Enters an appointment in the indexes. Its seats must be free.
     pub(super) fn index(&mut self, handle: Handle) {
         let Some(entry) = self.table.get(handle) else { return };
+        self.holds.extend(entry.terms.hold().map(|until| (until, handle)));
+        self.series.extend(entry.terms.series().map(|series| (series.clone(), handle)));
         if entry.assignment().is_none() {
             return self.waiting.insert(handle, entry);
         }
@@ -29,6 +31,12 @@ impl Schedule {
 
     pub(super) fn unindex(&mut self, handle: Handle) {
         let Some(entry) = self.table.get(handle) else { return };
+        if let Some(until) = entry.terms.hold() {
+            self.holds.remove(&(until, handle));
+        }
+        if let Some(series) = entry.terms.series() {
+            self.series.remove(&(series.clone(), handle));
+        }
         if entry.assignment().is_none() {
             return self.waiting.remove(handle, entry);
         }

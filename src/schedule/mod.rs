@@ -8,16 +8,19 @@
 //! whatever their size. That makes it an *overlay*: a place to try changes out, which are undone
 //! by dropping it.
 
+mod amendment;
 mod apply;
 mod catalog;
 mod check;
 mod checkpoint;
 mod clients;
 mod clock;
+mod closures;
 mod delta;
 mod demand;
 mod direction;
 mod entry;
+mod holds;
 mod ids;
 mod indexing;
 mod loads;
@@ -26,14 +29,18 @@ mod open;
 mod pages;
 mod proof;
 mod query;
+mod receipt;
 mod resources;
 #[cfg(test)]
 mod samples;
 mod seats;
+mod series;
+mod shift;
 mod step;
 mod table;
 mod term;
 mod terms;
+mod timing;
 mod tree;
 mod vacancy;
 mod validation;
@@ -42,17 +49,20 @@ mod workload;
 
 use std::sync::Arc;
 
+pub(crate) use amendment::Amendment;
 pub(crate) use catalog::{Catalog, ResourceEntry};
 pub(crate) use checkpoint::{Checkpoint, Header};
 pub(crate) use clock::Calendar;
-pub(crate) use delta::{Amendment, Delta, Update};
+pub use closures::Closure;
+pub(crate) use closures::Closures;
+pub(crate) use delta::{Delta, Remarks, Update};
 pub(crate) use demand::{Claim, Demand};
 pub(crate) use direction::Direction;
 pub(crate) use entry::{Assignment, Entry, Handle, Invalid, Status, Wait, Watch};
 pub(crate) use ids::FETCH_AHEAD;
 pub(crate) use open::OPENINGS;
 pub(crate) use pages::PAGE_ITEMS;
-pub use query::{AgendaItem, Closure, Group};
+pub use query::{AgendaItem, Group};
 pub(crate) use resources::{ResourceId, ResourceSet};
 pub(crate) use seats::{Block, SeatSet};
 pub(crate) use step::Step;
@@ -67,7 +77,7 @@ use self::indexing::Census;
 use self::loads::Loads;
 use self::proof::Proof;
 use self::table::Table;
-use crate::model::{Request, Seq, Slot};
+use crate::model::{Id, Request, Seq, Slot, Tick};
 use crate::reservations::Plan;
 
 /// The current appointments, resources and closures, to be read.
@@ -78,14 +88,17 @@ use crate::reservations::Plan;
 #[derive(Clone)]
 pub struct Schedule {
     catalog: Arc<Catalog>,
-    /// The resource after the last stands for those that are yet to be added.
-    closures: Arc<SeatSet>,
+    closures: Closures,
     progress: Progress,
     table: Table,
     tree: Tree,
     waiting: WaitingList,
     loads: Loads,
     clients: Clients,
+    /// The held appointments, by when they lapse.
+    holds: imbl::OrdSet<(Tick, Handle)>,
+    /// The occurrences, by the ids of their series.
+    series: imbl::OrdSet<(Id, Handle)>,
     workloads: Option<Workloads>,
     census: Census,
     /// Present under [`Policy::Reservations`](crate::Policy::Reservations).
@@ -105,8 +118,11 @@ pub(crate) struct Progress {
     /// The last request whose receipt and retry key have expired.
     pub expired: Seq,
     pub now: Slot,
+    /// With a calendar, the exact time that the last advance since a rewind went to.
+    pub tick: Option<Tick>,
     /// Someone who starts before this may have a seat that is not [sound](Schedule::is_sound): it
-    /// was closed under them while they counted as begun, and then the clock was taken back.
+    /// was closed under them while they counted as begun, and then the clock was taken back. Or they
+    /// have walked in outside the opening hours.
     pub stranded_until: Slot,
 }
 
@@ -117,10 +133,6 @@ impl Schedule {
 
     pub(crate) fn progress(&self) -> Progress {
         self.progress
-    }
-
-    pub(crate) fn closed(&self) -> &SeatSet {
-        &self.closures
     }
 
     pub(crate) fn tree(&self) -> &Tree {

@@ -57,6 +57,9 @@ impl Catalog {
             places: terms.places(),
             step,
             offset,
+            hold_until: terms.hold().map(|until| self.time(until)),
+            series: terms.series().cloned(),
+            urgent: terms.is_urgent(),
         }
     }
 

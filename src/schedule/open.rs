@@ -2,7 +2,7 @@
 
 use std::iter;
 
-use super::catalog::Shift;
+use super::shift::Shift;
 use super::{Claim, Direction, Entry, ResourceId, ResourceSet, Schedule};
 use crate::model::{Length, Slot, Window};
 
@@ -48,7 +48,7 @@ impl Schedule {
         resource: ResourceId,
         window: Window,
     ) -> impl Iterator<Item = Window> {
-        let stretches = self.closures.stretches(window, Direction::Forward);
+        let stretches = self.closed().stretches(window, Direction::Forward);
         stretches.filter(move |(_, closed)| closed.contains(resource)).map(|(stretch, _)| stretch)
     }
 
@@ -77,7 +77,7 @@ impl Schedule {
     /// How many open places there are in `window`.
     pub(crate) fn open_seats(&self, window: Window) -> u128 {
         let mut seats = 0;
-        for (stretch, closed) in self.closures.stretches(window, Direction::Forward) {
+        for (stretch, closed) in self.closed().stretches(window, Direction::Forward) {
             for shift in self.catalog.shifts() {
                 let slots = self
                     .hours_in(shift, stretch)
@@ -109,7 +109,7 @@ impl Schedule {
         mut window: Window,
     ) -> impl Iterator<Item = Window> {
         iter::from_fn(move || {
-            let run = self.catalog.first_open(shift, window, Direction::Forward)?;
+            let run = shift.first_open(window, Direction::Forward)?;
             window.from = run.to;
             Some(run)
         })

@@ -6,16 +6,6 @@ use std::ops::ControlFlow;
 use super::{Entry, Handle, ResourceSet, Schedule};
 use crate::model::{Appointment, Filter, Hours, Id, Resource, Seq, Settings, Slot, Window};
 
-/// A stretch of time in which the same resources are closed.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Closure {
-    /// When.
-    pub window: Window,
-    /// The closed resources.
-    pub resources: Vec<Resource>,
-}
-
 /// A name for some resources; see [`Request::set_group`](crate::Request::set_group).
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -85,25 +75,6 @@ impl Schedule {
     pub fn waiting(&self) -> Vec<Appointment> {
         let entries = self.waiting.turns().into_iter().filter_map(|turn| self.entry(turn.handle));
         entries.map(|entry| self.catalog.appointment(entry)).collect()
-    }
-
-    /// The closures that overlap `window`, cut to it. Opening hours are not among them.
-    pub fn closures(&self, window: impl Into<Window>) -> Vec<Closure> {
-        let closures = self.closures.blocks(window.into()).map(|block| Closure {
-            window: block.window,
-            resources: self.catalog.names(&(&block.resources & self.catalog.in_service())),
-        });
-        let mut closures: Vec<_> =
-            closures.filter(|closure| !closure.resources.is_empty()).collect();
-        closures.dedup_by(|after, before| {
-            let joins =
-                before.window.to == after.window.from && before.resources == after.resources;
-            if joins {
-                before.window.to = after.window.to;
-            }
-            joins
-        });
-        closures
     }
 
     /// The stretches of `window` in which a resource is in service, within its hours and not

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::ops::Bound::{Excluded, Unbounded};
 
-use super::{Direction, Entry, ResourceSet};
+use super::{Direction, Entry, ResourceId, ResourceSet};
 use crate::model::{Slot, Window};
 
 static NO_RESOURCES: ResourceSet = ResourceSet::EMPTY;
@@ -50,6 +50,14 @@ impl SeatSet {
         self.stretches(window, Direction::Forward)
             .filter(|(_, resources)| !resources.is_empty())
             .map(|(window, resources)| Block { window, resources: resources.clone() })
+    }
+
+    /// The stretches of `window` in which it has `resource`, in order and apart.
+    pub fn windows_of(&self, resource: ResourceId, window: Window) -> Vec<Window> {
+        let stretches = self
+            .stretches(window, Direction::Forward)
+            .filter(|(_, present)| present.contains(resource));
+        Window::joined(stretches.map(|(stretch, _)| stretch).collect(), 0)
     }
 
     /// The seats of `resources` in `window` that it does not have, in order.

@@ -7,7 +7,7 @@ use compact_str::CompactString;
 use smallvec::SmallVec;
 
 use super::{Catalog, ResourceSet};
-use crate::model::{Client, Length, Prefer, Reschedule, Resources, Window, Windows};
+use crate::model::{Client, Id, Length, Prefer, Reschedule, Resources, Tick, Window, Windows};
 
 /// One field of a [`Booking`](crate::Booking), with resources as numbers.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -29,10 +29,14 @@ pub(crate) enum Term {
     Places(u32),
     Step(Length),
     Offset(Length),
+    /// When it lapses.
+    Hold(Option<Tick>),
+    Series(Option<Id>),
+    Urgent(bool),
 }
 
 impl Term {
-    /// The terms that a reschedule sets.
+    /// The terms that a reschedule sets, whatever the appointment and the present.
     pub fn changed_by(change: &Reschedule, catalog: &Catalog) -> Vec<Term> {
         let Reschedule {
             id: _,
@@ -51,14 +55,21 @@ impl Term {
             places,
             step,
             offset,
+            start: _,
+            end: _,
+            seat: _,
+            urgent: _,
+            hold: _,
+            clear_prefer,
+            clear_max_moves,
         } = change;
         let terms = [
             windows.as_deref().map(|windows| Term::Windows(windows.into())),
             length.map(Term::Length),
             resources.as_ref().map(|named| Term::Resources(catalog.resolve(named))),
             pinned.map(Term::Pinned),
-            prefer.map(|prefer| Term::Prefer(Some(prefer))),
-            max_moves.map(|moves| Term::MaxMoves(Some(moves))),
+            (prefer.is_some() || *clear_prefer).then_some(Term::Prefer(*prefer)),
+            (max_moves.is_some() || *clear_max_moves).then_some(Term::MaxMoves(*max_moves)),
             note.as_ref().map(|note| Term::Note(note.into())),
             clients.as_deref().map(Term::clients),
             also.as_deref().map(|lists| Term::also(lists, catalog)),
@@ -88,12 +99,16 @@ impl Term {
 
     /// Whether it has a say in which seats suit the appointment.
     pub fn is_about_seats(&self) -> bool {
-        !matches!(self, Term::Pinned(_) | Term::Prefer(_) | Term::MaxMoves(_) | Term::Note(_))
+        self.is_about_searching()
+            && !matches!(
+                self,
+                Term::Pinned(_) | Term::MaxMoves(_) | Term::Hold(_) | Term::Urgent(_)
+            )
     }
 
     /// Whether it has a say in whether a search finds a seat.
     pub fn is_about_searching(&self) -> bool {
-        !matches!(self, Term::Prefer(_) | Term::Note(_))
+        !matches!(self, Term::Prefer(_) | Term::Note(_) | Term::Series(_))
     }
 }
 
@@ -140,5 +155,8 @@ pub(super) fn rank(term: &Term) -> u8 {
         Term::Places(_) => 9,
         Term::Step(_) => 10,
         Term::Offset(_) => 11,
+        Term::Hold(_) => 12,
+        Term::Series(_) => 13,
+        Term::Urgent(_) => 14,
     }
 }

@@ -11,7 +11,7 @@ use smallvec::SmallVec;
 
 use super::term::rank;
 use super::{Assignment, Catalog, Claim, ResourceId, ResourceSet, Step, Term, WindowList};
-use crate::model::{Booking, Client, Length, Prefer, Resources, Window, limits};
+use crate::model::{Booking, Client, Id, Length, Prefer, Resources, Tick, Window, limits};
 
 /// All the terms of one appointment. Ordinary ones need no allocation.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -40,6 +40,7 @@ impl Terms {
         Terms { hull: window, length: 1, pinned: false, prefer: None, rare: None }
     }
 
+    /// The terms of `booking`, except its hold, which depends on the present.
     pub fn of(booking: &Booking, catalog: &Catalog) -> Terms {
         let Booking {
             id: _,
@@ -60,6 +61,13 @@ impl Terms {
             places,
             step,
             offset,
+            hold: _,
+            urgent,
+            past: _,
+            repeat: _,
+            may_skip: _,
+            same: _,
+            series,
         } = booking;
         let mut terms =
             Terms { pinned: *pinned, prefer: *prefer, ..Terms::new(Window::hull_of(windows)) };
@@ -90,6 +98,10 @@ impl Terms {
             ];
             numbers.into_iter().for_each(|term| terms.set(term));
         }
+        if *urgent || series.is_some() {
+            terms.set(Term::Urgent(*urgent));
+            terms.set(Term::Series(series.clone()));
+        }
         terms
     }
 
@@ -111,6 +123,9 @@ impl Terms {
             Term::Before(slots) | Term::After(slots) | Term::Offset(slots) => slots.0 == 0,
             Term::Places(places) => *places <= 1,
             Term::Step(slots) => slots.0 <= 1,
+            Term::Hold(until) => until.is_none(),
+            Term::Series(series) => series.is_none(),
+            Term::Urgent(urgent) => !urgent,
         };
         if !is_default || self.rare.is_some() {
             self.set_rare(term, is_default);
@@ -178,6 +193,27 @@ impl Terms {
         self.pinned
     }
 
+    /// When it lapses, if it is held.
+    #[inline]
+    pub fn hold(&self) -> Option<Tick> {
+        *rare!(self, Hold)?
+    }
+
+    /// Whether it is never moved automatically.
+    #[inline]
+    pub fn is_fixed(&self) -> bool {
+        self.pinned || self.hold().is_some()
+    }
+
+    #[inline]
+    pub fn series(&self) -> Option<&Id> {
+        rare!(self, Series)?.as_ref()
+    }
+
+    pub fn is_urgent(&self) -> bool {
+        rare!(self, Urgent).is_some()
+    }
+
     pub fn prefer(&self) -> Option<Prefer> {
         self.prefer
     }
@@ -242,6 +278,7 @@ impl Terms {
     pub fn is_plain(&self) -> bool {
         let is_plain = |term: &Term| match term {
             Term::Windows(_) => self.windows().len() == 1,
+            Term::Hold(_) => false,
             term => matches!(term, Term::Offset(_)) || !term.is_about_seats(),
         };
         self.length == 1 && !self.pinned && self.rare().iter().all(is_plain)

@@ -1,7 +1,7 @@
 //! Finding seats that are free: open, and not taken.
 
-use super::catalog::Shift;
 use super::open::add_up_to;
+use super::shift::Shift;
 use super::{Assignment, Claim, Direction, ResourceId, ResourceSet, Schedule};
 use crate::model::{Length, Slot, Window};
 
@@ -12,6 +12,11 @@ impl Schedule {
     /// The resources that could serve `claim` at `start` without moving anyone.
     pub(crate) fn free_resources(&self, claim: &Claim, start: Slot) -> ResourceSet {
         self.free_during(claim, claim.footprint(start), Window::at(start, claim.length))
+    }
+
+    /// The same, whatever their opening hours.
+    pub(crate) fn untaken_resources(&self, claim: &Claim, start: Slot) -> ResourceSet {
+        self.free_during(claim, claim.footprint(start), Window::NONE)
     }
 
     /// The first of `starts` at which `claim` can be served without moving anyone, on the lowest
@@ -92,7 +97,7 @@ impl Schedule {
                 untaken.insert(resource);
             }
         }
-        for (_, closed) in self.closures.stretches(footprint, Direction::Forward) {
+        for (_, closed) in self.closed().stretches(footprint, Direction::Forward) {
             untaken = &untaken - closed;
         }
         let mut free = ResourceSet::EMPTY;
@@ -114,12 +119,12 @@ impl Schedule {
         claim: &Claim,
         direction: Direction,
     ) -> Option<Assignment> {
-        self.closures.stretches(window, direction).find_map(|(mut rest, closed)| {
+        self.closed().stretches(window, direction).find_map(|(mut rest, closed)| {
             let resources = &claim.resources - closed;
             loop {
                 let seat = self.first_unfilled(rest, &resources, claim.places, direction)?;
                 rest = direction.starting_with(rest, Window::at(seat.start, Length::ONE));
-                let run = self.catalog.first_open(shift, rest, direction)?;
+                let run = shift.first_open(rest, direction)?;
                 if run.contains(seat.start) {
                     return Some(seat);
                 }

@@ -1,67 +1,104 @@
 //! Refuses the requests that are wrong for this schedule, before anything changes.
 
+use smallvec::SmallVec;
+
 use super::decision::Decision;
 use super::feasibility::check_step;
 use crate::model::{
-    Action, Booking, Id, Reason, Refusal, Request, Resource, Resources, Revision, SetGroup, Slot,
-    at_most, limits,
+    Action, Booking, Id, NamedClosure, Open, Reason, Refusal, Request, Reschedule, Resource,
+    Resources, Revision, SetCapacity, SetClosures, SetGroup, Slot, at_most, limits,
 };
-use crate::schedule::{Catalog, Handle, ResourceSet};
+use crate::schedule::{Catalog, Entry, Handle, ResourceSet, Schedule};
+
+/// The appointments that a request is about.
+pub(super) type Named = SmallVec<[Handle; 1]>;
 
 impl Decision<'_> {
-    /// Returns the current appointment that the request names, if it names one.
-    pub fn admit(&self, request: &Request) -> Result<Option<Handle>, Refusal> {
+    /// Returns the current appointments that the request is about: one, or those of a series.
+    pub fn admit(&self, request: &Request) -> Result<Named, Refusal> {
         let catalog = self.schedule.catalog();
         request.validate_with(catalog.wording())?;
         match &request.action {
             Action::Book(booking) => {
-                self.room_for(&booking.id)?;
+                self.room_for(&booking.id, 1)?;
+                if let Some(series) = booking
+                    .series
+                    .as_ref()
+                    .filter(|series| self.schedule.find(series.as_str()).is_some())
+                {
+                    return Err(Refusal::new(
+                        Reason::DuplicateId,
+                        format!("{series:?} is an appointment, not a series"),
+                    ));
+                }
                 admit_needs(booking, catalog)?;
             }
             Action::Reschedule(change) => {
                 let handle = self.current(&change.id, change.revision)?;
-                change.resources.iter().try_for_each(|named| in_service(catalog, named))?;
-                change.also.iter().flatten().try_for_each(|named| in_service(catalog, named))?;
-                change.step.into_iter().try_for_each(|step| check_step(step, catalog))?;
-                return Ok(Some(handle));
+                admit_change(change, catalog)?;
+                return Ok([handle].into());
             }
-            Action::Cancel(id) | Action::Pin(id) | Action::Unpin(id) => {
-                return self.current(id, None).map(Some);
+            Action::Pin(id) | Action::Unpin(id) => return Ok([self.current(id, None)?].into()),
+            Action::Confirm(confirm) => return self.one_or_series(&confirm.id, Slot(0)),
+            Action::Cancel(id) => return self.one_or_series(id, self.now),
+            Action::CancelFrom(cancel) => {
+                return self.one_or_series(&cancel.id, cancel.from.max(self.now));
             }
-            Action::Close(resources, _) | Action::Reopen(resources, _) => {
-                in_service(catalog, resources)?
-            }
-            Action::Advance(now) => self.not_passed(*now)?,
+            Action::Close(resources, _)
+            | Action::Reopen(resources, _)
+            | Action::CloseNamed(NamedClosure { resources, .. })
+            | Action::ReopenNamed(NamedClosure { resources, .. })
+            | Action::SetClosures(SetClosures { resources, .. })
+            | Action::SetCapacity(SetCapacity { resources, .. }) => in_service(catalog, resources)?,
             Action::AddResource(name) => self.addable(name)?,
             Action::RetireResource(name) => self.retirable(name)?,
-            Action::SetHours(resources, _) => {
-                if self.schedule.settings().calendar.is_none() {
-                    let message =
-                        "opening hours need a calendar database, and this one counts slots";
-                    return Err(Refusal::new(Reason::Invalid, message));
-                }
+            Action::SetHours(resources, _) | Action::Open(Open { resources, .. }) => {
+                has_calendar(catalog, "opening hours")?;
                 in_service(catalog, resources)?;
             }
-            Action::SetCapacity(change) => in_service(catalog, &change.resources)?,
+            Action::SetHolidays(_) => has_calendar(catalog, "holidays")?,
+            Action::AdvanceTo(_) => has_calendar(catalog, "exact times")?,
             Action::SetGroup(change) => self.groupable(change)?,
-            Action::Purge(_) | Action::Adjust(_) | Action::Rewind(_) => {}
+            Action::Adjust(adjustment) => catalog.check_rules(adjustment)?,
+            Action::Advance(_) | Action::Purge(_) | Action::Rewind(_) => {}
         }
-        Ok(None)
+        Ok(Named::new())
     }
 
-    fn room_for(&self, id: &Id) -> Result<(), Refusal> {
-        if self.schedule.find(id.as_str()).is_some() {
-            let message = format!("there is an appointment {id:?} already");
-            return Err(Refusal::new(Reason::DuplicateId, message));
+    /// Checks that `id` is unused, and that so many `more` appointments fit.
+    pub fn room_for(&self, id: &Id, more: usize) -> Result<(), Refusal> {
+        let is_series = self.schedule.is_series(id);
+        if is_series || self.schedule.find(id.as_str()).is_some() {
+            let what = if is_series { "a series" } else { "an appointment" };
+            return Err(Refusal::new(
+                Reason::DuplicateId,
+                format!("there is {what} {id:?} already"),
+            ));
         }
-        at_most(self.schedule.len() as u64 + 1, limits::APPOINTMENTS as u64, || {
+        at_most((self.schedule.len() + more) as u64, limits::APPOINTMENTS as u64, || {
             "appointments".into()
         })
     }
 
+    /// The appointment `id`, or the occurrences of that series. Those that are seated before `from`
+    /// are left out, and so are those that wait for an earlier start, unless that is the present.
+    fn one_or_series(&self, id: &Id, from: Slot) -> Result<Named, Refusal> {
+        if !self.schedule.is_series(id) {
+            return Ok([self.current(id, None)?].into());
+        }
+        let is_meant =
+            |entry: &Entry| entry.due() >= from || from == self.now && entry.assignment().is_none();
+        Ok(self
+            .schedule
+            .members(id)
+            .into_iter()
+            .filter(|(_, entry)| is_meant(entry))
+            .map(|(handle, _)| handle)
+            .collect())
+    }
+
     fn current(&self, id: &Id, expected: Option<Revision>) -> Result<Handle, Refusal> {
-        let unknown = || Refusal::new(Reason::UnknownId, format!("there is no appointment {id:?}"));
-        let (handle, entry) = self.schedule.find(id.as_str()).ok_or_else(unknown)?;
+        let (handle, entry) = find(self.schedule, id)?;
         match (expected, entry.revision) {
             (Some(expected), current) if expected != current => Err(Refusal::new(
                 Reason::Stale { current },
@@ -69,18 +106,6 @@ impl Decision<'_> {
             )),
             _ => Ok(handle),
         }
-    }
-
-    fn not_passed(&self, slot: Slot) -> Result<(), Refusal> {
-        let (now, wording) = (self.now, self.schedule.catalog().wording());
-        if slot >= now {
-            return Ok(());
-        }
-        let (slot, now) = (wording.slot(slot), wording.slot(now));
-        Err(Refusal::new(
-            Reason::Past,
-            format!("the clock is at {now}, and only `rewind` takes it back to {slot}"),
-        ))
     }
 
     fn addable(&self, name: &Resource) -> Result<(), Refusal> {
@@ -154,6 +179,39 @@ pub(super) fn admit_needs(booking: &Booking, catalog: &Catalog) -> Result<(), Re
         .chain(&booking.also)
         .try_for_each(|named| in_service(catalog, named))?;
     check_step(booking.step, catalog)
+}
+
+/// The same for a reschedule.
+pub(super) fn admit_change(change: &Reschedule, catalog: &Catalog) -> Result<(), Refusal> {
+    change
+        .resources
+        .iter()
+        .chain(change.also.iter().flatten())
+        .try_for_each(|named| in_service(catalog, named))?;
+    change.seat.iter().try_for_each(|seat| serving(catalog, &seat.resource))?;
+    change.step.into_iter().try_for_each(|step| check_step(step, catalog))
+}
+
+pub(super) fn find<'a>(schedule: &'a Schedule, id: &Id) -> Result<(Handle, &'a Entry), Refusal> {
+    schedule.find(id.as_str()).ok_or_else(|| {
+        let message = match schedule.members(id).last() {
+            Some((_, one)) => {
+                format!("{id:?} is a series: name one of its occurrences, such as {:?}", one.id)
+            }
+            None => format!("there is no appointment {id:?}"),
+        };
+        Refusal::new(Reason::UnknownId, message)
+    })
+}
+
+fn has_calendar(catalog: &Catalog, what: &str) -> Result<(), Refusal> {
+    if catalog.settings().calendar.is_some() {
+        return Ok(());
+    }
+    Err(Refusal::new(
+        Reason::Invalid,
+        format!("{what} need a calendar database, and this one counts slots"),
+    ))
 }
 
 fn in_service(catalog: &Catalog, resources: &Resources) -> Result<(), Refusal> {

@@ -1,54 +1,91 @@
 //! Changes the resources, the closures or the settings, and deals with those whom that concerns.
 
 use super::decision::Decision;
-use crate::model::{Action, Window};
-use crate::schedule::{Amendment, Block, Delta, Invalid, ResourceSet};
+use crate::model::{Length, Op, Request, Window};
+use crate::schedule::{Amendment, Block, Delta, Invalid, ResourceSet, SeatSet};
 
 impl Decision<'_> {
-    pub fn amend(&mut self, action: &Action) -> Result<(), Invalid> {
-        let Some(amendment) = Amendment::of(action, self.schedule.catalog()) else {
+    pub fn amend(&mut self, request: &Request) -> Result<(), Invalid> {
+        let catalog = self.schedule.catalog();
+        let Some(amendment) = Amendment::of(&request.action, catalog) else {
             return Err(Invalid("the request names nothing to change".into()));
         };
-        let (notice, limit) = (self.schedule.catalog().notice(), self.usual_limit());
-        let catalog = self.schedule.catalog();
+        let leeway = self.leeway();
         let former_members = match &amendment {
             Amendment::SetGroup(name, _) => catalog.expand(&catalog.id(name).into_iter().collect()),
             _ => ResourceSet::EMPTY,
         };
+        let lifted = self.lifted_by(&amendment);
         self.step(Delta { amendment: Some(Box::new(amendment.clone())), ..Delta::default() })?;
+        if request.op() == Op::Reopen && lifted.is_empty() {
+            self.log.sum.remarks.get_or_insert_default().nothing_closed = true;
+        }
+        // Another closure may still cover what one no longer does.
+        let opened = lifted
+            .iter()
+            .flat_map(|block| self.schedule.closed().missing(block.window, &block.resources));
+        self.triggers.changed.extend(opened);
         match amendment {
-            Amendment::Close(resources, window) => {
-                return self.displace(resources.as_ref(), window);
+            Amendment::Close(resources, window) => self.displace(resources.as_ref(), window)?,
+            Amendment::SetClosures(_, resources, _, windows) => {
+                self.displace(resources.as_ref(), Window::hull_of(&windows))?
             }
             Amendment::RetireResource(resource) => {
-                return self.displace(Some(&resource.into()), Window::ALL);
+                self.displace(Some(&resource.into()), Window::ALL)?
             }
-            Amendment::SetHours(resources, _) => {
-                self.wake_everyone();
-                return self.displace(resources.as_ref(), Window::ALL);
-            }
-            Amendment::Reopen(resources, window) => {
+            Amendment::Open(resources, window) | Amendment::Reopen(resources, window) => {
                 let resources =
                     resources.unwrap_or_else(|| self.schedule.catalog().in_service().clone());
                 self.triggers.changed.push(Block { window, resources });
             }
-            Amendment::SetCapacity(resources, _) => {
-                self.wake_everyone();
-                return self.displace(Some(&resources), Window::ALL);
-            }
-            Amendment::SetGroup(..) => {
-                self.wake_everyone();
-                return self.displace(Some(&former_members), Window::ALL);
-            }
+            Amendment::SetHours(resources, _) => self.reconsider(resources.as_ref())?,
+            Amendment::SetHolidays(_) => self.reconsider(None)?,
+            Amendment::SetCapacity(resources, _) => self.reconsider(Some(&resources))?,
+            Amendment::SetGroup(..) => self.reconsider(Some(&former_members))?,
             Amendment::AddResource(_) => self.wake_everyone(),
             Amendment::Adjust(_)
-                if self.schedule.catalog().notice() < notice || self.usual_limit().0 > limit.0 =>
+                if self.leeway().iter().zip(leeway).any(|(new, old)| *new > old) =>
             {
                 self.wake_everyone()
             }
-            Amendment::Adjust(_) | Amendment::Rewind(_) => {}
+            _ => {}
         }
         Ok(())
+    }
+
+    /// The closed seats that `amendment` is about to lift a closure from.
+    fn lifted_by(&self, amendment: &Amendment) -> Vec<Block> {
+        let (closed, named, window): (Option<&SeatSet>, _, _) = match amendment {
+            Amendment::Reopen(named, window) => (Some(self.schedule.closed()), named, window),
+            Amendment::SetClosures(name, named, period, _) => {
+                (self.schedule.closed_as(name), named, period)
+            }
+            _ => return Vec::new(),
+        };
+        let resources = named.as_ref().unwrap_or(self.schedule.catalog().in_service());
+        let blocks = closed.into_iter().flat_map(|closed| closed.blocks(*window));
+        blocks
+            .map(|block| Block { resources: &block.resources & resources, ..block })
+            .filter(|block| !block.resources.is_empty())
+            .collect()
+    }
+
+    /// The settings that can keep someone waiting, each as a number that grows as it relents.
+    fn leeway(&self) -> [u64; 4] {
+        let (settings, Length(notice)) =
+            (self.schedule.settings(), self.schedule.catalog().notice());
+        [
+            !notice,
+            !settings.lead.0,
+            settings.horizon.map_or(u64::MAX, u64::from),
+            self.usual_limit().0.into(),
+        ]
+    }
+
+    /// After a change that may both take seats of `resources` (`None`: of any) and give others.
+    fn reconsider(&mut self, resources: Option<&ResourceSet>) -> Result<(), Invalid> {
+        self.wake_everyone();
+        self.displace(resources, Window::ALL)
     }
 
     fn wake_everyone(&mut self) {

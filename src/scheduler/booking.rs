@@ -2,62 +2,82 @@
 
 use super::admission::unknown;
 use super::decision::Decision;
+use super::history::exact_start;
 use super::seating::Seeker;
-use crate::model::{Action, Booking, Refusal, Request, Slot, Via};
-use crate::schedule::{Assignment, Delta, Schedule, Status, Terms};
-use crate::solver::View;
+use crate::model::{Booking, Refusal, Resource, Seat, Via};
+use crate::schedule::{Assignment, Catalog, Delta, Demand, Status, Terms};
+use crate::solver::{MoveLimit, View};
 
 impl Decision<'_> {
-    pub fn book(&mut self, booking: &Booking) -> Result<(), Refusal> {
-        let terms = Terms::of(booking, self.schedule.catalog());
+    /// Books one appointment, after the same request has `moved` so many others.
+    #[inline]
+    pub fn book(&mut self, booking: &Booking, moved: u32) -> Result<(), Refusal> {
+        let mut terms = Terms::of(booking, self.schedule.catalog());
+        if let Some(hold) = &booking.hold {
+            terms.set(self.hold(hold)?);
+        }
         let seeker = Seeker {
             handle: self.schedule.unused_handle(),
             terms,
             new_id: Some(booking.id.clone()),
         };
-        match named_seat(self.view(), booking, &seeker.terms)? {
-            Some(seat) => Ok(self.give(
-                &seeker,
-                Status::Seated(seat),
-                Delta { via: Some(Via::Chain), ..Delta::default() },
-            )?),
-            None => self.seat_newcomer(&seeker, booking.wait),
+        if booking.past
+            && let start = exact_start(booking)?
+            && start <= self.now
+        {
+            return self.record(booking, &seeker, start);
         }
+        if self.take_named_seat(&seeker, booking.seat.as_ref(), &booking.seat_also)? {
+            return Ok(());
+        }
+        let limit = match self.limit(&seeker.terms) {
+            MoveLimit::ANY => MoveLimit::ANY,
+            MoveLimit(limit) => MoveLimit(limit.saturating_sub(moved)),
+        };
+        self.seat_newcomer(&seeker, limit, booking.wait)
+    }
+
+    /// Gives `seeker` the seat that it asks for by name, if that is free and suits it.
+    #[inline]
+    pub fn take_named_seat(
+        &mut self,
+        seeker: &Seeker,
+        seat: Option<&Seat>,
+        also: &[Resource],
+    ) -> Result<bool, Refusal> {
+        let view = self.view();
+        let named = seat.map(|_| named_seat(view, view.newcomer(&seeker.terms), seat, also));
+        let Some(seat) = named.transpose()?.flatten() else { return Ok(false) };
+        self.give(
+            seeker,
+            Status::Seated(seat),
+            Delta { via: Some(Via::Chain), ..Delta::default() },
+        )?;
+        Ok(true)
     }
 }
 
-/// The seat that `booking` asks for by name, if it is free and suits the `terms`.
-fn named_seat(
+/// The `seat` that is named, if it is free and `demand` admits it.
+pub(super) fn named_seat(
     view: View<'_>,
-    booking: &Booking,
-    terms: &Terms,
+    demand: Demand,
+    seat: Option<&Seat>,
+    also: &[Resource],
 ) -> Result<Option<Assignment>, Refusal> {
-    let Some(seat) = &booking.seat else { return Ok(None) };
-    let mut demand = view.newcomer(terms).at(seat.start);
-    for (claim, name) in
-        demand.claims.iter_mut().zip([&seat.resource].into_iter().chain(&booking.seat_also))
-    {
-        claim.resources = &claim.resources
-            & &view.schedule.catalog().id(name).ok_or_else(|| unknown(name))?.into();
-    }
-    Ok(view.free_seat(&demand))
+    let Some(start) = seat.map(|seat| seat.start) else { return Ok(None) };
+    Ok(view.free_seat(&on_named_resources(demand.at(start), seat, also, view.schedule.catalog())?))
 }
 
-/// Whether `request` helps a new database to take in a schedule whose beginning has passed: it
-/// books a free seat before `present` by name, or sets hours before anyone is booked.
-///
-/// A database's clock starts with its first request that is not part of such an import. Until then
-/// nobody has been told anything, and an import moves nobody, so the past is never rearranged.
-pub(super) fn is_import(schedule: &Schedule, request: &Request, present: Slot) -> bool {
-    schedule.now() == Slot(0)
-        && match &request.action {
-            Action::SetHours(..) => schedule.is_empty(),
-            Action::Book(booking)
-                if booking.seat.as_ref().is_some_and(|seat| seat.start < present) =>
-            {
-                let terms = Terms::of(booking, schedule.catalog());
-                matches!(named_seat(View::new(schedule), booking, &terms), Ok(Some(_)))
-            }
-            _ => false,
-        }
+/// `demand`, with just the resources of `seat`, and the further ones that go with it.
+pub(super) fn on_named_resources(
+    mut demand: Demand,
+    seat: Option<&Seat>,
+    also: &[Resource],
+    catalog: &Catalog,
+) -> Result<Demand, Refusal> {
+    let names = seat.into_iter().flat_map(|seat| [&seat.resource].into_iter().chain(also));
+    for (claim, name) in demand.claims.iter_mut().zip(names) {
+        claim.resources = &claim.resources & &catalog.id(name).ok_or_else(|| unknown(name))?.into();
+    }
+    Ok(demand)
 }

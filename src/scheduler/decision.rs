@@ -9,7 +9,7 @@
 
 use super::promotion::Triggers;
 use super::steps::StepLog;
-use crate::model::{Action, Op, Refusal, Request, Seq, Slot};
+use crate::model::{Action, Op, Present, Refusal, Request, Seq, Slot, Tick};
 use crate::schedule::{Delta, Entry, Handle, Invalid, Schedule, Term};
 use crate::solver::{Budget, View};
 
@@ -21,7 +21,7 @@ pub(super) struct Decision<'a> {
     /// The present, which the first step stores.
     pub now: Slot,
     /// What the system's clock says, where that is followed.
-    pub clock: Option<Slot>,
+    pub clock: Option<Present>,
     pub triggers: Triggers,
     pub log: StepLog,
 }
@@ -31,10 +31,13 @@ impl<'a> Decision<'a> {
     #[inline]
     pub fn new(
         schedule: &'a mut Schedule,
-        present: Option<Slot>,
+        present: Option<Present>,
         budget: &'a mut Budget,
     ) -> Decision<'a> {
-        let (seq, now) = (schedule.seq().next(), schedule.now().max(present.unwrap_or_default()));
+        let (seq, now) = (
+            schedule.seq().next(),
+            schedule.now().max(present.map_or(Slot(0), |present| present.slot)),
+        );
         Decision {
             schedule,
             budget,
@@ -49,22 +52,27 @@ impl<'a> Decision<'a> {
     /// Applies `request` to the schedule and returns all that changed, or changes nothing.
     pub fn decide(mut self, request: &Request) -> Result<Delta, Refusal> {
         let named = self.admit(request)?;
-        match (&request.action, named) {
-            (Action::Book(booking), _) => self.book(booking)?,
-            (Action::Reschedule(change), Some(handle)) => self.reschedule(handle, change)?,
-            (Action::Pin(_), Some(handle)) => self.set_term(handle, Term::Pinned(true))?,
-            (Action::Unpin(_), Some(handle)) => self.set_term(handle, Term::Pinned(false))?,
-            (Action::Cancel(_), Some(handle)) => self.cancel(handle)?,
+        let catalog = self.schedule.catalog();
+        match (&request.action, &named[..]) {
+            (Action::Book(booking), _) => match &booking.repeat {
+                Some(rule) => self.book_series(booking, rule)?,
+                None => self.book(booking, 0)?,
+            },
+            (Action::Reschedule(change), &[handle]) => self.reschedule(handle, change)?,
+            (Action::Pin(_), &[handle]) => self.set_term(handle, Term::Pinned(true))?,
+            (Action::Unpin(_), &[handle]) => self.set_term(handle, Term::Pinned(false))?,
+            (Action::Confirm(_), handles) => self.confirm(handles)?,
+            (Action::Cancel(_) | Action::CancelFrom(_), handles) => self.cancel(handles)?,
             (Action::Purge(before), _) => self.purge(*before)?,
-            (Action::Advance(now), _) => {
-                self.now = *now;
-                self.step(Delta::default())?;
+            (&Action::Advance(slot), _) => {
+                self.advance(Present { slot, tick: catalog.tick(slot) })?
             }
+            (Action::AdvanceTo(to), _) => self.advance(catalog.present(Tick::of(to.time)))?,
             (Action::Rewind(rewind), _) => self.rewind(rewind.to)?,
-            (action, _) => self.amend(action)?,
+            _ => self.amend(request)?,
         }
         self.promote(request.op() != Op::Book);
-        let (delta, corrections) = self.log.net(named, self.schedule);
+        let (delta, corrections) = self.log.net(&named, self.schedule);
         if !corrections.is_empty() {
             self.schedule.apply(&Delta {
                 seq: self.seq,

@@ -4,9 +4,10 @@
 use hashbrown::{HashMap, HashSet};
 
 use super::decision::Decision;
-use crate::model::{Seq, Slot, Window};
+use crate::model::{Length, Seq, Slot, Window};
 use crate::schedule::{
-    Assignment, Delta, Demand, Handle, Invalid, ResourceSet, Status, Turn, Update, Wait, Watch,
+    Assignment, Claim, Delta, Demand, Entry, Handle, Invalid, ResourceId, ResourceSet, Status,
+    Turn, Update, Wait, Watch,
 };
 use crate::solver::{Cause, MoveLimit, Steps};
 
@@ -52,14 +53,16 @@ impl Decision<'_> {
         let mut displaced = self.unseat(resources, window)?;
         let mut peers = Peers::default();
         for &Displaced { handle, lost, .. } in &displaced {
-            peers.demands.insert(
-                handle,
-                (lost.start, self.view().waiter(&self.entry(handle)?.terms, Some(lost))),
-            );
+            // Another time inside the notice period is the last resort.
+            let view = self.view();
+            let short_notice =
+                Window::new(lost.start.saturating_add(Length::ONE), view.frozen_until);
+            let demand = view.waiter(&self.entry(handle)?.terms, Some(lost)).avoiding(short_notice);
+            peers.demands.insert(handle, (lost.start, demand));
         }
 
         // A seat at the same time is the least upset. It goes to whoever has least time left.
-        displaced.sort_unstable_by_key(|one| (one.deadline, one.booked));
+        displaced.sort_unstable_by_key(|one| (one.deadline, one.booked, one.handle));
         let mut rest = Vec::new();
         for one in displaced {
             let demand = peers.demands[&one.handle].1.at(one.lost.start);
@@ -70,16 +73,26 @@ impl Decision<'_> {
             }
         }
 
-        rest.sort_unstable_by_key(|one| one.booked);
+        rest.sort_unstable_by_key(|one| (one.booked, one.handle));
         peers = Peers { demands: peers.demands, may_leave: true, ..Peers::default() };
         let (frozen_until, limit) = (self.view().frozen_until, self.usual_limit());
         for (index, &Displaced { handle, lost, booked, .. }) in rest.iter().enumerate() {
             // Otherwise a chain moves the displaced like anyone else.
             let is_hindered = lost.start < frozen_until || limit != MoveLimit::ANY;
             let (seeker, steps) = (self.seeker(handle)?, self.budget.share(rest.len() - index, 0));
-            if let Err(failure) = self.seat(&seeker, &peers.demands[&handle].1, limit, steps)
-                && !(is_hindered && self.seat_by_swaps(handle, &mut peers))
-            {
+            let mut seated = self.seat(&seeker, &peers.demands[&handle].1, limit, steps);
+            if seated.is_err() && is_hindered && self.seat_by_swaps(handle, &mut peers) {
+                continue;
+            }
+            if seated.is_err() && lost.start < frozen_until {
+                seated = self.seat(
+                    &seeker,
+                    &self.view().waiter(&seeker.terms, Some(lost)),
+                    limit,
+                    steps,
+                );
+            }
+            if let Err(failure) = seated {
                 let skipped =
                     (failure.cause == Cause::Effort && steps == Steps(0)).then_some(self.seq);
                 self.wait(
@@ -104,6 +117,9 @@ impl Decision<'_> {
         for handle in self.schedule.seated_in(window, resources) {
             let entry = self.entry(handle)?;
             let Some(lost) = entry.assignment().filter(|seat| seat.start >= self.now) else {
+                if self.stays_behind(entry, resources, window) {
+                    step.remarks.get_or_insert_default().staying.push(entry.id.clone());
+                }
                 continue;
             };
             let one =
@@ -116,7 +132,7 @@ impl Decision<'_> {
             }
         }
         self.step(step)?;
-        crowded.sort_unstable_by_key(|one| std::cmp::Reverse(one.booked));
+        crowded.sort_unstable_by_key(|one| std::cmp::Reverse((one.booked, one.handle)));
         for one in crowded {
             if self.schedule.is_overloaded(self.entry(one.handle)?) {
                 self.give(
@@ -128,6 +144,19 @@ impl Decision<'_> {
             }
         }
         Ok(displaced)
+    }
+
+    /// Whether someone who has begun is still there when one of `resources` is no longer open to them
+    /// in `window`.
+    fn stays_behind(&self, entry: &Entry, resources: Option<&ResourceSet>, window: Window) -> bool {
+        let rest = entry.slots().unwrap_or(Window::NONE).intersection(window).not_before(self.now);
+        let claims = entry.terms.claims(self.schedule.catalog());
+        let is_lost = |(claim, (resource, _)): (&Claim, (ResourceId, Window))| {
+            resources.is_none_or(|resources| resources.contains(resource))
+                && !(claim.resources.contains(resource) && self.schedule.is_open(resource, rest))
+        };
+        !rest.is_empty()
+            && (claims.iter().zip(entry.stays()).any(is_lost) || self.schedule.is_overloaded(entry))
     }
 
     /// Lets `first` keep its time by taking the seat of a peer who has kept the same, who takes

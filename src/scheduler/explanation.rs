@@ -23,6 +23,11 @@ impl Decision<'_> {
         let (terms, wording) = (&demand.terms, self.schedule.catalog().wording());
         let asked = wording.window(terms.hull());
         let starts = || terms.windows().iter().map(|&window| demand.main().starts_inside(window));
+        let bookable = self.view().bookable(terms);
+        let has_start = |bounds: Window| {
+            let mut starts = starts().map(|starts| starts.intersection(bounds));
+            starts.any(|starts| !starts.is_empty() && self.view().on_step(demand, starts).is_some())
+        };
         let refusal = if starts().all(Window::is_empty) {
             let message =
                 format!("the appointment is longer than any window that it has in {asked}");
@@ -31,8 +36,20 @@ impl Decision<'_> {
             let message =
                 format!("no start on the appointment's step leaves it time to end in {asked}");
             Refusal::new(Reason::WindowTooShort, message)
+        } else if has_start(Window::new(self.now, bookable.from)) {
+            let message = format!(
+                "it is too soon for {asked}: booking begins at {}, unless it is urgent",
+                wording.slot(bookable.from)
+            );
+            Refusal::new(Reason::TooSoon, message)
+        } else if has_start(Window::ALL.not_before(self.now)) {
+            let message = format!(
+                "{asked} is too far ahead: a start has to be before {}, unless it is urgent",
+                wording.slot(bookable.to)
+            );
+            Refusal::new(Reason::TooFar, message)
         } else {
-            let hint = self.clock.filter(|&clock| clock < self.now).map(|clock| {
+            let hint = self.clock.map(|clock| clock.slot).filter(|&clock| clock < self.now).map(|clock| {
                 format!(". That is ahead of the system's clock, which says {}: if that is right, `rewind` the database", wording.slot(clock))
             });
             let message = format!(
@@ -110,28 +127,26 @@ impl Decision<'_> {
                 Some(clients) => format!(" around the other appointments of {}", names(clients)),
                 None => String::new(),
             };
-            let message = format!(
-                "no room{whom} in {}: {}",
-                wording.window(stretch),
+            let closed = !demand.claims.iter().all(|claim| {
+                demand.starts.iter().any(|&starts| {
+                    self.schedule.is_ever_open(&claim.resources, claim.slots(starts), claim.length)
+                })
+            });
+            let cause = if closed {
+                "no suitable resource is open for long enough".into()
+            } else {
                 self.shortage(demand, stretch)
-            );
+            };
+            let message = format!("no room{whom} in {}: {cause}", wording.window(stretch));
             Refusal {
                 bottleneck: bottleneck.map(Box::new),
-                ..Refusal::new(Reason::Full { stretch }, message)
+                ..Refusal::new(Reason::Full { stretch, closed }, message)
             }
         };
         self.with_alternatives(refusal, demand, self.windows_to_come(demand))
     }
 
     fn shortage(&self, demand: &Demand, stretch: Window) -> String {
-        let is_ever_open = demand.claims.iter().all(|claim| {
-            demand.starts.iter().any(|&starts| {
-                self.schedule.is_ever_open(&claim.resources, claim.slots(starts), claim.length)
-            })
-        });
-        if !is_ever_open {
-            return "no suitable resource is open for long enough".into();
-        }
         let shortage = match demand.main() {
             _ if demand.is_simple() => "every seat that would help is taken or closed",
             _ if demand.claims.len() > 1 => "no rearrangement frees all that it needs at one time",
@@ -204,8 +219,9 @@ impl Decision<'_> {
         windows: impl Iterator<Item = Window>,
     ) -> Refusal {
         let (view, catalog) = (self.view(), self.schedule.catalog());
-        let anytime =
-            demand.starting_in(demand.main().starts_inside(Window::ALL.not_before(view.now)));
+        let anytime = demand.starting_in(
+            demand.main().starts_inside(Window::ALL).intersection(view.bookable(&demand.terms)),
+        );
         let mut found = Vec::new();
         for window in windows.take(WINDOWS_LOOKED_AROUND) {
             let earlier =

@@ -1,24 +1,32 @@
 //! Turns one request into one [`Delta`].
 //!
 //! A request is admitted (`admission`), and then decided in steps (`decision`) by the file for its
-//! kind: `booking`, `rescheduling`, `removal`, `amending` or `rewinding`. Those find seats through `seating`,
-//! which asks the paper's plan (`planning`) and the solver. Whatever room the request has made then
-//! goes to those who wait (`promotion`).
+//! kind: `booking`, `series`, `history`, `rescheduling`, `holds`, `removal`, `amending`, `advancing`
+//! or `rewinding`. Those find seats through `seating`, which asks the paper's plan (`planning`) and
+//! the solver. Whatever room the request has made then goes to those who wait (`promotion`).
 
 mod admission;
+mod advancing;
 mod amending;
 mod booking;
+mod changes;
 mod decision;
 mod displacement;
+mod expectation;
 mod explanation;
 mod feasibility;
+mod history;
+mod holds;
+mod occurrences;
 mod openings;
 mod planning;
 mod promotion;
 mod removal;
 mod rescheduling;
 mod rewinding;
+mod sameness;
 mod seating;
+mod series;
 mod slack;
 mod stats;
 mod steps;
@@ -33,8 +41,8 @@ pub use stats::Stats;
 use self::decision::Decision;
 use crate::Error;
 use crate::model::{
-    Aborted, Answer, Clock, Opening, Receipt, Refusal, Request, Search, Settings, Slot, at_most,
-    limits,
+    Aborted, Answer, Clock, Opening, Present, Receipt, Refusal, Request, Search, Settings, Slot,
+    Tick, at_most, limits,
 };
 use crate::reservations::Plan;
 use crate::schedule::{Calendar, Delta, Header, Schedule};
@@ -146,11 +154,15 @@ impl Scheduler {
         self.schedule.check().map_err(|invalid| Error::damaged("the schedule in memory", invalid))
     }
 
-    /// The slot that the system's clock is at when it shows `time`, if this schedule follows it.
-    pub(crate) fn present(&self, time: SystemTime) -> Result<Option<Slot>, Error> {
+    /// The present when the system's clock shows `time`, if this schedule follows it.
+    pub(crate) fn present(&self, time: SystemTime) -> Result<Option<Present>, Error> {
+        let follows = self.calendar()?.is_some() && self.follows_the_clock();
+        Ok(follows.then(|| self.schedule.catalog().present(Tick::of(time))))
+    }
+
+    pub(crate) fn follows_the_clock(&self) -> bool {
         let settings = self.schedule.settings().calendar.as_ref();
-        let follows = settings.is_some_and(|settings| settings.clock == Clock::System);
-        Ok(self.calendar()?.filter(|_| follows).map(|calendar| calendar.present(time)))
+        settings.is_some_and(|settings| settings.clock == Clock::System)
     }
 
     pub(crate) fn calendar(&self) -> Result<Option<&Calendar>, Error> {
@@ -162,20 +174,43 @@ impl Scheduler {
     pub(crate) fn decide(
         &mut self,
         request: &Request,
-        present: Option<Slot>,
+        mut present: Option<Present>,
     ) -> Result<Delta, Refusal> {
-        let present =
-            present.filter(|&present| !booking::is_import(&self.schedule, request, present));
-        Decision::new(&mut self.schedule, present, &mut Budget::new(Budget::REQUEST))
-            .decide(request)
+        if let Some(present) = present
+            .as_mut()
+            .filter(|present| history::is_import(&self.schedule, request, present.slot))
+        {
+            present.slot = Slot(0);
+        }
+        let decide = |schedule: &mut Schedule| {
+            Decision::new(schedule, present, &mut Budget::new(Budget::REQUEST)).decide(request)
+        };
+        match &request.expect {
+            None => decide(&mut self.schedule),
+            Some(outcome) => expectation::expecting(outcome, request, &mut self.schedule, decide),
+        }
     }
 
     pub(crate) fn free_at(
         &self,
         search: &Search,
-        present: Option<Slot>,
+        present: Option<Present>,
     ) -> Result<Vec<Opening>, Error> {
-        openings::openings(View::at(&self.schedule, present.unwrap_or_default()), search)
+        let now = present.map_or(Slot(0), |present| present.slot);
+        let Some(advance) = self.due_advance(present) else {
+            return openings::openings(View::at(&self.schedule, now), search);
+        };
+        // Those who wait come before any booking.
+        let mut overlay = self.clone();
+        overlay.decide(&advance, present).map_err(|refusal| Error::Invalid(refusal.message))?;
+        openings::openings(View::at(&overlay.schedule, now), search)
+    }
+
+    /// The advance that has to be committed before any other request at `present`.
+    #[inline]
+    pub(crate) fn due_advance(&self, present: Option<Present>) -> Option<Request> {
+        let present = present.filter(|&present| advancing::is_due(&self.schedule, present))?;
+        Some(Request::advance_to(present.tick.instant()))
     }
 
     /// See [`Schedule::settle`].

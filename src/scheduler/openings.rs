@@ -2,21 +2,46 @@
 
 use std::ops::ControlFlow;
 
-use super::admission::admit_needs;
+use super::admission::{admit_change, admit_needs, find};
+use super::changes::changed_terms;
 use super::feasibility::check_resources;
 use crate::Error;
-use crate::model::{Length, Opening, Refusal, Search, Slot, Window};
-use crate::schedule::{Demand, Direction, Entry, Handle, Reach, SeatSet, Terms};
+use crate::model::{Length, Opening, Refusal, Request, Reschedule, Search, Slot, Window};
+use crate::schedule::{Delta, Demand, Direction, Entry, Handle, Reach, SeatSet, Term, Terms};
 use crate::solver::{self, Budget, MoveLimit, View};
 
 pub(super) fn openings(view: View<'_>, search: &Search) -> Result<Vec<Opening>, Error> {
-    let catalog = view.schedule.catalog();
-    let booking = search.booking();
-    let invalid = |refusal: Refusal| Error::Invalid(refusal.message);
+    let (catalog, booking) = (view.schedule.catalog(), search.booking());
     booking.validate_needs().and_then(|()| admit_needs(&booking, catalog)).map_err(invalid)?;
-    let (demand, workloads) =
-        (view.newcomer(&Terms::of(&booking, catalog)), view.schedule.workloads(view.now));
-    check_resources(&demand.terms, catalog).map_err(invalid)?;
+    let terms = Terms::of(&booking, catalog);
+    let Some(change) = &search.change else { return list(view, &terms, search) };
+
+    let (handle, entry) = find(view.schedule, &change.id).map_err(invalid)?;
+    Request::from(Reschedule::clone(change))
+        .validate()
+        .and_then(|()| admit_change(change, catalog))
+        .map_err(invalid)?;
+    if entry.assignment().is_some_and(|seat| seat.start < view.now) {
+        return Ok(Vec::new());
+    }
+    let mut changes = changed_terms(change, entry, view.now, catalog).map_err(invalid)?;
+    changes.extend(terms.unusual().chain([Term::Windows([search.window][..].into())]));
+    let mut without = view.schedule.clone();
+    without
+        .apply(&Delta { purged: vec![handle], ..Delta::default() })
+        .map_err(|defect| invalid(defect.into()))?;
+    list(View::at(&without, view.now), &entry.terms.with(&changes), search)
+}
+
+fn invalid(refusal: Refusal) -> Error {
+    Error::Invalid(refusal.message)
+}
+
+/// The openings for a newcomer with these `terms`.
+fn list(view: View<'_>, terms: &Terms, search: &Search) -> Result<Vec<Opening>, Error> {
+    let catalog = view.schedule.catalog();
+    let (demand, workloads) = (view.newcomer(terms), view.schedule.workloads(view.now));
+    check_resources(terms, catalog).map_err(invalid)?;
     let opening =
         |seat, moves| Opening { seat: catalog.seat(seat), also: catalog.also(Some(seat)), moves };
     let (mut openings, mut dead_ends) = (Vec::new(), SeatSet::default());

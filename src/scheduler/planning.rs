@@ -48,7 +48,8 @@ fn propose(view: View<'_>, seeker: &Seeker) -> Option<(Solution, PlanChanges)> {
             !schedule.tree().is_taken(resource, slots) && schedule.is_open(resource, slots)
         })
     };
-    let step = overlay.insert_where(job, seeker.terms.hull().not_before(view.now), is_free).ok()?;
+    let window = seeker.terms.hull().intersection(view.bookable(&seeker.terms));
+    let step = overlay.insert_where(job, window, is_free).ok()?;
     let assignment = seat(overlay.job(job)?).filter(|&seat| is_open(schedule, seat))?;
     Some((Solution { assignment, moves: moves(view, &step)? }, PlanChanges::of(&[step])))
 }

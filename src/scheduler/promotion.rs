@@ -8,7 +8,7 @@ use std::collections::BTreeSet;
 use std::mem::take;
 
 use super::decision::Decision;
-use crate::schedule::{Block, Delta, Handle, Invalid, Schedule, Status, Term, Turn, Wait, Watch};
+use crate::schedule::{Block, Delta, Handle, Invalid, Schedule, Status, Term, Turn, Wait};
 use crate::solver::{Budget, Cause, MoveLimit, Steps};
 
 /// The reasons that the steps so far have given to try those who wait.
@@ -29,7 +29,9 @@ impl Triggers {
             return triggers;
         }
         let updated = step.updated.iter().filter(|update| {
-            let loosens = |term: &Term| term.is_about_seats() || *term == Term::Pinned(false);
+            let loosens = |term: &Term| {
+                term.is_about_seats() || matches!(term, Term::Pinned(false) | Term::Hold(None))
+            };
             let leaves_its_queue =
                 update.from.is_none() && update.terms.iter().any(Term::is_about_searching);
             update.status.assignment() != update.from
@@ -139,7 +141,7 @@ impl Decision<'_> {
                 .for_each(|&window| failure.examined.insert(window, &old.watch.resources));
             skipped = old.skipped.or(is_owed.then_some(self.seq));
         }
-        let watch = Watch::over(&failure.examined);
+        let watch = self.watch(&seeker.terms, failure.examined);
         if skipped != old.skipped || !old.watch.covers(&watch) {
             self.wait(&seeker, Wait { lost: old.lost, watch, skipped })?;
         }

@@ -1,23 +1,27 @@
-//! Takes appointments out of the schedule: one that is cancelled, or all that are over.
+//! Takes appointments out of the schedule: those that are cancelled or lapse, or all that are over.
 
 use super::decision::Decision;
 use crate::model::{Slot, Window};
-use crate::schedule::{Amendment, Block, Delta, Entry, Handle, Invalid};
+use crate::schedule::{Amendment, Block, Delta, Entry, Handle, Invalid, SeatSet};
 use crate::solver::MoveLimit;
 
 impl Decision<'_> {
-    pub fn cancel(&mut self, handle: Handle) -> Result<(), Invalid> {
-        let entry = self.entry(handle)?;
-        let cancelled = vec![(handle, Entry { revision: entry.revision.next(), ..entry.clone() })];
+    pub fn cancel(&mut self, handles: &[Handle]) -> Result<(), Invalid> {
+        let last = |&handle| {
+            let entry = self.entry(handle)?;
+            Ok((handle, Entry { revision: entry.revision.next(), ..entry.clone() }))
+        };
+        let cancelled = handles.iter().map(last).collect::<Result<_, Invalid>>()?;
         self.step(Delta { cancelled, ..Delta::default() })?;
-        self.withdraw(&[handle], self.usual_limit())
+        self.withdraw(handles, self.usual_limit())
     }
 
     pub fn purge(&mut self, before: Slot) -> Result<(), Invalid> {
-        let (purged, window) =
-            (self.schedule.ended_by(before, self.now), Window::ALL.before(before.min(self.now)));
-        let has_closures = self.schedule.closed().blocks(window).next().is_some();
-        let amendment = has_closures.then(|| Box::new(Amendment::Reopen(None, window)));
+        let (purged, end) = (self.schedule.ended_by(before, self.now), before.min(self.now));
+        let reaches_back = |seats: &SeatSet| seats.hull().from < end;
+        let has_closures = reaches_back(self.schedule.closed());
+        let amendment = (has_closures || reaches_back(self.schedule.catalog().extra_hours()))
+            .then(|| Box::new(Amendment::Forget(end)));
         self.step(Delta { purged: purged.clone(), amendment, ..Delta::default() })?;
         // A buffer may reach into the past, so even that can have kept someone waiting.
         if self.schedule.waiting_list().len() > 0 && (has_closures || !purged.is_empty()) {

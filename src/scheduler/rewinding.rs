@@ -7,7 +7,7 @@ use crate::solver::{MoveLimit, Steps};
 
 impl Decision<'_> {
     pub fn rewind(&mut self, to: Option<Slot>) -> Result<(), Refusal> {
-        let to = to.or(self.clock.map(|clock| clock.min(self.now))).ok_or_else(|| {
+        let to = to.or(self.clock.map(|clock| clock.slot.min(self.now))).ok_or_else(|| {
             Refusal::new(
                 Reason::Invalid,
                 "this database does not follow the system's clock, so say what to rewind to",

@@ -4,9 +4,9 @@ use std::sync::Arc;
 
 use super::decision::Decision;
 use super::feasibility::check_resources;
-use crate::model::{Id, Refusal, Via};
+use crate::model::{Id, Refusal, Via, Window};
 use crate::schedule::{
-    Assignment, Delta, Demand, Entry, Handle, Invalid, Status, Terms, Update, Wait, Watch,
+    Assignment, Delta, Demand, Entry, Handle, Invalid, SeatSet, Status, Terms, Update, Wait, Watch,
 };
 use crate::solver::{self, Cause, Failure, MoveLimit, Solution, Steps, View};
 
@@ -27,8 +27,13 @@ impl Decision<'_> {
     }
 
     /// Seats someone who has not been told a time. Without room they wait, or are refused.
-    pub fn seat_newcomer(&mut self, seeker: &Seeker, may_wait: bool) -> Result<(), Refusal> {
-        let (view, limit) = (self.view(), self.limit(&seeker.terms));
+    pub fn seat_newcomer(
+        &mut self,
+        seeker: &Seeker,
+        limit: MoveLimit,
+        may_wait: bool,
+    ) -> Result<(), Refusal> {
+        let view = self.view();
         let demand = view.newcomer(&seeker.terms);
         if demand.starts.iter().all(|&starts| view.on_step(&demand, starts).is_none()) {
             return Err(self.explain_no_window(&demand));
@@ -42,8 +47,10 @@ impl Decision<'_> {
         }
         match self.seat(seeker, &demand, limit, self.budget.left()) {
             Ok(()) => self.log.sum.via = Some(Via::Chain),
-            Err(failure) if may_wait => self
-                .wait(seeker, Wait { watch: Watch::over(&failure.examined), ..Wait::default() })?,
+            Err(failure) if may_wait => {
+                let watch = self.watch(&seeker.terms, failure.examined);
+                self.wait(seeker, Wait { watch, ..Wait::default() })?
+            }
             Err(failure) => {
                 return Err(self.explain_no_room(&demand, limit, failure));
             }
@@ -94,6 +101,15 @@ impl Decision<'_> {
     ) -> Result<(), Invalid> {
         step.updated = self.moves(&solution.moves)?;
         self.give(seeker, Status::Seated(solution.assignment), step)
+    }
+
+    /// What someone watches whose search has `examined` some seats in vain: those, and the seats
+    /// that are still beyond the horizon.
+    pub fn watch(&self, terms: &Terms, mut examined: SeatSet) -> Watch {
+        let view = self.view();
+        examined
+            .extend(&view.demand(terms, Window::ALL.not_before(view.bookable(terms).to)).seats());
+        Watch::over(&examined)
     }
 
     pub fn wait(&mut self, seeker: &Seeker, wait: Wait) -> Result<(), Invalid> {

@@ -2,7 +2,7 @@
 
 use super::planning::off_plan;
 use super::{Guarantee, Scheduler, Slack};
-use crate::model::{Seq, Slot};
+use crate::model::{Seq, Slot, Tick};
 
 /// A schedule in figures.
 #[derive(Clone, Debug, PartialEq)]
@@ -18,6 +18,8 @@ pub struct Stats {
     pub waiting: usize,
     /// The pinned appointments.
     pub pinned: usize,
+    /// The held appointments.
+    pub held: usize,
     /// Under [`Policy::Reservations`](crate::Policy::Reservations), the seated appointments that
     /// are not where the paper's plan has them, or not in it at all.
     pub off_plan: Option<usize>,
@@ -43,6 +45,7 @@ impl Scheduler {
             seated: schedule.len() - waiting,
             waiting,
             pinned: schedule.entries().filter(|(_, entry)| entry.terms.pinned()).count(),
+            held: schedule.lapsed_by(Tick(u64::MAX)).len(),
             off_plan,
             slack,
             guarantee,

@@ -39,11 +39,12 @@ impl StepLog {
         if self.steps == 0 {
             return *self = later;
         }
-        let Delta { seq: _, now, amendment, added, updated, cancelled, purged, plan, via } =
+        let Delta { seq: _, now, amendment, added, updated, cancelled, purged, plan, via, remarks } =
             later.sum;
         let sum = &mut self.sum;
         (sum.now, sum.via, sum.amendment) =
             (now.or(sum.now), via.or(sum.via), amendment.or(sum.amendment.take()));
+        sum.remarks = remarks.or(sum.remarks.take());
         sum.added.extend(added);
         sum.updated.extend(updated);
         sum.cancelled.extend(cancelled);
@@ -55,10 +56,10 @@ impl StepLog {
         self.steps += later.steps;
     }
 
-    /// The net delta of a request that names `subject`. Each step has raised the revisions of those
+    /// The net delta of a request that names `subjects`. Each step has raised the revisions of those
     /// whom it moved, so this also returns the updates that correct those in `schedule`.
     #[inline]
-    pub fn net(self, subject: Option<Handle>, schedule: &Schedule) -> (Delta, Vec<Update>) {
+    pub fn net(self, subjects: &[Handle], schedule: &Schedule) -> (Delta, Vec<Update>) {
         let StepLog { sum: mut delta, before, steps } = self;
         if steps < 2 {
             return (delta, Vec::new());
@@ -81,7 +82,7 @@ impl StepLog {
         let mut corrections = Vec::new();
         for (mut update, Before(status, revision)) in firsts {
             let added = delta.added.iter_mut().find(|(handle, _)| *handle == update.handle);
-            let is_subject = subject == Some(update.handle);
+            let is_subject = subjects.contains(&update.handle);
             let is_revised = update.status.assignment() != update.from
                 || is_subject && update.revision > revision;
             update.revision =

@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 
-use crate::model::{Slot, Window};
+use crate::model::{Length, Slot, Window};
 use crate::schedule::{Assignment, Demand, Entry, Handle, Schedule, SeatSet, Terms};
 
 #[derive(Clone, Copy)]
@@ -33,7 +33,7 @@ impl<'a> View<'a> {
     pub fn is_movable(&self, entry: &Entry) -> bool {
         let Some(seat) = entry
             .assignment()
-            .filter(|seat| !entry.terms.pinned() && seat.start >= self.frozen_until)
+            .filter(|seat| !entry.terms.is_fixed() && seat.start >= self.frozen_until)
         else {
             return false;
         };
@@ -56,10 +56,26 @@ impl<'a> View<'a> {
         seats
     }
 
+    /// The starts that the lead and the horizon leave to someone with these terms.
+    #[inline]
+    pub fn bookable(&self, terms: &Terms) -> Window {
+        let settings = self.schedule.settings();
+        if terms.is_urgent() {
+            return Window::ALL.not_before(self.now);
+        }
+        let end = settings.horizon.map_or(Slot::MAX, |horizon| self.now.saturating_add(horizon));
+        Window::new(self.now.saturating_add(settings.lead), end)
+    }
+
     /// Where someone who asks for a seat may go.
     #[inline]
     pub fn newcomer(&self, terms: &Terms) -> Demand {
-        self.demand(terms, self.now)
+        self.demand(terms, self.bookable(terms))
+    }
+
+    /// Where someone may go who keeps a `start` that they have, whatever the clock says.
+    pub fn keeping(&self, terms: &Terms, start: Slot) -> Demand {
+        self.demand(terms, Window::at(start, Length::ONE))
     }
 
     /// Where someone who has a seat may be moved. Whoever has clients or several resources would
@@ -68,31 +84,27 @@ impl<'a> View<'a> {
         let keeps = entry
             .assignment()
             .filter(|_| !entry.terms.clients().is_empty() || !entry.terms.also().is_empty());
-        Demand { mover: Some(handle), keeps, ..self.demand(&entry.terms, self.frozen_until) }
+        Demand {
+            mover: Some(handle),
+            keeps,
+            ..self.demand(&entry.terms, Window::ALL.not_before(self.frozen_until))
+        }
     }
 
     /// Where someone may go who waits, perhaps because a closure took the seat `lost`.
     ///
-    /// That one was told a time, so the notice period holds for them, except that they can always
-    /// keep their time. If pinned, they wait for the very same seat.
+    /// That one was told a time, so inside the notice period they get no earlier one. The lead and
+    /// the horizon do not hold for them. If pinned or held, they wait for the very same seat.
     pub fn waiter(&self, terms: &Terms, lost: Option<Assignment>) -> Demand {
-        let anytime = self.newcomer(terms);
-        let later = || self.demand(terms, self.frozen_until);
-        let demand = match lost {
-            None => anytime,
-            Some(lost) if terms.pinned() => anytime.exactly(lost),
-            Some(lost) if lost.start >= self.frozen_until => later(),
-            Some(lost) => {
-                let mut demand = anytime.at(lost.start);
-                later().starts.into_iter().for_each(|starts| demand.allow(starts));
-                demand
-            }
-        };
-        Demand { keeps: lost, ..demand }
+        let Some(seat) = lost else { return self.newcomer(terms) };
+        let demand = self
+            .demand(terms, Window::ALL.not_before(seat.start.clamp(self.now, self.frozen_until)));
+        Demand { keeps: lost, ..if terms.is_fixed() { demand.exactly(seat) } else { demand } }
     }
 
+    /// Where someone may go who has these terms, of the starts in `bounds`.
     #[inline]
-    fn demand(&self, terms: &Terms, earliest: Slot) -> Demand {
+    pub fn demand(&self, terms: &Terms, bounds: Window) -> Demand {
         let catalog = self.schedule.catalog();
         let prefer = terms.prefer().unwrap_or(catalog.settings().prefer);
         let mut demand = Demand {
@@ -105,7 +117,7 @@ impl<'a> View<'a> {
         };
         for window in terms.windows() {
             let starts: Window = demand.main().starts_inside(*window);
-            demand.allow(starts.not_before(earliest));
+            demand.allow(starts.intersection(bounds));
         }
         demand
     }

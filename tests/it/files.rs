@@ -121,10 +121,13 @@ fn closures_round_outwards_and_the_present_upwards() {
     let timebase = berlin();
     let rows = "op,from,to\nclose,2027-03-16 09:10,2027-03-16 09:20\nadvance,,2027-03-16 09:20";
     let closed = timebase.parse_window(Some("2027-03-16 09:00"), Some("2027-03-16 09:30")).unwrap();
-    assert_eq!(
-        read(&timebase, rows),
-        [Request::close(Resources::All, closed), Request::advance(closed.to)]
-    );
+    let (requests, now) = (read(&timebase, rows), timebase.parse_time("2027-03-16 09:20").unwrap());
+    assert_eq!(requests, [Request::close(Resources::All, closed), Request::advance_to(now)]);
+    let calendar = reslot::CalendarSettings::new("Europe/Berlin", "15m").unwrap();
+    let mut scheduler =
+        reslot::Scheduler::new(reslot::Settings::numbered(1).calendar(calendar)).unwrap();
+    scheduler.submit(requests[1].clone()).unwrap();
+    assert_eq!(scheduler.schedule().now(), closed.to);
 }
 
 #[test]

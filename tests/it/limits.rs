@@ -43,6 +43,13 @@ fn each_field_is_accepted_at_its_limit_and_refused_past_it() {
         (LENGTH as usize, |size| Booking::new("after", ..).after(size as u64).into()),
         (LENGTH as usize, |size| Booking::new("step", ..).step(size as u64).into()),
         (LENGTH as usize, |size| Reschedule::new("step").offset(size as u64).into()),
+        (OCCURRENCES, |size| {
+            Booking::new("series", 1 << 40..(1 << 40) + 1).repeat(format!("COUNT={size}")).into()
+        }),
+        (NAME_BYTES, |size| Request::close_named(text(size), "2", 1 << 41..1 << 42)),
+        (CLOSURES, |size| {
+            Request::set_closures("busy", "2", 1 << 41.., vec![1 << 41..1 << 42; size])
+        }),
         (PLACES as usize, |size| Request::set_capacity("1", size as u32)),
         (PLACES as usize, |size| Booking::new("places", ..).places(size as u32).into()),
     ];

@@ -4,7 +4,7 @@ use std::fmt::{self, Display};
 use std::io;
 
 use reslot::formats::{Json, Timebase};
-use reslot::{Answer, Id, Move, Op, Placement, Receipt, Refusal, Resource, Seat};
+use reslot::{Answer, Id, Move, Occurrence, Op, Placement, Receipt, Refusal, Resource, Seat};
 
 use crate::messages::count;
 use crate::output::Output;
@@ -31,11 +31,44 @@ impl Answers<'_> {
         }
     }
 
+    /// The answer of a dry run.
+    pub fn preview(
+        self,
+        out: &mut Output,
+        op: Op,
+        id: Option<&Id>,
+        answer: &Answer,
+    ) -> io::Result<()> {
+        if out.is_json {
+            Json::new(self.0).preview(out, op, id, answer)
+        } else {
+            self.answer(out, op, id, answer)
+        }
+    }
+
     pub fn receipt(self, out: &mut Output, receipt: &Receipt) -> io::Result<()> {
         if out.is_json {
             return Json::new(self.0).receipt(out, receipt);
         }
         self.headline(out, receipt)?;
+        for Occurrence { id, placed, also, .. } in &receipt.occurrences {
+            match placed {
+                Some(seat) => out.line(format_args!("  {id}: {}", At(self.0, seat, also)))?,
+                None => out.line(format_args!("  {id}: on the waiting list"))?,
+            }
+        }
+        for id in &receipt.skipped {
+            out.line(format_args!("  left out {id}"))?;
+        }
+        for appointment in &receipt.cancelled_occurrences {
+            out.line(format_args!("  cancelled {}", appointment.id))?;
+        }
+        for appointment in &receipt.expired {
+            out.line(format_args!("  the hold on {} has lapsed", appointment.id))?;
+        }
+        for id in &receipt.staying {
+            out.line(format_args!("  {id} has begun, and stays"))?;
+        }
         for Move { id, from, to, from_also, to_also, .. } in &receipt.moves {
             let (from, to) = (At(self.0, from, from_also), At(self.0, to, to_also));
             out.line(format_args!("  moved {id} from {from} to {to}"))?;
@@ -58,7 +91,14 @@ impl Answers<'_> {
             (_, Some(seat)) => {
                 out.line(format_args!("#{seq} {subject}: {}", At(self.0, seat, &receipt.also)))
             }
-            (Op::Book | Op::Reschedule | Op::Pin | Op::Unpin, None) => {
+            _ if !receipt.occurrences.is_empty() => out.line(format_args!(
+                "#{seq} {subject}: {}",
+                count(receipt.occurrences.len(), "occurrence")
+            )),
+            _ if receipt.nothing_closed => {
+                out.line(format_args!("#{seq} {subject}: {}", self.0.nothing_closed()))
+            }
+            (Op::Book | Op::Reschedule | Op::Pin | Op::Unpin | Op::Confirm, None) => {
                 out.line(format_args!("#{seq} {subject}: on the waiting list"))
             }
             (Op::Purge, None) => {

@@ -77,6 +77,12 @@ pub struct Setup {
     /// Move nobody automatically out of or into this much of the near future
     #[arg(long, value_name = "LENGTH", default_value = "0")]
     notice: String,
+    /// Accept no start that is nearer than this
+    #[arg(long, value_name = "LENGTH")]
+    lead: Option<String>,
+    /// Accept no start that is this far ahead [default: no limit]
+    #[arg(long, value_name = "LENGTH")]
+    horizon: Option<String>,
     /// The most others that may move for one booking [default: no limit]
     #[arg(long, value_name = "N")]
     max_moves: Option<u32>,
@@ -100,8 +106,16 @@ impl Setup {
         let mut settings = with_resources(self.resources.trim())?;
         settings.calendar = self.calendar()?;
         settings.max_moves = self.max_moves;
-        let notice = Timebase::new(settings.calendar.as_ref())?.parse_length(&self.notice);
-        let notice = notice.map_err(|error| Error::Invalid(format!("--notice: {error}")))?;
+        let timebase = Timebase::new(settings.calendar.as_ref())?;
+        let length = |flag: &str, text: Option<&str>| {
+            let length = text
+                .filter(|text| !text.eq_ignore_ascii_case("none"))
+                .map(|text| timebase.parse_length(text));
+            length.transpose().map_err(|error| Error::Invalid(format!("--{flag}: {error}")))
+        };
+        let notice = length("notice", Some(&self.notice))?.unwrap_or_default();
+        settings.lead = length("lead", self.lead.as_deref())?.unwrap_or_default();
+        settings.horizon = length("horizon", self.horizon.as_deref())?;
         Ok(settings.prefer(self.prefer).choose(self.choose).trim(self.trim).notice(notice))
     }
 

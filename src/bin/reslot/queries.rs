@@ -4,8 +4,11 @@ use std::io;
 use std::num::NonZeroUsize;
 
 use clap::Args;
-use reslot::formats::{Json, Timebase};
-use reslot::{Appointment, Client, Error, Filter, Length, Resource, Resources, Schedule, Window};
+use reslot::formats::{Field, Json, Timebase};
+use reslot::{
+    Appointment, Client, ClosureName, Error, Filter, Id, Length, Resource, Resources, Schedule,
+    Window,
+};
 use serde_json::json;
 
 use crate::answers::{At, together};
@@ -61,6 +64,9 @@ pub struct List {
     /// Only those that this client attends
     #[arg(long, value_name = "NAME")]
     client: Option<Client>,
+    /// Only the occurrences of this series
+    #[arg(long, value_name = "ID")]
+    series: Option<Id>,
     /// The waiting list instead, first come first
     #[arg(long, conflicts_with_all = ["from", "to", "resource"])]
     waiting: bool,
@@ -80,6 +86,7 @@ impl List {
             if self.waiting { database.waiting() } else { database.list(filter) }?;
         appointments.retain(|appointment| {
             self.client.iter().all(|client| appointment.clients.contains(client))
+                && (self.series.is_none() || appointment.series == self.series)
         });
         if out.is_json {
             appointments
@@ -115,12 +122,13 @@ fn seated_table(out: &mut Output, timebase: &Timebase, seated: &[Appointment]) -
             clients(it).unwrap_or_default(),
             places(it).unwrap_or_default(),
             pinned(it).unwrap_or_default(),
+            it.hold_until.map(|until| timebase.show_time(until)).unwrap_or_default(),
             it.note.clone(),
         ])
     });
     table::print(
         out,
-        ["START", "END", "RESOURCE", "ID", "CLIENTS", "PLACES", "PINNED", "NOTE"],
+        ["START", "END", "RESOURCE", "ID", "CLIENTS", "PLACES", "PINNED", "HELD UNTIL", "NOTE"],
         rows,
     )
 }
@@ -191,10 +199,14 @@ impl Show {
     pub fn run(self, out: &mut Output) -> Outcome {
         let database = self.target.read()?;
         let (timebase, id) = (Timebase::of(&database)?, self.named.id());
-        let it = database.get(id)?.ok_or_else(|| Failure {
-            status: Status::Refused,
-            message: format!("there is no appointment {id:?}"),
-        })?;
+        let Some(it) = database.get(id)? else {
+            let message = if database.read(|schedule| schedule.occurrences(id).is_empty())? {
+                format!("there is no appointment {id:?}")
+            } else {
+                format!("{id:?} is a series: `list --series` has its occurrences")
+            };
+            return Err(Failure { status: Status::Refused, message });
+        };
         if out.is_json {
             Json::new(&timebase).appointment(out, &it)?;
             return Ok(Status::Done);
@@ -218,6 +230,9 @@ impl Show {
             ("step", unless(it.step, 1)),
             ("offset", unless(it.offset, 0)),
             ("pinned", pinned(&it)),
+            ("held until", it.hold_until.map(|until| timebase.show_time(until))),
+            ("series", it.series.as_ref().map(Id::to_string)),
+            ("urgent", it.urgent.then(|| "yes".into())),
             ("prefer", it.prefer.map(|prefer| prefer.to_string())),
             ("max moves", it.max_moves.map(|moves| moves.to_string())),
             ("revision", Some(it.revision.to_string())),
@@ -236,6 +251,9 @@ pub struct Free {
     period: Period,
     #[command(flatten)]
     needs: Needs,
+    /// Where this appointment could be rescheduled to, with its own terms
+    #[arg(long = "for", value_name = "ID")]
+    appointment: Option<String>,
     /// Also the starts that would move up to this many others
     #[arg(long, value_name = "N", default_value_t, alias = "max_moves")]
     max_moves: u32,
@@ -250,7 +268,9 @@ impl Free {
         let timebase = Timebase::of(&database)?;
         let usual = if self.period.to.is_some() { 100_000 } else { 20 };
         let limit = self.limit.map_or(usual, NonZeroUsize::get);
-        let search = self.needs.given().search(self.period.inside(&timebase)?, &timebase)?;
+        let mut fields = self.needs.given();
+        self.appointment.iter().for_each(|id| _ = fields.set(Field::Id, id));
+        let search = fields.search(self.period.inside(&timebase)?, &timebase)?;
         let search = search
             .max_moves(self.max_moves)
             .limit(limit.saturating_add(usize::from(self.limit.is_none())));
@@ -292,16 +312,26 @@ impl Closures {
         if out.is_json {
             for it in &closures {
                 let [from, to] = [it.window.from, it.window.to].map(|it| timebase.json_slot(it));
-                out.object(&json!({"from": from, "to": to, "resources": names(&it.resources)}))?;
+                let mut closure =
+                    json!({"from": from, "to": to, "resources": names(&it.resources)});
+                if let Some(name) = &it.name {
+                    closure["name"] = name.as_str().into();
+                }
+                out.object(&closure)?;
             }
         } else if closures.is_empty() {
             out.line("No closures.")?;
         } else {
             let rows = closures.iter().map(|it| {
                 let [from, to] = [it.window.from, it.window.to].map(|it| timebase.show_slot(it));
-                [from, to, names(&it.resources).join(", ")]
+                [
+                    from,
+                    to,
+                    names(&it.resources).join(", "),
+                    it.name.as_ref().map(ClosureName::to_string).unwrap_or_default(),
+                ]
             });
-            table::print(out, ["FROM", "TO", "RESOURCES"], rows)?;
+            table::print(out, ["FROM", "TO", "RESOURCES", "NAME"], rows)?;
         }
         Ok(Status::Done)
     }

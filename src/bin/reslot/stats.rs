@@ -1,7 +1,7 @@
 //! `stats`: the schedule in figures, and its settings.
 
 use reslot::formats::Timebase;
-use reslot::{Database, Error, Guarantee, Policy, Schedule, Settings, Stats};
+use reslot::{Database, Error, Guarantee, Length, Policy, Schedule, Settings, Stats};
 use serde_json::{Map, Value, json};
 
 use crate::arguments::Target;
@@ -59,6 +59,7 @@ fn figures(stats: &Stats, timebase: &Timebase) -> Vec<Fact> {
         Fact::plain("seated", stats.seated),
         Fact::plain("waiting", stats.waiting),
         Fact::plain("pinned", stats.pinned),
+        Fact::plain("held", stats.held),
         Fact::plain("off_plan", stats.off_plan),
         Fact {
             key: "now",
@@ -118,6 +119,10 @@ fn verdict(guarantee: Guarantee) -> String {
 
 fn stored(settings: &Settings, timebase: &Timebase) -> Vec<Fact> {
     let names = names(&settings.resources);
+    let length = |key, length: Option<Length>| match timebase.calendar() {
+        Some(_) => Fact::plain(key, length.map(|length| timebase.show_length(length))),
+        None => Fact::plain(key, length.map(u64::from)),
+    };
     vec![
         Fact::plain("retention", settings.retention),
         Fact { key: "resources", text: Some(names.join(", ")), value: names.into() },
@@ -128,10 +133,9 @@ fn stored(settings: &Settings, timebase: &Timebase) -> Vec<Fact> {
         ),
         Fact::plain("prefer", settings.prefer.name()),
         Fact::plain("choose", settings.choose.name()),
-        match timebase.calendar() {
-            Some(_) => Fact::plain("notice", timebase.show_length(settings.notice)),
-            None => Fact::plain("notice", settings.notice.0),
-        },
+        length("notice", Some(settings.notice)),
+        length("lead", Some(settings.lead)),
+        length("horizon", settings.horizon),
         Fact::plain("max_moves", settings.max_moves),
     ]
 }
@@ -175,9 +179,10 @@ fn calendar(
     let values = own_hours.into_iter().map(|(name, hours)| (name.to_string(), hours.into()));
     Ok(vec![
         Fact::plain("zone", calendar.zone()),
-        Fact::plain("slot", timebase.show_length(reslot::Length::ONE)),
+        Fact::plain("slot", timebase.show_length(Length::ONE)),
         Fact::plain("clock", calendar.clock.name()),
         Fact::plain("hours", calendar.hours.as_ref().map(ToString::to_string)),
+        Fact::plain("holidays", Some(calendar.holidays.len()).filter(|&days| days > 0)),
         Fact {
             key: "own_hours",
             value: Map::from_iter(values).into(),

@@ -68,6 +68,8 @@ impl Header<'_> {
                 .map(ResourceEntry::read)
                 .collect::<Decoded<_>>()?,
             closures: seats_in(closures.collect::<Decoded<_>>()?),
+            named_closures: Vec::new(),
+            extra_hours: Default::default(),
             progress: Progress {
                 seq: Seq(self.seq),
                 expired: Seq(self.expired),

@@ -91,7 +91,7 @@ impl Action<'_> {
                 notice: adjustment.notice.map(Length),
                 max_moves: adjustment.max_moves,
                 retention: adjustment.retention,
-                choose: None,
+                ..model::Adjustment::new()
             }),
         })
     }

@@ -12,6 +12,7 @@ use crate::codec::FORMAT_VERSION;
 use crate::formats::{Json, Timebase};
 use crate::model::hours::Pattern;
 use crate::*;
+use serde_json::Value;
 
 /// The formats that have fixtures.
 const FROZEN_VERSIONS: [u32; 1] = [1];
@@ -124,10 +125,29 @@ fn describe(database: &Database) -> Verdict<String> {
     Ok(String::from_utf8(out)?)
 }
 
-/// Later releases may add fields at the end of a JSON object.
+/// Later releases may add fields at the end of any JSON object.
 fn is_same_line(found: &str, expected: &str) -> bool {
-    let rest = expected.strip_suffix('}').and_then(|fields| found.strip_prefix(fields));
-    found == expected || rest.is_some_and(|rest| rest.starts_with(','))
+    fn extends(found: &Value, expected: &Value) -> bool {
+        match (found, expected) {
+            (Value::Object(found), Value::Object(expected)) => {
+                let is_same = |(found, expected): ((_, _), (_, _))| {
+                    found.0 == expected.0 && extends(found.1, expected.1)
+                };
+                found.len() >= expected.len() && found.iter().zip(expected).all(is_same)
+            }
+            (Value::Array(found), Value::Array(expected)) => {
+                found.len() == expected.len()
+                    && found.iter().zip(expected).all(|(found, expected)| extends(found, expected))
+            }
+            _ => found == expected,
+        }
+    }
+    let [found_value, expected_value] =
+        [found, expected].map(|line| serde_json::from_str(line).ok());
+    found == expected
+        || found_value
+            .zip(expected_value)
+            .is_some_and(|(found, expected)| extends(&found, &expected))
 }
 
 #[test]

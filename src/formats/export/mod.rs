@@ -107,8 +107,8 @@ impl<'a> Export<'a> {
         let (mut appointments, mut context) = (schedule.list(..), Context::of(&schedule));
         appointments.extend(schedule.waiting());
         let bare = Export::new(&Timebase::of(database)?, &[]);
-        if let Some(calendar) = bare.timebase.calendar().filter(|_| context.has_system_clock) {
-            context.now = context.now.max(calendar.present_at(Timestamp::now()));
+        if context.has_system_clock {
+            context.now = database.now()?;
         }
         Ok(Export {
             appointments: appointments.into(),

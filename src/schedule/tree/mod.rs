@@ -105,7 +105,7 @@ impl Mobility {
     fn of(entry: &Entry) -> Mobility {
         match &entry.terms {
             terms if terms.is_plain() => Mobility::Plain,
-            terms if terms.pinned() => Mobility::Pinned,
+            terms if terms.is_fixed() => Mobility::Pinned,
             _ => Mobility::Choosy,
         }
     }

@@ -34,7 +34,10 @@ struct Need(Terms, Option<Assignment>);
 
 impl Need {
     fn of(entry: &Entry) -> Need {
-        Need(entry.terms.with(&[Term::Note("".into()), Term::Prefer(None)]), entry.status.lost())
+        Need(
+            entry.terms.with(&[Term::Note("".into()), Term::Prefer(None), Term::Series(None)]),
+            entry.status.lost(),
+        )
     }
 }
 

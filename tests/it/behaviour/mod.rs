@@ -5,6 +5,8 @@
 
 pub mod feed;
 pub mod handle;
+#[cfg(feature = "calendar")]
+pub mod holds;
 pub mod keys;
 pub mod threads;
 
@@ -63,6 +65,12 @@ macro_rules! behaviour_tests {
             threads::racing_retries_book_once,
             threads::queries_see_only_whole_transactions,
             threads::a_backup_of_a_busy_database_is_one_moment,
+        }
+        #[cfg(feature = "calendar")]
+        $crate::behaviour::behaviour_tests! { $fixture;
+            holds::an_open_writer_commits_a_lapse_by_itself,
+            holds::without_a_writer_a_lapse_is_hidden_and_comes_before_the_next_request,
+            holds::confirming_and_lapsing_have_one_winner,
         }
     };
     ($fixture:expr; $($module:ident::$test:ident,)+) => {

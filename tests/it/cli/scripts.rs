@@ -65,7 +65,8 @@ macro_rules! scripts {
     };
 }
 
-scripts!(apply, calendar, claims, compare, front_desk, hours, json, mistakes, plan, upkeep);
+scripts!(apply, calendar, changes, claims, closures, compare, days, front_desk, holds, json);
+scripts!(hours, mistakes, plan, rules, series, upkeep);
 
 #[test]
 fn every_command_has_an_example_that_parses() {

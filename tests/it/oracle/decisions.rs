@@ -2,10 +2,12 @@
 
 use std::collections::{BTreeMap, HashSet};
 
-use reslot::{Answer, Choose, Op, Policy, Prefer, Reason, Receipt, Refusal, Request, Via, Window};
+use reslot::{
+    Action, Answer, Choose, Op, Policy, Prefer, Reason, Receipt, Refusal, Request, Via, Window,
+};
 
 use super::Checked;
-use super::model::{Model, Party, Seat};
+use super::model::{Bond, Model, Party, Seat};
 use super::receipts::{changes, placed};
 use super::requests::Effect;
 use super::search::{Best, upsets};
@@ -26,17 +28,48 @@ impl Tally {
 /// Checks the answer to a request, and adds it to the model.
 pub fn judge(model: &mut Model, request: &Request, answer: &Answer, tally: &mut Tally) -> Checked {
     let mut before = model.clone();
-    let effect = before.take(request);
-    let receipt = match answer {
-        Ok(receipt) => receipt,
-        Err(refusal) => return refused(&before, &effect, refusal, tally),
+    let mut effect = before.take(request);
+    let series = if let Action::Book(booking) = &request.action {
+        Some(booking).filter(|booking| booking.repeat.is_some())
+    } else {
+        None
+    };
+    let receipt = match (answer, series) {
+        (Ok(receipt), _) => receipt,
+        (Err(refusal), Some(booking)) if effect.faults.is_empty() => {
+            tally.count("series refused", before.judge_refused_series(booking, &effect, refusal)?);
+            return Ok(());
+        }
+        // An occurrence may have a fault of its own before that of the series shows.
+        (Err(refusal), Some(_)) if refusal.occurrence.is_some() => return Ok(()),
+        (Err(refusal), _) => return refused(&before, &effect, refusal, tally),
     };
     ensure!(effect.faults.is_empty(), "it should be refused as {:?}", effect.faults);
+    let skipped = series.map(|booking| before.settle(booking, &mut effect, receipt)).transpose()?;
     *model = before.after(request, &effect, receipt)?;
-    if let Some(id) = &effect.seeker {
+    tally.count("lapsed", !receipt.expired.is_empty());
+    tally.count("promoted by a lapse", !receipt.expired.is_empty() && !receipt.promoted.is_empty());
+    tally.count("staying", !receipt.staying.is_empty());
+    if let Some(skipped) = skipped {
+        let limit = before.limit(&before.parties[&effect.occurrences[0]]);
+        ensure!(
+            receipt.moves.len() <= limit || !receipt.promoted.is_empty(),
+            "it moves more than it may"
+        );
+        tally.count("series with moves", !receipt.moves.is_empty());
+        tally.count("skipped", !skipped.is_empty());
+        model.judge_skipped(&skipped)?;
+    } else if let Some((_, tail)) = &effect.extension {
+        ensure!(!before.seats(tail).is_empty(), "what it gains is not open");
+        ensure!(
+            receipt.moves.len() <= before.limit(tail) || !receipt.promoted.is_empty(),
+            "it moves more than it may"
+        );
+        tally.count("extended by moves", !receipt.moves.is_empty());
+    } else if let Some(id) = &effect.seeker {
         ensure!(receipt.placed.is_some() || effect.may_wait, "{id} did not ask to wait");
         if receipt.placed.is_some() {
-            seated(&before, &before.parties[id], receipt, tally)?;
+            seated(&before, &before.parties[id], effect.is_resized, receipt, tally)?;
         }
     } else if effect.displaced.is_empty() {
         made_room(&before, receipt)?;
@@ -58,12 +91,20 @@ fn refused(model: &Model, effect: &Effect, refusal: &Refusal, tally: &mut Tally)
         ensure!(effect.faults.contains(&name), "the reason should be {:?}", effect.faults);
         return Ok(());
     }
-    let seeker = effect.seeker.as_ref().filter(|_| !effect.may_wait);
-    let party = &model.parties[seeker.ok_or("there is no reason to refuse it")?];
+    let (mut model, seeker) = (model.clone(), effect.seeker.as_ref().filter(|_| !effect.may_wait));
+    model.parties.extend(
+        effect.extension.iter().map(|(so_far, _)| (so_far.terms.id.clone(), so_far.clone())),
+    );
+    let party =
+        effect.extension.as_ref().map(|(_, tail)| tail).or(seeker.map(|id| &model.parties[id]));
+    let party = party.ok_or("there is no reason to refuse it")?;
     let (best, limit, is_exact) = (model.best(party), model.limit(party), model.is_exact(party));
     ensure!(!best.is_within(0), "there is a free seat");
     match refusal.reason {
-        Reason::Full { .. } => ensure!(!best.is_within(usize::MAX), "not full: {best:?}"),
+        Reason::Full { closed, .. } => {
+            ensure!(!best.is_within(usize::MAX), "not full: {best:?}");
+            ensure!(!closed || model.seats(party).is_empty(), "something is open");
+        }
         Reason::TooManyMoves { needed, .. } => {
             let needed = needed as usize;
             ensure!(needed > limit, "that is within the limit");
@@ -95,14 +136,21 @@ fn refused(model: &Model, effect: &Effect, refusal: &Refusal, tally: &mut Tally)
     for (seat, also) in refusal.alternatives.iter().zip(&refusal.alternatives_also) {
         let seat = &Seat::of(seat, also);
         let mut party = party.clone();
-        party.terms.windows = Window::at(seat.start, party.terms.length).into();
+        (party.terms.windows, party.bond) =
+            (Window::at(seat.start, party.terms.length).into(), Bond::None);
         ensure!(model.allows(&party, seat) && model.is_free(&party, seat), "{seat:?} is no use");
     }
     Ok(())
 }
 
 /// Checks the seat of someone who asked for one.
-fn seated(model: &Model, party: &Party, receipt: &Receipt, tally: &mut Tally) -> Checked {
+fn seated(
+    model: &Model,
+    party: &Party,
+    is_resized: bool,
+    receipt: &Receipt,
+    tally: &mut Tally,
+) -> Checked {
     // The moves that were made for the waiting list cannot be told from the others.
     if !receipt.promoted.is_empty() {
         return Ok(());
@@ -114,6 +162,24 @@ fn seated(model: &Model, party: &Party, receipt: &Receipt, tally: &mut Tally) ->
     }) {
         ensure_same!("the seat asked for", (receipt.placed.as_ref(), moves), (Some(wish), 0));
         return Ok(());
+    }
+    if let Bond::MayKeep(own) | Bond::Start(own) = party.bond {
+        let staying = Party { bond: Bond::Start(own), ..party.clone() };
+        let limit = if is_resized || party.is_fixed() { model.limit(party) } else { 0 };
+        let is_sure = if model.is_exact(party) {
+            model.best(&staying).is_within(limit)
+        } else {
+            !model.free_seats(&staying).is_empty()
+        };
+        if receipt.placed.as_ref().is_some_and(|seat| seat.start == own) {
+            tally.count("start kept by moves", moves > 0);
+            return Ok(());
+        }
+        // Others may have closed ranks as it left the plan.
+        ensure!(
+            !is_sure || model.settings.policy != Policy::FewestMoves,
+            "it could have kept its start"
+        );
     }
     if model.settings.policy != Policy::FewestMoves {
         return Ok(());
@@ -171,6 +237,10 @@ fn seated(model: &Model, party: &Party, receipt: &Receipt, tally: &mut Tally) ->
 fn made_room(model: &Model, receipt: &Receipt) -> Checked {
     let is_seated = |party: &Party| {
         receipt.promoted.iter().any(|it| it.id == party.terms.id)
+            || receipt
+                .occurrences
+                .iter()
+                .any(|one| one.id == party.terms.id && one.placed.is_some())
             || (receipt.placed.is_some() && receipt.id.as_ref() == Some(&party.terms.id))
     };
     let waiting = model.waiting();
@@ -182,7 +252,8 @@ fn made_room(model: &Model, receipt: &Receipt) -> Checked {
         }
     }
     // The plan closes ranks when somebody leaves it.
-    let may_leave = matches!(receipt.op, Op::Cancel | Op::Purge | Op::Reschedule);
+    let may_leave = matches!(receipt.op, Op::Cancel | Op::Purge | Op::Reschedule)
+        || !receipt.expired.is_empty();
     if is_planned && (may_leave || !seated.is_empty()) {
         return Ok(());
     }
@@ -208,11 +279,14 @@ fn closed(model: &Model, effect: &Effect, receipt: &Receipt) -> Checked {
     if model.settings.max_moves.is_some() {
         return Ok(());
     }
+    // Another time inside the notice is the last resort, and is not given up for anyone.
+    let spared = Model { spares_short_notice: true, ..model.clone() };
     // Where two lose the same start at short notice, one who has gone later does not come back.
     let mut lost = displaced.iter().flat_map(|it| &it.lost).filter(|it| model.is_short_notice(it));
     let mut starts = HashSet::new();
     if lost.all(|seat| starts.insert(seat.start)) {
-        ensure_same!("seated again", seated, model.most_seated(&displaced));
+        let most = [&spared, model].map(|model| model.most_seated(&displaced));
+        ensure!((most[0]..=most[1]).contains(&seated), "{seated} are seated again, of {most:?}");
     }
     if let ([only], 1, []) = (&displaced[..], seated, &receipt.promoted[..])
         && model.settings.policy == Policy::FewestMoves
@@ -220,7 +294,9 @@ fn closed(model: &Model, effect: &Effect, receipt: &Receipt) -> Checked {
         ensure_same!(
             "the moves",
             Best::Moves(receipt.moves.iter().filter(|moved| moved.id != only.terms.id).count()),
-            model.best(only)
+            Some(spared.best(only))
+                .filter(|&best| best != Best::Impossible)
+                .unwrap_or(model.best(only))
         );
     }
     Ok(())
@@ -229,7 +305,7 @@ fn closed(model: &Model, effect: &Effect, receipt: &Receipt) -> Checked {
 /// How many of `displaced` can keep their time while nobody else moves.
 fn most_on_time(model: &Model, displaced: &[&Party]) -> usize {
     let mut frozen = model.clone();
-    frozen.settings.notice = u64::MAX.into();
+    (frozen.settings.notice, frozen.spares_short_notice) = (u64::MAX.into(), true);
     frozen.most_seated(displaced)
 }
 

@@ -24,12 +24,14 @@ macro_rules! ensure_same {
     };
 }
 
+mod changes;
 pub mod decisions;
 pub mod model;
 mod queries;
 mod receipts;
 mod requests;
 mod search;
+mod series;
 pub mod story;
 
 use reslot::{Request, Scheduler};
@@ -93,6 +95,9 @@ impl Run {
                 ensure!(self.scheduler.transaction(doomed).is_err(), "nobody was cancelled");
             }
             Step::Free(search) => queries::free(&self.model, &mut self.scheduler, search)?,
+            Step::FreeFor(id, window) => {
+                queries::free_for(&self.model, &self.scheduler, id, *window)?
+            }
             Step::List(filter) => queries::list(&self.model, self.scheduler.schedule(), filter)?,
         }
         self.scheduler.check().map_err(|error| error.to_string())?;
@@ -104,7 +109,17 @@ impl Run {
         let answer = self.scheduler.submit(request.clone());
         ensure_same!("the preview", preview, answer);
         if answer.is_ok() {
-            ensure_same!("after a rollback", answer, self.twin.submit(request.clone()));
+            let mut request = request.clone();
+            if let Some(receipt) = preview.ok().filter(|receipt| receipt.seq.0 % 4 == 0) {
+                let unexpected = self.twin.submit(request.clone().expect("something else"));
+                ensure_same!(
+                    "another outcome",
+                    unexpected.map_err(|refusal| refusal.reason.name()),
+                    Err("stale")
+                );
+                request = request.expect(receipt.outcome());
+            }
+            ensure_same!("after a rollback", answer, self.twin.submit(request));
         }
         let judged = decisions::judge(&mut self.model, request, &answer, &mut self.tally);
         judged.map_err(|fault| format!("{fault}\n{answer:?}"))

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use reslot::{Booking, Hours, Id, Resource, Resources, Settings, Slot, Window};
+use reslot::{Booking, ClosureName, Hours, Id, Resource, Resources, Settings, Slot, Time, Window};
 
 use super::Story;
 
@@ -34,12 +34,49 @@ pub struct Party {
     /// The seat that a closure took, until it has another.
     pub lost: Option<Seat>,
     pub revision: u64,
-    pub booked: u64,
+    /// The request that booked it, and its place in that request's series.
+    pub booked: (u64, usize),
+    /// The slot at which it lapses.
+    pub hold: Option<u64>,
+    pub bond: Bond,
+}
+
+/// What ties someone who asks for a seat to a time, whatever the clock and the booking rules say.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Bond {
+    None,
+    /// It had this start, and may keep it.
+    MayKeep(Slot),
+    /// No other start will do.
+    Start(Slot),
+    /// No other seat will.
+    Seat(Seat),
+}
+
+/// A closure, or a reopening. One without a name lifts those of all names.
+#[derive(Clone)]
+pub struct Closing {
+    pub name: Option<ClosureName>,
+    pub resources: Resources,
+    pub window: Window,
+    pub is_closed: bool,
 }
 
 impl Party {
     pub fn new(terms: Booking, booked: u64) -> Party {
-        Party { terms, seat: None, lost: None, revision: 0, booked }
+        Party {
+            terms,
+            seat: None,
+            lost: None,
+            revision: 0,
+            booked: (booked, 0),
+            hold: None,
+            bond: Bond::None,
+        }
+    }
+
+    pub fn is_fixed(&self) -> bool {
+        self.terms.pinned || self.hold.is_some()
     }
 
     pub fn slots(&self, seat: &Seat) -> Window {
@@ -78,8 +115,9 @@ pub struct Model {
     /// Its resources are all that there ever were, in the order in which they first came.
     pub settings: Settings,
     pub retired: Vec<Resource>,
-    /// Every closure (`true`) and reopening. The last one that applies counts.
-    pub closures: Vec<(Resources, Window, bool)>,
+    /// For each name, the last one that applies counts.
+    pub closures: Vec<Closing>,
+    pub extra_hours: Vec<(Resources, Window)>,
     pub timetables: Vec<Timetable>,
     pub hours: Option<Hours>,
     pub own_hours: BTreeMap<Resource, Hours>,
@@ -87,6 +125,8 @@ pub struct Model {
     /// A dissolved group has no members.
     pub groups: BTreeMap<Resource, Vec<Resource>>,
     pub parties: BTreeMap<Id, Party>,
+    /// Whether the displaced are given no other time inside the notice period.
+    pub spares_short_notice: bool,
     pub now: u64,
     pub seq: u64,
 }
@@ -97,6 +137,8 @@ impl Model {
             settings: story.settings.clone(),
             retired: Vec::new(),
             closures: Vec::new(),
+            extra_hours: Vec::new(),
+            spares_short_notice: false,
             timetables: story.timetables.clone(),
             hours: None,
             own_hours: BTreeMap::new(),
@@ -129,11 +171,18 @@ impl Model {
     }
 
     pub fn is_closed(&self, resource: &Resource, slot: u64) -> bool {
-        let mut closures = self.closures.iter().rev();
-        let last = closures.find(|(named, window, _)| {
-            window.contains(slot.into()) && self.includes(named, resource)
+        self.closures.iter().any(|closing| {
+            closing.is_closed && self.is_closed_as(closing.name.as_ref(), resource, slot)
+        })
+    }
+
+    pub fn is_closed_as(&self, name: Option<&ClosureName>, resource: &Resource, slot: u64) -> bool {
+        let last = self.closures.iter().rev().find(|closing| {
+            (closing.name.as_ref() == name || closing.name.is_none() && !closing.is_closed)
+                && closing.window.contains(slot.into())
+                && self.includes(&closing.resources, resource)
         });
-        last.is_some_and(|&(.., is_closed)| is_closed)
+        last.is_some_and(|closing| closing.is_closed)
     }
 
     pub fn is_open(&self, resource: &Resource, slot: u64) -> bool {
@@ -141,7 +190,10 @@ impl Model {
         let timetable = self.timetables.iter().find(|(text, _)| Some(text) == hours);
         !self.retired.contains(resource)
             && !self.is_closed(resource, slot)
-            && timetable.is_none_or(|(_, is_open)| is_open(slot))
+            && (timetable.is_none_or(|(_, is_open)| is_open(slot))
+                || self.extra_hours.iter().any(|(named, window)| {
+                    window.contains(slot.into()) && self.includes(named, resource)
+                }))
     }
 
     /// Whether the resources of `seat` are on the lists of `party`, and open to it.
@@ -172,7 +224,7 @@ impl Model {
     }
 
     pub fn is_movable(&self, party: &Party) -> bool {
-        !party.terms.pinned && party.seat.as_ref().is_some_and(|it| !self.is_short_notice(it))
+        !party.is_fixed() && party.seat.as_ref().is_some_and(|it| !self.is_short_notice(it))
     }
 
     /// Whether `party` may be given `seat`, if nobody else is there.
@@ -183,13 +235,43 @@ impl Model {
     }
 
     fn is_timely(&self, party: &Party, seat: &Seat) -> bool {
-        let is_fair = match (&party.seat, &party.lost) {
-            (Some(_), _) => self.is_movable(party) && !self.is_short_notice(seat),
-            (None, Some(lost)) if party.terms.pinned => seat == lost,
-            (None, Some(lost)) => seat.start == lost.start || !self.is_short_notice(seat),
-            (None, None) => true,
+        let is_to_come = seat.start.0 >= self.now;
+        let is_fair = match (&party.bond, &party.seat, &party.lost) {
+            (Bond::Seat(only), ..) => seat == only,
+            (Bond::Start(only), ..) => seat.start == *only,
+            (Bond::MayKeep(start), ..) if seat.start == *start => true,
+            (_, Some(_), _) => self.is_movable(party) && !self.is_short_notice(seat),
+            (_, None, Some(lost)) if party.is_fixed() => seat == lost && is_to_come,
+            (_, None, Some(lost)) => {
+                let is_no_earlier = seat.start == lost.start
+                    || seat.start > lost.start && !self.spares_short_notice;
+                is_to_come && (is_no_earlier || !self.is_short_notice(seat))
+            }
+            (_, None, None) => self.bookable(&party.terms).contains(seat.start),
         };
-        is_fair && seat.start.0 >= self.now && self.may_start(&party.terms, seat.start.0)
+        is_fair && self.may_start(&party.terms, seat.start.0)
+    }
+
+    /// The starts that the clock, the lead and the horizon leave to a booking.
+    pub fn bookable(&self, terms: &Booking) -> Window {
+        let Settings { lead, horizon, .. } = self.settings;
+        let (lead, horizon) = if terms.urgent {
+            (0, u64::MAX)
+        } else {
+            (lead.0, horizon.map_or(u64::MAX, u64::from))
+        };
+        Window::new(self.now.saturating_add(lead), self.now.saturating_add(horizon))
+    }
+
+    /// The slot that `time` begins. A calendar here has slots of an hour, in UTC.
+    pub fn slot(time: Time) -> u64 {
+        match time {
+            Time::Instant(instant) => {
+                instant.duration_since(std::time::UNIX_EPOCH).unwrap().as_secs() / 3600
+            }
+            Time::Slot(slot) => slot.0,
+            _ => panic!("the model does not know {time:?}"),
+        }
     }
 
     /// Every way to take a different resource that is large enough from each list of `party`.

@@ -1,6 +1,6 @@
 //! Whether queries say what the receipts add up to.
 
-use reslot::{Appointment, Booking, Filter, Resource, Schedule, Scheduler, Search, Window};
+use reslot::{Appointment, Booking, Filter, Id, Resource, Schedule, Scheduler, Search, Window};
 
 use super::Checked;
 use super::model::{Model, Party, Seat};
@@ -46,7 +46,9 @@ fn same(found: &[Appointment], expected: &[&Party]) -> Checked {
         let [seat, lost] = [&it.seat, &it.lost_seat]
             .map(|seat| seat.as_ref().map(|seat| Seat::of(seat, &it.also)));
         (&it.id, &seat, &lost) == (&terms.id, &party.seat, &party.lost)
-            && (it.revision.0, it.booked.0) == (party.revision, party.booked)
+            && (it.revision.0, it.booked.0) == (party.revision, party.booked.0)
+            && (it.hold_until.map(Model::slot), &it.series, it.urgent)
+                == (party.hold, &terms.series, terms.urgent)
             && (&it.windows, it.length, &it.note) == (&terms.windows, terms.length, &terms.note)
             && (it.pinned, it.prefer, it.max_moves) == (terms.pinned, terms.prefer, terms.max_moves)
             && (it.before, it.after, it.places) == (terms.before, terms.after, terms.places)
@@ -102,6 +104,27 @@ pub fn free(model: &Model, scheduler: &mut Scheduler, search: &Search) -> Checke
     Ok(())
 }
 
+/// Checks that the starts offered for an appointment are those that would be free without it.
+pub fn free_for(model: &Model, scheduler: &Scheduler, id: &Id, window: Window) -> Checked {
+    let openings = scheduler.free(Search::new(window).for_appointment(id));
+    let Some(own) = model.parties.get(id) else {
+        ensure!(openings.is_err(), "there is no {id}");
+        return Ok(());
+    };
+    let mut party = Party::new(own.terms.clone().urgent(own.terms.urgent && own.seat.is_none()), 0);
+    party.terms.windows = if model.has_begun(own) { Window::new(0, 0) } else { window }.into();
+    let mut expected: Vec<_> =
+        model.free_seats(&party).into_iter().map(|seat| seat.start).collect();
+    expected.dedup();
+    ensure!(openings.is_ok() || model.is_impossible(&party), "the search is refused");
+    ensure_same!(
+        "the starts",
+        openings.iter().flatten().map(|opening| opening.seat.start).collect::<Vec<_>>(),
+        expected
+    );
+    Ok(())
+}
+
 /// The booking that `search` asks about, in `window`.
 fn probe(search: &Search, window: Window) -> Booking {
     let mut booking =
@@ -114,4 +137,5 @@ fn probe(search: &Search, window: Window) -> Booking {
         .places(search.places)
         .step(search.step)
         .offset(search.offset)
+        .urgent(search.urgent)
 }

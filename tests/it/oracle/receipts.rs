@@ -1,11 +1,11 @@
 //! Adds a receipt to the model, checking that each change in it is allowed.
 
-use std::collections::HashSet;
+use std::collections::{BTreeMap, BTreeSet, HashSet};
 
-use reslot::{Id, Receipt, Request, Revision};
+use reslot::{Id, Occurrence, Op, Receipt, Request, Revision};
 
 use super::Checked;
-use super::model::{Model, Seat};
+use super::model::{Bond, Model, Party, Seat};
 use super::requests::Effect;
 
 impl Model {
@@ -18,16 +18,44 @@ impl Model {
             (request.op(), request.id())
         );
         ensure_same!("purged", receipt.purged, effect.purged);
+        let gone = receipt
+            .cancelled
+            .as_deref()
+            .into_iter()
+            .chain(&receipt.cancelled_occurrences)
+            .chain(&receipt.expired);
+        let gone = gone.map(|gone| {
+            (&gone.id, (gone.seat.as_ref().map(|seat| Seat::of(seat, &gone.also)), gone.revision.0))
+        });
+        let expected = effect
+            .cancelled
+            .iter()
+            .map(|gone| (&gone.terms.id, (gone.seat.clone(), gone.revision + 1)));
         ensure_same!(
             "cancelled",
-            receipt.cancelled.as_ref().map(|gone| (
-                gone.seat.as_ref().map(|seat| Seat::of(seat, &gone.also)),
-                gone.revision.0
-            )),
-            effect.cancelled.as_ref().map(|gone| (gone.seat.clone(), gone.revision + 1))
+            gone.collect::<BTreeMap<_, _>>(),
+            expected.collect::<BTreeMap<_, _>>()
+        );
+        ensure!(receipt.expired.is_empty() || receipt.op == Op::Advance, "it is no advance");
+        ensure_same!("nothing closed", receipt.nothing_closed, effect.nothing_closed);
+        ensure!(
+            effect.staying.iter().all(|id| receipt.staying.contains(id)),
+            "{:?} stay",
+            effect.staying
+        );
+        ensure!(
+            receipt.staying.iter().all(|id| self.has_begun(&self.parties[id])),
+            "one who stays has not begun"
+        );
+        let occurrences: BTreeSet<_> =
+            receipt.occurrences.iter().map(|occurrence| &occurrence.id).collect();
+        ensure_same!(
+            "the occurrences",
+            occurrences,
+            effect.occurrences.iter().collect::<BTreeSet<_>>()
         );
         let mut after = self.clone();
-        let mut named: HashSet<&Id> = request.id().into_iter().collect();
+        let mut named: HashSet<&Id> = request.id().into_iter().chain(occurrences).collect();
         for (id, from, to, revision) in changes(receipt) {
             ensure!(named.insert(id), "{id} appears twice");
             let party = self.parties.get(id).ok_or(format!("{id} does not exist"))?;
@@ -46,19 +74,26 @@ impl Model {
         let placed = placed(receipt);
         let subject = request.id().and_then(|id| self.parties.get(id));
         let revision = subject.map(|it| it.revision);
-        let revision = revision.or(effect.cancelled.as_ref().map(|it| it.revision + 1));
+        let revision = revision.or(receipt.cancelled.as_ref().map(|gone| gone.revision.0));
         ensure_same!("the revision", receipt.revision.map(|it| it.0), revision);
-        match subject {
-            Some(party) if party.seat.is_none() => {
-                ensure_same!("via", receipt.via.is_some(), receipt.placed.is_some());
-                after.seat(self, &party.terms.id, placed.as_ref())?;
-            }
-            // Once it is settled it is like any other, and may make way for someone who waits.
-            Some(party) if party.seat != placed && !receipt.promoted.is_empty() => {
-                ensure!(receipt.placed.is_some(), "it lost its seat");
-                after.seat(self, &party.terms.id, placed.as_ref())?;
-            }
-            _ => ensure_same!("placed", placed, subject.and_then(|it| it.seat.clone())),
+        if let Some(party) = subject {
+            ensure!(
+                party.seat.is_some() || receipt.via.is_some() == placed.is_some(),
+                "via {:?}",
+                receipt.via
+            );
+            after.place(self, party, placed, receipt)?;
+        } else {
+            ensure_same!("placed", placed, None);
+        }
+        for Occurrence { id, placed, also, revision, .. } in &receipt.occurrences {
+            ensure_same!(format!("the revision of {id}"), revision.0, self.parties[id].revision);
+            after.place(
+                self,
+                &self.parties[id],
+                placed.as_ref().map(|seat| Seat::of(seat, also)),
+                receipt,
+            )?;
         }
         for (id, party) in &after.parties {
             // Those who have begun stay when a capacity is lowered.
@@ -69,12 +104,49 @@ impl Model {
         Ok(after)
     }
 
+    /// Puts someone whom the request is about where it has `placed` them.
+    fn place(
+        &mut self,
+        before: &Model,
+        party: &Party,
+        placed: Option<Seat>,
+        receipt: &Receipt,
+    ) -> Checked {
+        if party.seat == placed {
+            return Ok(());
+        }
+        // Once it is settled it is like any other, and may make way for someone who waits.
+        let makes_way = !receipt.promoted.is_empty() || receipt.occurrences.len() > 1;
+        ensure!(
+            party.seat.is_none() || placed.is_some() && makes_way,
+            "{} has left {:?}",
+            party.terms.id,
+            party.seat
+        );
+        let mut settled = party.clone();
+        (settled.seat, settled.bond) = (
+            before.seats(party).into_iter().find(|seat| !before.is_short_notice(seat)),
+            Bond::None,
+        );
+        match placed {
+            Some(seat) if makes_way && settled.seat.is_some() && before.allows(&settled, &seat) => {
+                self.sit(&party.terms.id, seat)
+            }
+            placed => self.seat(before, &party.terms.id, placed.as_ref())?,
+        }
+        Ok(())
+    }
+
     fn seat(&mut self, before: &Model, id: &Id, seat: Option<&Seat>) -> Checked {
         let Some(seat) = seat else { return Ok(()) };
         ensure!(before.allows(&before.parties[id], seat), "{id} may not be given {seat:?}");
-        let party = self.parties.get_mut(id).unwrap();
-        (party.seat, party.lost) = (Some(seat.clone()), None);
+        self.sit(id, seat.clone());
         Ok(())
+    }
+
+    fn sit(&mut self, id: &Id, seat: Seat) {
+        let party = self.parties.get_mut(id).unwrap();
+        (party.seat, party.lost, party.bond) = (Some(seat), None, Bond::None);
     }
 }
 

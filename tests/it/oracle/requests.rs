@@ -1,8 +1,11 @@
 //! What a request does before anybody is given a seat, and what is wrong with it.
 
-use reslot::{Action, Booking, Id, Request, Reschedule, Resource, Resources, Window};
+use reslot::{
+    Action, Booking, CancelFrom, ClosureName, Confirm, Hold, Id, Request, Resource, Resources,
+    Span, Window,
+};
 
-use super::model::{Model, Party, Seat, each};
+use super::model::{Bond, Closing, Model, Party, Seat, each};
 
 /// The direct effect of a request.
 #[derive(Default)]
@@ -13,14 +16,24 @@ pub struct Effect {
     pub seeker: Option<Id>,
     /// Whether the seeker waits if there is no room.
     pub may_wait: bool,
+    /// Whether the seeker takes more or less than it did, so that others move for it to keep its start.
+    pub is_resized: bool,
     /// Who lost a seat.
     pub displaced: Vec<Id>,
-    pub cancelled: Option<Party>,
+    /// For one who has begun and grows: what it holds so far, and a seeker for the slots that it gains.
+    pub extension: Option<(Party, Party)>,
+    /// The occurrences of a series that is booked or confirmed.
+    pub occurrences: Vec<Id>,
+    /// Who was cancelled, or has lapsed.
+    pub cancelled: Vec<Party>,
+    /// Who has begun, and sits where the request closes.
+    pub staying: Vec<Id>,
+    pub nothing_closed: bool,
     pub purged: u64,
 }
 
 impl Effect {
-    fn fault(&mut self, name: &'static str, applies: bool) {
+    pub fn fault(&mut self, name: &'static str, applies: bool) {
         self.faults.extend(applies.then_some(name));
     }
 }
@@ -31,12 +44,25 @@ impl Model {
         let mut effect = Effect::default();
         self.seq += 1;
         match &request.action {
+            Action::Book(booking) if booking.repeat.is_some() => {
+                self.book_series(booking, &mut effect)
+            }
             Action::Book(booking) => self.book(booking, &mut effect),
+            Action::Cancel(id)
+            | Action::CancelFrom(CancelFrom { id, .. })
+            | Action::Confirm(Confirm { id, .. })
+                if self.is_series(id) =>
+            {
+                self.change_series(id, &request.action, &mut effect)
+            }
             _ if request.id().is_some_and(|id| !self.parties.contains_key(id)) => {
                 effect.faults.push("unknown-id");
             }
             Action::Reschedule(change) => self.reschedule(change, &mut effect),
-            Action::Cancel(id) => effect.cancelled = self.parties.remove(id),
+            Action::Cancel(id) | Action::CancelFrom(CancelFrom { id, .. }) => {
+                effect.cancelled.extend(self.parties.remove(id))
+            }
+            Action::Confirm(confirm) => self.confirm(&confirm.id),
             Action::Pin(id) | Action::Unpin(id) => {
                 let party = self.parties.get_mut(id).unwrap();
                 let pinned = matches!(request.action, Action::Pin(_));
@@ -46,6 +72,10 @@ impl Model {
             Action::Advance(now) => {
                 effect.fault("past", now.0 < self.now);
                 self.now = now.0;
+                let lapsed = self
+                    .parties
+                    .extract_if(.., |_, party| party.hold.is_some_and(|until| until <= now.0));
+                effect.cancelled = lapsed.map(|(_, party)| party).collect();
             }
             Action::Purge(before) => effect.purged = self.purge(before.0.min(self.now)),
             Action::Adjust(change) => {
@@ -54,6 +84,12 @@ impl Model {
                 settings.choose = change.choose.unwrap_or(settings.choose);
                 settings.notice = change.notice.unwrap_or(settings.notice);
                 settings.max_moves = change.max_moves.unwrap_or(settings.max_moves);
+                settings.lead = change.lead.unwrap_or(settings.lead);
+                settings.horizon = change.horizon.unwrap_or(settings.horizon);
+                effect.fault(
+                    "invalid",
+                    settings.horizon.is_some_and(|horizon| horizon <= settings.lead),
+                );
             }
             action => self.change_resources(action, &mut effect),
         }
@@ -61,81 +97,76 @@ impl Model {
     }
 
     fn book(&mut self, booking: &Booking, effect: &mut Effect) {
-        effect.fault("duplicate-id", self.parties.contains_key(&booking.id));
+        let mut party = self.admit(booking, effect);
+        let exact = booking
+            .windows
+            .iter()
+            .filter(|window| booking.windows.len() == 1 && window.length() == booking.length);
+        let start =
+            booking.seat.as_ref().map(|seat| seat.start).or(exact.map(|window| window.from).next());
+        effect.fault("invalid", booking.past && start.is_none());
+        match start.filter(|start| booking.past && start.0 <= self.now) {
+            Some(start) => {
+                effect.fault("invalid", !self.may_start(booking, start.0));
+                party.bond = Bond::Start(start);
+                let is_meant = |seat: &Seat| {
+                    booking.seat.iter().all(|named| named.resource == seat.resources[0])
+                };
+                let is_taken = !self.free_seats(&party).iter().any(is_meant);
+                effect.faults.extend(["full", "client-busy"].iter().filter(|_| is_taken));
+            }
+            None => self.judge_terms(&party, effect),
+        }
+        self.parties.insert(booking.id.clone(), party);
+        effect.seeker = Some(booking.id.clone());
+        effect.may_wait = booking.wait;
+    }
+
+    /// The appointment that `booking` asks for, with what is wrong with its names and its hold.
+    pub fn admit(&self, booking: &Booking, effect: &mut Effect) -> Party {
+        effect.fault(
+            "duplicate-id",
+            self.parties.contains_key(&booking.id) || self.is_series(&booking.id),
+        );
         effect.fault(
             "unknown-resource",
             !booking.also.iter().chain([&booking.resources]).all(|list| self.knows(list)),
         );
         let is_unknown = |seat: &reslot::Seat| !self.settings.resources.contains(&seat.resource);
         effect.fault("unknown-resource", booking.seat.as_ref().is_some_and(is_unknown));
-        self.judge_terms(&Party::new(booking.clone(), 0), effect);
-        self.parties.insert(booking.id.clone(), Party::new(booking.clone(), self.seq));
-        effect.seeker = Some(booking.id.clone());
-        effect.may_wait = booking.wait;
+        Party {
+            hold: booking.hold.as_ref().map(|hold| self.lapse(hold, effect)),
+            ..Party::new(booking.clone(), self.seq)
+        }
     }
 
-    fn reschedule(&mut self, change: &Reschedule, effect: &mut Effect) {
-        let old = self.parties[&change.id].clone();
-        let mut new = Party { revision: old.revision + 1, ..old.clone() };
-        let terms = &mut new.terms;
-        terms.windows = change.windows.clone().unwrap_or(terms.windows.clone());
-        terms.length = change.length.unwrap_or(terms.length);
-        terms.resources = change.resources.clone().unwrap_or(terms.resources.clone());
-        terms.pinned = change.pinned.unwrap_or(terms.pinned);
-        terms.prefer = change.prefer.or(terms.prefer);
-        terms.max_moves = change.max_moves.or(terms.max_moves);
-        terms.note = change.note.clone().unwrap_or(terms.note.clone());
-        terms.clients = change.clients.clone().unwrap_or(terms.clients.clone());
-        terms.also = change.also.clone().unwrap_or(terms.also.clone());
-        terms.before = change.before.unwrap_or(terms.before);
-        terms.after = change.after.unwrap_or(terms.after);
-        terms.places = change.places.unwrap_or(terms.places);
-        terms.step = change.step.unwrap_or(terms.step);
-        terms.offset = change.offset.unwrap_or(terms.offset);
-        // With other further resources, it keeps its time and its main resource if it can.
-        let kept = old.seat.as_ref().filter(|_| change.also.is_some());
-        terms.seat = kept.map(|seat| reslot::Seat::new(&seat.resources[0], seat.start));
-        effect.fault("stale", change.revision.is_some_and(|it| it.0 != old.revision));
-        effect.fault(
-            "unknown-resource",
-            change.resources.iter().chain(change.also.iter().flatten()).any(|it| !self.knows(it)),
-        );
-        let stays = old.seat.as_ref().is_some_and(|seat| self.may_stay(&old, &new, seat));
-        let Reschedule {
-            windows,
-            length,
-            resources,
-            clients,
-            also,
-            before,
-            after,
-            places,
-            step,
-            offset,
-            ..
-        } = change;
-        let asks = [
-            windows.is_some(),
-            resources.is_some(),
-            clients.is_some(),
-            also.is_some(),
-            places.is_some(),
-        ]
-        .contains(&true)
-            || [length, before, after, step, offset].iter().any(|slots| slots.is_some());
-        if asks && !stays {
-            new.lost = None;
-            effect.fault("begun", self.has_begun(&old));
-            self.judge_terms(&new, effect);
-            effect.seeker = Some(change.id.clone());
-            effect.may_wait = new.seat.take().is_none();
-        }
-        self.parties.insert(change.id.clone(), new);
+    /// The slot at which a hold that is asked for now would lapse.
+    pub fn lapse(&self, hold: &Hold, effect: &mut Effect) -> u64 {
+        let (until, fault) = match hold {
+            Hold::For(Span::Slots(slots)) => (self.now.saturating_add(slots.0), "invalid"),
+            Hold::Until(time) => (Model::slot(*time), "past"),
+            _ => panic!("the model does not know {hold:?}"),
+        };
+        effect.fault(fault, until <= self.now);
+        until
+    }
+
+    pub fn confirm(&mut self, id: &Id) {
+        let party = self.parties.get_mut(id).unwrap();
+        party.revision += u64::from(party.hold.take().is_some());
     }
 
     fn purge(&mut self, before: u64) -> u64 {
         let (count, now) = (self.parties.len(), self.now);
-        self.closures.push((Resources::All, Window::new(0, before), false));
+        self.closures.push(Closing {
+            name: None,
+            resources: Resources::All,
+            window: Window::new(0, before),
+            is_closed: false,
+        });
+        self.extra_hours
+            .iter_mut()
+            .for_each(|(_, window)| window.from = window.from.max(before.into()));
         self.parties.retain(|_, party| match &party.seat {
             Some(seat) => party.slots(seat).to.0 > before || party.held(seat).to.0 > now,
             None => party.terms.windows.iter().any(|window| window.to.0 > before),
@@ -145,13 +176,31 @@ impl Model {
 
     fn change_resources(&mut self, action: &Action, effect: &mut Effect) {
         match action {
-            Action::Close(named, window) | Action::Reopen(named, window) => {
-                effect.fault("unknown-resource", !self.knows(named));
-                self.closures.push((
-                    self.members(named),
-                    *window,
-                    matches!(action, Action::Close(..)),
-                ));
+            Action::Close(named, window) => self.close(None, named, *window, effect),
+            Action::CloseNamed(closure) => {
+                self.close(Some(&closure.name), &closure.resources, closure.window, effect)
+            }
+            Action::Reopen(named, window) => {
+                effect.nothing_closed = !self.reopen(None, named, *window, effect)
+            }
+            Action::ReopenNamed(closure) => {
+                effect.nothing_closed =
+                    !self.reopen(Some(&closure.name), &closure.resources, closure.window, effect)
+            }
+            Action::SetClosures(change) => {
+                self.reopen(Some(&change.name), &change.resources, change.period, effect);
+                for window in &change.windows {
+                    self.close(
+                        Some(&change.name),
+                        &change.resources,
+                        window.intersection(change.period),
+                        effect,
+                    );
+                }
+            }
+            Action::Open(opening) => {
+                effect.fault("unknown-resource", !self.knows(&opening.resources));
+                self.extra_hours.push((self.members(&opening.resources), opening.window));
             }
             Action::AddResource(name) => {
                 effect.fault(
@@ -220,6 +269,59 @@ impl Model {
         }
     }
 
+    fn close(
+        &mut self,
+        name: Option<&ClosureName>,
+        named: &Resources,
+        window: Window,
+        effect: &mut Effect,
+    ) {
+        effect.fault("unknown-resource", !self.knows(named));
+        let is_there = |party: &&Party| {
+            party.seat.iter().any(|seat| {
+                each(party.slots(seat).intersection(window)).any(|slot| slot >= self.now)
+                    && seat.resources.iter().any(|resource| self.includes(named, resource))
+            })
+        };
+        let staying = self.parties.values().filter(|party| self.has_begun(party)).filter(is_there);
+        effect.staying.extend(staying.map(|party| party.terms.id.clone()));
+        self.closures.push(Closing {
+            name: name.cloned(),
+            resources: self.members(named),
+            window,
+            is_closed: true,
+        });
+    }
+
+    /// Tells whether anything was closed there.
+    fn reopen(
+        &mut self,
+        name: Option<&ClosureName>,
+        named: &Resources,
+        window: Window,
+        effect: &mut Effect,
+    ) -> bool {
+        effect.fault("unknown-resource", !self.knows(named));
+        let is_meant = |resource: &&Resource| {
+            self.includes(named, resource) && (*named != Resources::All || self.serves(resource))
+        };
+        let closed = self.closures.iter().filter(|closing| closing.is_closed);
+        let was_closed =
+            closed.flat_map(|closing| each(closing.window.intersection(window))).any(|slot| {
+                self.settings.resources.iter().filter(is_meant).any(|resource| match name {
+                    Some(_) => self.is_closed_as(name, resource, slot),
+                    None => self.is_closed(resource, slot),
+                })
+            });
+        self.closures.push(Closing {
+            name: name.cloned(),
+            resources: self.members(named),
+            window,
+            is_closed: false,
+        });
+        was_closed
+    }
+
     /// The resources that `named` stands for now.
     fn members(&self, named: &Resources) -> Resources {
         let listed =
@@ -228,7 +330,7 @@ impl Model {
     }
 
     /// Notes what would keep `party` from having a seat even in an empty schedule.
-    fn judge_terms(&self, party: &Party, effect: &mut Effect) {
+    pub fn judge_terms(&self, party: &Party, effect: &mut Effect) {
         let starts = || {
             party
                 .terms
@@ -240,6 +342,17 @@ impl Model {
         };
         effect.fault("window-too-short", starts().next().is_none());
         effect.fault("past", starts().all(|start| start < self.now));
+        let bookable = self.bookable(&party.terms);
+        if !starts().any(|start| {
+            bookable.contains(start.into())
+                || [Bond::MayKeep, Bond::Start].iter().any(|bond| party.bond == bond(start.into()))
+        }) {
+            effect.fault(
+                "too-soon",
+                starts().any(|start| (self.now..bookable.from.0).contains(&start)),
+            );
+            effect.fault("too-far", starts().any(|start| start >= bookable.to.0));
+        }
         effect.fault("invalid", self.is_impossible(party));
     }
 
@@ -252,35 +365,7 @@ impl Model {
                 && self.assignments(party).is_empty()
     }
 
-    /// Whether an appointment can keep `seat` under new terms. What it holds already is its own.
-    fn may_stay(&self, old: &Party, new: &Party, seat: &Seat) -> bool {
-        let others = self.others(new);
-        let suits = |((list, old_list), resource): ((&Resources, _), &Resource)| {
-            let gained = |new: Window, old: Window| {
-                each(new).filter(move |&slot| !old.contains(slot.into()))
-            };
-            let has_room = |slot| {
-                let load: u32 =
-                    others.iter().map(|(other, taken)| other.takes(taken, resource, slot)).sum();
-                let places = new.takes(seat, resource, slot);
-                places <= old.takes(seat, resource, slot)
-                    || load + places <= self.capacity(resource)
-            };
-            (is_same_list(list, old_list) || self.includes(list, resource))
-                && gained(new.slots(seat), old.slots(seat)).all(|slot| self.is_open(resource, slot))
-                && !gained(new.held(seat), old.held(seat))
-                    .any(|slot| self.is_closed(resource, slot))
-                && each(new.held(seat)).all(has_room)
-        };
-        self.may_start(&new.terms, seat.start.0)
-            && new.terms.also.len() == old.terms.also.len()
-            && new.lists().zip(old.lists()).zip(&seat.resources).all(suits)
-            && !others.iter().any(|(other, taken)| {
-                other.shares_a_client(new) && other.slots(taken).overlaps(new.slots(seat))
-            })
-    }
-
-    fn serves(&self, name: &Resource) -> bool {
+    pub fn serves(&self, name: &Resource) -> bool {
         self.in_service().any(|it| it == name)
     }
 

@@ -55,6 +55,21 @@ fn every_kind_of_claim_holds_in_any_combination() {
     }
 }
 
+#[test]
+fn the_front_desk_works_with_every_kind_of_claim() {
+    let mut all = Vec::new();
+    for (has_lengths, has_claims) in [(false, false), (true, false), (false, true), (true, true)] {
+        all.extend(stories(
+            &Genre { has_lengths, has_claims, has_desk: true, ..Genre::default() },
+            400,
+        ));
+    }
+    let tally = verify_all(all.into_iter());
+    assert_seen(&tally, &["lapsed", "promoted by a lapse", "too-soon", "too-far", "staying"]);
+    assert_seen(&tally, &["series with moves", "series refused", "skipped"]);
+    assert_seen(&tally, &["start kept by moves", "extended by moves"]);
+}
+
 /// Diaries that are larger than a story's, and so have longer chains and wider layers.
 #[test]
 fn crowded_diaries_get_the_shortest_chains() {
@@ -104,14 +119,18 @@ pub fn calendar_stories(has_lengths: bool, usual: u64) -> impl Iterator<Item = S
     ];
     let settings = CalendarSettings::new("UTC", "1h").unwrap().clock(Clock::Manual);
     let monday = reslot::calendar::Calendar::new(&settings).unwrap().slot("2027-03-15").unwrap();
-    let genre = |has_claims| Genre {
+    let genre = |has_claims, has_desk| Genre {
         has_lengths,
         has_claims,
+        has_desk,
         timetables: timetables.clone(),
         centre: Some(monday.0),
     };
     let mut stories: Vec<_> =
-        stories(&genre(false), usual).chain(stories(&genre(true), usual)).collect();
+        [genre(false, false), genre(true, false), genre(false, true), genre(true, true)]
+            .iter()
+            .flat_map(|genre| stories(genre, usual))
+            .collect();
     stories.iter_mut().for_each(|story| story.settings.calendar = Some(settings.clone()));
     stories.into_iter()
 }

@@ -5,11 +5,12 @@
 pub mod model;
 
 use std::ops::Range;
+use std::time::{Duration, UNIX_EPOCH};
 
 use fastrand::Rng;
 use reslot::{
-    Adjustment, Booking, Choose, Policy, Prefer, Request, Reschedule, Resources, Seat, Settings,
-    Trim,
+    Adjustment, Booking, Choose, Policy, Prefer, Request, Reschedule, Resources, Same, Seat,
+    Settings, Trim, Window,
 };
 
 pub use self::model::Model;
@@ -78,7 +79,7 @@ impl Workload {
 
     fn action(&mut self) -> Request {
         let id = format!("client {}", self.random.u8(..30));
-        match self.random.u8(..40) {
+        match self.random.u8(..48) {
             0..10 => Booking::new(id, self.window()).into(),
             10..18 => self.booking(id).into(),
             18..21 => self.reschedule(id).into(),
@@ -111,6 +112,28 @@ impl Workload {
                 self.now = self.now.saturating_sub(self.random.u64(..4));
                 Request::rewind(self.now)
             }
+            40 => Request::confirm(id),
+            41 => Request::cancel_from(id, self.window().start),
+            42 => Request::close_named("leave", self.resources(), self.window()),
+            43 => Request::reopen_named("leave", self.resources(), ..),
+            44 => Request::set_closures(
+                "leave",
+                self.resources(),
+                self.window(),
+                [self.window(), self.window()],
+            ),
+            45 => Request::open(self.resources(), self.window()),
+            46 if self.settings.calendar.is_some() && self.random.bool() => {
+                self.now += 1;
+                Request::advance_to(
+                    UNIX_EPOCH + Duration::from_secs(self.now * 3600 - self.random.u64(..3600)),
+                )
+            }
+            #[cfg(feature = "calendar")]
+            46 => {
+                let day = reslot::calendar::jiff::civil::date(1970, 1, self.random.i8(1..4));
+                Request::set_holidays(reslot::Holidays::from_dates([day]).unwrap())
+            }
             _ => self.adjustment().into(),
         }
     }
@@ -118,7 +141,7 @@ impl Workload {
     fn booking(&mut self, id: String) -> Booking {
         let mut booking = Booking::new(id, self.window()).wait(self.random.bool());
         for _ in 0..2 {
-            booking = match self.random.u8(..14) {
+            booking = match self.random.u8(..20) {
                 0 => booking.or(self.window()),
                 1 => booking.length(self.random.u64(2..4)),
                 2 => booking.resources([self.resource()]),
@@ -132,6 +155,25 @@ impl Workload {
                 10 => booking.places(2),
                 11 => booking.step(2).offset(self.random.u64(..2)),
                 12 => booking.resources("team"),
+                13 => booking.hold(self.random.u64(1..3)).urgent(self.random.bool()),
+                14 if self.settings.calendar.is_some() => {
+                    booking.hold(Duration::from_secs(self.random.u64(1..9_000)))
+                }
+                14 => booking.hold_until(self.window().start),
+                15 | 16 => {
+                    let unit = if self.settings.calendar.is_some() { "FREQ=HOURLY;" } else { "" };
+                    booking.same =
+                        self.random.choice(Same::ALL).copied().filter(|_| self.random.bool());
+                    booking
+                        .repeat(format!("{unit}INTERVAL=3;COUNT=3"))
+                        .may_skip(self.random.u32(..3))
+                }
+                17 => {
+                    booking.windows =
+                        Window::at(self.now.saturating_sub(self.random.u64(..3)), booking.length)
+                            .into();
+                    booking.past(true)
+                }
                 // Long enough for a frame to span sectors.
                 _ => booking.note("né ".repeat(self.random.usize(1..200))),
             };
@@ -141,7 +183,11 @@ impl Workload {
 
     fn reschedule(&mut self, id: String) -> Reschedule {
         let change = Reschedule::new(id).windows(self.window());
-        match self.random.u8(..8) {
+        match self.random.u8(..12) {
+            7 => Reschedule::new(change.id).end(self.window().start + 1),
+            8 => Reschedule::new(change.id).start(self.window().start).urgent(true),
+            9 => change.hold(3).without_prefer().without_max_moves(),
+            10 => change.seat(Seat::new(self.resource(), self.window().start)),
             0 => change.revision(self.random.u64(..2)),
             1 => change.length(self.random.u64(1..3)).note("changed"),
             2 => change.resources(self.resources()).pinned(self.random.bool()),
@@ -154,7 +200,9 @@ impl Workload {
     }
 
     fn adjustment(&mut self) -> Adjustment {
-        match self.random.u8(..4) {
+        match self.random.u8(..6) {
+            4 => Adjustment::new().lead(self.random.u64(..2)).horizon(self.random.u64(4..9)),
+            5 => Adjustment::new().lead(0).without_horizon(),
             3 => Adjustment::new().choose(Choose::ALL[self.random.usize(..2)]),
             0 => Adjustment::new().retention(self.random.u64(1..60)),
             1 => Adjustment::new().notice(self.random.u64(..3)).prefer(self.prefer()),

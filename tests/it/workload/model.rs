@@ -108,6 +108,7 @@ fn describe(schedule: &Schedule) -> impl PartialEq + Debug + use<> {
         capacities,
         schedule.groups(),
         schedule.closures(..),
+        schedule.extra_hours("ana", ..),
         appointments,
     )
 }

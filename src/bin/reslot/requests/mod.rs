@@ -1,6 +1,9 @@
 //! The commands that send one request. Their flags are read exactly as a file's fields are.
 
+mod appointments;
 mod flags;
+mod periods;
+mod settings;
 
 use std::io::Write;
 
@@ -8,10 +11,11 @@ use clap::{Args, Subcommand};
 use reslot::Op;
 use reslot::formats::{Field, Timebase};
 
-use self::flags::{
-    Adjust, Book, OneResource, Range, Reschedule, Rewind, SetCapacity, SetGroup, SetHours, Until,
-};
-pub use self::flags::{Flags, Needs};
+pub use self::appointments::Needs;
+use self::appointments::{Book, Cancel, Reschedule};
+pub use self::flags::Flags;
+use self::periods::{Close, Range, Reopen, Rewind, Until};
+use self::settings::{Adjust, OneResource, SetCapacity, SetGroup, SetHolidays, SetHours};
 use crate::answers::{Answers, DRY_RUN};
 use crate::arguments::{Named, Sharing, Target, examples};
 use crate::hours;
@@ -25,14 +29,20 @@ pub enum Requests {
         "book shop alice --from 9 --to 12",
         "book shop bob --windows 9..11,14..16 --length 2 --resources ana,ben --wait",
         r#"book clinic carol --from "2031-03-04 09:00" --to 2031-03-05 --length 30m --dry-run"#,
+        r#"book clinic dora --start "2031-03-05 10:00" --hold 10m"#,
+        r#"book clinic physio --start "2031-03-04 16:00" --repeat "FREQ=WEEKLY;COUNT=6""#,
     ))]
     Book(Single<Book>),
-    /// Cancel an appointment
+    /// Make a held appointment an ordinary one
+    #[command(after_help = examples!("confirm shop alice"))]
+    Confirm(Single<Named>),
+    /// Cancel an appointment, or the occurrences of a series that have not begun
     #[command(after_help = examples!("cancel shop alice"))]
-    Cancel(Single<Named>),
+    Cancel(Single<Cancel>),
     /// Change an appointment, which keeps its seat if the change is refused
     #[command(after_help = examples!(
         "reschedule shop alice --from 14 --to 17 --revision 0",
+        "reschedule shop alice --length 2",
         r#"reschedule shop alice --note "bring the X-rays""#,
     ))]
     Reschedule(Single<Reschedule>),
@@ -45,12 +55,15 @@ pub enum Requests {
     /// Take resources out of service for a while, and re-seat those who were there
     #[command(after_help = examples!(
         "close shop --resources ana --from 9 --to 17",
-        "close clinic --from 2031-12-24 --to 2031-12-26 --dry-run",
+        "close clinic --name christmas --from 2031-12-24 --to 2031-12-26 --dry-run",
     ))]
-    Close(Single<Range>),
+    Close(Single<Close>),
     /// Lift a closure, and seat those who wait
-    #[command(after_help = examples!("reopen shop --resources ana --from 12 --to 17"))]
-    Reopen(Single<Range>),
+    #[command(after_help = examples!("reopen shop --resources ana --from 12 --to 17", "reopen clinic --name christmas"))]
+    Reopen(Single<Reopen>),
+    /// Open outside the usual hours; a closure still wins
+    #[command(after_help = examples!(r#"open clinic --from "2031-03-08 09:00" --to "2031-03-08 12:00""#))]
+    Open(Single<Range>),
     /// Say what the present is: nothing before it is booked or moved
     #[command(after_help = examples!("advance shop --to 10"))]
     Advance(Single<Until>),
@@ -72,6 +85,9 @@ pub enum Requests {
         r#"set-hours clinic --resources ben --hours "Mo-We 09:00-13:00""#,
     ))]
     SetHours(Single<SetHours>),
+    /// Say which days PH stands for in opening hours
+    #[command(after_help = examples!("set-holidays clinic --country DE", "set-holidays clinic --dates 2031-12-25,2031-12-26"))]
+    SetHolidays(Single<SetHolidays>),
     /// Let resources serve several at once, and re-seat those who no longer fit
     #[command(after_help = examples!("set-capacity shop --resources ana --capacity 10"))]
     SetCapacity(Single<SetCapacity>),
@@ -79,7 +95,7 @@ pub enum Requests {
     #[command(after_help = examples!("set-group clinic doctors --resources ana,ben"))]
     SetGroup(Single<SetGroup>),
     /// Change stored settings
-    #[command(after_help = examples!("adjust shop --notice 4 --max-moves 2"))]
+    #[command(after_help = examples!("adjust shop --notice 4 --max-moves 2", "adjust clinic --lead 2h --horizon 60d"))]
     Adjust(Single<Adjust>),
 }
 
@@ -101,6 +117,9 @@ impl Requests {
             Requests::Rewind(request) => request.send(Op::Rewind, out),
             Requests::SetCapacity(request) => request.send(Op::SetCapacity, out),
             Requests::SetGroup(request) => request.send(Op::SetGroup, out),
+            Requests::Confirm(request) => request.send(Op::Confirm, out),
+            Requests::Open(request) => request.send(Op::Open, out),
+            Requests::SetHolidays(request) => request.send(Op::SetHolidays, out),
             Requests::Adjust(request) => request.send(Op::Adjust, out),
         }
     }
@@ -119,6 +138,9 @@ pub struct Single<F: Flags> {
     /// Show the answer, and commit nothing
     #[arg(long)]
     dry_run: bool,
+    /// Go ahead only if the seat and the moves are those of the dry run that gave this outcome
+    #[arg(long, value_name = "OUTCOME")]
+    expect: Option<String>,
     #[command(flatten)]
     sharing: Sharing,
 }
@@ -130,16 +152,21 @@ impl<F: Flags> Single<F> {
         let mut fields = self.flags.given();
         fields.set(Field::Op, op.name());
         self.key.iter().for_each(|key| _ = fields.set(Field::Key, key));
+        self.expect.iter().for_each(|outcome| _ = fields.set(Field::Expect, outcome));
         let request = fields.request(&timebase)?;
         let id = request.id().cloned();
         let new_hours = hours::set_by(&request);
         let answer =
             if self.dry_run { database.preview(request) } else { database.submit(request) }?;
-        Answers(&timebase).answer(out, op, id.as_ref(), &answer)?;
+        let print = if self.dry_run { Answers::preview } else { Answers::answer };
+        print(Answers(&timebase), out, op, id.as_ref(), &answer)?;
         if let (Some(new_hours), Ok(_)) = (&new_hours, &answer) {
             hours::report(out, &database, new_hours)?;
         }
         if self.dry_run && !out.is_json {
+            if let Ok(receipt) = &answer {
+                out.line(format_args!("  to get just this: --expect {}", receipt.outcome()))?;
+            }
             out.line(DRY_RUN)?;
         }
         out.flush()?;

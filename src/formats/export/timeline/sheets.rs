@@ -5,10 +5,8 @@
 
 use std::collections::BTreeSet;
 
-use jiff::Timestamp;
-
 use crate::calendar::Calendar;
-use crate::model::{Slot, Window};
+use crate::model::{Slot, Tick, Timekeeper, Window};
 
 /// The most sheets for one appointment, one closure, or a period in which nothing happens.
 const LONGEST_RUN: usize = 62;
@@ -22,7 +20,7 @@ const ROWS: usize = 24;
 /// The sheets that show `things`, which lie in `period`, in order.
 pub(super) fn cut(things: &[Window], period: Window, calendar: Option<&Calendar>) -> Vec<Window> {
     let (first, end) = calendar
-        .map_or((Slot(0), Slot::MAX), |calendar| (Slot(1), calendar.present_at(Timestamp::MAX)));
+        .map_or((Slot(0), Slot::MAX), |calendar| (Slot(1), calendar.present(Tick(u64::MAX))));
     // An end that was left open is no time to draw, so the slot at the other end stands for it all.
     let bounded = |window: Window| match (window.from >= first, window.to < end) {
         (true, true) => Some(window),

@@ -3,10 +3,12 @@
 //! Each story turns on only some of the features, because one that is always there can hide the
 //! faults of another: a schedule full of pins has no long chains.
 
+mod desk;
+
 use std::fmt;
 
 use reslot::{
-    Adjustment, Booking, Choose, Client, Filter, Policy, Prefer, Request, Reschedule, Resource,
+    Adjustment, Booking, Choose, Client, Filter, Id, Policy, Prefer, Request, Reschedule, Resource,
     Resources, Search, Seat, Settings, Trim, Window, Windows,
 };
 
@@ -25,11 +27,14 @@ pub struct Story {
 }
 
 #[derive(Clone, Debug)]
+#[allow(clippy::large_enum_variant, reason = "nearly every step is a request")]
 pub enum Step {
     Submit(Request),
     /// A transaction that is made to fail after these requests.
     Abort(Vec<Request>),
     Free(Search),
+    /// Where an appointment could go.
+    FreeFor(Id, Window),
     List(Filter),
 }
 
@@ -40,6 +45,8 @@ pub struct Genre {
     pub has_lengths: bool,
     /// Whether there may be clients, further resources, buffers, capacities, steps and groups.
     pub has_claims: bool,
+    /// Whether there may be holds, series, booking rules, walk-ins, named closures and exact changes.
+    pub has_desk: bool,
     /// Opening hours to choose from. The caller adds a calendar to the story's settings.
     pub timetables: Vec<Timetable>,
     /// The slot around which the story takes place, if not one of the usual ones.
@@ -52,7 +59,12 @@ impl Story {
         let mut author = Author::new(genre, choose);
         let (settings, mut steps) = author.opening();
         let count = 10 + author.below(if genre.has_lengths || genre.has_claims { 30 } else { 70 });
-        steps.extend((0..count).map(|_| author.step()));
+        for _ in 0..count {
+            if genre.has_desk && author.below(24) == 0 {
+                steps.extend(author.scene().into_iter().map(Step::Submit));
+            }
+            steps.push(author.step());
+        }
         Story { settings, timetables: genre.timetables.clone(), steps }
     }
 }
@@ -84,6 +96,12 @@ enum Feature {
     Steps,
     Groups,
     Fairness,
+    Holds,
+    Series,
+    Rules,
+    History,
+    Names,
+    Changes,
 }
 
 struct Author<'a> {
@@ -103,7 +121,8 @@ impl<'a> Author<'a> {
     fn new(genre: &'a Genre, choose: &'a mut dyn FnMut(u64) -> u64) -> Author<'a> {
         let features =
             choose(256) | choose(4) << 8 | if genre.has_claims { choose(256) << 10 } else { 0 };
-        let is_small = genre.has_lengths || genre.has_claims;
+        let features = features | if genre.has_desk { choose(64) << 18 } else { 0 };
+        let is_small = genre.has_lengths || genre.has_claims || genre.has_desk;
         let span = [4, 6, 8, 12, 12, 20, 40, 80][choose(if is_small { 6 } else { 8 }) as usize];
         let centre = genre.centre.unwrap_or_else(|| CENTRES[choose(8) as usize]);
         let stage = Window::at(centre.saturating_sub(span / 2).min(u64::MAX - span), span);
@@ -156,7 +175,8 @@ impl<'a> Author<'a> {
                     .before(needs.before)
                     .after(needs.after)
                     .step(needs.step)
-                    .offset(needs.offset);
+                    .offset(needs.offset)
+                    .urgent(self.is_urgent());
                 Step::Free(search.max_moves(self.pick(&[0, 1, 2, u32::MAX])))
             }
             2 => {
@@ -165,11 +185,18 @@ impl<'a> Author<'a> {
                 filter.client = self.maybe(Feature::Clients, 2, Author::client);
                 Step::List(filter)
             }
+            3 if self.has(Feature::Changes) => Step::FreeFor(self.id().into(), self.window(8)),
             _ => Step::Submit(self.request()),
         }
     }
 
     fn request(&mut self) -> Request {
+        if self.genre.has_desk
+            && self.below(4) == 0
+            && let Some(request) = self.desk_request()
+        {
+            return request;
+        }
         match self.below(40) {
             0..5 => Request::cancel(self.id()),
             5..8 | 25 => self.reschedule().into(),
@@ -217,6 +244,7 @@ impl<'a> Author<'a> {
         booking.prefer = self.maybe(Feature::Wishes, 2, |it| it.pick(Prefer::ALL));
         booking.seat =
             self.maybe(Feature::Wishes, 4, |it| Seat::new(it.resource(), it.window(1).from));
+        let booking = self.with_desk_terms(booking);
         self.with_needs(booking)
     }
 
@@ -271,6 +299,7 @@ impl<'a> Author<'a> {
         change.pinned = self.maybe(Feature::Pins, 3, |it| it.below(2) == 0);
         change.max_moves = self.maybe(Feature::Limits, 3, Author::limit);
         change.prefer = self.maybe(Feature::Wishes, 3, |it| it.pick(Prefer::ALL));
+        let change = self.with_desk_changes(change);
         self.needs(change, 4)
     }
 
@@ -286,7 +315,9 @@ impl<'a> Author<'a> {
 
     /// Mostly one of the latest, which are the likeliest to exist.
     fn id(&mut self) -> String {
-        format!("a{}", self.booked - self.below(self.booked.clamp(1, 16)))
+        let id = format!("a{}", self.booked - self.below(self.booked.clamp(1, 16)));
+        self.maybe(Feature::Series, 4, |author| 1 + author.below(3))
+            .map_or(id.clone(), |place| format!("{id}#{place}"))
     }
 
     fn length(&mut self) -> u64 {

@@ -1,0 +1,155 @@
+//! The fields of `book` and `reschedule`.
+
+use super::{Draft, unless_none};
+use crate::Error;
+use crate::formats::timebase::Point;
+use crate::formats::{Field, values};
+use crate::model::{Booking, Hold, Length, Reschedule, Revision, Slot};
+
+/// The fields that say what an appointment needs, besides its length and its main resource.
+const NEEDS: [Field; 7] = [
+    Field::Clients,
+    Field::Also,
+    Field::Before,
+    Field::After,
+    Field::Places,
+    Field::Step,
+    Field::Offset,
+];
+
+impl Draft<'_> {
+    pub fn booking(&self) -> Result<Booking, Error> {
+        let fields = self.fields;
+        let (id, length) = (self.id()?, self.length(Field::Length)?);
+        let (windows, length, seat) = match self.windows()? {
+            Some(windows) => (windows, length.unwrap_or(Length::ONE), self.seat()?),
+            None => {
+                let exact = self.exact_time(length)?;
+                (exact.into(), length.unwrap_or(exact.length()), None)
+            }
+        };
+        let resources = if seat.is_some() { self.listed()? } else { self.resources()? };
+        Ok(Booking {
+            length,
+            resources: resources.unwrap_or_default(),
+            pinned: self.flag(Field::Pinned)?,
+            prefer: self.prefer()?.flatten(),
+            max_moves: self.max_moves()?.flatten(),
+            wait: self.flag(Field::Wait)?,
+            hold: self.hold()?,
+            urgent: self.flag(Field::Urgent)?,
+            past: self.flag(Field::Past)?,
+            repeat: fields.get(Field::Repeat).map(Into::into),
+            may_skip: fields.optional(Field::MaySkip, values::whole)?.unwrap_or(0),
+            same: fields.optional(Field::Same, values::same)?.flatten(),
+            series: fields.get(Field::Series).map(Into::into),
+            note: fields.get(Field::Note).unwrap_or_default().into(),
+            seat,
+            seat_also: fields.optional(Field::SeatAlso, values::names)?.unwrap_or_default(),
+            ..self.with_needs(Booking::new(id, windows))?
+        })
+    }
+
+    /// `booking`, with what the fields say of clients, further resources, buffers, places and step.
+    pub fn with_needs(&self, mut booking: Booking) -> Result<Booking, Error> {
+        if NEEDS.iter().any(|&field| self.fields.has(field)) {
+            let Reschedule { clients, also, before, after, places, step, offset, .. } =
+                self.needs()?;
+            (booking.clients, booking.also) =
+                (clients.unwrap_or_default(), also.unwrap_or_default());
+            [booking.before, booking.after, booking.offset] =
+                [before, after, offset].map(Option::unwrap_or_default);
+            (booking.places, booking.step) = (places.unwrap_or(1), step.unwrap_or(Length::ONE));
+        }
+        Ok(booking)
+    }
+
+    /// A reschedule of nobody, with just the fields in [`NEEDS`].
+    fn needs(&self) -> Result<Reschedule, Error> {
+        let fields = self.fields;
+        let whole_slots = |text: &str| match self.timebase.calendar() {
+            _ if text.eq_ignore_ascii_case("none") => Ok(None),
+            Some(calendar) if !calendar.is_whole_slots(text) => {
+                let slot = self.timebase.show_length(Length::ONE);
+                Err(Error::Invalid(format!("{text:?} is not a whole number of slots of {slot}")))
+            }
+            _ => self.timebase.parse_length(text).map(Some),
+        };
+        Ok(Reschedule {
+            clients: fields
+                .optional(Field::Clients, |text| unless_none(text, values::names))?
+                .map(Option::unwrap_or_default),
+            also: fields
+                .optional(Field::Also, |text| unless_none(text, values::lists))?
+                .map(Option::unwrap_or_default),
+            before: self.length_or_none(Field::Before)?.map(Option::unwrap_or_default),
+            after: self.length_or_none(Field::After)?.map(Option::unwrap_or_default),
+            places: fields
+                .optional(Field::Places, |text| unless_none(text, values::whole))?
+                .map(|places| places.unwrap_or(1)),
+            step: fields
+                .optional(Field::Step, whole_slots)?
+                .map(|step| step.unwrap_or(Length::ONE)),
+            offset: fields.optional(Field::Offset, whole_slots)?.map(Option::unwrap_or_default),
+            ..Reschedule::new("")
+        })
+    }
+
+    pub fn reschedule(&self) -> Result<Reschedule, Error> {
+        let (fields, windows) = (self.fields, self.windows()?);
+        let (prefer, max_moves) = (self.prefer()?, self.max_moves()?);
+        let seat = if windows.is_some() { self.seat()? } else { None };
+        let (start, end) = match (&windows, fields.has(Field::Start)) {
+            (Some(_), _) => (None, None),
+            (None, true) => {
+                let exact = self.exact_time(None)?;
+                (Some(exact.from), fields.has(Field::End).then_some(exact.to))
+            }
+            (None, false) => (
+                None,
+                fields
+                    .optional(Field::End, |text| self.slots_until(Point::Slot(Slot(0)), text))?
+                    .map(|slots| slots.to),
+            ),
+        };
+        if windows.is_some() && seat.is_none() {
+            self.forbid(Field::End, "it already has a window")?;
+        }
+        for field in [Field::Repeat, Field::Same] {
+            self.forbid(field, "cancel the series from a date, and book a new one")?;
+        }
+        Ok(Reschedule {
+            id: self.id()?.into(),
+            revision: fields.optional(Field::Revision, values::whole)?.map(Revision),
+            length: self.length(Field::Length)?,
+            resources: if seat.is_some() { self.listed()? } else { self.resources()? },
+            pinned: fields.optional(Field::Pinned, values::truth)?,
+            prefer: prefer.flatten(),
+            clear_prefer: prefer == Some(None),
+            max_moves: max_moves.flatten(),
+            clear_max_moves: max_moves == Some(None),
+            note: fields.get(Field::Note).map(Into::into),
+            urgent: self.flag(Field::Urgent)?,
+            hold: self.hold()?,
+            windows,
+            start,
+            end,
+            seat,
+            ..self.needs()?
+        })
+    }
+
+    fn hold(&self) -> Result<Option<Hold>, Error> {
+        if let Some(span) =
+            self.fields.optional(Field::Hold, |text| self.timebase.parse_span(text))?
+        {
+            return self
+                .forbid(Field::HoldUntil, "it already has `hold`")
+                .map(|()| Some(Hold::For(span)));
+        }
+        Ok(self
+            .fields
+            .optional(Field::HoldUntil, |text| self.timebase.parse_time(text))?
+            .map(Hold::Until))
+    }
+}

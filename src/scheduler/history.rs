@@ -1,0 +1,118 @@
+//! Records appointments that have begun or are over: a walk-in, or the past of an imported diary.
+
+use super::booking::{named_seat, on_named_resources};
+use super::decision::Decision;
+use super::seating::Seeker;
+use crate::model::{
+    Action, Booking, Bottleneck, Length, Reason, Refusal, Request, Slot, Via, Window,
+};
+use crate::schedule::{Amendment, Assignment, Delta, Demand, Schedule, Status, Terms};
+use crate::solver::{View, one_from_each};
+
+impl Decision<'_> {
+    /// Seats `seeker` at `start`, which is not in the future, if that seat was free.
+    pub fn record(
+        &mut self,
+        booking: &Booking,
+        seeker: &Seeker,
+        start: Slot,
+    ) -> Result<(), Refusal> {
+        let (view, catalog) = (self.view(), self.schedule.catalog());
+        let demand = on_named_resources(
+            view.keeping(&seeker.terms, start),
+            booking.seat.as_ref(),
+            &booking.seat_also,
+            catalog,
+        )?;
+        if demand.starts.is_empty() || !catalog.is_on_step(seeker.terms.step(), start) {
+            let message = format!(
+                "{} is not a start that its windows and its step allow",
+                catalog.wording().slot(start)
+            );
+            return Err(Refusal::new(Reason::Invalid, message));
+        }
+        let slots = Window::at(start, booking.length);
+        if let Some(met) = view.engagements(&demand, Window::at(start, Length::ONE)).next() {
+            let message = format!(
+                "{:?} was at {:?} during {}",
+                met.client,
+                met.entry.id,
+                catalog.wording().window(slots)
+            );
+            let bottleneck = Some(Box::new(Bottleneck::Clients(vec![met.client.clone()])));
+            return Err(Refusal { bottleneck, ..Refusal::new(Reason::ClientBusy, message) });
+        }
+        let free: Vec<_> = demand
+            .claims
+            .iter()
+            .map(|claim| self.schedule.untaken_resources(claim, start))
+            .collect();
+        let seat = one_from_each(&free).and_then(|resources| Assignment::of(start, &resources));
+        let seat = seat.ok_or_else(|| self.explain_taken(&demand, slots))?;
+        // At the present it does not count as begun yet, and it may be outside the hours.
+        let is_open = demand
+            .claims
+            .iter()
+            .zip(seat.resources())
+            .all(|(claim, resource)| self.schedule.is_open_for(claim, resource, start));
+        let amendment = (start == self.now && !is_open)
+            .then(|| Box::new(Amendment::Strand(start.saturating_add(Length::ONE))));
+        let step = Delta { amendment, via: Some(Via::Chain), ..Delta::default() };
+        Ok(self.give(seeker, Status::Seated(seat), step)?)
+    }
+
+    fn explain_taken(&self, demand: &Demand, slots: Window) -> Refusal {
+        let holders = demand.claims.iter().flat_map(|claim| {
+            self.schedule.seated_in(claim.footprint(slots.from), Some(&claim.resources))
+        });
+        let holder = holders.filter_map(|handle| self.schedule.entry(handle)).next();
+        let cause =
+            holder.map_or("it was closed".into(), |entry| format!("{:?} is in the way", entry.id));
+        let message = format!(
+            "no seat was free in {}, and `past` moves nobody: {cause}",
+            self.schedule.catalog().wording().window(slots)
+        );
+        Refusal::new(Reason::Full { stretch: slots, closed: holder.is_none() }, message)
+    }
+}
+
+/// The one start that a booking names.
+pub(super) fn exact_start(booking: &Booking) -> Result<Slot, Refusal> {
+    match (&booking.seat, &booking.windows[..]) {
+        (Some(seat), _) => Ok(seat.start),
+        (None, [window]) if window.length() == booking.length => Ok(window.from),
+        _ => Err(Refusal::new(
+            Reason::Invalid,
+            "`past` records what happened, so it needs a `start` rather than a window",
+        )),
+    }
+}
+
+/// Whether `request` helps a new database to take in a schedule whose beginning has passed: it
+/// books a free seat before `present` by name, or sets hours before anyone is booked.
+///
+/// A database's clock starts with its first request that is not part of such an import. Until then
+/// nobody has been told anything, and an import moves nobody, so the past is never rearranged.
+pub(super) fn is_import(schedule: &Schedule, request: &Request, present: Slot) -> bool {
+    schedule.now() == Slot(0)
+        && match &request.action {
+            Action::SetHours(..) | Action::SetHolidays(_) => schedule.is_empty(),
+            Action::Book(booking)
+                if !booking.past
+                    && booking.repeat.is_none()
+                    && booking.seat.as_ref().is_some_and(|seat| seat.start < present) =>
+            {
+                let (view, terms) = (View::new(schedule), Terms::of(booking, schedule.catalog()));
+                matches!(
+                    named_seat(
+                        view,
+                        view.newcomer(&terms),
+                        booking.seat.as_ref(),
+                        &booking.seat_also
+                    ),
+                    Ok(Some(_))
+                )
+            }
+            _ => false,
+        }
+}
