@@ -1,4 +1,4 @@
-//! Any bytes as a request file, a time, a duration and opening hours. What parses must be usable.
+//! Any bytes as a request file, a calendar file, a time, a duration and opening hours. What parses must be usable.
 //!
 //! The first byte chooses the timebase, and whether the rest follows a header that is known to
 //! be good.
@@ -10,7 +10,7 @@ use std::sync::LazyLock;
 
 use libfuzzer_sys::fuzz_target;
 use reslot::calendar::DateOrder;
-use reslot::formats::{Export, Json, Reader, Timebase};
+use reslot::formats::{Export, Json, Reader, Timebase, busy_windows};
 use reslot::{Booking, CalendarSettings, Hours, Request, Scheduler, Settings};
 
 const HEADERS: [&str; 4] = [
@@ -41,6 +41,8 @@ fuzz_target!(|input: &[u8]| {
     }
     if choice & 16 == 0 {
         file(&timebase, empty, &[HEADERS[usize::from(choice >> 2 & 3)].as_bytes(), rest].concat());
+    } else if choice & 32 != 0 {
+        calendar_file(&timebase, rest);
     } else if let Ok(text) = str::from_utf8(rest) {
         value(&timebase, empty, text);
     }
@@ -59,6 +61,17 @@ fn file(timebase: &Timebase, empty: &Scheduler, bytes: &[u8]) {
     export.csv(&mut csv).unwrap();
     let again = Reader::new(timebase).read(csv.as_slice()).expect("an export must import");
     assert_eq!(again.len(), appointments.len());
+}
+
+/// The bytes as the lines of an event, which may also end it and go on.
+fn calendar_file(timebase: &Timebase, lines: &[u8]) {
+    let Some(calendar) = timebase.calendar() else { return };
+    let file =
+        [&b"BEGIN:VCALENDAR\nBEGIN:VEVENT\n"[..], lines, b"\nEND:VEVENT\nEND:VCALENDAR"].concat();
+    let period = calendar.window("2031-03-01", "2031-04-30").unwrap();
+    let Ok(windows) = busy_windows(file.as_slice(), calendar, period) else { return };
+    assert!(windows.iter().all(|&window| period.covers(window)));
+    assert!(windows.is_sorted_by(|earlier, later| earlier.to < later.from));
 }
 
 fn value(timebase: &Timebase, empty: &Scheduler, text: &str) {

@@ -133,7 +133,7 @@ impl<'a> Session<'a> {
             let message = || {
                 format!("the key {key:?} was used for request {}, which is different", receipt.seq)
             };
-            return Ok(if original.action == request.action {
+            return Ok(if original.action.is_retried_by(&request.action) {
                 Ok(receipt)
             } else {
                 Err(Refusal::new(Reason::KeyReused, message()))

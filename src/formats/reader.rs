@@ -15,7 +15,7 @@ use super::names::Names;
 use super::rows::{self, Row, Rows};
 use super::table::{Choice, Header, Hints, Meaning, Numbering};
 use super::{Timebase, Warning, encoding, objects};
-use crate::model::{Request, Resource, limits};
+use crate::model::{Request, Resource, Slot, limits};
 use crate::{Database, Error};
 
 /// How many bad rows one error describes.
@@ -33,6 +33,7 @@ pub struct Reader {
     choices: Vec<Choice>,
     sheet: Option<String>,
     names: Option<Names>,
+    present: Slot,
 }
 
 impl Reader {
@@ -44,6 +45,7 @@ impl Reader {
             choices: Vec::new(),
             sheet: None,
             names: None,
+            present: Slot(0),
         }
     }
 
@@ -64,6 +66,13 @@ impl Reader {
         database.read(|schedule| {
             self.resources(schedule.catalog().resources().iter().map(|entry| &entry.name))
         })
+    }
+
+    /// Marks the bookings that have an exact `start` before `present` as [past](crate::Booking::past()),
+    /// unless their row says otherwise. This takes in a diary with its history. By default none is.
+    pub fn past_before(mut self, present: impl Into<Slot>) -> Reader {
+        self.present = present.into();
+        self
     }
 
     /// Reads `field` from the column with this heading, whatever the headings suggest. `Day+Time`
@@ -202,7 +211,17 @@ impl Reader {
             }
         };
         let (timebase, names) = (self.timebase.clone(), self.names.clone());
-        Ok(RequestFile { text, numbering, body, header, timebase, names, warnings, len: 0 })
+        Ok(RequestFile {
+            text,
+            numbering,
+            body,
+            header,
+            timebase,
+            names,
+            present: self.present,
+            warnings,
+            len: 0,
+        })
     }
 }
 
@@ -237,6 +256,7 @@ pub struct RequestFile {
     header: Option<Header>,
     timebase: Timebase,
     names: Option<Names>,
+    present: Slot,
     warnings: Vec<Warning>,
     len: usize,
 }
@@ -273,6 +293,7 @@ impl RequestFile {
             self.header.as_ref(),
             &self.timebase,
             self.names.clone(),
+            self.present,
         )
     }
 

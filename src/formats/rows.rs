@@ -8,7 +8,7 @@ use super::table::{Header, Kind};
 use super::{Field, Fields, Timebase, objects, values};
 use crate::Error;
 use crate::calendar::DateOrder;
-use crate::model::{Action, Op, Request, limits};
+use crate::model::{Action, Booking, Op, Request, Slot, limits};
 
 /// What a row that is not blank says.
 #[allow(clippy::large_enum_variant)]
@@ -25,6 +25,8 @@ pub(super) struct Rows<'a> {
     rest: &'a str,
     /// The database's resources, and those that the rows so far have added.
     names: Option<Names>,
+    /// Exact starts before this are history.
+    present: Slot,
     ids: Ids,
     cells: Vec<Cow<'a, str>>,
     fields: Fields<'a>,
@@ -40,12 +42,14 @@ impl<'a> Rows<'a> {
         header: Option<&'a Header>,
         timebase: &'a Timebase,
         names: Option<Names>,
+        present: Slot,
     ) -> Rows<'a> {
         Rows {
             header,
             timebase,
             rest: body,
             names,
+            present,
             ids: Ids::default(),
             cells: Vec::new(),
             fields: Fields::new(),
@@ -122,13 +126,26 @@ impl<'a> Rows<'a> {
             self.fields.set(Field::Id, "to be made");
         }
         let mut request = self.fields.request(self.timebase)?;
-        if let Action::Book(booking) = &mut request.action
-            && needs_id
-        {
-            booking.id = self.ids.next(booking, self.timebase);
-            self.made_ids += 1;
+        if let Action::Book(booking) = &mut request.action {
+            booking.past |= self.is_history(booking);
+            if needs_id {
+                booking.id = self.ids.next(booking, self.timebase);
+                self.made_ids += 1;
+            }
         }
         Ok(request)
+    }
+
+    fn is_history(&self, booking: &Booking) -> bool {
+        let start = match (&booking.seat, &booking.windows[..]) {
+            (Some(seat), _) => seat.start,
+            (None, [window]) if window.length() == booking.length => window.from,
+            _ => return false,
+        };
+        start < self.present
+            && self.fields.has(Field::Start)
+            && !self.fields.has(Field::Past)
+            && booking.hold.is_none()
     }
 }
 

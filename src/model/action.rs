@@ -63,6 +63,19 @@ pub enum Action {
     SetHolidays(SetHolidays),
 }
 
+impl Action {
+    /// Whether `retry` asks for the same. An import marks rows as past by the clock and by the state
+    /// of the database, so the same file may differ in that from one run to the next.
+    pub(crate) fn is_retried_by(&self, retry: &Action) -> bool {
+        match (self, retry) {
+            (Action::Book(first), Action::Book(again)) if first.past != again.past => {
+                *first == again.clone().past(first.past)
+            }
+            _ => self == retry,
+        }
+    }
+}
+
 /// The fields of [`Action::Rewind`].
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]

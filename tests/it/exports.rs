@@ -153,6 +153,63 @@ fn import(from: &Database, settings: Settings) -> Database {
     copy
 }
 
+/// Everything that a CSV export carries.
+fn diary(database: &Database) -> String {
+    let everyone = [database.list(..).unwrap(), database.waiting().unwrap()].concat();
+    let terms = everyone.into_iter().map(|mut appointment| {
+        (appointment.revision, appointment.booked) = Default::default();
+        format!("{appointment:?}\n")
+    });
+    let frame = database.read(|schedule| {
+        let opened = schedule.extra_hours("ana", ..);
+        format!(
+            "{:?}\n{:?}\n{:?}\n{opened:?}",
+            schedule.settings(),
+            schedule.closures(..),
+            schedule.groups()
+        )
+    });
+    terms.chain([frame.unwrap()]).collect()
+}
+
+#[test]
+fn csv_carries_all_that_a_front_desk_has_done() {
+    let calendar = CalendarSettings::new("Europe/Berlin", "30m").unwrap().clock(Clock::Manual);
+    let calendar = calendar.hours("Mo-Fr 09:00-17:00; PH off".parse().unwrap());
+    let settings = Settings::new(["ana", "ben", "room"]).calendar(calendar);
+    let database = Database::in_memory(settings.clone()).unwrap();
+    let day = r#"
+        {"op":"add-resource","resources":"locum"}
+        {"op":"set-group","group":"doctors","resources":"ana,ben,locum"}
+        {"op":"set-capacity","resources":"room","capacity":3}
+        {"op":"set-holidays","dates":"2031-03-06"}
+        {"id":"cover","start":"2031-03-03 10:00","resource":"locum"}
+        {"id":"far","start":"2031-09-01 10:00","resources":"ana,locum","also":"room","after":"30m"}
+        {"id":"yoga","start":"2031-03-04 11:00","resource":"room","places":2,"repeat":"FREQ=WEEKLY;COUNT=3"}
+        {"op":"advance","to":"2031-03-04 09:10"}
+        {"op":"retire-resource","resources":"locum"}
+        {"op":"adjust","lead":"4h","horizon":"30d"}
+        {"id":"night","start":"2031-03-03 22:00","resource":"ben","past":true}
+        {"id":"pain","start":"2031-03-04 10:00","resources":"doctors","urgent":true,"clients":"Pat"}
+        {"id":"basket","start":"2031-03-05 10:00","resource":"ben","hold":"10m"}
+        {"op":"open","resources":"ana","from":"2031-03-08 09:00","to":"2031-03-08 12:00"}
+        {"id":"saturday","start":"2031-03-08 09:00","step":"1h"}
+        {"op":"close","name":"leave","resources":"ana","from":"2031-03-10","to":"2031-03-14"}
+        {"op":"close","name":"=works","from":"2031-03-12","to":"2031-03-12"}
+        {"id":"waits","from":"2031-03-05 10:00","to":"2031-03-05 10:30","resource":"ben","wait":true}"#;
+    let file = Reader::new(&Timebase::of(&database).unwrap()).read(day.as_bytes()).unwrap();
+    database.transaction(file.requests()).unwrap().unwrap();
+    let copy = import(&database, settings);
+    assert_eq!(diary(&copy), diary(&database));
+
+    let status =
+        |id| calendar_of(Export::of(&copy).unwrap().only_appointment(id), &["STATUS"]).concat();
+    assert_eq!([status("basket"), status("yoga#2")], [["TENTATIVE"], ["CONFIRMED"]]);
+    let later = copy.calendar().unwrap().unwrap().slot("2031-03-04 09:30").unwrap();
+    run(&copy, [Request::advance(later), Request::cancel("yoga")]);
+    assert_eq!([status("basket"), status("yoga#2")], [["CANCELLED"], ["CANCELLED"]]);
+}
+
 fn seats(database: &Database) -> Vec<String> {
     let everyone = [database.list(..).unwrap(), database.waiting().unwrap()].concat();
     let seat = |it: &Appointment| format!("{} {:?} {}", it.id, it.seat, it.pinned);

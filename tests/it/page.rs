@@ -24,10 +24,10 @@ fn clinic(rows: &str) -> Database {
     database
 }
 
-const TUESDAY: &str = "op,id,start,after,note,clients,from,to
+const TUESDAY: &str = "op,id,start,after,note,clients,from,to,name,hold_until
 book,a,2031-03-04 09:00,30m,Check-up,Pat
-book,b,2031-03-04 10:00,,,Sam
-close,,,,,,2031-03-04 14:00,2031-03-04 16:00";
+book,b,2031-03-04 10:00,,,Sam,,,,2901-01-01
+close,,,,,,2031-03-04 14:00,2031-03-04 16:00,training";
 
 #[test]
 fn nothing_looks_free_that_is_not() {
@@ -38,9 +38,9 @@ fn nothing_looks_free_that_is_not() {
         "Outside opening hours 00:00 – 08:00",
         "Check-up 09:00 – 09:15 · Pat · a",
         "Buffer 09:15 – 09:45",
-        "Sam 10:00 – 10:15 · b",
+        "Sam 10:00 – 10:15 · held until 2901-01-01 00:00:00 · b",
         "Outside opening hours 12:00 – 13:00",
-        "Closed 14:00 – 16:00",
+        "Closed: training 14:00 – 16:00",
         "Outside opening hours 17:00 – 24:00",
     ];
     assert_eq!(shown(Export::of(&database).unwrap()), expected);

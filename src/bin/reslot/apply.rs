@@ -8,12 +8,12 @@ use std::num::{NonZeroU64, NonZeroUsize};
 
 use clap::Args;
 use reslot::formats::{RequestFile, Timebase};
-use reslot::{Answer, Database, Id, Op, Request};
+use reslot::{Answer, Clock, Database, Id, Op, Reason, Request};
 
 use crate::answers::{Answers, DRY_RUN};
 use crate::arguments::{Input, Sharing, Target};
 use crate::hours;
-use crate::messages::count;
+use crate::messages::{self, count};
 use crate::output::Output;
 use crate::progress::{self, Bar};
 use crate::status::{Failure, Outcome, Status};
@@ -30,6 +30,9 @@ pub struct Apply {
     /// Write a snapshot after every N requests [default: as the log grows]
     #[arg(long, value_name = "N")]
     snapshot_every: Option<NonZeroU64>,
+    /// Record the rows whose exact start has passed, as is done anyway in a new calendar database
+    #[arg(long)]
+    past: bool,
     /// Show the answers, and commit nothing
     #[arg(long)]
     dry_run: bool,
@@ -60,6 +63,11 @@ impl Apply {
             })?;
         }
         if !out.is_json {
+            if !self.past
+                && run.tally.refusals.iter().any(|(reason, _)| *reason == Reason::Past.name())
+            {
+                messages::note("with --past, rows whose exact start has passed are recorded");
+            }
             run.tally.print(out)?;
             if self.dry_run {
                 out.line(DRY_RUN)?;
@@ -73,7 +81,16 @@ impl Apply {
     }
 
     fn read(&self, database: &Database, timebase: &Timebase) -> Result<RequestFile, Failure> {
-        self.input.read(&self.input.reader(timebase)?.resources_of(database)?)
+        let mut reader = self.input.reader(timebase)?.resources_of(database)?;
+        // A present that was set by hand is meant, but the system's is there before any diary.
+        let is_new = database.read(|schedule| {
+            let calendar = schedule.settings().calendar.as_ref();
+            schedule.is_empty() && calendar.is_some_and(|calendar| calendar.clock == Clock::System)
+        })?;
+        if self.past || is_new {
+            reader = reader.past_before(database.now()?);
+        }
+        self.input.read(&reader)
     }
 }
 
@@ -84,13 +101,16 @@ fn subject(request: &Request) -> Subject {
     (request.op(), request.id().cloned())
 }
 
+/// How an answer is shown: as committed, or as a preview.
+type Print<'a> = fn(Answers<'a>, &mut Output, Op, Option<&Id>, &Answer) -> io::Result<()>;
+
 struct Run<'a> {
     database: &'a Database,
     answers: Answers<'a>,
     tally: Tally,
 }
 
-impl Run<'_> {
+impl<'a> Run<'a> {
     fn commit(
         &mut self,
         file: &RequestFile,
@@ -102,7 +122,7 @@ impl Run<'_> {
             subjects.clear();
             let requests = requests.by_ref().take(batch).inspect(|it| subjects.push(subject(it)));
             let answers = self.database.batch(requests)?;
-            bar.aside(|| self.report(&subjects, &answers, out))?;
+            bar.aside(|| self.report(&subjects, &answers, Answers::answer, out))?;
             bar.advance(answers.len());
         }
         Ok(())
@@ -113,18 +133,19 @@ impl Run<'_> {
         let mut subjects = Vec::new();
         let requests = file.requests().inspect(|it| subjects.push(subject(it)));
         let answers = progress::during("Deciding", || self.database.preview_batch(requests))?;
-        Ok(self.report(&subjects, &answers, out)?)
+        Ok(self.report(&subjects, &answers, Answers::preview, out)?)
     }
 
     fn report(
         &mut self,
         subjects: &[Subject],
         answers: &[Answer],
+        print: Print<'a>,
         out: &mut Output,
     ) -> io::Result<()> {
         answers.iter().for_each(|answer| self.tally.add(answer));
         for ((op, id), answer) in subjects.iter().zip(answers) {
-            self.answers.answer(out, *op, id.as_ref(), answer)?;
+            print(self.answers, out, *op, id.as_ref(), answer)?;
         }
         out.flush()
     }

@@ -7,6 +7,7 @@ use clap_complete::Shell;
 
 use crate::apply::Apply;
 use crate::arguments::{Target, examples};
+use crate::busy::Busy;
 use crate::changes::Changes;
 use crate::compare::Compare;
 use crate::export::Export;
@@ -63,6 +64,11 @@ pub enum Command {
   cancel,alice,,"
     ))]
     Apply(Apply),
+    /// Close the times at which an iCalendar file is busy, and reopen those at which it no longer is
+    #[command(after_help = examples!(
+        "busy clinic ana.ics --name private --resources ana --from 2031-03-01 --to 2031-06-30",
+    ))]
+    Busy(Busy),
     #[command(flatten)]
     Request(Box<Requests>),
     /// List the appointments, by start and then resource
@@ -137,6 +143,7 @@ impl Command {
         match self {
             Command::Init(it) => it.run(out),
             Command::Apply(it) => it.run(out),
+            Command::Busy(busy) => busy.run(out),
             Command::Request(it) => it.run(out),
             Command::List(it) => it.run(out),
             Command::Show(it) => it.run(out),

@@ -6,6 +6,7 @@
 mod answers;
 mod apply;
 mod arguments;
+mod busy;
 mod changes;
 mod command;
 mod compare;

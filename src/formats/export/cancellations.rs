@@ -3,8 +3,8 @@
 use std::collections::HashMap;
 
 use super::{Export, last_seat};
-use crate::model::{Affected, Appointment, Id, Op, Receipt, Resource, Seat, Seq};
-use crate::{Database, Error};
+use crate::model::{Affected, Appointment, Id, Occurrence, Op, Receipt, Resource, Seat, Seq};
+use crate::{Database, Error, Schedule};
 
 /// How many receipts are in memory at a time.
 const PAGE: u64 = 10_000;
@@ -12,7 +12,7 @@ const PAGE: u64 = 10_000;
 /// Those who were cancelled or have left the exported resource, each with its last seat there.
 pub(super) fn gather(export: &Export<'_>, database: &Database) -> Result<Vec<Appointment>, Error> {
     let mut trail = Trail { export, last_seats: HashMap::new(), gone: Vec::new() };
-    let (mut after, last) = (Seq(0), export.context.seq);
+    let (mut after, last) = (Seq(0), export.schedule.as_ref().map_or(Seq(0), Schedule::seq));
     while after < last {
         match database.changes(after, PAGE.min(last.0 - after.0) as usize) {
             Ok(receipts) => {
@@ -40,14 +40,22 @@ struct Trail<'a> {
 
 impl Trail<'_> {
     fn follow(&mut self, receipt: &Receipt) {
-        if let Some(cancelled) = receipt.cancelled.as_deref() {
-            if self.export.includes(cancelled) {
-                self.gone.push(cancelled.clone());
+        let single = receipt.cancelled.as_deref().into_iter();
+        for gone in single.chain(&receipt.cancelled_occurrences).chain(&receipt.expired) {
+            if self.export.includes(gone) {
+                self.gone.push(gone.clone());
             }
-            self.note_if_left(cancelled);
+            self.note_if_left(gone);
+            self.last_seats.remove(&gone.id);
+        }
+        for Occurrence { id, placed, also, .. } in &receipt.occurrences {
+            if receipt.op == Op::Book {
+                self.last_seats.remove(id);
+            }
+            placed.iter().for_each(|seat| self.sat(id, seat, also));
         }
         if let Some(id) = &receipt.id {
-            if matches!(receipt.op, Op::Book | Op::Cancel) {
+            if receipt.op == Op::Book {
                 self.last_seats.remove(id);
             }
             receipt.placed.iter().for_each(|seat| self.sat(id, seat, &receipt.also));

@@ -1,18 +1,13 @@
-//! A schedule as the requests that rebuild it. Each booking asks for the seat that it has.
-//!
-//! The order is what makes that work:
-//!
-//! 1. Groups, capacities and resources' own hours, which open the seats.
-//! 2. The seated, and then the clock, after which nothing disturbs those who have begun.
-//! 3. The pinned who lost a seat, and then the closures, which take it from them again.
-//! 4. The seated who could have been in their way, and then the waiting in their order.
+//! The requests that rebuild a schedule, as rows of CSV.
 
 use std::io::{self, Write};
 
-use super::{Context, Export, last_resources, last_seat};
+use super::Export;
+use super::rebuilding::{self, Step, exact_time, list, time};
 use crate::formats::{Field, Fields, Json, Timebase, cells, json};
-use crate::model::{Appointment, Op, Resource, Seat, Slot, Window};
+use crate::model::{Appointment, Op, Seat, Window};
 
+/// The columns that are always there. Any other is added if a row has a use for it.
 const COLUMNS: [Field; 16] = [
     Field::Op,
     Field::Id,
@@ -32,109 +27,34 @@ const COLUMNS: [Field; 16] = [
     Field::Hours,
 ];
 
-/// The columns that follow those, if the schedule has any use for them.
-const FURTHER_COLUMNS: [Field; 10] = [
-    Field::Clients,
-    Field::Also,
-    Field::SeatAlso,
-    Field::Before,
-    Field::After,
-    Field::Places,
-    Field::Step,
-    Field::Offset,
-    Field::Capacity,
-    Field::Group,
-];
-
 pub(super) fn write(out: &mut impl Write, export: &Export<'_>) -> io::Result<()> {
-    let (timebase, context, selected) = (&export.timebase, &export.context, export.selected());
-    let mut needs = Fields::new();
-    selected.iter().try_for_each(|appointment| set_needs(&mut needs, appointment, timebase))?;
-    let has_further =
-        !(needs.is_empty() && context.capacities.is_empty() && context.groups.is_empty());
-    let columns = || COLUMNS.into_iter().chain(FURTHER_COLUMNS.into_iter().filter(|_| has_further));
-    row(out, columns().map(Field::name))?;
-    let mut write =
-        |fields: Fields<'_>| row(out, columns().map(|field| fields.get(field).unwrap_or_default()));
-    let is_wanted = |resource| export.is_everyone() && export.includes_any([resource]);
-    let (shut_out, others): (Vec<_>, Vec<_>) =
-        selected.into_iter().partition(|it| is_shut_out(it, context));
-    let lost = shut_out.iter().filter_map(|it| last_seat(it)).map(|seat| seat.start).min();
-    let (early, rest): (Vec<_>, Vec<_>) = others.into_iter().partition(|it| {
-        it.slots().is_some_and(|it| it.from < context.now || it.to <= lost.unwrap_or(Slot::MAX))
-    });
-
-    // A group can list only those that exist, so where they list each other, all are made first.
-    let is_group = |name: &Resource| context.groups.iter().any(|group| group.name == *name);
-    let is_nested = context.groups.iter().any(|group| group.resources.iter().any(is_group));
-    let placeholders = context
-        .groups
-        .iter()
-        .zip(std::iter::repeat(context.resources.get(..1).unwrap_or_default()))
-        .filter(|_| is_nested);
-    for (group, members) in
-        placeholders.chain(context.groups.iter().map(|group| (group, &group.resources[..])))
-    {
+    let (timebase, steps) = (&export.timebase, rebuilding::steps(export));
+    let mut used = Fields::new();
+    for step in &steps {
+        match step {
+            Step::Other(cells) => cells.iter().for_each(|(field, _)| _ = used.set(*field, "")),
+            Step::Book { appointment, seat, is_past } => {
+                set_further(&mut used, appointment, *seat, *is_past, timebase);
+            }
+        }
+    }
+    let further = Field::ALL.iter().filter(|&&field| used.has(field) && !COLUMNS.contains(&field));
+    let columns: Vec<Field> = COLUMNS.iter().chain(further).copied().collect();
+    row(out, columns.iter().map(|field| field.name()))?;
+    for step in &steps {
         let mut fields = Fields::new();
-        fields.set(Field::Op, Op::SetGroup.name()).set(Field::Group, group.name.as_str());
-        fields.set(Field::Resources, list(members)?);
-        write(fields)?;
+        match step {
+            Step::Other(cells) => {
+                cells.iter().for_each(|(field, text)| _ = fields.set(*field, text))
+            }
+            Step::Book { appointment, seat, is_past } => {
+                fields = booking(appointment, *seat, timebase)?;
+                set_further(&mut fields, appointment, *seat, *is_past, timebase);
+            }
+        }
+        row(out, columns.iter().map(|&field| fields.get(field).unwrap_or_default()))?;
     }
-    for (resource, capacity) in &context.capacities {
-        let mut fields = about(Op::SetCapacity, resource);
-        fields.set(Field::Capacity, capacity.to_string());
-        write(fields)?;
-    }
-    for (resource, hours) in context.own_hours.iter().filter(|it| is_wanted(&it.0)) {
-        let mut fields = about(Op::SetHours, resource);
-        fields.set(
-            Field::Hours,
-            if hours.are_misread() { hours.restated() } else { hours.to_string() },
-        );
-        write(fields)?;
-    }
-    early.into_iter().try_for_each(|it| write(booking(it, it.seat.as_ref(), timebase)?))?;
-    if context.now > Slot(0) && !context.has_system_clock && export.only_id.is_none() {
-        let mut fields = Fields::new();
-        fields.set(Field::Op, Op::Advance.name()).set(Field::To, time(context.now, timebase));
-        write(fields)?;
-    }
-    for appointment in shut_out {
-        write(booking(appointment, last_seat(appointment), timebase)?)?;
-    }
-    for (resource, window) in context
-        .closures
-        .iter()
-        .filter(|(resource, window)| is_wanted(resource) && window.overlaps(export.period))
-    {
-        let mut fields = about(Op::Close, resource);
-        set_window(
-            &mut fields,
-            [Field::From, Field::To],
-            window.intersection(export.period),
-            timebase,
-        );
-        write(fields)?;
-    }
-    rest.into_iter().try_for_each(|it| write(booking(it, it.seat.as_ref(), timebase)?))
-}
-
-/// Whether it is pinned, and waits for a closure to give its seat back.
-fn is_shut_out(appointment: &Appointment, context: &Context) -> bool {
-    let lost = appointment.lost_seat.as_ref().filter(|seat| seat.start >= context.now);
-    lost.filter(|_| appointment.pinned).is_some_and(|seat| {
-        let end = seat.start.saturating_add(appointment.length).saturating_add(appointment.after);
-        let slots = Window::new(seat.start.saturating_sub(appointment.before), end);
-        context.closures.iter().any(|(name, window)| {
-            last_resources(appointment).any(|held| held == name) && window.overlaps(slots)
-        })
-    })
-}
-
-fn about(op: Op, resource: &Resource) -> Fields<'_> {
-    let mut fields = Fields::new();
-    fields.set(Field::Op, op.name()).set(Field::Resource, resource.as_str());
-    fields
+    Ok(())
 }
 
 fn booking<'a>(
@@ -171,21 +91,23 @@ fn booking<'a>(
     if let Some(moves) = appointment.max_moves {
         fields.set(Field::MaxMoves, moves.to_string());
     }
-    set_needs(&mut fields, appointment, timebase)?;
-    if seat.is_some() && !appointment.also.is_empty() {
-        fields.set(Field::SeatAlso, list(&appointment.also)?);
-    }
     Ok(fields)
 }
 
-fn set_needs(
+/// Sets the fields that are not among [`COLUMNS`].
+fn set_further(
     fields: &mut Fields<'_>,
     appointment: &Appointment,
+    seat: Option<&Seat>,
+    is_past: bool,
     timebase: &Timebase,
-) -> io::Result<()> {
+) {
     let Appointment { clients, also_from, before, after, places, step, offset, .. } = appointment;
     if !clients.is_empty() {
-        fields.set(Field::Clients, list(clients)?);
+        fields.set(Field::Clients, list(clients));
+    }
+    if seat.is_some() && !appointment.also.is_empty() {
+        fields.set(Field::SeatAlso, list(&appointment.also));
     }
     if !also_from.is_empty() {
         fields.set(Field::Also, json::lists(also_from).to_string());
@@ -203,11 +125,17 @@ fn set_needs(
             fields.set(field, timebase.show_length(*length));
         }
     }
-    Ok(())
-}
-
-fn list(names: &[impl AsRef<str>]) -> io::Result<String> {
-    Ok(serde_json::to_string(&names.iter().map(AsRef::as_ref).collect::<Vec<&str>>())?)
+    if let Some(until) = appointment.hold_until {
+        fields.set(Field::HoldUntil, exact_time(until, timebase));
+    }
+    if let Some(series) = &appointment.series {
+        fields.set(Field::Series, series.to_string());
+    }
+    for (field, is_set) in [(Field::Urgent, appointment.urgent), (Field::Past, is_past)] {
+        if is_set {
+            fields.set(field, "true");
+        }
+    }
 }
 
 fn set_window(
@@ -217,13 +145,6 @@ fn set_window(
     timebase: &Timebase,
 ) {
     fields.set(from, time(window.from, timebase)).set(to, time(window.to, timebase));
-}
-
-fn time(slot: Slot, timebase: &Timebase) -> String {
-    match timebase.calendar() {
-        Some(calendar) if !calendar.slots_are_days() => calendar.rfc3339(slot).to_string(),
-        _ => timebase.show_slot(slot),
-    }
 }
 
 fn row<'a>(out: &mut impl Write, row: impl Iterator<Item = &'a str>) -> io::Result<()> {

@@ -26,7 +26,11 @@ const PLACEHOLDER: [&str; 8] = [
 ];
 
 fn status(appointment: &Appointment) -> &'static str {
-    if appointment.seat.is_some() { "CONFIRMED" } else { "CANCELLED" }
+    match (&appointment.seat, appointment.hold_until) {
+        (None, _) => "CANCELLED",
+        (Some(_), Some(_)) => "TENTATIVE",
+        (Some(_), None) => "CONFIRMED",
+    }
 }
 
 pub(super) struct Writer<'a, W> {

@@ -3,6 +3,7 @@
 mod cancellations;
 mod csv;
 mod icalendar;
+mod rebuilding;
 mod timeline;
 
 use std::borrow::Cow;
@@ -13,8 +14,8 @@ use std::path::Path;
 use jiff::Timestamp;
 
 use super::Timebase;
-use crate::model::{Appointment, Client, Clock, Hours, Id, Resource, Seat, Seq, Slot, Window};
-use crate::{Database, Error, Group, Schedule};
+use crate::model::{Appointment, Client, Id, Resource, Seat, Slot, Window};
+use crate::{Database, Error, Schedule};
 
 /// Writes a schedule as CSV, iCalendar or HTML. It buffers its own output.
 ///
@@ -37,7 +38,7 @@ pub struct Export<'a> {
     database: Option<&'a Database>,
     /// The state that the appointments were read from.
     schedule: Option<Schedule>,
-    context: Context,
+    now: Slot,
     period: Window,
     /// The name that it is narrowed to, and if that is a group, its members.
     only_resources: Vec<Resource>,
@@ -55,46 +56,6 @@ impl fmt::Debug for Export<'_> {
     }
 }
 
-/// What there was besides the appointments, at the same instant.
-#[derive(Clone, Debug, Default)]
-struct Context {
-    seq: Seq,
-    now: Slot,
-    has_system_clock: bool,
-    resources: Vec<Resource>,
-    own_hours: Vec<(Resource, Hours)>,
-    closures: Vec<(Resource, Window)>,
-    /// Those that are not 1.
-    capacities: Vec<(Resource, u32)>,
-    groups: Vec<Group>,
-}
-
-impl Context {
-    fn of(schedule: &Schedule) -> Context {
-        let settings = schedule.settings();
-        let own_hours = |name: &Resource| Some((name.clone(), schedule.own_hours(name)?.clone()));
-        let capacity = |name: &Resource| {
-            Some((name.clone(), schedule.capacity(name).filter(|&places| places > 1)?))
-        };
-        let closures = schedule.closures(..).into_iter().flat_map(|closure| {
-            closure.resources.into_iter().map(move |resource| (resource, closure.window))
-        });
-        Context {
-            seq: schedule.seq(),
-            now: schedule.now(),
-            has_system_clock: settings
-                .calendar
-                .as_ref()
-                .is_some_and(|it| it.clock == Clock::System),
-            resources: settings.resources.clone(),
-            own_hours: settings.resources.iter().filter_map(own_hours).collect(),
-            closures: closures.collect(),
-            capacities: settings.resources.iter().filter_map(capacity).collect(),
-            groups: schedule.groups(),
-        }
-    }
-}
-
 impl<'a> Export<'a> {
     /// An export of the database as it is now. It holds a copy of the appointments, so commits go
     /// on while it is written.
@@ -104,19 +65,10 @@ impl<'a> Export<'a> {
     /// As for [`Database::read`] and [`Database::calendar`].
     pub fn of(database: &'a Database) -> Result<Export<'a>, Error> {
         let schedule = database.read(Schedule::clone)?;
-        let (mut appointments, mut context) = (schedule.list(..), Context::of(&schedule));
-        appointments.extend(schedule.waiting());
+        let appointments = [schedule.list(..), schedule.waiting()].into_iter().flatten().collect();
         let bare = Export::new(&Timebase::of(database)?, &[]);
-        if context.has_system_clock {
-            context.now = database.now()?;
-        }
-        Ok(Export {
-            appointments: appointments.into(),
-            database: Some(database),
-            schedule: Some(schedule),
-            context,
-            ..bare
-        })
+        let (now, schedule) = (database.now()?, Some(schedule));
+        Ok(Export { appointments, database: Some(database), schedule, now, ..bare })
     }
 
     /// An export of just these appointments, such as the answer to a query, in any order. It knows
@@ -127,7 +79,7 @@ impl<'a> Export<'a> {
             appointments: appointments.into(),
             database: None,
             schedule: None,
-            context: Context::default(),
+            now: Slot(0),
             period: Window::ALL,
             only_resources: Vec::new(),
             only_id: None,
@@ -139,11 +91,10 @@ impl<'a> Export<'a> {
     /// further one. The default is everyone.
     pub fn only_resource(mut self, resource: impl Into<Resource>) -> Export<'a> {
         let mut names = vec![resource.into()];
+        let groups = self.schedule.as_ref().map(Schedule::groups).unwrap_or_default();
         for next in 0.. {
             let Some(name) = names.get(next) else { break };
-            let members = self
-                .context
-                .groups
+            let members = groups
                 .iter()
                 .filter(|group| group.name == *name)
                 .flat_map(|group| &group.resources);
@@ -228,7 +179,7 @@ impl<'a> Export<'a> {
         let everyone = || self.appointments.iter().chain(gone);
         if let Some(name) = self.only_resources.first()
             && self.only_resources.len() == 1
-            && !self.context.resources.contains(name)
+            && !self.resources().contains(name)
             && !everyone().flat_map(last_resources).any(|resource| resource == name)
         {
             return Err(Error::Invalid(format!("there is no resource {name:?}")));
@@ -248,7 +199,7 @@ impl<'a> Export<'a> {
 
     /// The resources that are in service.
     fn resources(&self) -> &[Resource] {
-        &self.context.resources
+        self.schedule.as_ref().map_or(&[], |schedule| &schedule.settings().resources)
     }
 
     /// Whether it is about everyone on its resources, and so about those resources too.

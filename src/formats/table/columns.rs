@@ -9,6 +9,9 @@ use crate::Error;
 use crate::formats::names::Names;
 use crate::formats::{Field, Timebase, Warning, values};
 
+/// How many unknown columns are searched for times of day. Each may take a pass over the file.
+const INSPECTED: usize = 32;
+
 /// The user's word on where something is: a heading, several with `+` between them, or nothing.
 #[derive(Clone, Debug)]
 pub(in crate::formats) struct Choice {
@@ -131,7 +134,7 @@ impl Columns {
         for (column, field) in fields.into_iter().enumerate() {
             // In a list of bookings, `Name` and `Country` are a person's.
             let is_personal =
-                |field: &Field| !has_op && ["name", "country"].contains(&field.name());
+                |field: &Field| !has_op && matches!(field, Field::Name | Field::Country);
             let Some(meaning) = field.filter(|field| !is_personal(field)).map(Meaning::Field)
             else {
                 continue;
@@ -240,6 +243,33 @@ impl Columns {
                 source.meaning = Meaning::Detail(Detail::Minutes);
             }
         }
+    }
+
+    /// Refuses to book whole days, if the time of day may be in a column that is not understood.
+    pub fn check_clock<'a, Cells: Iterator<Item = Cow<'a, str>>>(
+        &self,
+        cells: impl Fn(usize) -> Cells,
+    ) -> Result<(), Error> {
+        let is_told = [Field::Start, Field::From]
+            .into_iter()
+            .any(|field| self.is_settled(Meaning::Field(field)));
+        let Some(date) = self.source(Meaning::Detail(Detail::StartDate)).filter(|_| !is_told)
+        else {
+            return Ok(());
+        };
+        let mut unused =
+            (0..self.headings.len()).filter(|&column| !self.is_used(column)).take(INSPECTED);
+        let Some(clock) =
+            unused.find(|&column| cells(column).next().is_some_and(|cell| is_clock(&cell)))
+        else {
+            return Ok(());
+        };
+        let both = format!("{}+{}", self.headings[date.columns[0].0], self.headings[clock]);
+        Err(Error::Invalid(format!(
+            "the column {:?} holds times of day: give --column start={both:?} if they are the starts, \
+             or --column start= to book by the date alone",
+            self.headings[clock]
+        )))
     }
 
     pub fn check(&self) -> Result<(), Error> {

@@ -130,7 +130,9 @@ impl Header {
             return Err(nearest_miss.map_or_else(|| at(first.0, no_header(first.1)), |miss| miss.1));
         };
         columns.check().map_err(|error| at(offset, error))?;
-        columns.refine(|column| below.clone().column(column), hints.names, hints.timebase);
+        let cells = |column| below.clone().column(column);
+        columns.check_clock(cells).map_err(|error| at(offset, error))?;
+        columns.refine(cells, hints.names, hints.timebase);
         if offset > first.0 {
             warnings.push(Warning::SkippedTitle(numbering.number(text, offset) - 1));
         }

@@ -173,13 +173,12 @@ impl<'a> Chart<'a> {
         let others = last_resources(appointment).filter(|&other| other != resource);
         details.extend(others.map(|other| format!("with {other}")));
         details.extend(appointment.pinned.then(|| "pinned".into()));
+        let until = appointment.hold_until.map(|until| self.timebase.show_time(until));
+        details.extend(until.map(|until| format!("held until {until}")));
         details.extend(more);
-        write!(
-            out,
-            "<article><b>{}</b> <small>{}</small></article>",
-            Text(&headline),
-            Text(&details.join(" · "))
-        )
+        let class = if appointment.hold_until.is_some() { " class=\"held\"" } else { "" };
+        let (headline, details) = (Text(&headline), details.join(" · "));
+        write!(out, "<article{class}><b>{headline}</b> <small>{}</small></article>", Text(&details))
     }
 
     /// When `slot` begins, without what the heading already says.

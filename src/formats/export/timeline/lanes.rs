@@ -63,7 +63,7 @@ pub(super) fn blocks<'a>(
             let names = own
                 .iter()
                 .filter(|closure| closure.window.overlaps(window))
-                .filter_map(|closure| name_of(closure));
+                .filter_map(|closure| closure.name.as_ref().map(ToString::to_string));
             shade(window, Content::Closed(BTreeSet::from_iter(names).into_iter().collect()))
         }));
     }
@@ -87,10 +87,6 @@ pub(super) fn blocks<'a>(
     blocks.retain(|block| block.window.overlaps(sheet));
     blocks.sort_by_key(|block| block.window.from);
     blocks
-}
-
-fn name_of(_: &Closure) -> Option<String> {
-    None
 }
 
 /// Sets windows that overlap beside each other. They must be in order of their starts.
