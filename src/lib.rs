@@ -35,22 +35,22 @@
 //! # A real diary
 //!
 //! A [`Booking`] can have a length, several windows, named resources and a pin, and can wait for
-//! room. [`Request`] has the rest of a front desk's day.
+//! room. [`Database`] has the rest of a front desk's day.
 //!
 //! ```
-//! use reslot::{Booking, Database, Request, Reschedule, Search, Settings};
+//! use reslot::{Booking, Database, Reschedule, Search, Settings};
 //!
 //! let clinic = Database::in_memory(Settings::new(["ana", "ben"]))?;
 //! clinic.book(Booking::new("alice", 9..11).length(2).resources(["ana"]))??;
 //! clinic.book(Booking::new("bob", 9..10).or(14..16))??;
 //!
 //! // Ana is off sick. Alice will see nobody else, so she waits.
-//! let receipt = clinic.submit(Request::close("ana", 0..24))??;
+//! let receipt = clinic.close_resources("ana", 0..24)??;
 //! assert_eq!(receipt.unplaced[0].id, "alice");
 //!
 //! // She gives in, unless her appointment has changed again since she looked.
 //! let change = Reschedule::new("alice").resources(["ben"]).revision(1);
-//! assert_eq!(clinic.submit(change)??.moves[0].id, "bob");
+//! assert_eq!(clinic.reschedule(change)??.moves[0].id, "bob");
 //!
 //! assert_eq!(clinic.free(Search::new(9..24).limit(1))?[0].seat.start.0, 11);
 //! # Ok::<(), Box<dyn std::error::Error>>(())
@@ -66,7 +66,7 @@
 //! let clinic = Database::in_memory(Settings::numbered(1))?;
 //! clinic.book(Booking::new("alice", 9..12))??;
 //! let click = Booking::new("bob", 9..10).key("form 17");
-//! assert_eq!(clinic.submit(click.clone())??, clinic.submit(click)??);
+//! assert_eq!(clinic.book(click.clone())??, clinic.book(click)??);
 //!
 //! let receipts = clinic.changes(0, 100)?;
 //! let moved: Vec<_> = receipts.iter().flat_map(|receipt| &receipt.moves).collect();

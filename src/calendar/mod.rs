@@ -11,7 +11,7 @@
 //! let calendar = Calendar::new(&settings)?;
 //!
 //! let tuesday = date(2027, 3, 16);
-//! let booking = Booking::new("alice", calendar.during(tuesday, 9..12)?).length(calendar.length("30m")?);
+//! let booking = Booking::new("alice", calendar.during(tuesday, 9..12)?).length("30m");
 //!
 //! assert_eq!(booking.windows[0], calendar.window("2027-03-16 09:00", "16 March 2027 12:00")?);
 //! assert_eq!(calendar.rfc3339(booking.windows[0].from).to_string(), "2027-03-16T09:00:00+01:00");

@@ -1,14 +1,14 @@
-//! Exact times for holds, and the occurrences of a series on the wall clock.
+//! Exact times and durations, and the occurrences of a series on the wall clock.
 
 use std::time::SystemTime;
 
-use jiff::{SignedDuration, Timestamp};
+use jiff::{SignedDuration, Timestamp, ZonedDateTime};
 
 use super::grid::DAY;
 use super::recurrence::Rule;
-use super::{Calendar, ToMoment};
+use super::{Calendar, ToDuration, ToMoment};
 use crate::Error;
-use crate::model::{Lag, Slot, Tick, Time, Timekeeper};
+use crate::model::{Lag, Slot, Span, Tick, Time, Timekeeper};
 
 impl Calendar {
     /// The instant that `time` stands for, unrounded, as for
@@ -92,6 +92,30 @@ impl From<Timestamp> for Time {
         Time::Instant(SystemTime::try_from(instant).unwrap_or(SystemTime::UNIX_EPOCH))
     }
 }
+
+impl From<ZonedDateTime> for Time {
+    fn from(time: ZonedDateTime) -> Time {
+        time.timestamp().into()
+    }
+}
+
+macro_rules! spans {
+    ($($type:ty),+) => {$(
+        impl From<$type> for Span {
+            fn from(duration: $type) -> Span {
+                match ToDuration::to_duration(&duration) {
+                    Ok(duration) if duration.is_negative() => {
+                        Span::Invalid(format!("the duration {duration:#} is negative"))
+                    }
+                    Ok(duration) => Span::Duration(duration.unsigned_abs()),
+                    Err(error) => Span::Invalid(error.to_string()),
+                }
+            }
+        }
+    )+};
+}
+
+spans!(&str, String, &String, SignedDuration, jiff::Span);
 
 fn timestamp(Tick(milliseconds): Tick) -> Timestamp {
     let milliseconds = milliseconds.try_into().unwrap_or(i64::MAX);

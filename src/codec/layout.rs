@@ -96,7 +96,7 @@ variants! {
     Via { 0 => Chain, 1 => Reservations }
     Same { 0 => Resource, 1 => Time, 2 => Both }
     Hold { 0 => For(span), 1 => Until(time) }
-    Span { 0 => Slots(slots), 1 => Duration(duration) }
+    Span { 0 => Slots(slots), 1 => Duration(duration), 2 => Invalid(problem) }
     Time { 0 => Slot(slot), 1 => Instant(instant) }
 }
 
@@ -125,7 +125,7 @@ fields! {
         21 => may_skip = 0,
         22 => same = None,
         23 => series = None,
-    };
+    } without { unmeasured };
     Reschedule { id } {
         1 => revision = None,
         2 => windows = None,
@@ -149,7 +149,7 @@ fields! {
         20 => hold = None,
         21 => clear_prefer = false,
         22 => clear_max_moves = false,
-    };
+    } without { unmeasured };
     Adjustment {} {
         1 => prefer = None,
         2 => notice = None,
@@ -158,7 +158,7 @@ fields! {
         5 => choose = None,
         6 => lead = None,
         7 => horizon = None,
-    };
+    } without { unmeasured };
     Rewind { to } {};
     SetCapacity { resources, capacity } {};
     SetGroup { group, resources } {};
@@ -199,7 +199,7 @@ fields! {
         2 => choose = Choose::First,
         3 => lead = Length(0),
         4 => horizon = None,
-    } without { resources };
+    } without { resources, unmeasured };
     ResourceEntry { name } {
         1 => is_retired = false,
         2 => hours = None,

@@ -22,6 +22,7 @@ mod records;
 mod recovery;
 mod requests;
 mod session;
+mod shorthands;
 mod snapshots;
 #[cfg(test)]
 mod tests;

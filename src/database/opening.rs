@@ -34,6 +34,18 @@ impl Database {
         Options::new().open(location)
     }
 
+    /// Opens the database, or creates it if there is none. One that exists keeps its own settings.
+    ///
+    /// # Errors
+    ///
+    /// As for [`Database::open`] and [`Database::create`].
+    pub fn open_or_create(
+        location: impl Into<Location>,
+        settings: Settings,
+    ) -> Result<Database, Error> {
+        Options::new().open_or_create(location, settings)
+    }
+
     /// A database that is gone when it is closed, and otherwise like any other.
     ///
     /// # Errors

@@ -64,7 +64,7 @@ impl Database {
     /// or has an impossible length.
     pub fn free(&self, search: impl Into<Search>) -> Result<Vec<Opening>, Error> {
         let scheduler = self.engine.committed()?;
-        scheduler.free_at(&search.into(), scheduler.present(SystemTime::now())?)
+        scheduler.free_at(search.into(), scheduler.present(SystemTime::now())?)
     }
 
     /// The present: the first slot that can still be booked. Unlike [`Schedule::now`], it follows

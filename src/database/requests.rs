@@ -3,7 +3,7 @@
 use super::handle::Database;
 use super::job::Job;
 use crate::Error;
-use crate::model::{Aborted, Answer, Booking, Id, Receipt, Request};
+use crate::model::{Aborted, Answer, Receipt, Request};
 use crate::scheduler::gather_transaction;
 
 /// Requests. Each is answered only once it is durable.
@@ -18,25 +18,6 @@ impl Database {
         self.batch([request])?.pop().ok_or(Error::Closed)
     }
 
-    /// Books an appointment. With a [retry key](Booking::key) it is a [`Request`], for
-    /// [`Database::submit`].
-    ///
-    /// # Errors
-    ///
-    /// As for [`Database::submit`].
-    pub fn book(&self, booking: Booking) -> Result<Answer, Error> {
-        self.submit(booking)
-    }
-
-    /// Cancels an appointment.
-    ///
-    /// # Errors
-    ///
-    /// As for [`Database::submit`].
-    pub fn cancel(&self, id: impl Into<Id>) -> Result<Answer, Error> {
-        self.submit(Request::cancel(id))
-    }
-
     /// Carries out requests in order, each on its own merits, with one sync for them all (or for
     /// every few megabytes). There is one answer for each.
     ///
@@ -48,7 +29,7 @@ impl Database {
         &self,
         requests: impl IntoIterator<Item: Into<Request>>,
     ) -> Result<Vec<Answer>, Error> {
-        self.engine.commit(Job::batch(requests))
+        self.engine.commit(self.measured(Job::batch(requests)))
     }
 
     /// Carries out all of the requests, in order, or none. Each sees the ones before it.
@@ -71,7 +52,7 @@ impl Database {
         requests: impl IntoIterator<Item: Into<Request>>,
     ) -> Result<Result<Vec<Receipt>, Aborted>, Error> {
         let answers = match gather_transaction(requests) {
-            Ok(requests) => self.engine.commit(Job { requests, is_atomic: true })?,
+            Ok(requests) => self.engine.commit(self.measured(Job { requests, is_atomic: true }))?,
             Err(aborted) => return Ok(Err(aborted)),
         };
         let receipt =
@@ -98,6 +79,15 @@ impl Database {
         &self,
         requests: impl IntoIterator<Item: Into<Request>>,
     ) -> Result<Vec<Answer>, Error> {
-        self.engine.preview(Job::batch(requests))
+        self.engine.preview(self.measured(Job::batch(requests)))
+    }
+
+    /// `job`, with its durations in slots. A calendar never changes, so any state will do for that.
+    fn measured(&self, mut job: Job) -> Job {
+        if job.requests.iter().any(Request::is_unmeasured) {
+            let scheduler = self.engine.published.get();
+            job.requests.iter_mut().for_each(|request| scheduler.measure(request));
+        }
+        job
     }
 }

@@ -1,5 +1,7 @@
 //! What queries return.
 
+use std::fmt;
+
 use super::{
     Client, Id, Length, Prefer, Resource, Resources, Revision, Seq, Slot, Time, Window, Windows,
 };
@@ -17,6 +19,12 @@ impl Seat {
     /// The seat on `resource` at `start`.
     pub fn new(resource: impl Into<Resource>, start: impl Into<Slot>) -> Seat {
         Seat { resource: resource.into(), start: start.into() }
+    }
+}
+
+impl fmt::Display for Seat {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} at {}", self.resource, self.start)
     }
 }
 
@@ -77,5 +85,15 @@ impl Appointment {
     /// The slots in which it takes place, without its buffers, or `None` while it waits.
     pub fn slots(&self) -> Option<Window> {
         self.seat.as_ref().map(|seat| Window::at(seat.start, self.length))
+    }
+
+    /// Its first slot, or `None` while it waits.
+    pub fn start(&self) -> Option<Slot> {
+        self.slots().map(|slots| slots.from)
+    }
+
+    /// The slot after its last, or `None` while it waits.
+    pub fn end(&self) -> Option<Slot> {
+        self.slots().map(|slots| slots.to)
     }
 }

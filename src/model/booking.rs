@@ -1,8 +1,9 @@
 //! The request that says what a client wants.
 
+use super::measures::{Measure, Measured, Unmeasured};
 use super::{
     Client, Hold, Id, Key, Length, Outcome, Prefer, Recurrence, Request, Resource, Resources, Seat,
-    Span, Time, Window, Windows, named,
+    Slot, Span, Time, Window, Windows, named,
 };
 
 /// A request for a new appointment.
@@ -67,6 +68,7 @@ pub struct Booking {
     pub same: Option<Same>,
     /// See [`Booking::series()`].
     pub series: Option<Id>,
+    pub(crate) unmeasured: Unmeasured,
 }
 
 impl Booking {
@@ -98,7 +100,19 @@ impl Booking {
             may_skip: 0,
             same: None,
             series: None,
+            unmeasured: Unmeasured::default(),
         }
+    }
+
+    /// Exactly at `start`, whatever its [length](Booking::length()). It can be moved to another
+    /// resource, but never to another time.
+    ///
+    /// ```
+    /// # use reslot::{Booking, Window};
+    /// assert_eq!(Booking::at("alice", 9).length(2).windows[0], Window::new(9, 11));
+    /// ```
+    pub fn at(id: impl Into<Id>, start: impl Into<Slot>) -> Booking {
+        Booking { unmeasured: Unmeasured::EXACT, ..Booking::new(id, Window::at(start, 1)) }
     }
 
     /// Adds another window in which the client is free.
@@ -107,18 +121,29 @@ impl Booking {
         self
     }
 
-    /// Takes this many consecutive slots on one resource. The default is 1.
+    /// Takes this many consecutive slots on one resource. The default is 1. With a calendar it may
+    /// be a duration, such as `"30m"`: see [`Span`].
     ///
     /// Making room among longer appointments is a bounded search, which can end in
     /// [`Reason::GaveUp`](crate::Reason::GaveUp).
-    pub fn length(mut self, length: impl Into<Length>) -> Booking {
-        self.length = length.into();
-        self
+    pub fn length(self, length: impl Into<Span>) -> Booking {
+        self.with(Measure::Length, length.into())
     }
 
     /// Accepts only these resources. The default is all. An unknown name is refused.
     pub fn resources(mut self, resources: impl Into<Resources>) -> Booking {
         self.resources = resources.into();
+        self
+    }
+
+    /// Accepts only this resource, or those of this group.
+    pub fn resource(self, resource: impl Into<Resource>) -> Booking {
+        self.resources(resource.into())
+    }
+
+    /// Adds one to the [clients](Booking::clients()).
+    pub fn client(mut self, client: impl Into<Client>) -> Booking {
+        self.clients.push(client.into());
         self
     }
 
@@ -148,15 +173,13 @@ impl Booking {
     ///
     /// Such a buffer may lie outside the windows, the opening hours and the present, but not in a
     /// closure. It never overlaps another appointment's buffer.
-    pub fn before(mut self, before: impl Into<Length>) -> Booking {
-        self.before = before.into();
-        self
+    pub fn before(self, before: impl Into<Span>) -> Booking {
+        self.with(Measure::Before, before.into())
     }
 
     /// Like [`Booking::before()`], for the time after it ends.
-    pub fn after(mut self, after: impl Into<Length>) -> Booking {
-        self.after = after.into();
-        self
+    pub fn after(self, after: impl Into<Span>) -> Booking {
+        self.with(Measure::After, after.into())
     }
 
     /// Takes this much of the [capacity](Request::set_capacity) of its main resource. The default
@@ -170,15 +193,13 @@ impl Booking {
     ///
     /// Slots that are parts of a day are counted from each local midnight, on the wall clock, and
     /// the step may then be a day at most. Others are counted from slot 0.
-    pub fn step(mut self, step: impl Into<Length>) -> Booking {
-        self.step = step.into();
-        self
+    pub fn step(self, step: impl Into<Span>) -> Booking {
+        self.with(Measure::Step, step.into())
     }
 
     /// Shifts the starts that [`Booking::step()`] allows. The default is 0.
-    pub fn offset(mut self, offset: impl Into<Length>) -> Booking {
-        self.offset = offset.into();
-        self
+    pub fn offset(self, offset: impl Into<Span>) -> Booking {
+        self.with(Measure::Offset, offset.into())
     }
 
     /// Once seated, is never moved automatically. Off by default: each pin is one way fewer to

@@ -9,6 +9,7 @@ mod booking;
 mod calendar;
 pub(crate) mod hours;
 pub mod limits;
+mod measures;
 mod names;
 mod numbers;
 mod outcome;
@@ -32,6 +33,7 @@ pub use booking::{Booking, Same};
 pub use calendar::{CalendarSettings, Clock, Holidays};
 pub(crate) use calendar::{Day, Timetable, WallClock, Wording};
 pub use hours::Hours;
+pub(crate) use measures::Measured;
 pub use names::{
     Client, ClosureName, DatabaseId, Id, Key, Outcome, Recurrence, Resource, Resources,
 };

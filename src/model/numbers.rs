@@ -1,6 +1,7 @@
 //! Numbers that must not be mixed up.
 
 use std::fmt;
+use std::ops::{Add, AddAssign, Mul, Sub, SubAssign};
 
 macro_rules! number {
     ($(#[$doc:meta])* $name:ident) => {
@@ -30,6 +31,14 @@ macro_rules! number {
 
 number! {
     /// One unit of time. Slots are sparse: neither time nor memory depends on how large they are.
+    ///
+    /// Arithmetic on slots and lengths never overflows: it stops at 0 and at the largest value.
+    ///
+    /// ```
+    /// # use reslot::{Length, Slot};
+    /// assert_eq!(Slot(9) + Length(2) - 1, Slot(10));
+    /// assert_eq!(Slot(12) - Slot(9), Length(3));
+    /// ```
     Slot
 }
 
@@ -68,6 +77,57 @@ impl Slot {
 impl Length {
     /// One slot.
     pub const ONE: Length = Length(1);
+}
+
+/// Lets a length, or a plain number, be added to `$name` and taken from it.
+macro_rules! arithmetic {
+    ($($name:ident),+) => {$(
+        impl<L: Into<Length>> Add<L> for $name {
+            type Output = $name;
+
+            fn add(self, length: L) -> $name {
+                $name(self.0.saturating_add(length.into().0))
+            }
+        }
+
+        impl<L: Into<Length>> Sub<L> for $name {
+            type Output = $name;
+
+            fn sub(self, length: L) -> $name {
+                $name(self.0.saturating_sub(length.into().0))
+            }
+        }
+
+        impl<L: Into<Length>> AddAssign<L> for $name {
+            fn add_assign(&mut self, length: L) {
+                *self = *self + length;
+            }
+        }
+
+        impl<L: Into<Length>> SubAssign<L> for $name {
+            fn sub_assign(&mut self, length: L) {
+                *self = *self - length;
+            }
+        }
+    )+};
+}
+
+arithmetic!(Slot, Length);
+
+impl Sub for Slot {
+    type Output = Length;
+
+    fn sub(self, earlier: Slot) -> Length {
+        Length(self.0.saturating_sub(earlier.0))
+    }
+}
+
+impl Mul<u64> for Length {
+    type Output = Length;
+
+    fn mul(self, times: u64) -> Length {
+        Length(self.0.saturating_mul(times))
+    }
 }
 
 impl Seq {

@@ -1,6 +1,7 @@
 //! Questions about a schedule.
 
-use super::{Booking, Client, Id, Length, Reschedule, Resource, Resources, Seat, Window};
+use super::measures::{Measure, Measured, Unmeasured};
+use super::{Booking, Client, Id, Length, Reschedule, Resource, Resources, Seat, Span, Window};
 
 /// Which seated appointments to list. A window converts into one, and `..` means all.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -72,6 +73,7 @@ pub struct Search {
     pub urgent: bool,
     /// See [`Search::for_appointment()`] and [`Search::for_change()`].
     pub change: Option<Box<Reschedule>>,
+    pub(crate) unmeasured: Unmeasured,
 }
 
 impl Search {
@@ -92,18 +94,29 @@ impl Search {
             offset: Length(0),
             urgent: false,
             change: None,
+            unmeasured: Unmeasured::default(),
         }
     }
 
     /// Room for this many slots. The default is 1.
-    pub fn length(mut self, length: impl Into<Length>) -> Search {
-        self.length = length.into();
-        self
+    pub fn length(self, length: impl Into<Span>) -> Search {
+        self.with(Measure::Length, length.into())
     }
 
     /// Only on these resources. The default is all.
     pub fn resources(mut self, resources: impl Into<Resources>) -> Search {
         self.resources = resources.into();
+        self
+    }
+
+    /// As in [`Booking::resource()`].
+    pub fn resource(self, resource: impl Into<Resource>) -> Search {
+        self.resources(resource.into())
+    }
+
+    /// As in [`Booking::client()`].
+    pub fn client(mut self, client: impl Into<Client>) -> Search {
+        self.clients.push(client.into());
         self
     }
 
@@ -120,15 +133,13 @@ impl Search {
     }
 
     /// As in [`Booking::before()`].
-    pub fn before(mut self, before: impl Into<Length>) -> Search {
-        self.before = before.into();
-        self
+    pub fn before(self, before: impl Into<Span>) -> Search {
+        self.with(Measure::Before, before.into())
     }
 
     /// As in [`Booking::after()`].
-    pub fn after(mut self, after: impl Into<Length>) -> Search {
-        self.after = after.into();
-        self
+    pub fn after(self, after: impl Into<Span>) -> Search {
+        self.with(Measure::After, after.into())
     }
 
     /// As in [`Booking::places()`].
@@ -138,15 +149,13 @@ impl Search {
     }
 
     /// As in [`Booking::step()`].
-    pub fn step(mut self, step: impl Into<Length>) -> Search {
-        self.step = step.into();
-        self
+    pub fn step(self, step: impl Into<Span>) -> Search {
+        self.with(Measure::Step, step.into())
     }
 
     /// As in [`Booking::offset()`].
-    pub fn offset(mut self, offset: impl Into<Length>) -> Search {
-        self.offset = offset.into();
-        self
+    pub fn offset(self, offset: impl Into<Span>) -> Search {
+        self.with(Measure::Offset, offset.into())
     }
 
     /// As in [`Booking::urgent()`].
@@ -197,6 +206,7 @@ impl Search {
             offset,
             urgent,
             change: _,
+            unmeasured: _,
         } = self.clone();
         let booking = Booking::new("", window).max_moves(max_moves);
         Booking {

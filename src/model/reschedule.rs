@@ -2,9 +2,10 @@
 
 #[cfg(doc)]
 use super::Booking;
+use super::measures::{Measure, Measured, Unmeasured};
 use super::{
-    Client, Hold, Id, Key, Length, Outcome, Prefer, Request, Resources, Revision, Seat, Slot, Span,
-    Time, Windows,
+    Client, Hold, Id, Key, Length, Outcome, Prefer, Request, Resource, Resources, Revision, Seat,
+    Slot, Span, Time, Windows,
 };
 
 /// A request to change an appointment. Fields that are `None` stay as they are.
@@ -61,6 +62,7 @@ pub struct Reschedule {
     pub clear_prefer: bool,
     /// See [`Reschedule::without_max_moves()`].
     pub clear_max_moves: bool,
+    pub(crate) unmeasured: Unmeasured,
 }
 
 impl Reschedule {
@@ -90,6 +92,7 @@ impl Reschedule {
             hold: None,
             clear_prefer: false,
             clear_max_moves: false,
+            unmeasured: Unmeasured::default(),
         }
     }
 
@@ -145,15 +148,19 @@ impl Reschedule {
 
     /// Replaces [`Booking::length()`]. A window that was just as long as the appointment grows or
     /// shrinks with it.
-    pub fn length(mut self, length: impl Into<Length>) -> Reschedule {
-        self.length = Some(length.into());
-        self
+    pub fn length(self, length: impl Into<Span>) -> Reschedule {
+        self.with(Measure::Length, length.into())
     }
 
     /// Replaces [`Booking::resources()`].
     pub fn resources(mut self, resources: impl Into<Resources>) -> Reschedule {
         self.resources = Some(resources.into());
         self
+    }
+
+    /// Replaces [`Booking::resources()`] by this one.
+    pub fn resource(self, resource: impl Into<Resource>) -> Reschedule {
+        self.resources(resource.into())
     }
 
     /// Replaces [`Booking::clients()`].
@@ -169,15 +176,13 @@ impl Reschedule {
     }
 
     /// Replaces [`Booking::before()`].
-    pub fn before(mut self, before: impl Into<Length>) -> Reschedule {
-        self.before = Some(before.into());
-        self
+    pub fn before(self, before: impl Into<Span>) -> Reschedule {
+        self.with(Measure::Before, before.into())
     }
 
     /// Replaces [`Booking::after()`].
-    pub fn after(mut self, after: impl Into<Length>) -> Reschedule {
-        self.after = Some(after.into());
-        self
+    pub fn after(self, after: impl Into<Span>) -> Reschedule {
+        self.with(Measure::After, after.into())
     }
 
     /// Replaces [`Booking::places()`].
@@ -187,15 +192,13 @@ impl Reschedule {
     }
 
     /// Replaces [`Booking::step()`].
-    pub fn step(mut self, step: impl Into<Length>) -> Reschedule {
-        self.step = Some(step.into());
-        self
+    pub fn step(self, step: impl Into<Span>) -> Reschedule {
+        self.with(Measure::Step, step.into())
     }
 
     /// Replaces [`Booking::offset()`].
-    pub fn offset(mut self, offset: impl Into<Length>) -> Reschedule {
-        self.offset = Some(offset.into());
-        self
+    pub fn offset(self, offset: impl Into<Span>) -> Reschedule {
+        self.with(Measure::Offset, offset.into())
     }
 
     /// Takes no further resource any more.

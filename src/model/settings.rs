@@ -1,6 +1,7 @@
 //! What a database is told when it is created, and stores.
 
-use super::{CalendarSettings, Key, Length, Request, Resource, limits, named};
+use super::measures::{Measure, Measured, Unmeasured};
+use super::{CalendarSettings, Key, Length, Request, Resource, Span, limits, named};
 
 /// The stored settings of a database.
 ///
@@ -35,6 +36,7 @@ pub struct Settings {
     pub lead: Length,
     /// See [`Settings::horizon()`].
     pub horizon: Option<Length>,
+    pub(crate) unmeasured: Unmeasured,
 }
 
 impl Settings {
@@ -52,6 +54,7 @@ impl Settings {
             choose: Choose::default(),
             lead: Length(0),
             horizon: None,
+            unmeasured: Unmeasured::default(),
         }
     }
 
@@ -90,23 +93,20 @@ impl Settings {
 
     /// Moves nobody automatically out of or into the next `notice` slots. New bookings may still
     /// take free seats there. The default is 0; more notice means more refusals.
-    pub fn notice(mut self, notice: impl Into<Length>) -> Settings {
-        self.notice = notice.into();
-        self
+    pub fn notice(self, notice: impl Into<Span>) -> Settings {
+        self.with(Measure::Notice, notice.into())
     }
 
     /// Gives nobody a new start that is less than `lead` from the present, unless they are
     /// [urgent](crate::Booking::urgent()). The default is 0.
-    pub fn lead(mut self, lead: impl Into<Length>) -> Settings {
-        self.lead = lead.into();
-        self
+    pub fn lead(self, lead: impl Into<Span>) -> Settings {
+        self.with(Measure::Lead, lead.into())
     }
 
     /// Gives nobody a new start that is `horizon` or more from the present, unless they are
     /// [urgent](crate::Booking::urgent()). By default there is no limit.
-    pub fn horizon(mut self, horizon: impl Into<Length>) -> Settings {
-        self.horizon = Some(horizon.into());
-        self
+    pub fn horizon(self, horizon: impl Into<Span>) -> Settings {
+        self.with(Measure::Horizon, horizon.into())
     }
 
     /// The most others that may move to seat one appointment, unless its booking has a limit of
@@ -150,6 +150,7 @@ pub struct Adjustment {
     pub lead: Option<Length>,
     /// The new horizon; `Some(None)` lifts it.
     pub horizon: Option<Option<Length>>,
+    pub(crate) unmeasured: Unmeasured,
 }
 
 impl Adjustment {
@@ -171,26 +172,24 @@ impl Adjustment {
     }
 
     /// Replaces [`Settings::notice()`].
-    pub fn notice(mut self, notice: impl Into<Length>) -> Adjustment {
-        self.notice = Some(notice.into());
-        self
+    pub fn notice(self, notice: impl Into<Span>) -> Adjustment {
+        self.with(Measure::Notice, notice.into())
     }
 
     /// Replaces [`Settings::lead()`]. Those who are seated stay.
-    pub fn lead(mut self, lead: impl Into<Length>) -> Adjustment {
-        self.lead = Some(lead.into());
-        self
+    pub fn lead(self, lead: impl Into<Span>) -> Adjustment {
+        self.with(Measure::Lead, lead.into())
     }
 
     /// Replaces [`Settings::horizon()`]. Those who are seated stay.
-    pub fn horizon(mut self, horizon: impl Into<Length>) -> Adjustment {
-        self.horizon = Some(Some(horizon.into()));
-        self
+    pub fn horizon(self, horizon: impl Into<Span>) -> Adjustment {
+        self.with(Measure::Horizon, horizon.into())
     }
 
     /// Lifts the horizon.
     pub fn without_horizon(mut self) -> Adjustment {
         self.horizon = Some(None);
+        self.unmeasured.forget(Measure::Horizon);
         self
     }
 

@@ -30,7 +30,13 @@ impl From<SystemTime> for Time {
 
 /// An amount of time: a number of slots, or in a calendar database any duration.
 ///
-/// A length, a number or a [`Duration`] converts into one.
+/// A length, a number or a [`Duration`] converts into one. With the `calendar` feature so do jiff's
+/// durations, and text such as `"30m"` or `"1h30m"`.
+///
+/// A database turns a duration into slots when the request arrives, and until then the builder's
+/// field keeps its former value. It rounds up, except that a step and an offset must be whole slots
+/// and a hold is not rounded. Without a calendar it refuses a duration as
+/// [`Reason::Invalid`](crate::Reason::Invalid).
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Span {
@@ -38,6 +44,8 @@ pub enum Span {
     Slots(Length),
     /// So long.
     Duration(Duration),
+    /// What was given is no duration, for this reason. A request that has it is refused.
+    Invalid(String),
 }
 
 impl<L: Into<Length>> From<L> for Span {

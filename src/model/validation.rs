@@ -3,8 +3,8 @@
 use std::collections::HashSet;
 
 use super::{
-    Action, Booking, Client, Length, Reason, Refusal, Request, Reschedule, Resources, Settings,
-    Window, Wording, limits,
+    Action, Booking, Client, Hold, Length, Reason, Refusal, Request, Reschedule, Resources,
+    Settings, Span, Window, Wording, limits,
 };
 
 type Checked = Result<(), Refusal>;
@@ -34,10 +34,12 @@ impl Request {
                     );
                 }
                 booking.validate_series()?;
+                booking.hold.iter().try_for_each(hold)?;
                 note(&booking.note)
             }
             Action::Reschedule(change) => {
                 change.validate_time(wording)?;
+                change.hold.iter().try_for_each(hold)?;
                 change.windows.iter().try_for_each(|given| windows(given, wording))?;
                 change.length.into_iter().try_for_each(length)?;
                 change.resources.iter().try_for_each(resources)?;
@@ -165,6 +167,13 @@ fn name(what: &str, text: &str) -> Checked {
         return invalid(format!("the {what} is empty"));
     }
     at_most(text.len() as u64, limits::NAME_BYTES as u64, || format!("bytes in the {what}"))
+}
+
+fn hold(hold: &Hold) -> Checked {
+    match hold {
+        Hold::For(Span::Invalid(problem)) => invalid(format!("`hold`: {problem}")),
+        _ => Ok(()),
+    }
 }
 
 fn note(text: &str) -> Checked {

@@ -1,7 +1,7 @@
 //! Half-open ranges of slots.
 
 use std::fmt;
-use std::ops::{Deref, Range, RangeFrom, RangeFull};
+use std::ops::{Deref, Range, RangeFrom, RangeFull, RangeInclusive, RangeTo};
 
 use smallvec::SmallVec;
 
@@ -9,7 +9,7 @@ use super::{Length, Slot};
 
 /// The slots from `from` up to, but not including, `to`.
 ///
-/// A range converts into one: `3..5` means slot 3 or slot 4.
+/// A range converts into one: `3..5` and `3..=4` mean slot 3 or slot 4. So does a pair, `(3, 5)`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Window {
     /// The first slot inside.
@@ -138,6 +138,25 @@ impl From<RangeFrom<Slot>> for Window {
     }
 }
 
+impl<S: Into<Slot>> From<RangeInclusive<S>> for Window {
+    fn from(range: RangeInclusive<S>) -> Window {
+        let (first, last) = range.into_inner();
+        Window::new(first, last.into() + 1)
+    }
+}
+
+impl<S: Into<Slot>> From<RangeTo<S>> for Window {
+    fn from(range: RangeTo<S>) -> Window {
+        Window::new(0, range.end)
+    }
+}
+
+impl<S: Into<Slot>> From<(S, S)> for Window {
+    fn from((from, to): (S, S)) -> Window {
+        Window::new(from, to)
+    }
+}
+
 impl From<RangeFull> for Window {
     fn from(_: RangeFull) -> Window {
         Window::ALL
@@ -152,7 +171,7 @@ impl fmt::Display for Window {
 
 /// The windows in which a client is free. An appointment lies wholly inside one of them.
 ///
-/// It reads as a slice, and is made from one window or collected from several.
+/// It reads as a slice, and is made from one window, from an array or a `Vec` of them, or by `collect`.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Windows(pub(crate) SmallVec<[Window; 1]>);
 
@@ -188,5 +207,29 @@ impl<W: Into<Window>> FromIterator<W> for Windows {
 impl From<&[Window]> for Windows {
     fn from(windows: &[Window]) -> Windows {
         Windows(SmallVec::from_slice(windows))
+    }
+}
+
+impl<W: Into<Window>> From<Vec<W>> for Windows {
+    fn from(windows: Vec<W>) -> Windows {
+        Windows::from_iter(windows)
+    }
+}
+
+impl<W: Into<Window> + Clone> From<&Vec<W>> for Windows {
+    fn from(windows: &Vec<W>) -> Windows {
+        windows.iter().cloned().collect()
+    }
+}
+
+impl<W: Into<Window>, const N: usize> From<[W; N]> for Windows {
+    fn from(windows: [W; N]) -> Windows {
+        Windows::from_iter(windows)
+    }
+}
+
+impl From<&Windows> for Windows {
+    fn from(windows: &Windows) -> Windows {
+        windows.clone()
     }
 }

@@ -155,11 +155,7 @@ impl Schedule {
         let layers = || self.closures.layers().map(|(name, seats)| (name.cloned(), seats.clone()));
         Header {
             progress: self.progress,
-            settings: Settings {
-                resources: Vec::new(),
-                calendar: self.settings().calendar.clone(),
-                ..*self.settings()
-            },
+            settings: Settings { resources: Vec::new(), ..self.settings().clone() },
             resources: self.catalog.resources().to_vec(),
             closures: layers()
                 .find(|(name, _)| name.is_none())

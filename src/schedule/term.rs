@@ -62,6 +62,7 @@ impl Term {
             hold: _,
             clear_prefer,
             clear_max_moves,
+            unmeasured: _,
         } = change;
         let terms = [
             windows.as_deref().map(|windows| Term::Windows(windows.into())),

@@ -68,6 +68,7 @@ impl Terms {
             may_skip: _,
             same: _,
             series,
+            unmeasured: _,
         } = booking;
         let mut terms =
             Terms { pinned: *pinned, prefer: *prefer, ..Terms::new(Window::hull_of(windows)) };

@@ -26,6 +26,7 @@ impl Catalog {
                 Some(Tick(tick.0.saturating_add(slots.0.saturating_mul(slot_ticks.unwrap_or(1)))))
             }
             Span::Duration(duration) => slot_ticks.map(|_| tick.after(*duration)),
+            Span::Invalid(_) => None,
         }
     }
 

@@ -17,6 +17,10 @@ impl Decision<'_> {
     /// Returns the current appointments that the request is about: one, or those of a series.
     pub fn admit(&self, request: &Request) -> Result<Named, Refusal> {
         let catalog = self.schedule.catalog();
+        if request.is_unmeasured() {
+            // Measuring it on arrival has failed, and this says why.
+            request.clone().measure(catalog.settings().calendar.as_ref())?;
+        }
         request.validate_with(catalog.wording())?;
         match &request.action {
             Action::Book(booking) => {

@@ -41,8 +41,8 @@ pub use stats::Stats;
 use self::decision::Decision;
 use crate::Error;
 use crate::model::{
-    Aborted, Answer, Clock, Opening, Present, Receipt, Refusal, Request, Search, Settings, Slot,
-    Tick, at_most, limits,
+    Aborted, Answer, Clock, Measured, Opening, Present, Receipt, Refusal, Request, Search,
+    Settings, Slot, Tick, at_most, limits,
 };
 use crate::reservations::Plan;
 use crate::schedule::{Calendar, Delta, Header, Schedule};
@@ -75,8 +75,10 @@ impl Scheduler {
     ///
     /// [`Error::Invalid`] if the settings cannot be used, and [`Error::Unsupported`] if their
     /// calendar is not available here.
-    pub fn new(settings: Settings) -> Result<Scheduler, Error> {
-        settings.validate().map_err(|refusal| Error::Invalid(refusal.message))?;
+    pub fn new(mut settings: Settings) -> Result<Scheduler, Error> {
+        let calendar = settings.calendar.clone();
+        let checked = settings.measure(calendar.as_ref()).and_then(|()| settings.validate());
+        checked.map_err(|refusal| Error::Invalid(refusal.message))?;
         let schedule =
             Schedule::new(Header::new(settings)).map_err(|invalid| Error::Invalid(invalid.0))?;
         let scheduler = Scheduler { schedule };
@@ -90,7 +92,8 @@ impl Scheduler {
     ///
     /// It was refused, and nothing has changed.
     pub fn submit(&mut self, request: impl Into<Request>) -> Answer {
-        let request = request.into();
+        let mut request = request.into();
+        self.measure(&mut request);
         Ok(self.decide(&request, None)?.receipt(&request, self.schedule.catalog()))
     }
 
@@ -129,7 +132,7 @@ impl Scheduler {
     ///
     /// [`Error::Invalid`] if the search names an unknown resource or has an impossible length.
     pub fn free(&self, search: impl Into<Search>) -> Result<Vec<Opening>, Error> {
-        self.free_at(&search.into(), None)
+        self.free_at(search.into(), None)
     }
 
     /// The appointments, to be queried.
@@ -169,6 +172,13 @@ impl Scheduler {
         self.schedule.catalog().calendar()
     }
 
+    /// Turns the durations in `request` into slots. If that fails they stay, and it is refused in its turn.
+    pub(crate) fn measure(&self, request: &mut Request) {
+        if request.is_unmeasured() {
+            let _ = request.measure(self.schedule.settings().calendar.as_ref());
+        }
+    }
+
     /// Decides a request and applies it as the next one, unless it is refused. `present` is the
     /// system clock's, where that is followed.
     pub(crate) fn decide(
@@ -193,9 +203,11 @@ impl Scheduler {
 
     pub(crate) fn free_at(
         &self,
-        search: &Search,
+        search: Search,
         present: Option<Present>,
     ) -> Result<Vec<Opening>, Error> {
+        let search = search.measured(self.schedule.settings().calendar.as_ref());
+        let search = &search.map_err(|refusal| Error::Invalid(refusal.message))?;
         let now = present.map_or(Slot(0), |present| present.slot);
         let Some(advance) = self.due_advance(present) else {
             return openings::openings(View::at(&self.schedule, now), search);

@@ -11,11 +11,11 @@ mod calendar;
 mod cli;
 mod damage;
 mod directory;
-#[cfg(feature = "formats")]
+#[cfg(feature = "ics")]
 mod exports;
 #[cfg(feature = "formats")]
 mod files;
-#[cfg(feature = "calendar")]
+#[cfg(feature = "holidays")]
 mod hours;
 #[cfg(feature = "formats")]
 mod imports;
@@ -32,6 +32,7 @@ mod privacy;
 mod released;
 mod scheduling;
 mod sharing;
+mod spellings;
 #[cfg(feature = "xlsx")]
 mod workbooks;
 mod workload;

@@ -192,6 +192,7 @@ impl<'a> Draft<'a> {
             retention: self.fields.optional(Field::Retention, values::whole)?,
             lead: self.length_or_none(Field::Lead)?.map(Option::unwrap_or_default),
             horizon: self.length_or_none(Field::Horizon)?,
+            ..Adjustment::new()
         })
     }
 
