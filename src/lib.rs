@@ -130,6 +130,7 @@ pub use scheduler::{Guarantee, Scheduler, Slack, Stats};
 /// The examples in the manual.
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]
+#[cfg_attr(feature = "formats", doc = include_str!("../docs/recipes.md"))]
 #[doc = include_str!("../docs/applications.md")]
 #[doc = include_str!("../docs/front-desk.md")]
 #[cfg_attr(feature = "calendar", doc = include_str!("../docs/calendar.md"))]
