@@ -83,6 +83,25 @@ pub enum Error {
 }
 
 impl Error {
+    /// The kind of fault, for programs: the variant's name, as in `not-found` or `locked`.
+    pub fn code(&self) -> &'static str {
+        match self {
+            Error::NotFound { .. } => "not-found",
+            Error::AlreadyExists { .. } => "already-exists",
+            Error::Locked { .. } => "locked",
+            Error::Damaged { .. } => "damaged",
+            Error::NewerFormat { .. } => "newer-format",
+            Error::Io { .. } => "io",
+            Error::OutcomeUnknown(_) => "outcome-unknown",
+            Error::Halted(_) => "halted",
+            Error::ReadOnly => "read-only",
+            Error::Closed => "closed",
+            Error::Expired { .. } => "expired",
+            Error::Invalid(_) => "invalid",
+            Error::Unsupported(_) => "unsupported",
+        }
+    }
+
     pub(crate) fn io(path: &Path, cause: io::Error) -> Error {
         Error::Io { location: path.display().to_string(), cause: Arc::new(cause) }
     }

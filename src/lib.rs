@@ -86,7 +86,8 @@
 //! | Cargo feature | Default | Adds |
 //! |---|---|---|
 //! | `calendar` | on | Module `calendar`: time zones, dates and opening hours. |
-//! | `formats` | on | Module `formats`: CSV, JSON, iCalendar and HTML. |
+//! | `json` | on | Module `formats::json`: requests, answers and results for serde. |
+//! | `formats` | on | The rest of module `formats`: CSV, JSON Lines, iCalendar and HTML. |
 //! | `ics` | on | Busy times from an iCalendar file, with `formats::busy_windows`. |
 //! | `xlsx` | on | Requests from an Excel workbook. |
 //! | `cli` | on | The `reslot` binary. |
@@ -98,7 +99,7 @@ mod codec;
 pub mod comparison;
 mod database;
 mod error;
-#[cfg(feature = "formats")]
+#[cfg(feature = "json")]
 pub mod formats;
 mod layered;
 mod model;
@@ -134,4 +135,5 @@ pub use scheduler::{Guarantee, Scheduler, Slack, Stats};
 #[doc = include_str!("../docs/applications.md")]
 #[doc = include_str!("../docs/front-desk.md")]
 #[cfg_attr(feature = "calendar", doc = include_str!("../docs/calendar.md"))]
+#[cfg_attr(feature = "json", doc = include_str!("../docs/json.md"))]
 struct Manual;

@@ -10,6 +10,7 @@ use std::sync::LazyLock;
 
 use libfuzzer_sys::fuzz_target;
 use reslot::calendar::DateOrder;
+use reslot::formats::json::ToJson;
 use reslot::formats::{Export, Json, Reader, Timebase, busy_windows};
 use reslot::{Booking, CalendarSettings, Hours, Request, Scheduler, Settings};
 
@@ -81,7 +82,7 @@ fn value(timebase: &Timebase, empty: &Scheduler, text: &str) {
     let _ = timebase.parse_length(text).map(|length| timebase.show_length(length));
     let _ = timebase.parse_slot(text).map(|slot| timebase.show_slot(slot));
     let _ =
-        timebase.parse_time(text).map(|time| (timebase.show_time(time), timebase.json_time(time)));
+        timebase.parse_time(text).map(|time| (timebase.show_time(time), time.to_json(timebase)));
     let mut scheduler = empty.clone();
     let _ = scheduler.submit(Booking::new("series", 20_000..20_002).repeat(text));
     scheduler.check().unwrap();

@@ -99,7 +99,7 @@ impl Calendar {
     }
 
     /// Whether `duration` needs no rounding, or is no duration at all.
-    #[cfg(feature = "formats")]
+    #[cfg(feature = "json")]
     pub(crate) fn is_whole_slots(&self, duration: &str) -> bool {
         duration
             .to_duration()

@@ -31,7 +31,7 @@ enum Place {
 
 impl Location {
     /// The directory, unless this is a URL.
-    pub(super) fn directory(&self) -> Option<&Path> {
+    pub fn directory(&self) -> Option<&Path> {
         match &self.0 {
             Place::Directory(path) => Some(path),
             Place::Server(_) => None,

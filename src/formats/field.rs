@@ -163,6 +163,18 @@ impl Field {
         })
     }
 
+    /// The field that a JSON key names, whatever its case and spacing.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Invalid`], quoting the key, if it names none.
+    pub fn from_key(key: &str) -> Result<Field, Error> {
+        Field::from_heading(key).ok_or_else(|| {
+            let names: Vec<_> = Field::ALL.iter().map(|field| field.name()).collect();
+            Error::Invalid(format!("the key {key:?} is not one of {}", names.join(", ")))
+        })
+    }
+
     /// Whether the field holds the user's own text, in which spaces matter.
     pub(super) fn is_text(self) -> bool {
         matches!(
@@ -233,11 +245,13 @@ impl<'a> Fields<'a> {
         self
     }
 
+    #[cfg(feature = "formats")]
     pub(super) fn unset(&mut self, field: Field) -> &mut Fields<'a> {
         self.given &= !(1 << field as u32);
         self
     }
 
+    #[cfg(feature = "formats")]
     pub(super) fn clear(&mut self) {
         self.given = 0;
     }

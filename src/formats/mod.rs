@@ -2,9 +2,10 @@
 //! schedules as CSV, iCalendar and HTML.
 //!
 //! Nothing here changes a database. A [`Timebase`] says whether times are slot numbers or civil
-//! times.
+//! times. The feature `json` alone has that, [`Fields`] and the module [`json`].
 //!
 //! ```
+//! # #[cfg(feature = "formats")] {
 //! use reslot::formats::{Reader, Timebase};
 //! use reslot::{Booking, Request};
 //!
@@ -13,36 +14,49 @@
 //!
 //! assert_eq!(file.requests().collect::<Vec<_>>(), [Request::from(Booking::new("007", 9..12))]);
 //! assert_eq!(file.warnings()[1].to_string(), r#"ignored the column "Phone""#);
+//! # }
 //! # Ok::<(), reslot::Error>(())
 //! ```
 
 #[cfg(feature = "ics")]
 mod busy;
+#[cfg(feature = "formats")]
 mod cells;
+#[cfg(feature = "formats")]
 mod encoding;
+#[cfg(feature = "formats")]
 mod export;
 mod field;
+#[cfg(feature = "formats")]
 mod ids;
-mod json;
+pub mod json;
+#[cfg(feature = "formats")]
 mod names;
 mod objects;
+#[cfg(feature = "formats")]
 mod reader;
 mod request;
+#[cfg(feature = "formats")]
 mod rows;
+#[cfg(feature = "formats")]
 mod table;
-#[cfg(test)]
+#[cfg(all(test, feature = "formats"))]
 mod tests;
 mod timebase;
 mod values;
+#[cfg(feature = "formats")]
 mod warning;
 #[cfg(feature = "xlsx")]
 mod workbook;
 
 #[cfg(feature = "ics")]
 pub use busy::busy_windows;
+#[cfg(feature = "formats")]
 pub use export::Export;
 pub use field::{Field, Fields};
 pub use json::Json;
+#[cfg(feature = "formats")]
 pub use reader::{Reader, RequestFile};
 pub use timebase::Timebase;
+#[cfg(feature = "formats")]
 pub use warning::Warning;

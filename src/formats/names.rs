@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use serde_json::Value;
+use serde_json::json;
 use unicode_normalization::UnicodeNormalization;
 
 use super::{Field, Fields, values};
@@ -110,15 +110,11 @@ impl Speller<'_> {
                 names.iter_mut().for_each(|name| self.name(name));
             }
         }
-        let json = |list: &Resources| match list {
-            Resources::Only(names) => names.iter().map(Resource::as_str).collect(),
-            Resources::All => Value::from("*"),
-        };
         match (field, &lists[..]) {
             _ if !self.has_changed => None,
-            (Field::Also, lists) => Some(lists.iter().map(json).collect::<Value>().to_string()),
+            (Field::Also, lists) => Some(json!(lists).to_string()),
             (Field::Resource, [Resources::Only(names)]) => Some(names.first()?.to_string()),
-            (_, lists) => Some(json(lists.first()?).to_string()),
+            (_, lists) => Some(json!(lists.first()?).to_string()),
         }
     }
 

@@ -10,6 +10,7 @@ use super::{Field, Fields, values};
 use crate::Error;
 
 /// The objects in `text`, if it is JSON Lines or one array of objects.
+#[cfg(feature = "formats")]
 pub(super) fn find(text: &str) -> Option<&str> {
     let text = text.trim_start();
     let Some(inside) = text.strip_prefix('[') else { return text.starts_with('{').then_some(text) };
@@ -19,6 +20,7 @@ pub(super) fn find(text: &str) -> Option<&str> {
 }
 
 /// Passes over what may stand between objects.
+#[cfg(feature = "formats")]
 pub(super) fn skip_separators(text: &str) -> &str {
     text.trim_start_matches(|it: char| it.is_whitespace() || it == ',' || it == '\u{feff}')
 }
@@ -43,10 +45,7 @@ pub(super) fn object<'a>(rest: &mut &'a str, fields: &mut Fields<'a>) -> Result<
 }
 
 fn member<'a>(key: &RawValue, value: &'a RawValue, fields: &mut Fields<'a>) -> Result<(), Error> {
-    let Some(field) = values::scalar(key).and_then(|key| Field::from_heading(&key)) else {
-        let names: Vec<_> = Field::ALL.iter().map(|field| field.name()).collect();
-        return Err(Error::Invalid(format!("the key {key} is not one of {}", names.join(", "))));
-    };
+    let field = Field::from_key(&values::scalar(key).unwrap_or(key.get().into()))?;
     if fields.has(field) {
         return Err(Error::Invalid(format!("`{field}` is given twice")));
     }

@@ -1,8 +1,9 @@
 //! How one database speaks of time. Whatever it prints, it reads back.
 
 use jiff::civil::Date;
-use serde::{Serialize, Serializer};
+use serde::Serialize;
 
+use super::json::ToJson;
 use super::values;
 use crate::calendar::{Calendar, DateOrder, Moment, ToDuration};
 use crate::model::{
@@ -123,16 +124,12 @@ impl Timebase {
 
     /// A length, for people: `3`, `1h30m` or `2d`.
     pub fn show_length(&self, length: Length) -> String {
-        let Some(calendar) = &self.calendar else { return length.to_string() };
-        let minutes = calendar.duration(length).as_mins();
-        let parts = [(minutes / 1440, 'd'), (minutes / 60 % 24, 'h'), (minutes % 60, 'm')];
-        let shown = parts.iter().filter(|&&(count, unit)| count > 0 || (minutes, unit) == (0, 'm'));
-        shown.map(|(count, unit)| format!("{count}{unit}")).collect()
+        length.to_json(self).to_string()
     }
 
     /// When `slot` begins, for JSON: a number, or an RFC 3339 string with its offset.
     pub fn json_slot(&self, slot: Slot) -> impl Serialize + '_ {
-        JsonSlot(self, slot)
+        slot.to_json(self)
     }
 
     /// A time that is not rounded to a slot.
@@ -153,18 +150,6 @@ impl Timebase {
             (_, Time::Slot(slot)) => self.show_slot(slot),
             (Some(calendar), Time::Instant(instant)) => calendar.describe_tick(Tick::of(instant)),
             (None, Time::Instant(instant)) => format!("{instant:?}"),
-        }
-    }
-
-    /// Such a time, for JSON: a number, or an RFC 3339 string with its offset.
-    pub fn json_time(&self, time: Time) -> serde_json::Value {
-        match (&self.calendar, time) {
-            (Some(calendar), time) => {
-                let instant = calendar.timestamp(time);
-                instant.display_with_offset(calendar.zone().to_offset(instant)).to_string().into()
-            }
-            (None, Time::Slot(slot)) => slot.0.into(),
-            (None, time) => self.show_time(time).into(),
         }
     }
 
@@ -280,17 +265,4 @@ fn slot_number(text: &str) -> Result<Slot, Error> {
         )),
         Err(_) => error,
     })
-}
-
-/// A slot as it appears in JSON.
-#[derive(Clone, Copy)]
-pub(super) struct JsonSlot<'a>(pub &'a Timebase, pub Slot);
-
-impl Serialize for JsonSlot<'_> {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        match self.0.calendar() {
-            Some(calendar) => serializer.collect_str(&calendar.rfc3339(self.1)),
-            None => serializer.serialize_u64(self.1.0),
-        }
-    }
 }

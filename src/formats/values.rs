@@ -6,8 +6,10 @@ use std::str::FromStr;
 
 use serde_json::value::RawValue;
 
+#[cfg(feature = "formats")]
 use super::Field;
 use crate::Error;
+#[cfg(feature = "formats")]
 use crate::calendar::DateOrder;
 use crate::model::{Resources, Same};
 
@@ -175,6 +177,7 @@ pub(super) fn windows(text: &str) -> Result<Vec<Ends<'_>>, Error> {
 }
 
 /// The order of day and month that `text` shows, if `field` holds times.
+#[cfg(feature = "formats")]
 pub(super) fn date_order(field: Field, text: &str) -> Option<DateOrder> {
     match field {
         Field::From | Field::To | Field::Start | Field::End => DateOrder::shown_by(text),

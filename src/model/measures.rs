@@ -81,6 +81,18 @@ impl Unmeasured {
         self.spans.is_empty() && !self.is_exact
     }
 
+    /// The spans, each with the name of its field.
+    #[cfg(feature = "json")]
+    pub fn spans(&self) -> impl Iterator<Item = (&'static str, &Span)> {
+        self.spans.iter().map(|(measure, span)| (measure.name(), span))
+    }
+
+    /// Whether the first window still has to grow to the length of the appointment.
+    #[cfg(feature = "json")]
+    pub fn lacks_end(&self) -> bool {
+        self.is_exact && self.spans.iter().any(|(measure, _)| *measure == Measure::Length)
+    }
+
     pub fn forget(&mut self, measure: Measure) {
         self.spans.retain(|(given, _)| *given != measure);
     }

@@ -77,6 +77,15 @@ impl Schedule {
         entries.map(|entry| self.catalog.appointment(entry)).collect()
     }
 
+    /// Whether `name` is a resource in service, a group, or a retired resource that still has
+    /// appointments. This tells a misspelt name from an empty diary.
+    pub fn knows(&self, name: impl Into<Resource>) -> bool {
+        let name = name.into();
+        self.settings().resources.contains(&name)
+            || self.groups().iter().any(|group| group.name == name)
+            || self.agenda(Filter::new(..).resource(name)).next().is_some()
+    }
+
     /// The stretches of `window` in which a resource is in service, within its hours and not
     /// closed, taken or not. An unknown resource has none.
     pub fn open_windows(

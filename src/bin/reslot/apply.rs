@@ -7,12 +7,12 @@ use std::io::{self, Write};
 use std::num::{NonZeroU64, NonZeroUsize};
 
 use clap::Args;
+use reslot::formats::json::Check;
 use reslot::formats::{RequestFile, Timebase};
 use reslot::{Answer, Clock, Database, Id, Op, Reason, Request};
 
 use crate::answers::{Answers, DRY_RUN};
 use crate::arguments::{Input, Sharing, Target};
-use crate::hours;
 use crate::messages::{self, count};
 use crate::output::Output;
 use crate::progress::{self, Bar};
@@ -51,7 +51,7 @@ impl Apply {
         let file = self.read(&database, &timebase).map_err(|failure| {
             Failure::bad_input(format_args!("nothing was applied:\n{}", failure.message))
         })?;
-        let lacked_holidays = database.read(hours::lack_holidays)?;
+        let known_doubts = database.read(Check::of)?.notes;
         let mut run =
             Run { database: &database, answers: Answers(&timebase), tally: Tally::default() };
         if self.dry_run {
@@ -73,9 +73,8 @@ impl Apply {
                 out.line(DRY_RUN)?;
             }
         }
-        if !lacked_holidays && database.read(hours::lack_holidays)? {
-            crate::messages::note(hours::NO_HOLIDAYS);
-        }
+        let doubts = database.read(Check::of)?.notes;
+        doubts.iter().filter(|doubt| !known_doubts.contains(doubt)).for_each(crate::messages::note);
         progress::during("Closing", || database.close())?;
         Ok(Status::Done)
     }

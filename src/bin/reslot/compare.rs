@@ -4,9 +4,8 @@ use std::io;
 
 use clap::Args;
 use reslot::comparison::{self, Contender, Tally};
-use reslot::formats::Timebase;
+use reslot::formats::{Json, Timebase};
 use reslot::{Op, Request};
-use serde_json::{Value, json};
 
 use crate::arguments::Input;
 use crate::init::Setup;
@@ -27,12 +26,13 @@ pub struct Compare {
 impl Compare {
     pub fn run(self, out: &mut Output) -> Outcome {
         let settings = self.setup.settings()?;
-        let reader = self.input.reader(&Timebase::new(settings.calendar.as_ref())?)?;
+        let timebase = Timebase::new(settings.calendar.as_ref())?;
+        let reader = self.input.reader(&timebase)?;
         let file = self.input.read(&reader.resources(&settings.resources))?;
         let requests: Vec<Request> = file.requests().collect();
         let outcomes = progress::during("Comparing", || comparison::compare(&settings, &requests))?;
         if out.is_json {
-            outcomes.iter().try_for_each(|(contender, it)| out.object(&object(*contender, it)))?;
+            outcomes.iter().try_for_each(|row| Json::new(&timebase).line(&mut *out, row))?;
         } else {
             let bookings = requests.iter().filter(|request| request.op() == Op::Book).count();
             out.line(format_args!(
@@ -45,20 +45,6 @@ impl Compare {
         }
         Ok(Status::Done)
     }
-}
-
-fn object(contender: Contender, outcome: &comparison::Outcome) -> Value {
-    let tally = outcome.ok();
-    json!({
-        "policy": contender.name(),
-        "refused": tally.map(|it| it.refused),
-        "moves": tally.map(|it| it.moves),
-        "worst_moves": tally.map(|it| it.worst_moves),
-        "migrations": tally.map(|it| it.migrations),
-        "unseated": tally.map(|it| it.unseated),
-        "refused_reschedules": tally.map(|it| it.refused_reschedules),
-        "unmodelled": outcome.err().map(|it| it.to_string()),
-    })
 }
 
 fn print(out: &mut Output, outcomes: &[(Contender, comparison::Outcome)]) -> io::Result<()> {

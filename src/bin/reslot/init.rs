@@ -2,6 +2,7 @@
 
 use clap::Args;
 use reslot::formats::Timebase;
+use reslot::formats::json::ToJson;
 use reslot::{
     CalendarSettings, Choose, Clock, Error, Options, Policy, Prefer, Resources, Settings, Trim,
 };
@@ -47,7 +48,7 @@ impl Init {
         let mut object =
             json!({"status": "ok", "database": location.to_string(), "database_id": id});
         if let Some(given) = &given {
-            object["hours"] = hours::json(given);
+            object["hours"] = json!(given.to_json(&Timebase::of(&database)?));
         }
         out.either(
             &object,

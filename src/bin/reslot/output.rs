@@ -6,7 +6,7 @@
 use std::fmt::Display;
 use std::io::{self, BufWriter, ErrorKind, StdoutLock, Write};
 
-use serde_json::Value;
+use serde::Serialize;
 
 use crate::messages::Printable;
 
@@ -35,12 +35,13 @@ impl Output {
     }
 
     /// One line for programs.
-    pub fn object(&mut self, object: &Value) -> io::Result<()> {
-        writeln!(self, "{object}")
+    pub fn object(&mut self, object: &impl Serialize) -> io::Result<()> {
+        serde_json::to_writer(&mut *self, object)?;
+        self.write_all(b"\n")
     }
 
     /// A result in whichever of the two forms was asked for.
-    pub fn either(&mut self, object: &Value, text: impl Display) -> io::Result<()> {
+    pub fn either(&mut self, object: &impl Serialize, text: impl Display) -> io::Result<()> {
         if self.is_json { self.object(object) } else { self.line(text) }
     }
 }

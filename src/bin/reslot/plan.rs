@@ -3,9 +3,8 @@
 use std::io;
 
 use clap::Args;
-use reslot::formats::Timebase;
-use reslot::reservations::{Allowance, Parity, Reservations};
-use serde_json::json;
+use reslot::formats::{Json, Timebase};
+use reslot::reservations::{Allowance, Reservations};
 
 use crate::arguments::Target;
 use crate::output::Output;
@@ -39,18 +38,7 @@ impl Plan {
 
 fn reservations(out: &mut Output, timebase: &Timebase, all: &[Reservations]) -> io::Result<()> {
     if out.is_json {
-        return all.iter().try_for_each(|it| {
-            out.object(&json!({
-                "machine": it.machine.0,
-                "parity": parity(it.parity),
-                "from": timebase.json_slot(it.window.from),
-                "to": timebase.json_slot(it.window.to),
-                "jobs": it.jobs,
-                "reservations": it.total,
-                "fulfilled": it.fulfilled,
-                "waitlisted": it.waitlisted,
-            }))
-        });
+        return all.iter().try_for_each(|row| Json::new(timebase).line(&mut *out, row));
     }
     if all.is_empty() {
         return out.line("No reservations: no job has an aligned window of more than 32 slots.");
@@ -58,7 +46,7 @@ fn reservations(out: &mut Output, timebase: &Timebase, all: &[Reservations]) -> 
     let rows = all.iter().map(|it| {
         [
             it.machine.0.to_string(),
-            parity(it.parity).unwrap_or_default().into(),
+            it.parity.name().unwrap_or_default().into(),
             timebase.show_window(it.window),
             it.jobs.to_string(),
             it.total.to_string(),
@@ -73,17 +61,7 @@ fn reservations(out: &mut Output, timebase: &Timebase, all: &[Reservations]) -> 
 
 fn allowances(out: &mut Output, timebase: &Timebase, all: &[Allowance]) -> io::Result<()> {
     if out.is_json {
-        return all.iter().try_for_each(|it| {
-            out.object(&json!({
-                "machine": it.machine.0,
-                "parity": parity(it.parity),
-                "level": it.level as u8,
-                "from": timebase.json_slot(it.interval.from),
-                "to": timebase.json_slot(it.interval.to),
-                "allowance": it.size(),
-                "missing": Vec::from_iter(it.missing.iter().map(|&slot| timebase.json_slot(slot))),
-            }))
-        });
+        return all.iter().try_for_each(|row| Json::new(timebase).line(&mut *out, row));
     }
     if all.is_empty() {
         return out.line("Every allowance is whole.");
@@ -91,7 +69,7 @@ fn allowances(out: &mut Output, timebase: &Timebase, all: &[Allowance]) -> io::R
     let rows = all.iter().map(|it| {
         [
             it.machine.0.to_string(),
-            parity(it.parity).unwrap_or_default().into(),
+            it.parity.name().unwrap_or_default().into(),
             (it.level as u8).to_string(),
             timebase.show_window(it.interval),
             it.size().to_string(),
@@ -99,12 +77,4 @@ fn allowances(out: &mut Output, timebase: &Timebase, all: &[Allowance]) -> io::R
         ]
     });
     table::print(out, ["MACHINE", "PARITY", "LEVEL", "INTERVAL", "ALLOWANCE", "MISSING"], rows)
-}
-
-fn parity(parity: Parity) -> Option<&'static str> {
-    match parity {
-        Parity::Even => Some("even"),
-        Parity::Odd => Some("odd"),
-        _ => None,
-    }
 }

@@ -6,10 +6,8 @@ use std::num::NonZeroUsize;
 use clap::Args;
 use reslot::formats::{Field, Json, Timebase};
 use reslot::{
-    Appointment, Client, ClosureName, Error, Filter, Id, Length, Resource, Resources, Schedule,
-    Window,
+    Appointment, Client, ClosureName, Error, Filter, Id, Length, Resource, Resources, Window,
 };
-use serde_json::json;
 
 use crate::answers::{At, together};
 use crate::arguments::{Dates, Named, Target};
@@ -78,7 +76,9 @@ impl List {
         let timebase = Timebase::of(&database)?;
         let mut filter = Filter::new(self.period.covering(&timebase)?);
         if let Some(name) = &self.resource {
-            database.read(|schedule| known(schedule, name))??;
+            if !database.read(|schedule| schedule.knows(name))? {
+                return Err(Failure::bad_input(format_args!("there is no resource {name:?}")));
+            }
             filter = filter.resource(name);
         }
         filter.client.clone_from(&self.client);
@@ -101,15 +101,6 @@ impl List {
         }
         Ok(Status::Done)
     }
-}
-
-/// A misspelt name must not look like an empty diary. A retired resource is known for as long as
-/// it has appointments.
-fn known(schedule: &Schedule, name: &Resource) -> Result<(), Error> {
-    let is_known = schedule.settings().resources.contains(name)
-        || schedule.groups().iter().any(|group| group.name == *name)
-        || !schedule.list(Filter::new(..).resource(name)).is_empty();
-    is_known.then_some(()).ok_or_else(|| Error::Invalid(format!("there is no resource {name:?}")))
 }
 
 fn seated_table(out: &mut Output, timebase: &Timebase, seated: &[Appointment]) -> io::Result<()> {
@@ -310,15 +301,9 @@ impl Closures {
         let window = self.period.covering(&timebase)?;
         let closures = database.read(|schedule| schedule.closures(window))?;
         if out.is_json {
-            for it in &closures {
-                let [from, to] = [it.window.from, it.window.to].map(|it| timebase.json_slot(it));
-                let mut closure =
-                    json!({"from": from, "to": to, "resources": names(&it.resources)});
-                if let Some(name) = &it.name {
-                    closure["name"] = name.as_str().into();
-                }
-                out.object(&closure)?;
-            }
+            closures
+                .iter()
+                .try_for_each(|closure| Json::new(&timebase).line(&mut *out, closure))?;
         } else if closures.is_empty() {
             out.line("No closures.")?;
         } else {

@@ -4,11 +4,11 @@ use std::io::Write;
 use std::path::PathBuf;
 
 use clap::Args;
+use reslot::formats::json;
 use reslot::{Database, Error, Location, Seq};
 use serde_json::json;
 
 use crate::arguments::{Sharing, Target};
-use crate::hours;
 use crate::messages::{self, count};
 use crate::output::Output;
 use crate::progress;
@@ -17,23 +17,18 @@ use crate::status::{Outcome, Status};
 pub fn check(target: &Target, out: &mut Output) -> Outcome {
     let database = target.read()?;
     progress::during("Checking", || database.check())?;
-    let (seq, appointments) = database.read(|schedule| (schedule.seq().0, schedule.len()))?;
-    let mut object = json!({"status": "ok", "seq": seq, "appointments": appointments});
-    let doubts = database.read(hours::doubts)?;
-    if !doubts.is_empty() {
-        object["notes"] = doubts.clone().into();
-    }
+    let report = database.read(json::Check::of)?;
     out.either(
-        &object,
+        &report,
         format_args!(
             "{} is sound: {} after {}.",
             target.location,
-            count(appointments, "appointment"),
-            count(seq, "request")
+            count(report.appointments, "appointment"),
+            count(report.seq.0, "request")
         ),
     )?;
     out.flush()?;
-    doubts.iter().for_each(messages::note);
+    report.notes.iter().for_each(messages::note);
     Ok(Status::Done)
 }
 
@@ -110,16 +105,10 @@ impl Salvage {
         let destination = &self.destination;
         let saved =
             progress::during("Salvaging", || Database::salvage(&self.damaged, destination))?;
-        let (seq, last_seen) = (saved.recovered.0, saved.last_seen.0);
-        let damage: Vec<_> = saved.damage.iter().map(ToString::to_string).collect();
+        let report = json::Salvage::new(&saved, destination);
+        let (seq, last_seen, damage) = (report.seq.0, report.last_seen.0, &report.damage);
         if out.is_json {
-            out.object(&json!({
-                "status": "ok",
-                "database": destination.to_string(),
-                "seq": seq,
-                "last_seen": last_seen,
-                "damage": damage,
-            }))?;
+            out.object(&report)?;
             return Ok(Status::Done);
         }
         damage.iter().try_for_each(|damage| out.line(damage))?;

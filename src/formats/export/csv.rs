@@ -4,7 +4,8 @@ use std::io::{self, Write};
 
 use super::Export;
 use super::rebuilding::{self, Step, exact_time, list, time};
-use crate::formats::{Field, Fields, Json, Timebase, cells, json};
+use crate::formats::json::ToJson;
+use crate::formats::{Field, Fields, Timebase, cells};
 use crate::model::{Appointment, Op, Seat, Window};
 
 /// The columns that are always there. Any other is added if a row has a use for it.
@@ -76,11 +77,11 @@ fn booking<'a>(
     if let [window] = appointment.windows[..] {
         set_window(&mut fields, [Field::From, Field::To], window, timebase);
     } else {
-        let windows = Json::new(timebase).windows(&appointment.windows);
+        let windows = appointment.windows.to_json(timebase);
         fields.set(Field::Windows, serde_json::to_string(&windows)?);
     }
-    if let Some(names) = json::names(&appointment.resources) {
-        fields.set(Field::Resources, serde_json::to_string(&names)?);
+    if let crate::Resources::Only(names) = &appointment.resources {
+        fields.set(Field::Resources, list(names));
     }
     if appointment.pinned {
         fields.set(Field::Pinned, "true");
@@ -110,7 +111,7 @@ fn set_further(
         fields.set(Field::SeatAlso, list(&appointment.also));
     }
     if !also_from.is_empty() {
-        fields.set(Field::Also, json::lists(also_from).to_string());
+        fields.set(Field::Also, serde_json::json!(also_from).to_string());
     }
     if *places != 1 {
         fields.set(Field::Places, places.to_string());

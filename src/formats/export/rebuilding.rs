@@ -13,8 +13,9 @@ use std::collections::BTreeSet;
 
 use super::{Export, last_resources, last_seat};
 use crate::Schedule;
-use crate::formats::{Field, Timebase, json};
-use crate::model::{Appointment, Clock, Length, Op, Resource, Seat, Slot, Time, Window};
+use crate::formats::json::ToJson;
+use crate::formats::{Field, Timebase};
+use crate::model::{Appointment, Clock, Length, Op, Resource, Resources, Seat, Slot, Time, Window};
 
 /// One request.
 pub(super) enum Step<'a> {
@@ -94,7 +95,11 @@ fn retired<'a>(schedule: &'a Schedule, appointments: &[&Appointment]) -> Vec<&'a
         groups.iter().flat_map(|group| &group.resources).map(Resource::as_str).collect();
     for appointment in appointments.iter().filter(|_| !retired.is_empty()) {
         let lists = [&appointment.resources].into_iter().chain(&appointment.also_from);
-        named.extend(lists.filter_map(json::names).flatten());
+        for list in lists {
+            if let Resources::Only(names) = list {
+                named.extend(names.iter().map(Resource::as_str));
+            }
+        }
         named.extend(last_resources(appointment).map(Resource::as_str));
     }
     retired.retain(|resource| named.contains(resource.as_str()));
@@ -223,8 +228,7 @@ pub(super) fn list(names: &[impl AsRef<str>]) -> String {
 }
 
 pub(super) fn exact_time(time: Time, timebase: &Timebase) -> String {
-    let json = timebase.json_time(time);
-    json.as_str().map_or_else(|| json.to_string(), str::to_owned)
+    time.to_json(timebase).to_string()
 }
 
 pub(super) fn time(slot: Slot, timebase: &Timebase) -> String {

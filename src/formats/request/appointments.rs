@@ -131,7 +131,8 @@ impl Draft<'_> {
             note: fields.get(Field::Note).map(Into::into),
             urgent: self.flag(Field::Urgent)?,
             hold: self.hold()?,
-            windows,
+            // An empty list beside a seat keeps the windows that the appointment has.
+            windows: windows.filter(|windows| !windows.is_empty() || seat.is_none()),
             start,
             end,
             seat,

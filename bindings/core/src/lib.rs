@@ -1,0 +1,36 @@
+//! What the bindings for Python and Node have in common. It is no public API.
+//!
+//! A binding turns its language's values into [`Value`]s, names them in [`Arguments`], and calls the
+//! [`Handle`]. It gets back the library's [JSON forms](json) or a [`Fault`], and turns those into its
+//! language's objects. Which call takes which arguments is known only here.
+//!
+//! No method of the handle panics, and any may block, except those that only build a request.
+
+#![forbid(unsafe_code)]
+#![deny(missing_docs)]
+
+mod arguments;
+mod commits;
+mod fault;
+mod feed;
+mod handle;
+mod host;
+mod opening;
+mod process;
+mod queries;
+mod requests;
+#[cfg(test)]
+mod tests;
+mod upkeep;
+mod value;
+
+pub use arguments::Arguments;
+pub use commits::Mode;
+pub use fault::{Fault, guard};
+pub use handle::{Handle, Interrupt};
+pub use host::Host;
+pub use opening::Opening;
+pub use reslot::formats::json;
+pub use reslot::{self, Request};
+pub use upkeep::salvage;
+pub use value::Value;

@@ -1,0 +1,166 @@
+//! Questions about the schedule as it is now.
+
+use reslot::formats::json::{self, ToJson};
+use reslot::formats::{Export, Field, Fields};
+use reslot::{Appointment, Filter, Op, Resource, Schedule};
+
+use crate::arguments::Reading;
+use crate::requests::{NEEDS, set_field};
+use crate::{Arguments, Fault, Handle};
+
+/// How many starts `free` gives unless it is told, in a window with an end and in one without.
+const STARTS: usize = 100_000;
+const NEXT_STARTS: usize = 20;
+
+impl Handle {
+    /// The appointment `id`, seated or waiting.
+    pub fn get(&self, arguments: &Arguments) -> Result<Option<json::Appointment>, Fault> {
+        self.call(|database| {
+            let id = arguments.of("get", ["id"], &self.timebase)?.required_text("id")?;
+            Ok(database.get(id)?.to_json(&self.timebase))
+        })
+    }
+
+    /// The seated appointments in `window`, or else the `waiting` list; of one `resource`, `client` or
+    /// `series`.
+    pub fn list(&self, arguments: &Arguments) -> Result<Vec<json::Appointment>, Fault> {
+        self.call(|database| {
+            let known = ["window", "resource", "client", "series", "waiting"];
+            let reading = arguments.of("list", known, &self.timebase)?;
+            Ok(database.read(|schedule| listed(schedule, reading))??.to_json(&self.timebase))
+        })
+    }
+
+    /// The starts in `window` that could be booked, with the needs of a booking, `max_moves` and `limit`.
+    /// With `id`, where that appointment could be rescheduled to.
+    pub fn free(&self, arguments: &Arguments) -> Result<Vec<json::Opening>, Fault> {
+        self.call(|database| {
+            let taken = NEEDS.iter().copied().chain([Field::Id]);
+            let known =
+                ["window", "max_moves", "limit"].into_iter().chain(taken.clone().map(Field::name));
+            let reading = arguments.of("free", known, &self.timebase)?;
+            let mut fields = Fields::new();
+            for field in taken {
+                set_field(&mut fields, Op::Book, field, reading)?;
+            }
+            reading.covering()?;
+            let [from, to] = reading.ends()?.unwrap_or_default();
+            let window = self.timebase.parse_window(from.as_deref(), to.as_deref())?;
+            let search = fields.search(window, &self.timebase);
+            let search = search
+                .map_err(|error| arguments.host.reword(error, true))?
+                .max_moves(reading.count("max_moves")?.unwrap_or(0))
+                .limit(reading.count("limit")?.unwrap_or(to.map_or(NEXT_STARTS, |_| STARTS)));
+            Ok(database.free(search)?.to_json(&self.timebase))
+        })
+    }
+
+    /// Who is closed when, in `window`.
+    pub fn closures(&self, arguments: &Arguments) -> Result<Vec<json::Closure>, Fault> {
+        self.call(|database| {
+            let window = arguments.of("closures", ["window"], &self.timebase)?.covering()?;
+            Ok(database.read(|schedule| schedule.closures(window))?.to_json(&self.timebase))
+        })
+    }
+
+    /// The stretches of `window` in which `resource` is open, taken or not.
+    pub fn open_windows(&self, arguments: &Arguments) -> Result<Vec<json::Window>, Fault> {
+        self.call(|database| {
+            let reading = arguments.of("open_windows", ["resource", "window"], &self.timebase)?;
+            let resource = Resource::from(reading.required_text("resource")?);
+            reading.ends()?.ok_or_else(|| reading.missing("window"))?;
+            let window = reading.covering()?;
+            database.read(|schedule| {
+                check_known(schedule, &resource, reading)?;
+                Ok(schedule.open_windows(resource, window).to_json(&self.timebase))
+            })?
+        })
+    }
+
+    /// The groups.
+    pub fn groups(&self) -> Result<Vec<json::Group>, Fault> {
+        self.call(|database| Ok(database.read(Schedule::groups)?.to_json(&self.timebase)))
+    }
+
+    /// The first time that can still be booked.
+    pub fn now(&self) -> Result<json::Time, Fault> {
+        self.call(|database| Ok(database.now()?.to_json(&self.timebase)))
+    }
+
+    /// The settings, with the capacities, the groups and the resources' own hours.
+    pub fn settings(&self) -> Result<json::Settings, Fault> {
+        self.call(|database| {
+            Ok(database.read(|schedule| json::Settings::of(schedule, &self.timebase))?)
+        })
+    }
+
+    /// The schedule in figures, and its settings. This looks at every appointment.
+    pub fn stats(&self) -> Result<json::Stats, Fault> {
+        self.call(|database| {
+            let stats = database.stats()?;
+            Ok(database.read(|schedule| json::Stats::new(&stats, schedule, &self.timebase))?)
+        })
+    }
+
+    /// The paper's reservations, or its `allowances`, if the policy is `reservations`.
+    pub fn plan(&self, arguments: &Arguments) -> Result<Option<Vec<serde_json::Value>>, Fault> {
+        self.call(|database| {
+            let allowances =
+                arguments.of("plan", ["allowances"], &self.timebase)?.flag("allowances")?;
+            Ok(database.plan()?.map(|plan| match allowances {
+                Some(true) => plan.allowances().to_json(&self.timebase),
+                _ => plan.reservations().to_json(&self.timebase),
+            }))
+        })
+    }
+
+    /// A document in the `format` `csv`, `ics` or `html`, of one `window`, `resource`, `client` or `id`.
+    /// A page has a `title`.
+    pub fn export(&self, arguments: &Arguments) -> Result<String, Fault> {
+        self.call(|database| {
+            let known = ["format", "window", "resource", "client", "id", "title"];
+            let reading = arguments.of("export", known, &self.timebase)?;
+            let format = reading.choice("format", &["csv", "ics", "html"])?;
+            let title = reading.text("title")?.unwrap_or("Schedule");
+            let export = Export::of(database)?.during(reading.covering()?);
+            let export = reading.text("resource")?.into_iter().fold(export, Export::only_resource);
+            let export = reading.text("client")?.into_iter().fold(export, Export::only_client);
+            let export = reading.text("id")?.into_iter().fold(export, Export::only_appointment);
+            let mut document = Vec::new();
+            match format {
+                Some("ics") => export.icalendar(&mut document),
+                Some("html") => export.html(&mut document, title),
+                _ => export.csv(&mut document),
+            }?;
+            Ok(String::from_utf8_lossy(&document).into_owned())
+        })
+    }
+}
+
+fn listed(schedule: &Schedule, reading: Reading<'_>) -> Result<Vec<Appointment>, Fault> {
+    let mut filter = Filter::new(reading.covering()?);
+    filter.resource = reading.text("resource")?.map(Into::into);
+    filter.client = reading.text("client")?.map(Into::into);
+    let series = reading.text("series")?;
+    let mut appointments = if reading.flag("waiting")? == Some(true) {
+        if filter.resource.is_some() || reading.ends()?.is_some() {
+            return Err(reading.invalid("waiting", "those who wait have no `window` or `resource`"));
+        }
+        let mut waiting = schedule.waiting();
+        waiting.retain(|one| filter.client.iter().all(|client| one.clients.contains(client)));
+        waiting
+    } else {
+        filter.resource.iter().try_for_each(|name| check_known(schedule, name, reading))?;
+        schedule.list(filter)
+    };
+    if let Some(series) = series {
+        appointments.retain(|one| one.series.as_ref().is_some_and(|own| *own == series));
+    }
+    Ok(appointments)
+}
+
+/// A misspelt name must not look like an empty diary.
+fn check_known(schedule: &Schedule, name: &Resource, reading: Reading<'_>) -> Result<(), Fault> {
+    let unknown = || reading.invalid("resource", format!("there is no resource {name:?}"));
+    schedule.knows(name).then_some(()).ok_or_else(unknown)
+}

@@ -1,0 +1,202 @@
+//! Builds requests: from the arguments of a method, or from an object in their JSON form.
+
+use reslot::formats::{Field, Fields, busy_windows};
+use reslot::{Action, Error, Op, Request};
+use serde_json::Value as Json;
+
+use crate::arguments::Reading;
+use crate::value::Kind;
+use crate::{Arguments, Fault, Handle, Value, guard};
+
+/// The argument that stands for `from` and `to`. In the lists below, [`WINDOW`] takes its place.
+const WINDOW_NAME: &str = "window";
+const WINDOW: Field = Field::From;
+
+/// The argument of `busy` that has the text of an iCalendar file.
+const ICS: &str = "ics";
+
+/// What an appointment needs, which a search can say too.
+pub(crate) const NEEDS: &[Field] = {
+    use Field::*;
+    &[Length, Resources, Resource, Clients, Also, Before, After, Places, Step, Offset, Urgent]
+};
+
+/// The fields that the method for `op` takes, in groups.
+fn fields_of(op: Op) -> [&'static [Field]; 4] {
+    use {Field::*, reslot::Op};
+    const TERMS: &[Field] =
+        &[Id, WINDOW, Windows, Start, End, Pinned, Prefer, MaxMoves, Note, Hold, HoldUntil];
+    const RETRYING: &[Field] = &[Key, Expect];
+    let own: &[Field] = match op {
+        Op::Book => {
+            return [
+                TERMS,
+                NEEDS,
+                &[Wait, Past, Repeat, MaySkip, Same, Series, SeatAlso],
+                RETRYING,
+            ];
+        }
+        Op::Reschedule => return [TERMS, NEEDS, &[Revision], RETRYING],
+        Op::Cancel => &[Id, From],
+        Op::Confirm | Op::Pin | Op::Unpin => &[Id],
+        Op::Close | Op::Reopen => &[Resources, Resource, WINDOW, Name],
+        Op::Busy => &[Name, Resources, Resource, WINDOW, Windows],
+        Op::Open => &[Resources, Resource, WINDOW],
+        Op::Advance | Op::Purge | Op::Rewind => &[To],
+        Op::AddResource | Op::RetireResource => &[Resource, Resources],
+        Op::SetHours => &[Hours, Resources, Resource],
+        Op::SetHolidays => &[Dates, Country],
+        Op::SetCapacity => &[Capacity, Resources, Resource],
+        Op::SetGroup => &[Group, Resources],
+        Op::Adjust => &[Prefer, Choose, Notice, Lead, Horizon, MaxMoves, Retention],
+        _ => &[],
+    };
+    [own, &[], &[], RETRYING]
+}
+
+/// The argument that gives `field`, and what it must be.
+fn argument(op: Op, field: Field) -> (&'static str, Kind) {
+    use {Field::*, reslot::Op};
+    let kind = match field {
+        WINDOW if op != Op::Cancel => return (WINDOW_NAME, Kind::Window),
+        From | To | Start | End | HoldUntil => Kind::Time,
+        Windows => Kind::Windows,
+        Length | Before | After | Step | Offset | Hold | Notice | Lead | Horizon => Kind::Length,
+        Pinned | Wait | Urgent | Past => Kind::Flag,
+        Revision | Retention | Places | Capacity | MaySkip => Kind::Count,
+        MaxMoves => Kind::Limit,
+        Resources if op == Op::SetGroup => Kind::Names(&["none"]),
+        Resources => Kind::RESOURCES,
+        Clients => Kind::Names(&["none"]),
+        SeatAlso | Same => Kind::Names(&[]),
+        Also => Kind::Lists,
+        Dates => Kind::Dates,
+        _ => Kind::Text,
+    };
+    (field.name(), kind)
+}
+
+/// Whether null takes a setting away. Elsewhere it stands for an argument that is absent.
+fn is_lifted_by_null(op: Op, field: Field) -> bool {
+    matches!(
+        (op, field),
+        (Op::Adjust, Field::Horizon | Field::MaxMoves)
+            | (Op::SetHours, Field::Hours)
+            | (Op::SetGroup, Field::Resources)
+    )
+}
+
+/// Sets `field` from its argument, if that is given.
+pub(crate) fn set_field(
+    fields: &mut Fields<'_>,
+    op: Op,
+    field: Field,
+    reading: Reading<'_>,
+) -> Result<(), Fault> {
+    let (name, kind) = argument(op, field);
+    let Some(value) = reading.raw(name) else { return Ok(()) };
+    if *value == Value::Null && is_lifted_by_null(op, field) {
+        fields.set(field, "none");
+    } else if kind == Kind::Window {
+        match reading.ends()? {
+            Some([Some(from), Some(to)]) => _ = fields.set(Field::From, from).set(Field::To, to),
+            Some(_) => return Err(reading.invalid(name, "a request needs both of its ends")),
+            None => {}
+        }
+    } else if let Some(text) = reading.field(name, kind)? {
+        fields.set(field, text);
+    }
+    Ok(())
+}
+
+/// Building requests. It does no I/O.
+impl Handle {
+    /// The request of a method, such as `book` for the `op` of that name.
+    ///
+    /// The arguments are the fields that the request has a use for, with `window` for `from` and `to`.
+    /// `busy` can take its windows from `ics`, the text of an iCalendar file.
+    pub fn request(&self, op: &str, arguments: &Arguments) -> Result<Request, Fault> {
+        guard(|| {
+            let op = Op::from_name(op)
+                .ok_or_else(|| Error::Invalid(format!("there is no request {op:?}")))?;
+            let taken = fields_of(op).into_iter().flatten().copied();
+            let names = taken.clone().map(|field| argument(op, field).0);
+            let call = match op {
+                Op::Close => "close_resources",
+                Op::Open => "open_resources",
+                other => other.name(),
+            };
+            let names = names.chain((op == Op::Busy).then_some(ICS));
+            let reading = arguments.of(call, names.clone(), &self.timebase)?;
+            let mut fields = Fields::new();
+            fields.set(Field::Op, op.name());
+            for field in taken {
+                set_field(&mut fields, op, field, reading)?;
+            }
+            let mut request = fields.request(&self.timebase).map_err(|error| {
+                arguments.host.reword(error, names.clone().any(|name| name == WINDOW_NAME))
+            })?;
+            if let Action::SetClosures(closures) = &mut request.action {
+                closures.windows.extend(busy_times(reading, closures.period)?);
+            }
+            Ok(request)
+        })
+    }
+
+    /// The request that an object describes, as a line of a file would. Its keys may be in any case, its
+    /// values may be times and durations, and it may have a `window` for `from` and `to`.
+    pub fn submitted(&self, object: &Arguments) -> Result<Request, Fault> {
+        guard(|| {
+            let mut fields = Fields::new();
+            let mut seen = Vec::with_capacity(object.given.len());
+            let mut set = |key: &str, field: Field, value: &Value| {
+                if seen.contains(&field) {
+                    return Err(Fault::new(Fault::ARGUMENT, format!("`{field}` is given twice")));
+                }
+                seen.push(field);
+                member(key, field, value).map(|text| _ = text.map(|text| fields.set(field, text)))
+            };
+            for (key, value) in &object.given {
+                match (key.as_str(), value) {
+                    (WINDOW_NAME, Value::List(ends)) if ends.len() == 2 => {
+                        set(key, Field::From, &ends[0])?;
+                        set(key, Field::To, &ends[1])?;
+                    }
+                    (WINDOW_NAME, _) => return Err(mistyped(key, "a pair of times", value)),
+                    _ => {
+                        let unknown = |error: Error| Fault::new(Fault::ARGUMENT, error.to_string());
+                        set(key, Field::from_key(key).map_err(unknown)?, value)?;
+                    }
+                }
+            }
+            Ok(fields.request(&self.timebase)?)
+        })
+    }
+}
+
+/// The text of one member of a request's JSON form, unless it counts as absent.
+fn member(key: &str, field: Field, value: &Value) -> Result<Option<String>, Fault> {
+    let kind = argument(Op::Cancel, field).1;
+    let is_list = matches!(kind, Kind::Names(_) | Kind::Lists | Kind::Dates | Kind::Windows);
+    match value.json() {
+        Some(Json::Null) if field != Field::Op => Ok(None),
+        // An empty note is how a reschedule clears one.
+        Some(Json::String(text)) => {
+            Ok((!text.is_empty() || matches!(field, Field::Note | Field::Op)).then_some(text))
+        }
+        Some(json) if json.is_boolean() || json.is_array() && is_list => Ok(Some(json.to_string())),
+        _ => Err(mistyped(key, if is_list { "text or a list" } else { "text or a number" }, value)),
+    }
+}
+
+fn mistyped(key: &str, wanted: &str, value: &Value) -> Fault {
+    Fault::new(Fault::ARGUMENT, format!("`{key}` must be {wanted}, not {}", value.describe()))
+}
+
+/// The busy times that the argument [`ICS`] has in `period`.
+fn busy_times(reading: Reading<'_>, period: reslot::Window) -> Result<Vec<reslot::Window>, Fault> {
+    let Some(file) = reading.text(ICS)? else { return Ok(Vec::new()) };
+    let calendar = reading.timebase.calendar();
+    let calendar = calendar.ok_or_else(|| reading.invalid(ICS, "this database has no `zone`"))?;
+    busy_windows(file.as_bytes(), calendar, period).map_err(|error| reading.invalid(ICS, error))
+}

@@ -1,0 +1,62 @@
+//! What the bindings' own tests cannot reach: a panic, and each language's spelling side by side.
+
+use reslot::{Booking, Op};
+
+use crate::{Arguments, Fault, Handle, Host, Mode, Value};
+
+fn arguments<const N: usize>(host: Host, given: [(&str, Value); N]) -> Arguments {
+    let mut arguments = Arguments::new(host);
+    given.into_iter().for_each(|(name, value)| arguments.push(name, value));
+    arguments
+}
+
+fn shop() -> Handle {
+    Handle::in_memory(&arguments(Host::Python, [("resources", Value::Integer(1))])).unwrap()
+}
+
+fn book(host: Host, name: &str, value: Value) -> Result<reslot::Request, Fault> {
+    let window = Value::List(vec![Value::Integer(9), Value::Integer(12)]);
+    let given = [("id", Value::Text("al".into())), ("window", window), (name, value)];
+    shop().request("book", &arguments(host, given))
+}
+
+#[test]
+fn a_panic_in_a_commit_is_a_fault_and_the_handle_goes_on() {
+    let shop = shop();
+    let doomed =
+        (0..2).map(|index| if index == 0 { Booking::new("al", 0..1) } else { panic!("oops") });
+    let fault = shop.call(|database| Ok(database.batch(doomed)?)).unwrap_err();
+    assert_eq!((fault.code, fault.message.ends_with("oops")), (Fault::INTERNAL, true));
+    shop.submit(Booking::new("bo", 0..1).into(), Mode::Commit, &|| false).unwrap();
+    assert_eq!(shop.seq().unwrap().0, 1);
+}
+
+#[test]
+fn each_language_has_its_own_spelling_in_arguments_and_in_errors() {
+    for (host, own, other) in
+        [(Host::Python, "max_moves", "maxMoves"), (Host::JavaScript, "maxMoves", "max_moves")]
+    {
+        let request = book(host, own, Value::Integer(2));
+        assert_eq!(request, Ok(Booking::new("al", 9..12).max_moves(2).into()));
+        for (name, value, code) in [
+            (other, Value::Integer(2), Fault::ARGUMENT),
+            (own, Value::Float(2.5), Fault::ARGUMENT),
+            (own, Value::Integer(-2), "invalid"),
+        ] {
+            let fault = book(host, name, value).unwrap_err();
+            assert_eq!(
+                (fault.code, fault.message.contains(&format!("`{name}`"))),
+                (code, true),
+                "{fault}"
+            );
+        }
+    }
+}
+
+#[test]
+fn every_request_has_arguments_of_its_own() {
+    for op in Op::ALL {
+        let fault = shop().request(op.name(), &arguments(Host::Python, [("colour", Value::Null)]));
+        assert!(!fault.unwrap_err().message.ends_with("it takes key, expect"), "{op}");
+    }
+}
