@@ -1,0 +1,161 @@
+// reslot beside better-sqlite3. The two take turns, so that a slow spell of the machine hits both.
+
+import { mkdtempSync, rmSync } from "node:fs";
+import { join } from "node:path";
+import { fileURLToPath } from "node:url";
+import { create } from "../dist/index.js";
+import { createTable } from "./sqlite.mjs";
+import { arrivals, RESOURCES, random, SLOTS_A_DAY } from "./workload.mjs";
+
+/**
+ * @import { Database } from "../dist/index.js"
+ * @import { Client } from "./workload.mjs"
+ * @typedef {ReturnType<typeof createTable>} Table
+ * @typedef {() => number | Promise<number>} Work Does some work, and says how many operations it was.
+ * @typedef {[ours: number, theirs: number]} Costs Microseconds for each operation.
+ */
+
+const ROUNDS = 5;
+const BATCH = 1000;
+const DIARY = 200_000;
+
+/** @param {Work} work */
+async function cost(work) {
+  const began = performance.now();
+  const operations = await work();
+  return ((performance.now() - began) * 1000) / operations;
+}
+
+/** @param {number[]} figures */
+function median(figures) {
+  return figures.toSorted((a, b) => a - b)[figures.length >> 1];
+}
+
+/** @param {string} name @param {Costs[]} rounds */
+function report(name, rounds) {
+  const [ours, theirs] = [0, 1].map((side) => median(rounds.map((costs) => costs[side])));
+  const ratio = median(rounds.map(([ours, theirs]) => theirs / ours));
+  console.log(
+    `| ${name} | ${ours.toFixed(1)} µs | ${theirs.toFixed(1)} µs | ${ratio.toFixed(2)} |`,
+  );
+}
+
+/**
+ * Runs `use` on two new databases. They are beside this file, as /tmp may be in memory.
+ * @template Result
+ * @param {(db: Database<number>, table: Table) => Promise<Result>} use
+ */
+async function withBoth(use) {
+  const directory = mkdtempSync(fileURLToPath(new URL("data-", import.meta.url)));
+  const db = await create(join(directory, "reslot"), { resources: RESOURCES });
+  const table = createTable(join(directory, "bookings.sqlite"));
+  try {
+    return await use(db, table);
+  } finally {
+    await db.close();
+    table.close();
+    rmSync(directory, { recursive: true });
+  }
+}
+
+/** @template Item @param {Item[]} items @param {number} size */
+function pieces(items, size) {
+  const piece = (/** @type {number} */ index) => items.slice(index * size, (index + 1) * size);
+  return Array.from({ length: Math.ceil(items.length / size) }, (_, index) => piece(index));
+}
+
+/** @param {Database<number>} db @param {Client[]} clients */
+async function inBatches(db, clients) {
+  for (const batch of pieces(clients, BATCH)) {
+    await db.batch(batch.map(({ id, from, to }) => ({ op: "book", id, from, to })));
+  }
+  return clients.length;
+}
+
+/** @param {Table} table @param {Client[]} clients */
+function inTransactions(table, clients) {
+  pieces(clients, BATCH).forEach(table.book);
+  return clients.length;
+}
+
+/** Bookings by `callers` who each await theirs. Only those that commit count. @param {number} callers */
+function singly(callers) {
+  return withBoth(async (db, table) => {
+    /** @type {Costs[]} */
+    const rounds = [];
+    for (const turn of pieces(arrivals(6400, "ascending"), 128)) {
+      const ours = await cost(async () => {
+        const before = await db.seq();
+        /** @param {Client[]} clients */
+        async function caller(clients) {
+          for (const { id, from, to } of clients) {
+            await db.book(id, { window: [from, to] });
+          }
+        }
+        await Promise.all(pieces(turn, turn.length / callers).map(caller));
+        return (await db.seq()) - before;
+      });
+      rounds.push([ours, await cost(() => turn.filter((one) => table.book([one])).length)]);
+    }
+    return rounds;
+  });
+}
+
+/** Each side runs to its close, so that no snapshot or checkpoint escapes. @param {Client[]} clients */
+async function batches(clients) {
+  /** @type {Costs[]} */
+  const rounds = [];
+  while (rounds.length < ROUNDS) {
+    await withBoth(async (db, table) => {
+      const ours = await cost(() => inBatches(db, clients).finally(() => db.close()));
+      const theirs = await cost(() => {
+        const count = inTransactions(table, clients);
+        table.close();
+        return count;
+      });
+      rounds.push([ours, theirs]);
+    });
+  }
+  return rounds;
+}
+
+/**
+ * @template Question
+ * @param {Question[]} questions
+ * @param {(question: Question) => unknown} ours
+ * @param {(question: Question) => unknown} theirs
+ */
+async function queries(questions, ours, theirs) {
+  /** @type {Costs[]} */
+  const rounds = [];
+  for (const turn of pieces(questions, 200)) {
+    const awaited = await cost(async () => {
+      for (const question of turn) {
+        await ours(question);
+      }
+      return turn.length;
+    });
+    rounds.push([awaited, await cost(() => turn.map(theirs).length)]);
+  }
+  return rounds;
+}
+
+console.log("| Work | reslot | better-sqlite3 | Times as fast |\n|---|--:|--:|--:|");
+report("One booking at a time", await singly(1));
+report("32 callers booking at once", await singly(32));
+report("Batches of 1,000, ascending ids", await batches(arrivals(DIARY, "ascending")));
+report("The same with shuffled ids", await batches(arrivals(DIARY, "shuffled")));
+await withBoth(async (db, table) => {
+  const [clients, below] = [arrivals(DIARY, "ascending"), random(2)];
+  await inBatches(db, clients);
+  inTransactions(table, clients);
+  const some = Array.from({ length: 10_000 }, () => clients[below(DIARY)]);
+  const ids = some.map((client) => client.id);
+  report("Look-up by id", await queries(ids, (id) => db.get(id), table.get));
+  const agendas = await queries(
+    some.slice(0, 2000),
+    ({ from }) => db.list({ window: [from, from + SLOTS_A_DAY] }),
+    ({ from }) => table.list(from, from + SLOTS_A_DAY),
+  );
+  report("A day's agenda", agendas);
+});

@@ -1,0 +1,38 @@
+// The native module, which src/lib.rs defines. None of its promises rejects: a fault is a reply.
+
+import { ReslotError } from "./errors.js";
+
+/** Lines of JSON, for `replies.ts` to read. */
+export type Reply = Buffer;
+
+/** Whether requests come from different callers, are one batch, or are all or nothing. */
+export type CommitKind = "separate" | "batch" | "transaction";
+
+export type OpeningKind = "open" | "create" | "openOrCreate" | "inMemory";
+
+export interface NativeHandle {
+  readonly location: string;
+  readonly id: string;
+  readonly zone: string | null;
+  call(name: string, named: string): Promise<Reply>;
+  commit(kind: CommitKind, chunks: string[], dryRun: boolean): Promise<Reply>;
+  backup(destination: string): Promise<Reply>;
+}
+
+interface Native {
+  open(how: OpeningKind, location: string, named: string): Promise<NativeHandle | Reply>;
+  salvage(damaged: string, destination: string): Promise<Reply>;
+}
+
+function load(): Native {
+  const platform = `${process.platform}-${process.arch}`;
+  try {
+    return require(`./reslot.${platform}.node`);
+  } catch (cause) {
+    const reason = String(cause instanceof Error ? cause.message : cause).split("\n")[0];
+    const message = `this package of reslot does not work on this ${platform} (${reason})`;
+    throw new ReslotError("unsupported", `${message}: build one here with \`npm pack\``);
+  }
+}
+
+export const native: Native = load();

@@ -1,0 +1,103 @@
+//! What each call does, once it is on a thread that may block.
+
+use std::path::Path;
+
+use reslot_binding::json::Answer;
+use reslot_binding::{Arguments, Fault, Handle, Interrupt, Mode, Opening, Request};
+use serde::Serialize;
+
+use crate::arguments::{self, Named};
+use crate::reply::{Reply, failure};
+
+/// Every wait here ends by itself. Those that a caller can abort are made of short ones.
+const NEVER: Interrupt<'static> = &|| false;
+
+pub fn open(how: &str, place: &Path, arguments: &Arguments) -> Result<Handle, Fault> {
+    match how {
+        "open" => Handle::open(Opening::Open, place, arguments, NEVER),
+        "create" => Handle::open(Opening::Create, place, arguments, NEVER),
+        "openOrCreate" => Handle::open(Opening::OpenOrCreate, place, arguments, NEVER),
+        "inMemory" => Handle::in_memory(arguments),
+        _ => Err(unknown(how)),
+    }
+}
+
+pub fn call(handle: &Handle, name: &str, arguments: &Arguments) -> Result<Reply, Fault> {
+    match name {
+        "get" => Reply::one(handle.get(arguments)?),
+        "list" => Reply::list(&handle.list(arguments)?),
+        "free" => Reply::list(&handle.free(arguments)?),
+        "closures" => Reply::list(&handle.closures(arguments)?),
+        "openWindows" => Reply::list(&handle.open_windows(arguments)?),
+        "groups" => Reply::list(&handle.groups()?),
+        "now" => Reply::one(handle.now()?),
+        "settings" => Reply::one(handle.settings()?),
+        "stats" => Reply::one(handle.stats()?),
+        "plan" => Reply::one(handle.plan(arguments)?),
+        "export" => Reply::one(handle.export(arguments)?),
+        "changes" => Reply::list(&handle.changes(arguments, NEVER)?),
+        "seq" => Reply::one(handle.seq()?),
+        "lastExpired" => Reply::one(handle.last_expired()?),
+        "snapshot" => Reply::one(handle.snapshot()?),
+        "compact" => Reply::one(handle.compact(NEVER)?),
+        "check" => Reply::one(handle.check()?),
+        "close" => Reply::one(handle.close()?),
+        // No input is known to cause a panic, so the tests have to ask for one.
+        #[cfg(debug_assertions)]
+        "panic" => std::panic::resume_unwind(Box::new("as the test wished")),
+        _ => Err(unknown(name)),
+    }
+}
+
+pub fn commit(handle: &Handle, kind: &str, chunks: &[String], mode: Mode) -> Result<Reply, Fault> {
+    let mut requests = Vec::new();
+    for chunk in chunks {
+        let request = |(op, Named(arguments))| match op {
+            Some(op) => handle.request(op, &arguments),
+            None => handle.submitted(&arguments),
+        };
+        requests.extend(arguments::requests(chunk)?.into_iter().map(request));
+    }
+    match kind {
+        "separate" => separately(handle, requests, mode),
+        "batch" => Reply::list(&handle.batch(&all(requests)?, mode, NEVER)?),
+        "transaction" => match handle.transaction(&all(requests)?, mode, NEVER)? {
+            Ok(receipts) => Reply::list(&receipts),
+            Err(refusal) => Reply::one(refusal),
+        },
+        _ => Err(unknown(kind)),
+    }
+}
+
+/// The requests of one caller, who is told of the first that is faulty.
+fn all(requests: Vec<Result<Request, Fault>>) -> Result<Vec<Request>, Fault> {
+    let numbered = requests.into_iter().enumerate();
+    numbered.map(|(index, request)| request.map_err(|fault| fault.in_request(index))).collect()
+}
+
+/// Answers the requests of different callers with one sync. One that is faulty fails alone.
+fn separately(
+    handle: &Handle,
+    requests: Vec<Result<Request, Fault>>,
+    mode: Mode,
+) -> Result<Reply, Fault> {
+    #[derive(Serialize)]
+    #[serde(untagged)]
+    enum Outcome<'a> {
+        Answered(Option<&'a Answer>),
+        Failed(serde_json::Value),
+    }
+
+    let sound: Vec<Request> = requests.iter().flatten().cloned().collect();
+    let answers = if sound.is_empty() { Ok(Vec::new()) } else { handle.batch(&sound, mode, NEVER) };
+    let mut in_order = answers.iter().flatten();
+    let outcome = |request: &Result<Request, Fault>| match (request, &answers) {
+        (Err(fault), _) | (_, Err(fault)) => Outcome::Failed(failure(fault)),
+        _ => Outcome::Answered(in_order.next()),
+    };
+    Reply::list(&requests.iter().map(outcome).collect::<Vec<_>>())
+}
+
+fn unknown(name: &str) -> Fault {
+    Fault::new(Fault::INTERNAL, format!("the native module has no call {name:?}"))
+}

@@ -1,0 +1,127 @@
+//! The native part of the package for Node. `lib/native.ts` describes what it exports.
+//!
+//! Arguments come in as JSON, and results go out as JSON, because V8 reads and writes that several
+//! times faster than Node-API can take objects apart or build them. It also leaves the event loop
+//! nothing to do here but to copy text: every call runs on a thread of this module.
+
+mod arguments;
+mod calls;
+mod reply;
+
+use std::path::Path;
+use std::sync::Arc;
+
+use napi::Env;
+use napi::bindgen_prelude::{Buffer, Either, Object, ToNapiValue};
+use napi_derive::napi;
+use reslot_binding::{Fault, Handle, Mode, guard};
+
+use self::reply::Reply;
+
+/// An open database.
+#[napi]
+pub struct NativeHandle(Option<Arc<Handle>>);
+
+#[napi]
+impl NativeHandle {
+    #[napi(getter, catch_unwind)]
+    pub fn location(&self) -> Option<&str> {
+        self.0.as_ref().map(|handle| handle.location())
+    }
+
+    #[napi(getter, catch_unwind)]
+    pub fn id(&self) -> Option<String> {
+        self.0.as_ref().map(|handle| handle.id().to_string())
+    }
+
+    #[napi(getter, catch_unwind)]
+    pub fn zone(&self) -> Option<&str> {
+        self.0.as_ref().and_then(|handle| handle.zone())
+    }
+
+    /// Runs the query or the upkeep called `name`.
+    #[napi(catch_unwind)]
+    pub fn call<'env>(&self, env: &'env Env, name: String, arguments: String) -> Promise<'env> {
+        self.run(env, move |handle| calls::call(handle, &name, &arguments::named(&arguments)?))
+    }
+
+    /// Answers the requests in `chunks`, which are `separate`, a `batch` or a `transaction`.
+    #[napi(catch_unwind)]
+    pub fn commit<'env>(
+        &self,
+        env: &'env Env,
+        kind: String,
+        chunks: Vec<String>,
+        dry_run: bool,
+    ) -> Promise<'env> {
+        let mode = if dry_run { Mode::DryRun } else { Mode::Commit };
+        self.run(env, move |handle| calls::commit(handle, &kind, &chunks, mode))
+    }
+
+    #[napi(catch_unwind)]
+    pub fn backup<'env>(&self, env: &'env Env, destination: String) -> Promise<'env> {
+        self.run(env, move |handle| Reply::one(handle.backup(Path::new(&destination))?))
+    }
+
+    fn run<'env>(
+        &self,
+        env: &'env Env,
+        work: impl FnOnce(&Handle) -> Result<Reply, Fault> + Send + 'static,
+    ) -> Promise<'env> {
+        let handle = self.0.clone();
+        in_background(env, move || {
+            let handle = handle.ok_or(reslot_binding::reslot::Error::Closed)?;
+            work(&handle).map(Buffer::from)
+        })
+    }
+}
+
+impl Drop for NativeHandle {
+    /// The garbage collector has found a handle that was never closed. Closing it writes to the disk.
+    fn drop(&mut self) {
+        let handle = self.0.take();
+        let _ = guard(|| {
+            blocking::unblock(move || drop(handle)).detach();
+            Ok(())
+        });
+    }
+}
+
+/// Makes a handle, as the function of the package that is called `how` does.
+#[napi(catch_unwind)]
+pub fn open(env: &Env, how: String, location: String, arguments: String) -> Promise<'_> {
+    in_background(env, move || {
+        let handle = calls::open(&how, Path::new(&location), &arguments::named(&arguments)?)?;
+        Ok(NativeHandle(Some(Arc::new(handle))))
+    })
+}
+
+#[napi(catch_unwind)]
+pub fn salvage(env: &Env, damaged: String, destination: String) -> Promise<'_> {
+    in_background(env, move || {
+        let saved = reslot_binding::salvage(Path::new(&damaged), Path::new(&destination))?;
+        Reply::one(saved).map(Buffer::from)
+    })
+}
+
+type Promise<'env> = napi::Result<Object<'env>>;
+
+/// A promise of what `work` gives, or of the [`Reply`] that tells of its fault or its panic.
+///
+/// A call can wait for seconds, for a lock or a server. libuv's pool has four threads, which files
+/// and DNS need too, so the work goes to a pool that grows with the calls that are under way.
+fn in_background<T: ToNapiValue + Send + 'static>(
+    env: &Env,
+    work: impl FnOnce() -> Result<T, Fault> + Send + 'static,
+) -> Promise<'_> {
+    let (deferred, promise) = env.create_deferred()?;
+    let task = blocking::unblock(move || {
+        let result = match guard(work) {
+            Ok(value) => Either::A(value),
+            Err(fault) => Either::B(Buffer::from(Reply::fault(&fault))),
+        };
+        deferred.resolve(move |_| Ok(result));
+    });
+    task.detach();
+    Ok(promise)
+}
