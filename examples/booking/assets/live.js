@@ -14,7 +14,11 @@ function listen() {
   if (document.hidden || !document.querySelector("[data-live]")) return;
   commits = new EventSource("/commits");
   commits.onmessage = refresh;
-  commits.onerror = () => showOffline(true);
+  commits.onerror = () => {
+    showOffline(true);
+    // The browser tries again by itself, except after an error page, such as a proxy's.
+    if (commits?.readyState === EventSource.CLOSED) setTimeout(listen, 5000);
+  };
 }
 
 /** Fetches the page, and once more if any commits come meanwhile. */

@@ -14,10 +14,10 @@ import {
   scenarios,
   sees,
   tabTo,
+  WATSON,
 } from "./harness.js";
 
 const test = scenarios();
-const WATSON = `/?day=${DAY}&doctor=Dr+Watson`;
 
 test("on a phone, a client books, saves, changes and cancels", async (open) => {
   const page = await open("/", PHONE);

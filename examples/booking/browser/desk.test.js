@@ -14,15 +14,18 @@ import {
   scenarios,
   sees,
   tabTo,
+  WATSON,
 } from "./harness.js";
 
 const test = scenarios();
-const WATSON = `/?day=${DAY}&doctor=Dr+Watson`;
 
 test("the desk sees who would move, confirms once, and calls them", async (open) => {
   const desk = await open("/desk");
   await link(desk, "Rooms").click();
   await inspect(desk, "desktop-rooms");
+  await desk.setViewportSize({ width: 1024, height: 768 });
+  await inspect(desk, "tablet-rooms");
+  await desk.setViewportSize(DESKTOP.viewport);
   await previewAtDesk(desk, "Ann", "12:00");
   await button(desk, "Confirm").click();
   await previewAtDesk(desk, "Bob", "09:30");

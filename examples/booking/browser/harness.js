@@ -26,6 +26,9 @@ export const DAY = (() => {
   return day.toISOString().slice(0, 10);
 })();
 
+/** The free times of one doctor on that day. */
+export const WATSON = `/?day=${DAY}&doctor=Dr+Watson`;
+
 export function launchBrowser() {
   const onPath = ["chromium", "chromium-browser", "google-chrome"].flatMap((name) =>
     process.env.PATH.split(delimiter).map((directory) => join(directory, name)),

@@ -39,12 +39,13 @@ pub async fn show(clinic: State<Arc<Clinic>>, Path(id): Path<Token>) -> Reply {
     }
     let name = Person::among(&appointment.clients).unwrap_or_default().name;
     let (link, place) = (link(&id), Place::of(&appointment));
+    let leeway = appointment.windows.first().filter(|free| free.length() > appointment.length);
     let main = html! {
         section.card #appointment data-live {
             @if let Some(place) = &place {
                 h1 { "You are booked in, " bdi { (name) } }
                 (ticket(&clinic, &appointment, place))
-                @if let Some(free) = appointment.windows.first().filter(|free| free.length() > appointment.length) {
+                @if let Some(free) = leeway {
                     p {
                         "You said that you could come at any time from " (clinic.time(free.from))
                         " to " (clinic.time(free.to)) ". We will call if we have to move you."
@@ -55,7 +56,8 @@ pub async fn show(clinic: State<Arc<Clinic>>, Path(id): Path<Token>) -> Reply {
                 h1 { "You are on the waiting list, " bdi { (name) } }
                 p.alert role="alert" {
                     @if let Some(lost) = &appointment.lost_seat {
-                        "We are sorry: " (lost.resource) " cannot see you on " (clinic.day_and_time(lost.start)) ". "
+                        "We are sorry: " (lost.resource)
+                        " cannot see you on " (clinic.day_and_time(lost.start)) ". "
                     }
                     "We will call if a time comes free, or you can choose another now."
                 }

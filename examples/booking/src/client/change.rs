@@ -77,7 +77,9 @@ pub async fn propose(
             Some(place) => html! {
                 h1 { "Move to this time?" }
                 (ticket(&clinic, &appointment, &place))
-                @if let Some(old) = Place::of(&appointment) { p { "This replaces " (clinic.day_and_time(old.start)) " with " (old.doctor) "." } }
+                @if let Some(old) = Place::of(&appointment) {
+                    p { "This replaces " (clinic.day_and_time(old.start)) " with " (old.doctor) "." }
+                }
                 form.actions method="post" { button.primary #confirm { "Confirm new time" } (back) }
             },
             // Someone who waits is not refused for lack of room, but would go on waiting.
@@ -86,7 +88,9 @@ pub async fn propose(
         Stage::Refused(_) => taken(back),
         Stage::Stale(afresh) => html! {
             h1 { "The diary has changed" }
-            p.alert role="alert" { "We can no longer offer exactly what we showed you, so nothing was changed." }
+            p.alert role="alert" {
+                "We can no longer offer exactly what we showed you, so nothing was changed."
+            }
             .actions { a.button.primary #afresh href=(afresh) { "Check this time again" } (back) }
         },
     };

@@ -60,7 +60,10 @@ impl Picker<'_> {
                         a id={ "day-" (other) } href=(link(other)) aria-current=(other == day) {
                             small { (other.strftime("%a")) } " "
                             b { (other.day()) } " "
-                            small { @match self.free(other)?.len() { 0 => "None", count => { (count) " free" } } }
+                            @match self.free(other)?.len() {
+                                0 => small { "None" },
+                                count => small { (count) " free" },
+                            }
                         }
                     }
                 }
@@ -74,7 +77,9 @@ impl Picker<'_> {
                 } @else {
                     (self.times("Morning", clinic.calendar.during(day, MORNING)?, &free))
                     (self.times("Afternoon", clinic.calendar.during(day, AFTERNOON)?, &free))
-                    p.hint { "Times are in the clinic's zone, " (clinic.calendar.zone().iana_name().unwrap_or("UTC")) "." }
+                    @if let Some(zone) = clinic.calendar.zone().iana_name() {
+                        p.hint { "Times are in the clinic's zone, " (zone) "." }
+                    }
                 }
             }
         })

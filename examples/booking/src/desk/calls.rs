@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use axum::extract::{Form, State};
 use maud::{Markup, html};
-use reslot::{Error, Op, Schedule, Seq};
+use reslot::{Action, Error, Schedule, Seq};
 use serde::Deserialize;
 
 use super::effect::Effect;
@@ -58,13 +58,19 @@ fn pending(clinic: &Clinic) -> Result<(Vec<Effect>, Seq), Error> {
     let database = &clinic.database;
     let mut through = clinic.called.get().max(database.last_expired()?);
     let mut calls = Vec::<Effect>::new();
-    while let receipts @ [.., last] = database.changes(through, 500)?.as_slice() {
+    while let changes @ [.., (_, last)] = database.changes_with_requests(through, 500)?.as_slice() {
         through = last.seq;
         let schedule = database.read(Schedule::clone)?;
-        for receipt in receipts {
-            // Whoever has since asked for another time knows where they are.
-            if receipt.op == Op::Reschedule {
-                calls.retain(|call| Some(&call.card.id) != receipt.id.as_ref());
+        for (request, receipt) in changes {
+            if let Action::Reschedule(change) = &request.action
+                && let Some(index) = calls.iter().position(|call| call.card.id == change.id)
+            {
+                // Only the desk's requests are urgent. A client who chose a new time knows it.
+                if change.urgent {
+                    calls[index].to = Place::new(receipt.placed.as_ref(), &receipt.also);
+                } else {
+                    calls.remove(index);
+                }
             }
             for effect in Effect::on_others(&schedule, receipt) {
                 match calls.iter_mut().find(|call| call.card.id == effect.card.id) {

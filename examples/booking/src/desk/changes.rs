@@ -117,7 +117,9 @@ fn propose(
         Stage::Stale(afresh) => html! {
             section.card #proposal data-live {
                 (heading("This preview is out of date", day))
-                p.alert role="alert" { "The diary has changed, and this would now turn out differently. Nothing was done." }
+                p.alert role="alert" {
+                    "The diary has changed, and this would now turn out differently. Nothing was done."
+                }
                 a.button.primary.wide #afresh href=(afresh) { "Preview again" }
             }
         },

@@ -61,7 +61,7 @@ pub async fn new_appointment(desk: Desk) -> Reply {
 }
 
 pub async fn sick_day(desk: Desk) -> Reply {
-    let day = desk.view.show.unwrap_or(desk.clinic.today());
+    let day = desk.view.show.unwrap_or(desk.clinic.week(desk.clinic.today())[0]);
     let form = html! {
         form.fields action="/desk/close" {
             (select("Doctor", "doctor", DOCTORS, ""))

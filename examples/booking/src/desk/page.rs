@@ -63,10 +63,11 @@ impl Desk {
 /// The heading of a panel. It takes the focus, so that the keyboard goes on from there.
 pub fn heading(title: &str, back_to: Option<Date>) -> Markup {
     let desk = Address::new("/desk");
+    let back = back_to.map_or(desk.clone(), |day| desk.with("show", day));
     html! {
         .heading {
             h2 #task-title tabindex="-1" autofocus { bdi { (title) } }
-            a.button #close href=(back_to.map_or(desk.clone(), |day| desk.with("show", day))) aria-label="Close" { "×" }
+            a.button #close href=(back) aria-label="Close" { "×" }
         }
     }
 }

@@ -25,7 +25,9 @@ pub async fn results(desk: Desk) -> Reply {
             (heading(&format!("Search for “{text}”"), None))
             @for appointment in found.iter().take(MOST_RESULTS) { (item(clinic, "found", appointment)) }
             @if found.is_empty() { p.hint { "Nobody of that name or number has an appointment to come." } }
-            @if found.len() > MOST_RESULTS { p.hint { "These are the first " (MOST_RESULTS) " of " (found.len()) "." } }
+            @if found.len() > MOST_RESULTS {
+                p.hint { "These are the first " (MOST_RESULTS) " of " (found.len()) "." }
+            }
         }
     };
     desk.page("Search", panel, &Highlight::default())

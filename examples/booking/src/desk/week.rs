@@ -40,6 +40,7 @@ pub fn draw(desk: &Desk, highlight: &Highlight) -> Result<Markup, Error> {
     let days = clinic.week(wanted);
     let (first, last) = (days[0], days[days.len() - 1]);
     let shown = days.iter().copied().find(|day| *day >= wanted).unwrap_or(last);
+    let by_room = view.rows == Rows::Rooms;
     let show = |day: Date| address.with("show", day);
 
     // A clone of the schedule is cheap, and lets the whole week show one moment.
@@ -52,8 +53,8 @@ pub fn draw(desk: &Desk, highlight: &Highlight) -> Result<Markup, Error> {
             .heading {
                 h2 { (first.strftime("%-d %b")) " – " (last.strftime("%-d %b %Y")) }
                 .switch {
-                    a #doctors href=(address.without("rows")) aria-current=(view.rows == Rows::Doctors) { "Doctors" }
-                    a #rooms href=(address.with("rows", "rooms")) aria-current=(view.rows == Rows::Rooms) { "Rooms" }
+                    a #doctors href=(address.without("rows")) aria-current=(!by_room) { "Doctors" }
+                    a #rooms href=(address.with("rows", "rooms")) aria-current=(by_room) { "Rooms" }
                 }
                 nav.switch aria-label="Weeks" {
                     a #earlier href=(show(first.saturating_sub(7.days()))) aria-label="Previous week" { "‹" }
@@ -130,6 +131,12 @@ impl Week<'_> {
         let is_sick = self.schedule.closures(hours).iter().any(|closure| {
             closure.name == Some(SICK.into()) && closure.resources.contains(&resource.into())
         });
+        let proposed = self.highlight.effects.iter().filter(|_| self.highlight.is_preview);
+        let vacated = proposed.filter_map(|Effect { card, from, .. }| {
+            from.as_ref()
+                .filter(|from| is_here(from))
+                .map(|from| Window::at(from.start, card.length))
+        });
         let to_come = hours.intersection(Window::new(self.now, Slot::MAX));
         let reopen = Address::new("/desk/reopen").with("doctor", resource).with("day", day);
         html! {
@@ -140,13 +147,11 @@ impl Week<'_> {
                         .open style=(position(hours, open)) {}
                     }
                     @if is_sick {
-                        a.sick id={ "sick-" (day) "-" (resource.replace(' ', "-")) } href=(reopen) { (SICK) ". " u { "Reopen" } }
-                    }
-                    @for Effect { card, from, .. } in &self.highlight.effects {
-                        @if let Some(from) = from.as_ref().filter(|from| self.highlight.is_preview && is_here(from)) {
-                            .vacated style=(position(hours, Window::at(from.start, card.length))) {}
+                        a.sick id={ "sick-" (day) "-" (resource.replace(' ', "-")) } href=(reopen) {
+                            (SICK) ". " u { "Reopen" }
                         }
                     }
+                    @for slots in vacated { .vacated style=(position(hours, slots)) {} }
                     @for (card, place) in self.blocks.iter().filter(|(_, place)| is_here(place)) {
                         (self.block(card, place, hours))
                     }

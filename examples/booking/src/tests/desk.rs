@@ -94,6 +94,17 @@ async fn a_sick_day_passes_on_whom_it_can_and_can_be_taken_back() {
 }
 
 #[tokio::test]
+async fn a_client_for_whom_the_desk_finds_a_new_time_is_still_to_be_called() {
+    let site = Site::new();
+    site.book_online("Ann", "10:00").await;
+    site.carry_out(&format!("/desk/close?doctor=Dr+Watson&day={}", site.day)).await;
+    let wish = format!("doctor=Dr+Jekyll&day={}&from=14:00&to=15:00", site.day);
+    let done = site.carry_out(&format!("/desk/reschedule?id={}&{wish}", site.id_of("Ann"))).await;
+    let calls = done.section("calls");
+    assert!(calls.contains("10:00 · Dr Watson") && calls.contains("14:00 · Dr Jekyll"), "{calls}");
+}
+
+#[tokio::test]
 async fn a_call_stays_on_the_list_until_it_is_made_even_after_a_restart() {
     let site = Site::new();
     site.carry_out(&site.booking("Ann", "12:00")).await;

@@ -9,6 +9,8 @@
 //! `expect` is the preview's outcome: the database refuses the request if anybody would now end up
 //! elsewhere. `key` is its retry key: a second click gets the receipt of the first. Both are in the
 //! address, so the server remembers nothing, and a reload shows the same proposal.
+//!
+//! An outcome leaves out who is seated from the waiting list, so that alone can still change.
 
 use axum::extract::{FromRequestParts, Query};
 use axum::http::request::Parts;
