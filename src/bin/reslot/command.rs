@@ -64,7 +64,7 @@ pub enum Command {
   cancel,alice,,"
     ))]
     Apply(Apply),
-    /// Close the times at which an iCalendar file is busy, and reopen those at which it no longer is
+    /// Keep closures in step with the busy times in an iCalendar file
     #[command(after_help = examples!(
         "busy clinic ana.ics --name private --resources ana --from 2031-03-01 --to 2031-06-30",
     ))]

@@ -22,7 +22,10 @@ fn a_killed_apply_keeps_everything_answered_and_at_most_one_batch_more() {
     let runs = [("fewest-moves", 1, 1), ("reservations", 1, 70), ("fewest-moves", 64, 900)];
     for (policy, batch, patience) in runs {
         let shell = with_bookings(policy, 5_000);
-        let planned = shell.json("apply db rows.csv --dry-run");
+        let mut planned = shell.json("apply db rows.csv --dry-run");
+        for preview in planned.iter_mut().flat_map(Value::as_object_mut) {
+            assert!(preview.remove("dry_run").and(preview.remove("outcome")).is_some());
+        }
         let line = format!("apply db rows.csv --json --batch {batch} --snapshot-every 50");
         let mut child = shell.command(&line).spawn().unwrap();
         let (mut stdout, mut printed) =

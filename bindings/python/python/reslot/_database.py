@@ -1,0 +1,299 @@
+"""The handle on a database, and the ways to get one."""
+
+from __future__ import annotations
+
+import builtins
+import contextlib
+import math
+from collections.abc import Callable, Iterable, Iterator
+from datetime import tzinfo
+from typing import Any, Literal, NoReturn, Self, Unpack, overload
+
+from . import _native
+from ._errors import ClosedError, Refused, from_code
+from ._native import Appointment, Check, Closure, Group, Opening, Receipt, Settings, Stats
+from ._requests import Answer, Gathering, Requests, Sent
+from .types import (
+    Creation,
+    Location,
+    Op,
+    Options,
+    Request,
+    Search,
+    Setup,
+    Timeout,
+    Window,
+)
+
+#: How many receipts a follower of the feed has in memory at a time.
+PAGE = 1000
+
+#: Stands for `requests` that were left out. `None` is a mistake, which must not pass for that.
+IN_A_BLOCK: Any = object()
+
+
+class Batch(Gathering[Answer]):
+    """The `with` block of a batch or a transaction. If it raises, nothing is sent."""
+
+    def __init__(
+        self, handle: _native.Handle, send: Callable[[list[Request]], list[Answer]]
+    ) -> None:
+        super().__init__(handle)
+        self._send_all = send
+
+    def __enter__(self) -> Self:
+        self._begin()
+        return self
+
+    def __exit__(self, kind: type[BaseException] | None, *_: object) -> None:
+        requests = self._end()
+        if kind is None:
+            self.answers = self._send_all(requests)
+
+
+class Connected(Requests[Sent]):
+    """What a handle can tell without asking the database."""
+
+    def __init__(self, handle: _native.Handle) -> None:
+        self._handle = handle
+
+    @property
+    def location(self) -> str:
+        """The directory, or the URL without its password."""
+        return self._handle.location
+
+    @property
+    def id(self) -> str:
+        """The identity that the database got when it was created."""
+        return self._handle.id
+
+    @property
+    def zone(self) -> tzinfo | None:
+        """The time zone, if the database has a calendar."""
+        return self._handle.zone
+
+    @property
+    def closed(self) -> bool:
+        """Whether the handle has been closed."""
+        return self._handle.closed
+
+    def __repr__(self) -> str:
+        kind = f"{type(self).__module__.removesuffix('._database')}.{type(self).__name__}"
+        return f"<{'closed ' if self.closed else ''}{kind} {self.location!r}>"
+
+    def __reduce__(self) -> NoReturn:
+        raise from_code("bad-argument", "a handle cannot be pickled: open its location instead")
+
+
+class Database(Connected[Receipt]):
+    """An open database. Threads may share it, and after `fork` it opens itself again."""
+
+    def close(self) -> None:
+        """End the handle, and every wait on it. `close_resources` is the request to close."""
+        self._handle.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def _send(self, op: Op, fields: dict[str, Any]) -> Receipt:
+        return self._handle.send(op, fields, fields.pop("dry_run", False))
+
+    def submit(self, request: Request, *, dry_run: bool = False) -> Receipt:
+        """Carry out any request in its JSON form, such as `{"op": "cancel", "id": "alice"}`."""
+        return self._handle.submit(request, dry_run)
+
+    def preview(self, request: Request) -> Receipt:
+        """Answer a request in its JSON form, and commit nothing."""
+        return self._handle.submit(request, True)
+
+    @overload
+    def batch(self, *, dry_run: bool = False) -> Batch[Receipt | Refused]: ...
+    @overload
+    def batch(
+        self, requests: Iterable[Request], *, dry_run: bool = False
+    ) -> builtins.list[Receipt | Refused]: ...
+    def batch(
+        self, requests: Iterable[Request] = IN_A_BLOCK, *, dry_run: bool = False
+    ) -> builtins.list[Receipt | Refused] | Batch[Receipt | Refused]:
+        """Carry out requests in order, each on its own merits, with one sync for them all.
+
+        Refusals are among the answers, and are not raised. Without `requests`, this gives a `with`
+        block that gathers them.
+        """
+        if requests is IN_A_BLOCK:
+            return Batch(self._handle, lambda gathered: self.batch(gathered, dry_run=dry_run))
+        return self._handle.batch(requests, dry_run)
+
+    @overload
+    def transaction(self, *, dry_run: bool = False) -> Batch[Receipt]: ...
+    @overload
+    def transaction(
+        self, requests: Iterable[Request], *, dry_run: bool = False
+    ) -> builtins.list[Receipt]: ...
+    def transaction(
+        self, requests: Iterable[Request] = IN_A_BLOCK, *, dry_run: bool = False
+    ) -> builtins.list[Receipt] | Batch[Receipt]:
+        """Carry out all of the requests, or else raise `Refused` with the `index` of one.
+
+        Without `requests`, this gives a `with` block that gathers them.
+        """
+        if requests is IN_A_BLOCK:
+            return Batch(self._handle, lambda gathered: self.transaction(gathered, dry_run=dry_run))
+        return self._handle.transaction(requests, dry_run)
+
+    def get(self, id: str) -> Appointment | None:
+        """The appointment with this id, seated or waiting."""
+        return self._handle.get(id)
+
+    def list(
+        self,
+        window: Window | None = None,
+        *,
+        resource: str | None = None,
+        client: str | None = None,
+        series: str | None = None,
+        waiting: bool = False,
+    ) -> builtins.list[Appointment]:
+        """The seated appointments that overlap `window`, by start; or else those who wait."""
+        fields = {"window": window, "resource": resource, "client": client, "series": series}
+        return self._handle.list({**fields, "waiting": waiting})
+
+    def waiting(self, *, client: str | None = None) -> builtins.list[Appointment]:
+        """The waiting list, first come first."""
+        return self.list(client=client, waiting=True)
+
+    def free(
+        self, window: Window | None = None, **search: Unpack[Search]
+    ) -> builtins.list[Opening]:
+        """The starts in `window` that could be booked now, in order."""
+        return self._handle.free({"window": window, **search})
+
+    def closures(self, window: Window | None = None) -> builtins.list[Closure]:
+        """Who is closed when."""
+        return self._handle.closures({"window": window})
+
+    def open_windows(self, resource: str, window: Window) -> builtins.list[tuple[Any, Any]]:
+        """The stretches of `window` in which a resource is open, taken or not."""
+        return self._handle.open_windows({"resource": resource, "window": window})
+
+    def groups(self) -> builtins.list[Group]:
+        """The named sets of resources."""
+        return self._handle.groups()
+
+    def now(self) -> Any:
+        """The first time that can still be booked."""
+        return self._handle.now()
+
+    def settings(self) -> Settings:
+        """The stored settings, with the resources that are in service."""
+        return self._handle.settings()
+
+    def stats(self) -> Stats:
+        """The schedule in figures. This looks at every appointment."""
+        return self._handle.stats()
+
+    def plan(self, *, allowances: bool = False) -> builtins.list[dict[str, Any]] | None:
+        """The paper's reservations or allowances as JSON, if the policy is "reservations"."""
+        return self._handle.plan({"allowances": allowances})
+
+    def export(
+        self,
+        format: Literal["csv", "ics", "html"] = "csv",
+        *,
+        window: Window | None = None,
+        resource: str | None = None,
+        client: str | None = None,
+        id: str | None = None,
+        title: str | None = None,
+    ) -> str:
+        """The schedule, or a part of it, as a document."""
+        fields = {"window": window, "resource": resource, "client": client, "id": id}
+        return self._handle.export({**fields, "format": format, "title": title})
+
+    def seq(self) -> int:
+        """The number of the last committed request."""
+        return self._handle.seq()
+
+    def last_expired(self) -> int:
+        """The number after which the feed is complete."""
+        return self._handle.last_expired()
+
+    def changes(
+        self,
+        after: int | None = None,
+        *,
+        limit: int | None = None,
+        timeout: Timeout = 0,
+        requests: bool = False,
+    ) -> builtins.list[Receipt]:
+        """The receipts with numbers after `after`, in order; by default, all that are kept.
+
+        If there are none yet, it waits for up to `timeout`. With `requests`, each receipt has the
+        `request` that it answers.
+        """
+        fields = {"after": after, "limit": limit, "timeout": timeout, "requests": requests}
+        return self._handle.changes(fields)
+
+    def follow(
+        self, after: int | None = None, *, timeout: Timeout | None = None, requests: bool = False
+    ) -> Iterator[Receipt]:
+        """Like `changes`, but go on with each receipt as it is committed, by any process.
+
+        It ends when the handle is closed, or when none has come for `timeout`.
+        """
+        wait = math.inf if timeout is None else timeout
+        # A mistake should raise here, and not at the first receipt.
+        self.changes(after, limit=0, timeout=wait, requests=requests)
+
+        def receipts(after: int | None) -> Iterator[Receipt]:
+            with contextlib.suppress(ClosedError):
+                while page := self.changes(after, limit=PAGE, timeout=wait, requests=requests):
+                    yield from page
+                    after = page[-1].seq
+
+        return receipts(after)
+
+    def backup(self, destination: Location) -> int:
+        """Copy the database to a new one while commits go on. Returns the `seq` of the copy."""
+        return self._handle.backup(destination)
+
+    def snapshot(self) -> int:
+        """Write a snapshot and prune the log, which also happens by itself. Returns its `seq`."""
+        return self._handle.snapshot()
+
+    def compact(self) -> int:
+        """Erase what is neither current nor in a retained receipt. Returns the last `seq`."""
+        return self._handle.compact()
+
+    def check(self) -> Check:
+        """Verify the schedule and every checksum, or else raise `DamagedError`."""
+        return self._handle.check()
+
+
+def open(location: Location, **options: Unpack[Options]) -> Database:
+    """Open the database in a directory or at a `postgres://` URL."""
+    return Database(_native.Handle.open("open", location, {**options}, None))
+
+
+def create(
+    location: Location, resources: Iterable[str] | int, **settings: Unpack[Creation]
+) -> Database:
+    """Create a database and open it. `resources` are their names, or how many there are."""
+    fields = {"resources": resources, **settings}
+    return Database(_native.Handle.open("create", location, fields, None))
+
+
+def open_or_create(
+    location: Location, resources: Iterable[str] | int, **settings: Unpack[Creation]
+) -> Database:
+    """Open the database, or create it if there is none. One that exists keeps its own settings."""
+    fields = {"resources": resources, **settings}
+    return Database(_native.Handle.open("open_or_create", location, fields, None))
+
+
+def in_memory(resources: Iterable[str] | int, **settings: Unpack[Setup]) -> Database:
+    """A database that is gone when it is closed, as for tests."""
+    return Database(_native.Handle.in_memory({"resources": resources, **settings}))

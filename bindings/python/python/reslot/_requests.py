@@ -1,0 +1,195 @@
+"""A method for each request, shared by everything that takes requests."""
+
+from collections.abc import Iterable
+from datetime import date
+from typing import Any, Generic, TypeVar, Unpack
+
+from . import _native
+from ._errors import from_code
+from .types import (
+    Adjustment,
+    Booking,
+    ListedResource,
+    Names,
+    OneResource,
+    Op,
+    Request,
+    Reschedule,
+    Sending,
+    Time,
+    Window,
+)
+
+Sent = TypeVar("Sent")
+Answer = TypeVar("Answer")
+
+
+class Requests(Generic[Sent]):
+    """The requests.
+
+    On a database, each returns its `Receipt` once that is durable, or raises `Refused`. Any may
+    have a retry `key`, `dry_run=True` to preview it, and `expect` to confirm what was previewed.
+    """
+
+    def _send(self, op: Op, fields: dict[str, Any]) -> Sent:
+        raise NotImplementedError
+
+    def book(self, id: str, window: Window | None = None, **terms: Unpack[Booking]) -> Sent:
+        """Seat an appointment within `window`, or exactly at `start`, moving as few as possible."""
+        return self._send("book", {"id": id, "window": window, **terms})
+
+    def reschedule(
+        self, id: str, window: Window | None = None, **terms: Unpack[Reschedule]
+    ) -> Sent:
+        """Change an appointment. If that is refused, it keeps its seat."""
+        return self._send("reschedule", {"id": id, "window": window, **terms})
+
+    def cancel(self, id: str, *, from_: Time | None = None, **more: Unpack[Sending]) -> Sent:
+        """Remove an appointment; or of a series, those that have not begun or start `from_`."""
+        return self._send("cancel", {"id": id, "from_": from_, **more})
+
+    def confirm(self, id: str, **more: Unpack[Sending]) -> Sent:
+        """Make a hold an ordinary appointment. After it has lapsed, its id is unknown."""
+        return self._send("confirm", {"id": id, **more})
+
+    def pin(self, id: str, **more: Unpack[Sending]) -> Sent:
+        """Keep an appointment from being moved automatically."""
+        return self._send("pin", {"id": id, **more})
+
+    def unpin(self, id: str, **more: Unpack[Sending]) -> Sent:
+        """Let a pinned appointment be moved again."""
+        return self._send("unpin", {"id": id, **more})
+
+    def close_resources(
+        self,
+        resources: Names | None = None,
+        window: Window | None = None,
+        *,
+        name: str | None = None,
+        **more: Unpack[OneResource],
+    ) -> Sent:
+        """Take resources, by default all, out of service. Those who cannot be re-seated wait."""
+        return self._send("close", {"resources": resources, "window": window, "name": name, **more})
+
+    def reopen(
+        self,
+        resources: Names | None = None,
+        window: Window | None = None,
+        *,
+        name: str | None = None,
+        **more: Unpack[OneResource],
+    ) -> Sent:
+        """Lift the closures in `window`, or only those called `name`."""
+        fields = {"resources": resources, "window": window, "name": name, **more}
+        return self._send("reopen", fields)
+
+    def open_resources(
+        self,
+        resources: Names | None = None,
+        window: Window | None = None,
+        **more: Unpack[OneResource],
+    ) -> Sent:
+        """Open resources, by default all, outside their usual hours. Closures still win."""
+        return self._send("open", {"resources": resources, "window": window, **more})
+
+    def busy(
+        self,
+        name: str,
+        window: Window,
+        *,
+        windows: Iterable[Window] | None = None,
+        ics: str | None = None,
+        resources: Names | None = None,
+        **more: Unpack[OneResource],
+    ) -> Sent:
+        """Replace the closures called `name` in `window`.
+
+        They become `windows`, and the busy times in `ics`, the text of an iCalendar file.
+        """
+        fields = {"name": name, "window": window, "windows": windows, "ics": ics}
+        return self._send("busy", {**fields, "resources": resources, **more})
+
+    def advance(self, to: Time, **more: Unpack[Sending]) -> Sent:
+        """Say that the present has got to `to`, where the database does not follow the clock."""
+        return self._send("advance", {"to": to, **more})
+
+    def rewind(self, to: Time | None = None, **more: Unpack[Sending]) -> Sent:
+        """Take the present back to `to`, or to the system's clock. It moves nobody."""
+        return self._send("rewind", {"to": to, **more})
+
+    def purge(self, to: Time, **more: Unpack[Sending]) -> Sent:
+        """Forget the appointments and closures that were over by `to`."""
+        return self._send("purge", {"to": to, **more})
+
+    def add_resource(self, resource: str | None = None, **more: Unpack[ListedResource]) -> Sent:
+        """Add a resource, or bring a retired one back."""
+        return self._send("add-resource", {"resource": resource, **more})
+
+    def retire_resource(self, resource: str | None = None, **more: Unpack[ListedResource]) -> Sent:
+        """Close a resource for good."""
+        return self._send("retire-resource", {"resource": resource, **more})
+
+    def set_hours(
+        self, hours: str | None, *, resources: Names | None = None, **more: Unpack[OneResource]
+    ) -> Sent:
+        """Set the opening hours of the database, or of some resources. `None` takes them away."""
+        return self._send("set-hours", {"hours": hours, "resources": resources, **more})
+
+    def set_holidays(
+        self,
+        dates: Iterable[date | str] | None = None,
+        *,
+        country: str | None = None,
+        **more: Unpack[Sending],
+    ) -> Sent:
+        """Say which days `PH` stands for in opening hours: these, or those of a country."""
+        return self._send("set-holidays", {"dates": dates, "country": country, **more})
+
+    def set_capacity(
+        self,
+        resources: Names | None = None,
+        capacity: int | None = None,
+        **more: Unpack[OneResource],
+    ) -> Sent:
+        """Give resources, by default all, so many places at once."""
+        return self._send("set-capacity", {"resources": resources, "capacity": capacity, **more})
+
+    def set_group(self, group: str, resources: Names | None, **more: Unpack[Sending]) -> Sent:
+        """Name a set of resources. `None` dissolves a group that nothing names."""
+        return self._send("set-group", {"group": group, "resources": resources, **more})
+
+    def adjust(self, **settings: Unpack[Adjustment]) -> Sent:
+        """Change the settings that are given."""
+        return self._send("adjust", {**settings})
+
+
+class Gathering(Requests[None], Generic[Answer]):
+    """Gathers the requests of a `with` block. Each is checked at once, and sent as it ends."""
+
+    #: One for each request, once the block has ended.
+    answers: list[Answer]
+
+    def __init__(self, handle: _native.Handle) -> None:
+        self._handle = handle
+        self._gathered: list[Any] | None = None
+
+    def submit(self, request: Request) -> None:
+        """Add any request in its JSON form."""
+        self._requests().append(self._handle.parse(request))
+
+    def _send(self, op: Op, fields: dict[str, Any]) -> None:
+        self._requests().append(self._handle.request(op, fields))
+
+    def _requests(self) -> list[Any]:
+        if self._gathered is None:
+            raise from_code("closed", "requests can be added only inside the `with` block")
+        return self._gathered
+
+    def _begin(self) -> None:
+        if self._gathered is not None:
+            raise from_code("invalid", "this `with` block has begun already")
+        self._gathered = []
+
+    def _end(self) -> list[Any]:
+        requests, self._gathered = self._requests(), None
+        return requests

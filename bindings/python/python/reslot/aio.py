@@ -1,0 +1,262 @@
+"""The same calls for asyncio. Each runs on another thread, so none blocks the event loop.
+
+Cancelling a call ends its wait for the feed or for the turn to write. A request that is already
+being committed still is, so give it a `key` if it may be sent again.
+"""
+
+from __future__ import annotations
+
+import asyncio
+import builtins
+import concurrent.futures
+import contextlib
+import functools
+import math
+import threading
+from collections.abc import AsyncIterator, Awaitable, Callable, Coroutine, Generator, Iterable
+from typing import Any, Concatenate, ParamSpec, Self, TypeAlias, TypeVar, Unpack, overload
+
+from . import _database, _native
+from ._database import IN_A_BLOCK, PAGE, Connected
+from ._errors import ClosedError, Refused
+from ._native import Receipt, Salvage
+from ._requests import Answer, Gathering
+from .types import Creation, Location, Op, Options, Request, Setup, Timeout
+
+__all__ = [
+    "Batch",
+    "Connecting",
+    "Database",
+    "create",
+    "in_memory",
+    "open",
+    "open_or_create",
+    "salvage",
+]
+
+_P = ParamSpec("_P")
+_T = TypeVar("_T")
+_Call: TypeAlias = Coroutine[Any, Any, _T]
+
+
+class _OwnThread(concurrent.futures.Executor):
+    """Gives each call a new thread, so that long waits do not use up the event loop's few."""
+
+    def submit(
+        self, fn: Callable[_P, _T], /, *args: _P.args, **kwargs: _P.kwargs
+    ) -> concurrent.futures.Future[_T]:
+        future: concurrent.futures.Future[_T] = concurrent.futures.Future()
+
+        def run() -> None:
+            if future.set_running_or_notify_cancel():
+                try:
+                    future.set_result(fn(*args, **kwargs))
+                except BaseException as error:
+                    future.set_exception(error)
+
+        threading.Thread(target=run, name="reslot feed", daemon=True).start()
+        return future
+
+
+async def _in_thread(
+    work: Callable[[_native.Stop], _T], executor: concurrent.futures.Executor | None = None
+) -> _T:
+    """Run `work` on a thread, and end its waits as soon as nobody awaits it any more."""
+    stop = _native.Stop()
+    try:
+        return await asyncio.get_running_loop().run_in_executor(executor, work, stop)
+    finally:
+        stop.set()
+
+
+def _awaitable(
+    method: Callable[Concatenate[_database.Database, _P], _T],
+) -> Callable[Concatenate[Database, _P], _Call[_T]]:
+    """The coroutine that does what a method of the blocking handle does."""
+
+    async def call(self: Database, /, *args: _P.args, **kwargs: _P.kwargs) -> _T:
+        return await self._run(lambda database: method(database, *args, **kwargs))
+
+    functools.update_wrapper(call, method)
+    return call
+
+
+class Batch(Gathering[Answer]):
+    """The `async with` block of a batch or a transaction. Its requests are not awaited."""
+
+    def __init__(
+        self, handle: _native.Handle, send: Callable[[list[Request]], Awaitable[list[Answer]]]
+    ) -> None:
+        super().__init__(handle)
+        self._send_all = send
+
+    async def __aenter__(self) -> Self:
+        self._begin()
+        return self
+
+    async def __aexit__(self, kind: type[BaseException] | None, *_: object) -> None:
+        requests = self._end()
+        if kind is None:
+            self.answers = await self._send_all(requests)
+
+
+class Database(Connected[_Call[Receipt]]):
+    """An open database. Its calls are those of `reslot.Database`, to be awaited."""
+
+    async def _run(
+        self,
+        work: Callable[[_database.Database], _T],
+        executor: concurrent.futures.Executor | None = None,
+    ) -> _T:
+        handle = self._handle
+        return await _in_thread(
+            lambda stop: work(_database.Database(handle.stopped_by(stop))), executor
+        )
+
+    async def __aenter__(self) -> Self:
+        return self
+
+    async def __aexit__(self, *_: object) -> None:
+        await self.close()
+
+    def _send(self, op: Op, fields: dict[str, Any]) -> _Call[Receipt]:
+        return self._run(lambda database: database._send(op, fields))
+
+    close = _awaitable(_database.Database.close)
+    submit = _awaitable(_database.Database.submit)
+    preview = _awaitable(_database.Database.preview)
+    get = _awaitable(_database.Database.get)
+    list = _awaitable(_database.Database.list)
+    waiting = _awaitable(_database.Database.waiting)
+    free = _awaitable(_database.Database.free)
+    closures = _awaitable(_database.Database.closures)
+    open_windows = _awaitable(_database.Database.open_windows)
+    groups = _awaitable(_database.Database.groups)
+    now = _awaitable(_database.Database.now)
+    settings = _awaitable(_database.Database.settings)
+    stats = _awaitable(_database.Database.stats)
+    plan = _awaitable(_database.Database.plan)
+    export = _awaitable(_database.Database.export)
+    seq = _awaitable(_database.Database.seq)
+    last_expired = _awaitable(_database.Database.last_expired)
+    backup = _awaitable(_database.Database.backup)
+    snapshot = _awaitable(_database.Database.snapshot)
+    compact = _awaitable(_database.Database.compact)
+    check = _awaitable(_database.Database.check)
+
+    @overload
+    def batch(self, *, dry_run: bool = False) -> Batch[Receipt | Refused]: ...
+    @overload
+    def batch(
+        self, requests: Iterable[Request], *, dry_run: bool = False
+    ) -> _Call[builtins.list[Receipt | Refused]]: ...
+    def batch(
+        self, requests: Iterable[Request] = IN_A_BLOCK, *, dry_run: bool = False
+    ) -> _Call[builtins.list[Receipt | Refused]] | Batch[Receipt | Refused]:
+        """As `reslot.Database.batch`, with `await` or `async with`."""
+        if requests is IN_A_BLOCK:
+            return Batch(self._handle, lambda gathered: self.batch(gathered, dry_run=dry_run))
+        return self._run(lambda database: database.batch(requests, dry_run=dry_run))
+
+    @overload
+    def transaction(self, *, dry_run: bool = False) -> Batch[Receipt]: ...
+    @overload
+    def transaction(
+        self, requests: Iterable[Request], *, dry_run: bool = False
+    ) -> _Call[builtins.list[Receipt]]: ...
+    def transaction(
+        self, requests: Iterable[Request] = IN_A_BLOCK, *, dry_run: bool = False
+    ) -> _Call[builtins.list[Receipt]] | Batch[Receipt]:
+        """As `reslot.Database.transaction`, with `await` or `async with`."""
+        if requests is IN_A_BLOCK:
+            return Batch(self._handle, lambda gathered: self.transaction(gathered, dry_run=dry_run))
+        return self._run(lambda database: database.transaction(requests, dry_run=dry_run))
+
+    async def changes(
+        self,
+        after: int | None = None,
+        *,
+        limit: int | None = None,
+        timeout: Timeout = 0,
+        requests: bool = False,
+    ) -> builtins.list[Receipt]:
+        """As `reslot.Database.changes`."""
+        return await self._run(
+            lambda database: database.changes(
+                after, limit=limit, timeout=timeout, requests=requests
+            ),
+            _OwnThread() if timeout else None,
+        )
+
+    async def follow(
+        self, after: int | None = None, *, timeout: Timeout | None = None, requests: bool = False
+    ) -> AsyncIterator[Receipt]:
+        """As `reslot.Database.follow`, for `async for`."""
+        wait = math.inf if timeout is None else timeout
+        # Closing ends the feed quietly, but a handle that is closed already is a mistake.
+        await self.seq()
+        with contextlib.suppress(ClosedError):
+            while page := await self.changes(after, limit=PAGE, timeout=wait, requests=requests):
+                for receipt in page:
+                    yield receipt
+                after = page[-1].seq
+
+
+class Connecting(Coroutine[Any, Any, Database]):
+    """A database that is about to be opened, by `await` or by `async with`."""
+
+    def __init__(self, work: Callable[[_native.Stop], _native.Handle]) -> None:
+        async def connect() -> Database:
+            return Database(await _in_thread(work))
+
+        self._call = connect()
+
+    def __await__(self) -> Generator[Any, None, Database]:
+        return self._call.__await__()
+
+    def send(self, value: Any, /) -> Any:
+        return self._call.send(value)
+
+    def throw(self, *error: Any) -> Any:
+        return self._call.throw(*error)
+
+    def close(self) -> None:
+        self._call.close()
+
+    async def __aenter__(self) -> Database:
+        self._database = await self._call
+        return self._database
+
+    async def __aexit__(self, *_: object) -> None:
+        await self._database.close()
+
+
+def open(location: Location, **options: Unpack[Options]) -> Connecting:
+    """As `reslot.open`."""
+    return Connecting(functools.partial(_native.Handle.open, "open", location, {**options}))
+
+
+def create(
+    location: Location, resources: Iterable[str] | int, **settings: Unpack[Creation]
+) -> Connecting:
+    """As `reslot.create`."""
+    fields = {"resources": resources, **settings}
+    return Connecting(functools.partial(_native.Handle.open, "create", location, fields))
+
+
+def open_or_create(
+    location: Location, resources: Iterable[str] | int, **settings: Unpack[Creation]
+) -> Connecting:
+    """As `reslot.open_or_create`."""
+    fields = {"resources": resources, **settings}
+    return Connecting(functools.partial(_native.Handle.open, "open_or_create", location, fields))
+
+
+def in_memory(resources: Iterable[str] | int, **settings: Unpack[Setup]) -> Connecting:
+    """As `reslot.in_memory`."""
+    return Connecting(lambda _: _native.Handle.in_memory({"resources": resources, **settings}))
+
+
+async def salvage(damaged: Location, destination: Location) -> Salvage:
+    """As `reslot.salvage`."""
+    return await asyncio.to_thread(_native.salvage, damaged, destination)

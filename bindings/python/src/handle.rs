@@ -1,0 +1,324 @@
+//! The calls on a database. Each lets go of the GIL, and a wait looks out for signals.
+
+use std::cell::Cell;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
+
+use pyo3::prelude::*;
+use pyo3::types::{PyDict, PyList, PyString};
+use reslot_binding::json::Answer;
+use reslot_binding::{self as binding, Fault, Interrupt, Mode, Opening};
+
+use crate::arguments::{mapping, named, place, single};
+use crate::attributes::{AsJson, Attribute, Object, Zone};
+use crate::errors::{mistyped, raise, refused};
+
+/// A request that has been checked, and waits in a batch or a transaction.
+#[pyclass(frozen, module = "reslot._native")]
+pub struct Request(binding::Request);
+
+/// Ends the waits of a call that runs on another thread, as asyncio's do.
+#[pyclass(frozen, module = "reslot._native")]
+#[derive(Default)]
+pub struct Stop(AtomicBool);
+
+#[pymethods]
+impl Stop {
+    #[new]
+    fn new() -> Stop {
+        Stop::default()
+    }
+
+    fn set(&self) {
+        self.0.store(true, SeqCst);
+    }
+}
+
+/// An open database.
+#[pyclass(frozen, module = "reslot._native")]
+pub struct Handle {
+    shared: Arc<binding::Handle>,
+    zone: Zone,
+    /// What ends its waits, unless signals do.
+    stop: Option<Py<Stop>>,
+}
+
+/// Runs `work` without the GIL. If a signal's handler raises while it waits, that is the error.
+fn detached<T: Send>(
+    py: Python<'_>,
+    stop: Option<&Stop>,
+    work: impl FnOnce(Interrupt<'_>) -> Result<T, Fault> + Send,
+) -> PyResult<T> {
+    let (result, raised) = py.detach(|| {
+        let raised = Cell::new(None);
+        let interrupt = || match stop {
+            Some(stop) => stop.0.load(SeqCst),
+            None => {
+                let error = Python::try_attach(|py| py.check_signals().err()).flatten();
+                error.map(|error| raised.set(Some(error))).is_some()
+            }
+        };
+        (work(&interrupt), raised.into_inner())
+    });
+    result.map_err(|fault| raised.unwrap_or_else(|| raise(py, fault)))
+}
+
+impl Handle {
+    fn new(py: Python<'_>, handle: binding::Handle) -> Handle {
+        Handle { zone: Zone::named(py, handle.zone()), shared: Arc::new(handle), stop: None }
+    }
+
+    fn wait<T: Send>(
+        &self,
+        py: Python<'_>,
+        work: impl FnOnce(&binding::Handle, Interrupt<'_>) -> Result<T, Fault> + Send,
+    ) -> PyResult<T> {
+        detached(py, self.stop.as_ref().map(Py::get), |interrupt| work(&self.shared, interrupt))
+    }
+
+    fn ask<'py, T: Attribute + Send>(
+        &self,
+        py: Python<'py>,
+        query: impl FnOnce(&binding::Handle) -> Result<T, Fault> + Send,
+    ) -> Object<'py> {
+        self.wait(py, |handle, _| query(handle))?.into_python(py, &self.zone)
+    }
+
+    fn ask_with<'py, T: Attribute + Send>(
+        &self,
+        fields: &Bound<'py, PyDict>,
+        query: fn(&binding::Handle, &binding::Arguments) -> Result<T, Fault>,
+    ) -> Object<'py> {
+        let arguments = named(fields)?;
+        self.ask(fields.py(), |handle| query(handle, &arguments))
+    }
+
+    /// The request that `given` is, or that it describes in the JSON form.
+    fn resolve(&self, given: &Bound<'_, PyAny>) -> PyResult<Result<binding::Request, Fault>> {
+        if let Ok(request) = given.cast::<Request>() {
+            return Ok(Ok(request.get().0.clone()));
+        }
+        Ok(match mapping(given)? {
+            Some(object) => self.shared.submitted(&object),
+            None => Err(mistyped("request", "a dictionary", given)),
+        })
+    }
+
+    fn resolve_all(&self, given: &Bound<'_, PyAny>) -> PyResult<Vec<binding::Request>> {
+        let py = given.py();
+        let is_one = given.is_instance_of::<PyDict>() || given.is_instance_of::<PyString>();
+        let requests = given.try_iter().ok().filter(|_| !is_one);
+        let requests = requests.ok_or_else(|| raise(py, mistyped("requests", "a list", given)))?;
+        let resolve = |(index, request): (usize, PyResult<Bound<'_, PyAny>>)| {
+            py.check_signals()?;
+            self.resolve(&request?)?.map_err(|fault| raise(py, fault.in_request(index)))
+        };
+        requests.enumerate().map(resolve).collect()
+    }
+
+    /// The receipt, or else it raises the refusal.
+    fn answer<'py>(&self, py: Python<'py>, request: binding::Request, mode: Mode) -> Object<'py> {
+        match self.wait(py, |handle, interrupt| handle.submit(request, mode, interrupt))? {
+            Answer::Ok(receipt) => receipt.into_python(py, &self.zone),
+            Answer::Refused(refusal) => Err(PyErr::from_value(refused(py, refusal, &self.zone)?)),
+        }
+    }
+}
+
+fn mode(dry_run: &Bound<'_, PyAny>) -> PyResult<Mode> {
+    match dry_run.extract::<Option<bool>>() {
+        Ok(Some(true)) => Ok(Mode::DryRun),
+        Ok(_) => Ok(Mode::Commit),
+        Err(_) => Err(raise(dry_run.py(), mistyped("dry_run", "true or false", dry_run))),
+    }
+}
+
+#[pymethods]
+impl Handle {
+    /// `how` is `open`, `create` or `open_or_create`.
+    #[staticmethod]
+    fn open(
+        how: &str,
+        location: &Bound<'_, PyAny>,
+        fields: &Bound<'_, PyDict>,
+        stop: Option<&Stop>,
+    ) -> PyResult<Handle> {
+        let how = match how {
+            "create" => Opening::Create,
+            "open_or_create" => Opening::OpenOrCreate,
+            _ => Opening::Open,
+        };
+        let (py, location, arguments) = (fields.py(), place("location", location)?, named(fields)?);
+        let open =
+            |interrupt: Interrupt<'_>| binding::Handle::open(how, &location, &arguments, interrupt);
+        Ok(Handle::new(py, detached(py, stop, open)?))
+    }
+
+    #[staticmethod]
+    fn in_memory(fields: &Bound<'_, PyDict>) -> PyResult<Handle> {
+        let (py, arguments) = (fields.py(), named(fields)?);
+        Ok(Handle::new(py, detached(py, None, |_| binding::Handle::in_memory(&arguments))?))
+    }
+
+    /// The same database, with waits that `stop` ends.
+    fn stopped_by(&self, stop: Py<Stop>) -> Handle {
+        Handle { shared: self.shared.clone(), zone: self.zone.clone(), stop: Some(stop) }
+    }
+
+    #[getter]
+    fn location(&self) -> &str {
+        self.shared.location()
+    }
+
+    #[getter]
+    fn id(&self) -> String {
+        self.shared.id().to_string()
+    }
+
+    #[getter]
+    fn zone<'py>(&self, py: Python<'py>) -> Option<Bound<'py, PyAny>> {
+        self.zone.get(py)
+    }
+
+    #[getter]
+    fn closed(&self) -> bool {
+        self.shared.is_closed()
+    }
+
+    fn close(&self, py: Python<'_>) -> PyResult<()> {
+        self.wait(py, |handle, _| handle.close())
+    }
+
+    /// The request of the method for `op`.
+    fn request(&self, op: &str, fields: &Bound<'_, PyDict>) -> PyResult<Request> {
+        let request = self.shared.request(op, &named(fields)?);
+        request.map(Request).map_err(|fault| raise(fields.py(), fault))
+    }
+
+    /// The request that a dictionary describes.
+    fn parse(&self, request: &Bound<'_, PyAny>) -> PyResult<Request> {
+        self.resolve(request)?.map(Request).map_err(|fault| raise(request.py(), fault))
+    }
+
+    /// Builds a request and submits it.
+    fn send<'py>(
+        &self,
+        op: &str,
+        fields: &Bound<'py, PyDict>,
+        dry_run: &Bound<'py, PyAny>,
+    ) -> Object<'py> {
+        self.answer(fields.py(), self.request(op, fields)?.0, mode(dry_run)?)
+    }
+
+    fn submit<'py>(&self, request: &Bound<'py, PyAny>, dry_run: &Bound<'py, PyAny>) -> Object<'py> {
+        self.answer(request.py(), self.parse(request)?.0, mode(dry_run)?)
+    }
+
+    fn batch<'py>(&self, requests: &Bound<'py, PyAny>, dry_run: &Bound<'py, PyAny>) -> Object<'py> {
+        let (py, mode, requests) = (requests.py(), mode(dry_run)?, self.resolve_all(requests)?);
+        let answers =
+            self.wait(py, |handle, interrupt| handle.batch(&requests, mode, interrupt))?;
+        let objects = answers.into_iter().map(|answer| match answer {
+            Answer::Ok(receipt) => receipt.into_python(py, &self.zone),
+            Answer::Refused(refusal) => refused(py, refusal, &self.zone),
+        });
+        Ok(PyList::new(py, objects.collect::<PyResult<Vec<_>>>()?)?.into_any())
+    }
+
+    fn transaction<'py>(
+        &self,
+        requests: &Bound<'py, PyAny>,
+        dry_run: &Bound<'py, PyAny>,
+    ) -> Object<'py> {
+        let (py, mode, requests) = (requests.py(), mode(dry_run)?, self.resolve_all(requests)?);
+        match self.wait(py, |handle, interrupt| handle.transaction(&requests, mode, interrupt))? {
+            Ok(receipts) => receipts.into_python(py, &self.zone),
+            Err(refusal) => Err(PyErr::from_value(refused(py, *refusal, &self.zone)?)),
+        }
+    }
+
+    fn get<'py>(&self, id: &Bound<'py, PyAny>) -> Object<'py> {
+        let arguments = single("id", id)?;
+        self.ask(id.py(), |handle| handle.get(&arguments))
+    }
+
+    fn list<'py>(&self, fields: &Bound<'py, PyDict>) -> Object<'py> {
+        self.ask_with(fields, binding::Handle::list)
+    }
+
+    fn free<'py>(&self, fields: &Bound<'py, PyDict>) -> Object<'py> {
+        self.ask_with(fields, binding::Handle::free)
+    }
+
+    fn closures<'py>(&self, fields: &Bound<'py, PyDict>) -> Object<'py> {
+        self.ask_with(fields, binding::Handle::closures)
+    }
+
+    fn open_windows<'py>(&self, fields: &Bound<'py, PyDict>) -> Object<'py> {
+        self.ask_with(fields, binding::Handle::open_windows)
+    }
+
+    fn plan<'py>(&self, fields: &Bound<'py, PyDict>) -> Object<'py> {
+        self.ask_with(fields, |handle, arguments| handle.plan(arguments).map(AsJson))
+    }
+
+    fn export<'py>(&self, fields: &Bound<'py, PyDict>) -> Object<'py> {
+        self.ask_with(fields, binding::Handle::export)
+    }
+
+    fn changes<'py>(&self, fields: &Bound<'py, PyDict>) -> Object<'py> {
+        let (py, arguments) = (fields.py(), named(fields)?);
+        let receipts = self.wait(py, |handle, interrupt| handle.changes(&arguments, interrupt))?;
+        receipts.into_python(py, &self.zone)
+    }
+
+    fn groups<'py>(&self, py: Python<'py>) -> Object<'py> {
+        self.ask(py, binding::Handle::groups)
+    }
+
+    fn now<'py>(&self, py: Python<'py>) -> Object<'py> {
+        self.ask(py, binding::Handle::now)
+    }
+
+    fn settings<'py>(&self, py: Python<'py>) -> Object<'py> {
+        self.ask(py, binding::Handle::settings)
+    }
+
+    fn stats<'py>(&self, py: Python<'py>) -> Object<'py> {
+        self.ask(py, binding::Handle::stats)
+    }
+
+    fn seq<'py>(&self, py: Python<'py>) -> Object<'py> {
+        self.ask(py, binding::Handle::seq)
+    }
+
+    fn last_expired<'py>(&self, py: Python<'py>) -> Object<'py> {
+        self.ask(py, binding::Handle::last_expired)
+    }
+
+    fn check<'py>(&self, py: Python<'py>) -> Object<'py> {
+        self.ask(py, binding::Handle::check)
+    }
+
+    fn snapshot<'py>(&self, py: Python<'py>) -> Object<'py> {
+        self.ask(py, binding::Handle::snapshot)
+    }
+
+    fn compact(&self, py: Python<'_>) -> PyResult<u64> {
+        self.wait(py, binding::Handle::compact).map(u64::from)
+    }
+
+    fn backup<'py>(&self, destination: &Bound<'py, PyAny>) -> Object<'py> {
+        let path = place("destination", destination)?;
+        self.ask(destination.py(), |handle| handle.backup(&path))
+    }
+}
+
+/// Copy what is provably good in a damaged directory to a new database, and say what was lost.
+#[pyfunction]
+pub fn salvage<'py>(damaged: &Bound<'py, PyAny>, destination: &Bound<'py, PyAny>) -> Object<'py> {
+    let py = damaged.py();
+    let (damaged, destination) = (place("damaged", damaged)?, place("destination", destination)?);
+    detached(py, None, |_| binding::salvage(&damaged, &destination))?
+        .into_python(py, &Zone::default())
+}

@@ -1,0 +1,24 @@
+//! `reslot._native`, on which the Python code in `python/reslot` builds.
+//!
+//! `arguments` takes Python's values in, `handle` makes the calls, and `records`, `attributes` and
+//! `errors` bring the results out.
+
+mod arguments;
+mod attributes;
+mod errors;
+mod handle;
+mod records;
+
+#[pyo3::pymodule]
+mod _native {
+    #[pymodule_export]
+    use super::handle::{Handle, Request, Stop, salvage};
+    #[pymodule_export]
+    use super::records::{
+        Appointment, Check, Closure, Group, Move, Opening, Placement, Receipt, Refusal, Salvage,
+        Seat, Settings, Stats, Tightest,
+    };
+
+    #[pymodule_export]
+    const VERSION: &str = env!("CARGO_PKG_VERSION");
+}
