@@ -108,6 +108,7 @@ mod schedule;
 mod scheduler;
 mod solver;
 mod store;
+mod sync;
 
 // The crash simulation shares a module with the integration tests.
 #[cfg(test)]

@@ -9,12 +9,11 @@
 use std::fmt;
 use std::sync::Arc;
 
-use parking_lot::RwLock;
-
 use super::grid::{DAY, Grid, MINUTE};
 use super::hours::{EXPANDED_DAYS, expand};
 use crate::model::hours::Rule;
 use crate::model::{Day, Holidays, Slot, Timetable, Window};
+use crate::sync::RwLock;
 
 /// A slot's readings on the wall clock lie no further than this from the day of its number.
 const MARGIN_DAYS: u32 = 2;

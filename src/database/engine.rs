@@ -4,8 +4,6 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 use std::time::SystemTime;
 
-use parking_lot::{Mutex, MutexGuard};
-
 use super::job::Job;
 use super::location::Location;
 use super::options::Options;
@@ -16,6 +14,7 @@ use super::recovery::{self, Recovery};
 use super::snapshots::{Backlog, Snapshots};
 use crate::model::{Answer, DatabaseId, Tick};
 use crate::store::{Contents, News, Store};
+use crate::sync::{Mutex, MutexGuard};
 use crate::{Error, Scheduler};
 
 /// Whoever waits for both locks takes `snapshots` before `committing`. Queries take neither.

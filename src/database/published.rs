@@ -7,9 +7,8 @@
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use parking_lot::{Condvar, Mutex, RwLock};
-
 use crate::Scheduler;
+use crate::sync::{Condvar, Mutex, RwLock, unpoisoned};
 
 /// How long publishing waits for queries to let go of the state that it replaces. The overlay can
 /// be folded into the memory that the two share only then; otherwise a later one does that.
@@ -69,6 +68,11 @@ impl Published {
 
     /// Waits until [`Published::signals`] is no longer `seen`, or `timeout` has passed.
     pub fn wait(&self, seen: u64, timeout: Duration) {
-        self.signalled.wait_while_for(&mut self.signals.lock(), |count| *count == seen, timeout);
+        let is_unchanged = |count: &mut u64| *count == seen;
+        drop(unpoisoned(self.signalled.wait_timeout_while(
+            self.signals.lock(),
+            timeout,
+            is_unchanged,
+        )));
     }
 }

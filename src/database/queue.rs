@@ -6,7 +6,7 @@
 
 use std::sync::mpsc::{SyncSender, sync_channel};
 
-use parking_lot::Mutex;
+use crate::sync::Mutex;
 
 pub(super) struct Queue<J, R> {
     /// `None` while nobody leads.

@@ -40,7 +40,8 @@ mod request;
 mod rows;
 #[cfg(feature = "formats")]
 mod table;
-#[cfg(all(test, feature = "formats"))]
+#[cfg(test)]
+#[cfg(feature = "formats")]
 mod tests;
 mod timebase;
 mod values;

@@ -7,11 +7,10 @@ use std::collections::{HashMap, VecDeque};
 use std::ops::Range;
 use std::sync::Arc;
 
-use parking_lot::Mutex;
-
 use super::frame::{Frame, Mark};
 use crate::Error;
 use crate::model::{Key, Seq};
+use crate::sync::Mutex;
 
 /// A chunk and redb's own bytes must fit in 64 KiB, or redb sets aside twice that.
 const CHUNK_BYTES: usize = 64 * 1024 - 128;

@@ -2,12 +2,11 @@
 
 use std::collections::BTreeMap;
 
-use parking_lot::Mutex;
-
 use super::history::{self, History};
 use super::{Appended, Contents, Frame, Page, Seed, Snapshot, Store};
 use crate::Error;
 use crate::model::{DatabaseId, Key, Seq};
+use crate::sync::Mutex;
 
 const LOCATION: &str = "memory";
 

@@ -3,7 +3,8 @@
 use std::path::{Path, PathBuf};
 
 /// From the top, as in `docs/architecture.md`.
-const LAYERS: [&str; 13] = [
+const LAYERS: [&str; 14] = [
+    "sync",
     "layered",
     "model",
     "error",

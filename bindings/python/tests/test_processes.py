@@ -117,3 +117,23 @@ def test_a_handle_that_cannot_follow_a_fork_says_why(spawn):
     """
     expected = ["forked", "True", "1", "locked", "True", "1", "kept"]
     assert finish(spawn(FORKING + script)) == expected
+
+
+def test_a_child_can_wait_although_its_parents_threads_were_waiting_at_the_fork(spawn):
+    script = """
+        import time
+        from threading import Thread
+        def followed(count):
+            dbs = [reslot.in_memory(1) for _ in range(count)]
+            threads = [Thread(target=list, args=[db.follow()], daemon=True) for db in dbs]
+            for thread in threads:
+                thread.start()
+            time.sleep(0.1)
+            return lambda: [(db.close(), thread.join()) for db, thread in zip(dbs, threads)]
+        end = followed(12)
+        for _ in range(4):
+            # The end of the first thread frees the stacks of the parent's.
+            in_child(lambda: (followed(1)(), followed(16)()))
+        print(len(end()))
+    """
+    assert finish(spawn(FORKING + script)) == ["12"]

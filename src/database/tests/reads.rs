@@ -2,11 +2,10 @@
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use parking_lot::Mutex;
-
 use super::*;
 use crate::model::{Key, Seq};
 use crate::store::{Appended, Contents, Frame, News, Snapshot, Store};
+use crate::sync::Mutex;
 use crate::{Booking, Request, Settings};
 
 /// Where a commit can be interrupted.

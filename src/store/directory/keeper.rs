@@ -8,13 +8,12 @@
 //! before the next is complete, and a block that has been overwritten fails its checksum here. So
 //! the file as it was last opened gives either a true answer for that moment, or an error.
 
-use parking_lot::{RwLock, RwLockReadGuard, RwLockWriteGuard};
-
 use super::locks;
 use crate::Error;
 use crate::model::Seq;
 use crate::store::disk::{Folder, Mode};
 use crate::store::snapshot::SnapshotFile;
+use crate::sync::{RwLock, RwLockReadGuard, RwLockWriteGuard};
 
 pub(super) struct Keeper {
     folder: Folder,

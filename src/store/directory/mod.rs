@@ -16,8 +16,6 @@ use std::path::Path;
 use std::sync::Arc;
 use std::time::Duration;
 
-use parking_lot::RwLock;
-
 pub(crate) use self::creation::Creation;
 use self::reader::Reader;
 use self::writer::Writer;
@@ -27,6 +25,7 @@ use super::{
 };
 use crate::Error;
 use crate::model::{Key, Seq};
+use crate::sync::RwLock;
 
 /// What a directory is opened for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

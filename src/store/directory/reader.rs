@@ -3,8 +3,6 @@
 
 use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 
-use parking_lot::Mutex;
-
 use super::keeper::Keeper;
 use super::locks;
 use super::tail::Tail;
@@ -17,6 +15,7 @@ use crate::store::salvage::{self, Losses, Salvaged};
 use crate::store::snapshot::SnapshotFile;
 use crate::store::wal::{self, Cursor, Link};
 use crate::store::{Contents, Frame, News};
+use crate::sync::Mutex;
 
 /// None of its locks is held while this handle appends or saves.
 pub(super) struct Reader {

@@ -6,8 +6,6 @@
 use std::sync::OnceLock;
 use std::time::Duration;
 
-use parking_lot::Mutex;
-
 use super::reader::Reader;
 use super::turn::Turn;
 use super::{locks, saving};
@@ -17,6 +15,7 @@ use crate::store::disk::{File, Folder, Lock, Mode};
 use crate::store::snapshot::SnapshotFile;
 use crate::store::wal::Appender;
 use crate::store::{Appended, Contents, Frame, News, Snapshot};
+use crate::sync::Mutex;
 
 /// How long the sole writer waits for the turn, which a reader can take for an instant.
 const SOLE_PATIENCE: Duration = Duration::from_secs(5);

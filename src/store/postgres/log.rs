@@ -7,7 +7,6 @@
 use std::io;
 use std::sync::OnceLock;
 
-use parking_lot::Mutex;
 use tokio_postgres::Row;
 
 use super::chain::{Chain, Position, Stretch, number};
@@ -17,6 +16,7 @@ use super::{snapshot, sql, standbys};
 use crate::Error;
 use crate::model::{DatabaseId, Key, Seq};
 use crate::store::{Contents, Frame, News};
+use crate::sync::Mutex;
 
 pub(super) struct Log {
     pub chain: Chain,

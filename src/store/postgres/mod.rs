@@ -23,8 +23,6 @@ use std::sync::Arc;
 use std::thread::{self, ThreadId};
 use std::time::{Duration, Instant};
 
-use parking_lot::Mutex;
-
 pub(crate) use self::address::Address;
 use self::fault::Fault;
 use self::link::Link;
@@ -35,6 +33,7 @@ use self::writer::Writer;
 use super::{Appended, Contents, Frame, News, POLL_INTERVAL, Seed, Snapshot, Store};
 use crate::Error;
 use crate::model::{Key, Seq};
+use crate::sync::Mutex;
 
 /// One instance's access to a schedule. Commits have one connection and queries another, so that
 /// neither waits for the other, and each snapshot makes its own.

@@ -4,7 +4,7 @@
 //! the point of panicking. So each block's checksum is noted when it is written or first read,
 //! which for a block in use is during that verification, and compared whenever it is read again.
 
-use parking_lot::Mutex;
+use crate::sync::Mutex;
 
 /// The size of redb's smallest page. Only its header is read or written in smaller parts.
 const BLOCK_BYTES: usize = 4096;

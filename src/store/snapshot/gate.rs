@@ -8,13 +8,13 @@ use std::collections::VecDeque;
 use std::fmt;
 use std::sync::Arc;
 
-use parking_lot::Mutex;
 use redb::{BackendError, StorageBackend};
 
 use super::checksums::Checksums;
 use super::pace::{Pace, SMALLEST_PIECE};
 use crate::Error;
 use crate::store::disk::{File, Purpose};
+use crate::sync::Mutex;
 
 /// A file whose writes can be held back. It starts shut.
 pub(super) struct Gate {

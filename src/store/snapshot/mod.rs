@@ -12,7 +12,6 @@ use std::io;
 use std::ops::Range;
 use std::sync::Arc;
 
-use parking_lot::Mutex;
 use redb::{ReadTransaction, ReadableDatabase, WriteTransaction};
 
 use self::gate::{Backend, Gate};
@@ -22,6 +21,7 @@ use super::history::History;
 use super::{FORMAT_VERSION, Frame, Page, random};
 use crate::Error;
 use crate::model::{Key, Seq};
+use crate::sync::Mutex;
 
 pub(super) const NAME: &str = "snapshot.redb";
 

@@ -142,7 +142,7 @@ impl DiskFile for SimulatedFile {
     fn lock(&mut self, lock: Lock) -> io::Result<()> {
         let mut state = self.disk.state.lock();
         while !take_lock(&mut state, self.file, lock) {
-            self.disk.unlocked.wait(&mut state);
+            state = crate::sync::unpoisoned(self.disk.unlocked.wait(state));
         }
         self.is_locked = true;
         Ok(())

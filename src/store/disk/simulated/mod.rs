@@ -11,10 +11,9 @@ use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use parking_lot::{Condvar, Mutex};
-
 use self::media::{Content, Dice, Media, Node};
 use super::Purpose;
+use crate::sync::{Condvar, Mutex};
 
 /// A simulated disk. Clones are the same disk.
 #[derive(Clone)]
