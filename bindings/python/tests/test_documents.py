@@ -10,10 +10,19 @@ from reslot import types
 PACKAGE = Path(__file__).parent.parent
 
 
-def test_the_examples_in_the_readme_run(capsys):
-    blocks = re.findall(r"```python\n(.*?)```", (PACKAGE / "README.md").read_text(), re.DOTALL)
+def run_examples(readme):
+    blocks = re.findall(r"```python\n(.*?)```", readme.read_text(encoding="utf-8"), re.DOTALL)
+    assert blocks
     exec("\n".join(blocks), {})
+
+
+def test_the_examples_in_the_readme_run(capsys):
+    run_examples(PACKAGE / "README.md")
     assert capsys.readouterr().out == "Tell alice: now at 09:30\n"
+
+
+def test_the_example_in_the_projects_readme_runs():
+    run_examples(PACKAGE.parent.parent / "README.md")
 
 
 @pytest.mark.parametrize(
