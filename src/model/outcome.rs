@@ -6,12 +6,17 @@ impl Receipt {
     /// A short token for the seats and the moves in this receipt, to give to
     /// [`Request::expect`](crate::Request::expect) after a preview.
     ///
+    /// Those of a cancellation are the seats that it gives up.
+    ///
     /// It depends on neither the sequence number nor revisions, nor on who is promoted.
     pub fn outcome(&self) -> Outcome {
         let mut digest = Digest::new();
         digest.seat(self.id.as_ref(), self.placed.as_ref(), &self.also);
         for occurrence in &self.occurrences {
             digest.seat(Some(&occurrence.id), occurrence.placed.as_ref(), &occurrence.also);
+        }
+        for gone in self.cancelled.as_deref().into_iter().chain(&self.cancelled_occurrences) {
+            digest.seat(Some(&gone.id), gone.seat.as_ref(), &gone.also);
         }
         let mut others: Vec<_> = self.affected().filter(|other| other.from.is_some()).collect();
         others.sort_unstable_by_key(|other| other.id);

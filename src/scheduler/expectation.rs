@@ -26,12 +26,11 @@ pub(super) fn expecting(
     })?;
     let receipt = delta.receipt(request, overlay.catalog());
     if receipt.outcome() != *expected {
-        let seat = receipt.placed.map(|seat| {
-            format!(
-                "it would now be at {} on {:?}, and ",
-                overlay.catalog().wording().slot(seat.start),
-                seat.resource
-            )
+        let given_up = receipt.cancelled.and_then(|cancelled| cancelled.seat);
+        let seat = receipt.placed.map(|seat| ("would now be", seat));
+        let seat = seat.or(given_up.map(|seat| ("is now", seat))).map(|(verb, seat)| {
+            let start = overlay.catalog().wording().slot(seat.start);
+            format!("it {verb} at {start} on {:?}, and ", seat.resource)
         });
         let message = format!(
             "the diary has changed since the preview: {}{} would move",

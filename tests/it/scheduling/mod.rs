@@ -1,6 +1,7 @@
 //! What the scheduler decides, through the public API.
 
 mod claims;
+mod expecting;
 mod lengths;
 mod planted;
 mod properties;
