@@ -118,6 +118,45 @@ fn a_change_may_reach_all_later_occurrences() {
     );
 }
 
+#[test]
+fn a_change_repeats_by_a_rule_of_its_own() {
+    let change = "20310324T080000Z DTSTART:20310325T140000 DURATION:PT1H RRULE:FREQ=";
+    let (first, moved) = ("17.3. 09:00-17.3. 10:00", "25.3. 14:00-25.3. 15:00");
+    let daily = format!("{moved}, 27.3. 14:00-27.3. 15:00");
+    let own = format!("{change}DAILY;COUNT=3 EXDATE:20310326T130000Z");
+    check(&format!("{{UID:m RECURRENCE-ID:{own}}}"), &daily);
+    check(
+        &format!("{{{MONDAYS}}} {{UID:m RECURRENCE-ID;RANGE=THISANDFUTURE:{own}}}"),
+        &format!("{first}, {daily}"),
+    );
+    check(
+        &format!("{{{MONDAYS};COUNT=2}} {{UID:m RECURRENCE-ID:{change}WEEKLY;COUNT=2}}"),
+        &format!("{first}, {moved}"),
+    );
+}
+
+#[test]
+fn an_event_is_busy_unless_it_is_clearly_not() {
+    for lines in [
+        "STATUS:CANCELLED STATUS:CONFIRMED",
+        "TRANSP:TRANSPARENT TRANSP:OPAQUE",
+        "DESCRIPTION:Her_order Status:_cancelled",
+    ] {
+        check(&format!("{{DTSTART:20310303 {lines}}}"), "3.3. 00:00-4.3. 00:00");
+    }
+}
+
+#[test]
+fn a_moved_occurrence_is_gone_once_its_original_is_excluded() {
+    check(
+        &format!(
+            "{{{MONDAYS};COUNT=2 EXDATE:20310324T080000Z}} \
+             {{UID:m RECURRENCE-ID:20310324T080000Z DTSTART:20310325T140000 DURATION:PT1H}}"
+        ),
+        "17.3. 09:00-17.3. 10:00",
+    );
+}
+
 const OWN_ZONE: &str = "BEGIN:VTIMEZONE TZID:Office\\,_east \
     BEGIN:STANDARD DTSTART:16010101T020000 TZOFFSETFROM:-0400 TZOFFSETTO:-0500 \
     RRULE:FREQ=YEARLY;BYDAY=1SU;BYMONTH=11 END:STANDARD \
@@ -140,6 +179,24 @@ fn a_zone_is_known_by_any_name_or_by_its_definition() {
             read(text.as_bytes(), "15m").unwrap(),
             "8.3. 15:00-8.3. 16:00, 9.3. 14:00-9.3. 15:00"
         );
+    }
+}
+
+#[test]
+fn only_the_exact_name_of_a_real_zone_beats_its_definition() {
+    let zone = |name, offset| {
+        format!(
+            "BEGIN:VTIMEZONE TZID:{name} BEGIN:STANDARD DTSTART:19700101T000000 \
+             TZOFFSETFROM:{offset} TZOFFSETTO:{offset} END:STANDARD END:VTIMEZONE"
+        )
+    };
+    let both = format!("{} {}", zone("Asia/tokyo", "+0300"), zone("Asia/Tokyo", "+0500"));
+    for (name, zones, expected) in [
+        ("Asia/tokyo", &both[..], "3.3. 10:00-3.3. 11:00"),
+        ("Asia/Tokyo", &both, "3.3. 04:00-3.3. 05:00"),
+        ("Asia/tokyo", "", "3.3. 04:00-3.3. 05:00"),
+    ] {
+        check(&format!("{zones} {{DTSTART;TZID={name}:20310303T120000 DURATION:PT1H}}"), expected);
     }
 }
 

@@ -76,8 +76,10 @@ impl Component {
         self.all(name).next().map(|property| property.value.as_str())
     }
 
+    /// Whether the property is there, and has this value however often it is.
     pub fn says(&self, name: &'static str, value: &str) -> bool {
-        self.value(name).is_some_and(|given| given.eq_ignore_ascii_case(value))
+        self.value(name).is_some()
+            && self.all(name).all(|given| given.value.eq_ignore_ascii_case(value))
     }
 
     /// Says that `error` is about this component, by its line, title and UID.
@@ -214,7 +216,9 @@ impl Tree {
         }
         let Some(component) = self.open.last_mut() else { return Ok(()) };
         let is_property = rest.starts_with([':', ';']);
-        let kept = timing.or(among(&DESCRIBING)).filter(|_| is_property);
+        // Such a description may also have a line such as `Status: cancelled`.
+        let is_prose = rest.starts_with(": ") && name.contains(char::is_lowercase);
+        let kept = timing.or(among(&DESCRIBING).filter(|_| !is_prose)).filter(|_| is_property);
         let property = kept.and_then(|name| Property::parse(name, line));
         // What follows a time and is no property may be the rest of it, from a broken fold.
         let is_timing = timing.is_some() || follows_timing && !is_property && !line.is_empty();

@@ -9,6 +9,8 @@
 //! changes               cancelled  Tue 14:00, and future
 //! busy       Mon 9:00              Tue 14:00   Tue 14:00   Tue 14:00
 //! ```
+//!
+//! A change with a rule of its own repeats by that, unless the rule is just a copy of the series'.
 
 use std::collections::{BTreeMap, HashSet};
 use std::ops::RangeInclusive;
@@ -46,6 +48,16 @@ pub(super) fn add(family: &[&Component], zones: &Zones<'_>, busy: &mut Busy) -> 
 
 fn is_free(event: &Component) -> bool {
     event.says("STATUS", "CANCELLED") || event.says("TRANSP", "TRANSPARENT")
+}
+
+/// Whether a change says how it repeats. Some programs merely copy that from the series.
+fn has_own_rule(change: &Component, series: Option<&Component>) -> bool {
+    ["RRULE", "RDATE"].into_iter().any(|name| {
+        change.all(name).any(|own| {
+            let mut usual = series.into_iter().flat_map(|series| series.all(name));
+            !own.value.is_empty() && !usual.any(|rule| rule.value == own.value)
+        })
+    })
 }
 
 /// Whether it happens once and clearly outside the period, so that a fault in it does no harm.
@@ -129,7 +141,7 @@ impl Reader<'_> {
         self.busy.effort.spend(changes.len() as u64).map_err(blame)?;
         let (start, extent) = self.timing(series, None).map_err(blame)?;
         let mut skipped = self.excluded(series, &start).map_err(blame)?;
-        let (changed, later) = self.add_changes(Some(&start), changes, &skipped)?;
+        let (changed, later) = self.add_changes(Some((series, &start)), changes, &skipped)?;
         skipped.extend(changed);
         let taken = (!is_free(series)).then(|| (start.clone(), extent));
         let mut phases = vec![Phase { first: start.wall, taken }];
@@ -178,16 +190,16 @@ impl Reader<'_> {
     /// Adds the changed occurrences. Returns which they were, and the phases that they begin.
     fn add_changes(
         &mut self,
-        series: Option<&Stamp>,
+        series: Option<(&Component, &Stamp)>,
         changes: &[&Component],
         excluded: &HashSet<Target>,
     ) -> Result<(Vec<Target>, Vec<Phase>), Error> {
         let mut by_target = BTreeMap::<Target, (Stamp, Vec<&Component>)>::new();
         for &change in changes {
             let id = self.stamp(change, "RECURRENCE-ID").map_err(|error| change.blame(error))?;
-            let series = series.unwrap_or(&id);
-            let target = Target::of(&id, series);
-            let original = series.at(target.wall(series));
+            let start = series.map_or(&id, |(_, start)| start);
+            let target = Target::of(&id, start);
+            let original = start.at(target.wall(start));
             by_target.entry(target).or_insert((original, Vec::new())).1.push(change);
         }
         let mut phases = Vec::new();
@@ -195,7 +207,7 @@ impl Reader<'_> {
             for change in latest(versions.clone()) {
                 let timing =
                     (!is_free(change)).then(|| self.timing(change, Some(original.clone())));
-                let taken = timing.transpose().map_err(|error| change.blame(error))?;
+                let mut taken = timing.transpose().map_err(|error| change.blame(error))?;
                 if let Some((start, extent)) = &taken {
                     if change.value("DTSTART").is_none() && extent.usual().is_zero() {
                         return Err(change.blame(Error::Invalid("it has no DTSTART".into())));
@@ -204,6 +216,12 @@ impl Reader<'_> {
                     if !is_among(original, excluded) {
                         self.busy.add(extent.from(start));
                     }
+                }
+                let repeats = has_own_rule(change, series.map(|(series, _)| series));
+                if let Some(timing) = taken.take_if(|_| repeats) {
+                    let skipped = excluded.iter().chain(by_target.keys()).copied().collect();
+                    self.add_repeats(change, timing, skipped)
+                        .map_err(|error| change.blame(error))?;
                 }
                 if change.all("RECURRENCE-ID").any(|id| id.has("RANGE", "THISANDFUTURE")) {
                     phases.push(Phase { first: original.wall, taken });
@@ -215,6 +233,19 @@ impl Reader<'_> {
             }
         }
         Ok((by_target.into_keys().collect(), phases))
+    }
+
+    /// Adds the occurrences that the rules of a change give, as if it were a series.
+    fn add_repeats(
+        &mut self,
+        change: &Component,
+        (start, extent): (Stamp, Extent),
+        mut skipped: HashSet<Target>,
+    ) -> Result<(), Error> {
+        self.busy.effort.spend(skipped.len() as u64)?;
+        skipped.extend(self.excluded(change, &start)?);
+        let phase = Phase { first: start.wall, taken: Some((start.clone(), extent)) };
+        self.add_occurrences(change, &start, &[phase], &skipped)
     }
 
     fn add_occurrences(

@@ -1,7 +1,8 @@
 //! What a calendar file means by the name of a time zone.
 //!
 //! A name of IANA's or of Windows' stands for that zone's real rules, since a file's own copy of
-//! them is often old or cut short. Any other name means what its `VTIMEZONE` says.
+//! them is often old or cut short. Any other name means what its `VTIMEZONE` says, even one that
+//! differs from IANA's only in case: a file may define `Europe/lisbon` as quite another zone.
 
 use std::cell::RefCell;
 use std::collections::HashMap;
@@ -23,6 +24,7 @@ pub(super) struct Zones<'a> {
     pub home: TimeZone,
     /// The zone that the file says its owner sees it in.
     owners: Option<&'a str>,
+    /// By the [`key`] of their names, and where that is not taken by the same in lower case.
     definitions: HashMap<String, &'a Component>,
     /// No change of the clocks after this matters.
     horizon: Timestamp,
@@ -32,13 +34,13 @@ pub(super) struct Zones<'a> {
 impl<'a> Zones<'a> {
     /// The zones of `file`, for times up to `end`.
     pub fn new(file: &'a Component, home: &TimeZone, end: Timestamp) -> Zones<'a> {
-        let definitions = file.children.iter().filter(|child| child.name == "VTIMEZONE");
+        let zones = file.children.iter().filter(|child| child.name == "VTIMEZONE");
+        let exact = zones.filter_map(|zone| Some((key(zone.value("TZID")?), zone)));
+        let folded = exact.clone().map(|(name, zone)| (name.to_lowercase(), zone));
         Zones {
             home: home.clone(),
             owners: file.value("X-WR-TIMEZONE").filter(|name| !name.is_empty()),
-            definitions: definitions
-                .filter_map(|zone| Some((key(zone.value("TZID")?), zone)))
-                .collect(),
+            definitions: folded.chain(exact).collect(),
             horizon: end.checked_add(SignedDuration::from_hours(24 * 800)).unwrap_or(end),
             known: RefCell::default(),
         }
@@ -65,8 +67,14 @@ impl<'a> Zones<'a> {
 
     fn find(&self, name: &str, effort: &mut Effort) -> Result<TimeZone, Error> {
         // IANA's `EST` has no summer time, but a file that defines `EST` may well mean it to.
-        let real = if name.contains('/') { zones::find(name) } else { zones::of_windows(name) };
-        let definition = self.definitions.get(&key(name)).filter(|zone| !zone.children.is_empty());
+        let real = if name.contains('/') {
+            zones::find(name).filter(|zone| zone.iana_name() == Some(name))
+        } else {
+            zones::of_windows(name)
+        };
+        let keys = [key(name), key(name).to_lowercase()];
+        let definition = keys.iter().find_map(|key| self.definitions.get(key));
+        let definition = definition.filter(|zone| !zone.children.is_empty());
         match (real, definition) {
             (Some(zone), _) => Ok(zone),
             (None, Some(zone)) => self.defined(zone, effort).map_err(|error| zone.blame(error)),
@@ -116,10 +124,7 @@ impl<'a> Zones<'a> {
 
 /// Programs differ in which marks they escape or drop between a `TZID` and its uses.
 fn key(name: &str) -> String {
-    name.chars()
-        .filter(|symbol| !"\\\",; ".contains(*symbol))
-        .flat_map(char::to_lowercase)
-        .collect()
+    name.chars().filter(|symbol| !"\\\",; ".contains(*symbol)).collect()
 }
 
 /// The time on the wall clock just as it changes from the offset `from`.
