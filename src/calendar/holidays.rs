@@ -57,7 +57,7 @@ fn nationwide(country: &str) -> Result<Vec<Date>, Error> {
     let known = Country::ALL.into_iter().find(is_meant).ok_or_else(|| {
         Error::Invalid(format!(
             "there is no table of holidays for {country:?}: \
-             give a country's two-letter code, such as DE, GB or US, or else the dates"
+             give a country's two-letter code, such as DE, FR or US, or else the dates"
         ))
     })?;
     // The table has another crate's dates, and both crates know ISO 8601.

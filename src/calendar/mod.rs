@@ -26,7 +26,6 @@ mod holidays;
 mod hours;
 mod moment;
 mod openness;
-#[allow(dead_code)]
 pub(crate) mod recurrence;
 mod settings;
 mod spelling;

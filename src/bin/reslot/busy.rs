@@ -31,6 +31,9 @@ pub struct Busy {
     /// Whose calendar it is: ana,ben [default: everybody's]
     #[arg(long, value_name = "NAMES", alias = "resource")]
     resources: Option<String>,
+    /// A retry key: sending the request again gives the first receipt, and changes nothing
+    #[arg(long)]
+    key: Option<String>,
     /// Show the answer, and commit nothing
     #[arg(long)]
     dry_run: bool,
@@ -59,6 +62,7 @@ impl Busy {
 
         let found = count(windows.len(), "busy time");
         let request = Request::set_closures(self.name, resources, period, windows);
+        let request = self.key.into_iter().fold(request, Request::key);
         let op = request.op();
         let answer =
             if self.dry_run { database.preview(request) } else { database.submit(request) }?;

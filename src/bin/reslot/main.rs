@@ -11,6 +11,7 @@ mod changes;
 mod command;
 mod compare;
 mod export;
+mod holidays;
 mod hours;
 mod init;
 mod messages;

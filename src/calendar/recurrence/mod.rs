@@ -97,6 +97,7 @@ impl Rule {
     }
 
     /// Whether `UNTIL` is before `start`, which is on the wall clock of `zone`.
+    #[cfg(feature = "ics")]
     pub(crate) fn ends_before(&self, start: DateTime, zone: &TimeZone) -> bool {
         self.last_possible(zone) < start || self.is_after_until(start, zone)
     }

@@ -66,7 +66,7 @@ macro_rules! scripts {
 }
 
 scripts!(apply, calendar, changes, claims, closures, compare, days, front_desk, holds, json);
-scripts!(hours, importing, mistakes, plan, rules, series, upkeep);
+scripts!(holidays, hours, importing, mistakes, plan, rules, series, upkeep);
 
 #[test]
 fn every_command_has_an_example_that_parses() {

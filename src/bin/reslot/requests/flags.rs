@@ -24,6 +24,11 @@ pub trait Flags: Args {
     fn timebase(&self, timebase: Timebase) -> Timebase {
         timebase
     }
+
+    /// What the user should know once the request has been accepted.
+    fn caveat(&self) -> Option<&'static str> {
+        None
+    }
 }
 
 impl Flags for Named {

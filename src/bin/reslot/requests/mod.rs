@@ -18,9 +18,9 @@ use self::periods::{Close, Range, Reopen, Rewind, Until};
 use self::settings::{Adjust, OneResource, SetCapacity, SetGroup, SetHolidays, SetHours};
 use crate::answers::{Answers, DRY_RUN};
 use crate::arguments::{Named, Sharing, Target, examples};
-use crate::hours;
 use crate::output::Output;
 use crate::status::{Outcome, Status};
+use crate::{holidays, hours, messages};
 
 #[derive(Subcommand)]
 pub enum Requests {
@@ -155,7 +155,7 @@ impl<F: Flags> Single<F> {
         self.expect.iter().for_each(|outcome| _ = fields.set(Field::Expect, outcome));
         let request = fields.request(&timebase)?;
         let id = request.id().cloned();
-        let new_hours = hours::set_by(&request);
+        let (new_hours, new_holidays) = (hours::set_by(&request), holidays::set_by(&request));
         let answer =
             if self.dry_run { database.preview(request) } else { database.submit(request) }?;
         let print = if self.dry_run { Answers::preview } else { Answers::answer };
@@ -163,6 +163,10 @@ impl<F: Flags> Single<F> {
         if let (Some(new_hours), Ok(_)) = (&new_hours, &answer) {
             hours::report(out, &database, new_hours)?;
         }
+        if let (Some(new_holidays), Ok(_)) = (&new_holidays, &answer) {
+            holidays::report(out, &database, new_holidays)?;
+        }
+        self.flags.caveat().filter(|_| answer.is_ok()).into_iter().for_each(messages::note);
         if self.dry_run && !out.is_json {
             if let Ok(receipt) = &answer {
                 out.line(format_args!("  to get just this: --expect {}", receipt.outcome()))?;

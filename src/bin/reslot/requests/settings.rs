@@ -81,7 +81,7 @@ pub struct SetHolidays {
     /// All the days: 2031-12-25,2031-12-26; none for no day
     #[arg(long, value_name = "DATES", required_unless_present = "country")]
     dates: Option<String>,
-    /// Or the nationwide holidays of a country, such as DE
+    /// Or the days that all of a country keeps, from 2000 to 2076, such as DE; none of its regions'
     #[arg(long, value_name = "CODE", conflicts_with = "dates")]
     country: Option<String>,
     #[command(flatten)]
@@ -95,6 +95,13 @@ impl Flags for SetHolidays {
 
     fn timebase(&self, timebase: Timebase) -> Timebase {
         self.order.timebase(timebase)
+    }
+
+    fn caveat(&self) -> Option<&'static str> {
+        self.country.is_some().then_some(
+            "these are only the days that the whole country keeps, from 2000 to 2076: \
+             for those of a region, give all the days with --dates",
+        )
     }
 }
 
