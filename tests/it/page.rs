@@ -45,7 +45,18 @@ fn nothing_looks_free_that_is_not() {
     ];
     assert_eq!(shown(Export::of(&database).unwrap()), expected);
     expected.splice(3..5, ["Taken 09:00 – 09:45"]);
+    expected[6] = "Closed 14:00 – 16:00";
     assert_eq!(shown(Export::of(&database).unwrap().only_client("Sam")), expected);
+}
+
+#[test]
+fn a_closure_is_labelled_below_whoever_stays_in_it() {
+    let database = clinic(
+        "op,id,start,length,from,to,name\nbook,a,2031-03-04 09:00,1h\nadvance,,,,,2031-03-04 09:15\n\
+         close,,,,2031-03-04 09:30,2031-03-04 12:00,leak",
+    );
+    let expected = ["a 09:00 – 10:00", "Closed: leak 09:30 – 10:00", "Closed: leak 10:00 – 12:00"];
+    assert_eq!(shown(Export::of(&database).unwrap())[3..6], expected);
 }
 
 #[test]

@@ -59,9 +59,13 @@ pub(super) fn blocks<'a>(
         blocks.extend(sheet.gaps(explained.into_iter()).map(|window| {
             shade(window, if is_retired { Content::Retired } else { Content::OutsideHours })
         }));
-        blocks.extend(closed.into_iter().map(|window| {
-            let names = own
-                .iter()
+        // The name of a closure may be private, and one person's page is for handing out.
+        let named = own.iter().filter(|_| export.is_everyone());
+        let covered = holders.iter().filter_map(|holder| footprint(holder));
+        let covered = Window::joined(covered.collect(), 0);
+        let parts = closed.into_iter().flat_map(|window| cut_where_seen(window, sheet, &covered));
+        blocks.extend(parts.map(|window| {
+            let names = (named.clone())
                 .filter(|closure| closure.window.overlaps(window))
                 .filter_map(|closure| closure.name.as_ref().map(ToString::to_string));
             shade(window, Content::Closed(BTreeSet::from_iter(names).into_iter().collect()))
@@ -87,6 +91,16 @@ pub(super) fn blocks<'a>(
     blocks.retain(|block| block.window.overlaps(sheet));
     blocks.sort_by_key(|block| block.window.from);
     blocks
+}
+
+/// Cuts a closure where it comes out from under those who had begun and stay, since they hide the
+/// label at its top.
+fn cut_where_seen(closure: Window, sheet: Window, covered: &[Window]) -> Vec<Window> {
+    let top = closure.from.max(sheet.from);
+    match covered.iter().find(|cover| cover.contains(top) && cover.to < closure.to) {
+        Some(cover) => vec![closure.before(cover.to), closure.not_before(cover.to)],
+        None => vec![closure],
+    }
 }
 
 /// Sets windows that overlap beside each other. They must be in order of their starts.
