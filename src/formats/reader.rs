@@ -282,7 +282,7 @@ impl RequestFile {
         let mut rows = self.rows();
         // Parsing is deterministic, and every row has been through it without an error.
         std::iter::from_fn(move || rows.next()?.1.ok()).filter_map(|row| match row {
-            Row::Request(request) => Some(request),
+            Row::Request(request, _) => Some(request),
             Row::Cancelled => None,
         })
     }
@@ -300,9 +300,14 @@ impl RequestFile {
     fn check_rows(&mut self) -> Result<(), Error> {
         let (mut rows, mut report) = (self.rows(), Vec::new());
         let (mut good, mut cancelled, mut bad) = (0, 0, 0);
+        let (mut without_length, mut elsewhere) = (0, 0);
         while let Some((left, row)) = rows.next() {
             match row {
-                Ok(Row::Request(_)) => good += 1,
+                Ok(Row::Request(_, doubts)) => {
+                    good += 1;
+                    without_length += usize::from(doubts.lacks_length);
+                    elsewhere += usize::from(doubts.is_elsewhere);
+                }
                 Ok(Row::Cancelled) => cancelled += 1,
                 Err(error) => {
                     bad += 1;
@@ -332,6 +337,9 @@ impl RequestFile {
         let made_ids = rows.made_ids;
         drop(rows);
         self.len = good;
+        self.warnings.extend((elsewhere > 0).then_some(Warning::OtherLocations(elsewhere)));
+        self.warnings
+            .extend((without_length > 0).then_some(Warning::RowsWithoutLength(without_length)));
         self.warnings.extend((made_ids > 0).then_some(Warning::MadeIds(made_ids)));
         self.warnings.extend((cancelled > 0).then_some(Warning::LeftOutCancelled(cancelled)));
         self.warnings.extend((good == 0).then_some(Warning::Empty));

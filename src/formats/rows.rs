@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use super::ids::Ids;
 use super::names::Names;
-use super::table::{Header, Kind};
+use super::table::{Doubts, Header, Kind};
 use super::{Field, Fields, Timebase, objects, values};
 use crate::Error;
 use crate::calendar::DateOrder;
@@ -13,7 +13,7 @@ use crate::model::{Action, Booking, Op, Request, Slot, limits};
 /// What a row that is not blank says.
 #[allow(clippy::large_enum_variant)]
 pub(super) enum Row {
-    Request(Request),
+    Request(Request, Doubts),
     /// An appointment that was cancelled where it comes from.
     Cancelled,
 }
@@ -63,13 +63,17 @@ impl<'a> Rows<'a> {
         loop {
             let (left, read) = self.read()?;
             let kind = read.and_then(|()| match self.header {
-                Some(header) => header.fields(&self.cells, self.timebase, &mut self.fields),
-                None => Ok(Kind::Request),
+                Some(header) => {
+                    header.fields(&self.cells, self.timebase, self.names.as_ref(), &mut self.fields)
+                }
+                None => Ok(Kind::Request(Doubts::default())),
             });
             let row = match kind {
                 Ok(Kind::Blank) => continue,
                 Ok(Kind::Cancelled) => Ok(Row::Cancelled),
-                Ok(Kind::Request) => self.request().map(Row::Request),
+                Ok(Kind::Request(doubts)) => {
+                    self.request().map(|request| Row::Request(request, doubts))
+                }
                 Err(error) => Err(error),
             };
             let blame =

@@ -35,6 +35,18 @@ pub enum Warning {
     LeftOutCancelled(usize),
     /// The workbook has several sheets, and this one was read.
     ChoseSheet(String),
+    /// Two columns that may be meant as the start and the end were read as the window for one slot.
+    #[non_exhaustive]
+    ReadAsWindow {
+        /// The heading of the first.
+        from: String,
+        /// The heading of the second.
+        to: String,
+    },
+    /// This many bookings have no length, though a column is there to give one.
+    RowsWithoutLength(usize),
+    /// This many rows have a location that is no resource, where others have one that is.
+    OtherLocations(usize),
 }
 
 impl fmt::Display for Warning {
@@ -55,6 +67,23 @@ impl fmt::Display for Warning {
                 "no column gives an end or a length, so a booking with a time of day takes one slot: \
                  --column end=HEADING or --column length=HEADING names one",
             ),
+            Warning::ReadAsWindow { from, to } => write!(
+                f,
+                "read {from:?} and {to:?} as a window, somewhere in which a booking takes one slot: \
+                 --column start={from:?} --column end={to:?} make them its start and its end"
+            ),
+            Warning::RowsWithoutLength(1) => {
+                f.write_str("1 row has no end or length, so it takes one slot")
+            }
+            Warning::RowsWithoutLength(rows) => {
+                write!(f, "{rows} rows have no end or length, so each takes one slot")
+            }
+            Warning::OtherLocations(1) => {
+                f.write_str("the location of 1 row is no resource, so it may take any")
+            }
+            Warning::OtherLocations(rows) => {
+                write!(f, "the locations of {rows} rows are no resources, so they may take any")
+            }
             Warning::MadeIds(1) => f.write_str("made an id for 1 row, from what it says"),
             Warning::MadeIds(rows) => write!(f, "made ids for {rows} rows, from what they say"),
             Warning::LeftOutCancelled(1) => f.write_str("left out 1 cancelled row"),

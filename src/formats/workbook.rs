@@ -1,13 +1,14 @@
 //! Turns a sheet of an Excel workbook into CSV, with a row for each of its rows.
 //!
 //! Typed cells are written so that they can be read in one way only: dates in ISO 8601, whatever
-//! the sheet shows them as.
+//! the sheet shows them as. Since a sheet stores a date as its midnight, the rest of a column tells
+//! which of the two is meant.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, HashMap, HashSet};
 use std::fmt::Display;
 use std::io::{self, Cursor, Read};
 
-use calamine::{DataRef, ExcelDateTime, Reader, SheetType, SheetVisible, Style, Xlsx};
+use calamine::{DataRef, ExcelDateTime, Reader, SheetType, SheetVisible, Xlsx};
 use jiff::SignedDuration;
 use jiff::civil::Date;
 use zip::ZipArchive;
@@ -58,13 +59,13 @@ impl<'a> Workbook<'a> {
         let merged = self.file.merge_cells_by_sheet_name(sheet).map_err(damaged)?;
         let merged: HashMap<Position, u32> =
             merged.iter().map(|area| (area.start, area.end.0)).collect();
+        let with_times = self.columns_with_times(sheet)?;
         let mut cells = self.file.worksheet_cells_reader(sheet).map_err(damaged)?;
-        let has_clock: Vec<bool> = cells.styles().iter().map(shows_time_of_day).collect();
         let (mut table, mut has_blanks) = (Table { room: self.room, ..Table::default() }, false);
-        while let Some((cell, style)) = cells.next_cell_with_style_id().map_err(damaged)? {
-            let text = text(cell.get_value(), has_clock.get(style) == Some(&true));
-            has_blanks |= text.is_empty();
+        while let Some(cell) = cells.next_cell().map_err(damaged)? {
             let position = cell.get_position();
+            let text = text(cell.get_value(), with_times.contains(&position.1));
+            has_blanks |= text.is_empty();
             table.add(position, text, merged.get(&position).copied())?;
         }
         drop(cells);
@@ -74,6 +75,32 @@ impl<'a> Workbook<'a> {
             self.check_formulas(sheet)?;
         }
         Ok(table.text)
+    }
+
+    /// The columns in which a midnight is a time. In any other it is a date, which as an end would
+    /// include that day.
+    ///
+    /// They are those where some date has a time of day, and those where each is the first midnight
+    /// after the time on its left, as the ends of late shifts are.
+    fn columns_with_times(&mut self, sheet: &str) -> Result<HashSet<u32>, Error> {
+        let mut cells = self.file.worksheet_cells_reader(sheet).map_err(damaged)?;
+        let (mut with_times, mut ends_evenings) = (HashSet::new(), HashMap::new());
+        let mut last_time = None;
+        while let Some(cell) = cells.next_cell().map_err(damaged)? {
+            let DataRef::DateTime(time) = cell.get_value() else { continue };
+            let Some(seconds) = seconds(time).filter(|_| has_date(time)) else { continue };
+            let ((row, column), day) = (cell.get_position(), seconds / DAY_SECONDS);
+            if seconds % DAY_SECONDS == 0 {
+                *ends_evenings.entry(column).or_insert(true) &=
+                    last_time == Some((row, column.wrapping_sub(1), day - 1));
+            } else {
+                with_times.insert(column);
+                last_time = Some((row, column, day));
+            }
+        }
+        ends_evenings.retain(|_, always| *always);
+        with_times.extend(ends_evenings.into_keys());
+        Ok(with_times)
     }
 
     /// A program that writes formulas may leave their results to the first spreadsheet to open them.
@@ -166,14 +193,6 @@ impl Table {
     }
 }
 
-/// Only its format tells a midnight from a date, which as an end would include that day.
-fn shows_time_of_day(style: &Style) -> bool {
-    style.number_format.as_ref().is_some_and(|format| {
-        let mut unquoted = format.format_code.split('"').step_by(2);
-        unquoted.any(|part| part.to_ascii_lowercase().contains("h:") || part.contains("h\\:"))
-    })
-}
-
 fn text(value: &DataRef<'_>, has_clock: bool) -> String {
     match value {
         DataRef::Empty => String::new(),
@@ -191,11 +210,21 @@ fn text(value: &DataRef<'_>, has_clock: bool) -> String {
     }
 }
 
-/// A date, a time of day or a duration. Sums of days are inexact, so it is rounded to the second.
-fn moment(time: &ExcelDateTime, has_clock: bool) -> Option<String> {
+/// Sums of days are inexact, so a time is rounded to the second.
+fn seconds(time: &ExcelDateTime) -> Option<i64> {
     let days = Some(time.as_f64()).filter(|days| (0.0..3e6).contains(days))?;
-    let seconds = (days * DAY_SECONDS as f64).round() as i64;
-    if time.is_duration() || days < 2.0 {
+    Some((days * DAY_SECONDS as f64).round() as i64)
+}
+
+/// Whether it is more than a time of day or a duration.
+fn has_date(time: &ExcelDateTime) -> bool {
+    !time.is_duration() && time.as_f64() >= 2.0
+}
+
+/// A date, a time of day or a duration.
+fn moment(time: &ExcelDateTime, has_clock: bool) -> Option<String> {
+    let (days, seconds) = (time.as_f64(), seconds(time)?);
+    if !has_date(time) {
         return Some(format!(
             "{:02}:{:02}:{:02}",
             seconds / 3_600,

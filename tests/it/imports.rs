@@ -63,7 +63,7 @@ fn a_calendar_programs_table_loads_as_it_is() {
             "03-17 00:00 to 03-19 00:00 * Course",
             "03-20 00:00 to 03-22 00:00 * Fair",
             "03-24 00:00 to 03-25 00:00 * Audit",
-            "03-25 13:00 to 03-25 13:15 * Reminder",
+            "03-25 13:00 to 03-25 13:15 ana Reminder",
         ]
     );
     let in_rooms = DESK_CALENDAR.replace("Upstairs", "BEN");
@@ -90,6 +90,78 @@ fn the_same_rows_again_book_nothing_twice() {
         "29310314-0900-c6a35050-2"
     );
     assert!(error("id,start\n,2031-03-14 09:00").contains("`id` is missing"));
+}
+
+#[test]
+fn a_location_counts_row_by_row_so_that_other_rows_change_no_id() {
+    let rows = [
+        "A,2031-03-14 09:00,1h,,BEN",
+        "B,2031-03-14 11:00,1h,,Phone",
+        "C,2031-03-14 13:00,1h,ana,ben",
+    ];
+    let file = |rows: &[&str]| {
+        let text = format!("Subject,Begins,Duration,Host,Location\n{}", rows.join("\n"));
+        reader().read(text.as_bytes()).unwrap()
+    };
+    let (whole, alone) = (file(&rows), rows.map(|row| bookings(&file(&[row])).remove(0)));
+    assert_eq!(bookings(&whole), alone);
+    let resources = alone.map(|booking| booking.resources);
+    assert_eq!(resources, [["ben"].into(), Resources::All, ["ana"].into()]);
+    assert!(whole.warnings().contains(&Warning::OtherLocations(1)));
+}
+
+#[test]
+fn an_appointment_that_is_off_is_left_out_however_that_is_put() {
+    let is_booked = |subject: &str, status: &str, cancelled: &str| {
+        let text = format!(
+            "Subject,Begins,Status,Canceled\n{subject},2031-03-14 09:00,{status},{cancelled}"
+        );
+        !read(&text).is_empty()
+    };
+    for status in ["Declined", "rejected", "Late cancel", "late-cancellation", "Cancelled by us"] {
+        assert!(!is_booked("Cut", status, ""), "{status}");
+    }
+    for status in ["Cancellation requested", "Not cancelled", "Late", "No-show"] {
+        assert!(is_booked("Cut", status, ""), "{status}");
+    }
+    assert!(!is_booked("Cut", "", "no-show") && !is_booked("Canceled: Review", "", ""));
+    assert!(is_booked("Cancelled orders: review", "", "no"));
+    assert_eq!(read("id,start,note\na,2031-03-14 09:00,Canceled: her other one").len(), 1);
+}
+
+#[test]
+fn from_and_to_are_a_window_until_one_is_called_the_start_or_the_end() {
+    let text = &b"Day,From,To,Name\n2031-03-04,09:00,12:00,Pat"[..];
+    let notes = notes(&reader().read(text).unwrap());
+    let advice = r#"--column start="From" --column end="To" make them its start and its end"#;
+    assert!(notes.iter().any(|note| note.ends_with(advice)), "{notes:?}");
+    for choices in
+        [&[("start", "From"), ("end", "To")][..], &[("start", "Day+From")], &[("end", "To")]]
+    {
+        let chosen = (choices.iter())
+            .fold(reader(), |reader, (field, heading)| reader.column(field, heading).unwrap());
+        assert_eq!(shown(&chosen.read(text).unwrap(), "15m"), ["03-04 09:00 to 03-04 12:00 * Pat"]);
+    }
+}
+
+#[test]
+fn a_missing_length_among_given_ones_is_noted() {
+    for (headings, given, is_noted) in [
+        ("Name,Start,Duration", "1h", true),
+        ("Name,Start,End Time", "10:00", true),
+        ("id,start,length", "1h", false),
+    ] {
+        let text = format!("{headings}\na,2031-03-14 09:00,{given}\nb,2031-03-14 11:00,");
+        let file = reader().read(text.as_bytes()).unwrap();
+        assert_eq!(file.warnings().contains(&Warning::RowsWithoutLength(1)), is_noted, "{text}");
+    }
+}
+
+#[test]
+fn a_calendar_file_is_sent_to_busy() {
+    let text =
+        "BEGIN:VCALENDAR\nBEGIN:VEVENT\nDTSTART;TZID=Europe/Berlin:20310303T090000\nEND:VEVENT";
+    assert_eq!(error(text), "the file is iCalendar, which `busy` reads as closures");
 }
 
 #[test]

@@ -64,7 +64,7 @@ fn read(rows: &[&[&str]], after: &str) -> Result<Vec<String>, String> {
 
 // Day 47921 is 14 March 2031.
 #[test]
-fn typed_cells_mean_what_they_show() {
+fn typed_cells_are_dates_times_and_durations() {
     let whole: [&[&str]; 4] = [
         &["start", "end", "note"],
         &["2:47921.3749999999", "2:47921.4166666667", "say \"a,b\""],
@@ -74,7 +74,7 @@ fn typed_cells_mean_what_they_show() {
     let expected = [
         "03-14 09:00 to 03-14 10:00 * say \"a,b\"",
         "03-14 21:00 to 03-15 00:00 * 12",
-        "03-16 00:00 to 03-18 00:00 *",
+        "03-16 00:00 to 03-17 00:00 *",
     ];
     assert_eq!(read(&whole, "").unwrap(), expected);
     let parts: [&[&str]; 3] = [
@@ -85,6 +85,26 @@ fn typed_cells_mean_what_they_show() {
     let merged = r#"<mergeCells><mergeCell ref="A2:A3"/><mergeCell ref="D2:D3"/></mergeCells>"#;
     let expected = ["03-14 09:00 to 03-14 10:30 ana", "03-14 12:00 to 03-14 12:45 ana"];
     assert_eq!(read(&parts, merged).unwrap(), expected);
+}
+
+#[test]
+fn the_column_and_not_the_format_tells_a_midnight_from_a_date() {
+    for style in [1, 2] {
+        let read = |days: &[[f64; 2]]| {
+            let cells: Vec<_> =
+                days.iter().map(|row| row.map(|day| format!("{style}:{day}"))).collect();
+            let cells: Vec<_> = cells.iter().map(|[start, end]| [&start[..], end]).collect();
+            let rows: Vec<_> =
+                [&["start", "end"]].into_iter().chain(&cells).map(|row| &row[..]).collect();
+            read(&rows, "").unwrap().remove(0)
+        };
+        assert_eq!(
+            read(&[[47921.75, 47923.0], [47925.5, 47925.75]]),
+            "03-14 18:00 to 03-16 00:00 *"
+        );
+        assert_eq!(read(&[[47921.75, 47922.0]]), "03-14 18:00 to 03-15 00:00 *");
+        assert_eq!(read(&[[47921.0, 47922.0]]), "03-14 00:00 to 03-16 00:00 *");
+    }
 }
 
 #[test]

@@ -33,6 +33,8 @@ pub(super) struct Source {
 pub(super) struct Columns {
     pub headings: Vec<String>,
     pub sources: Vec<Source>,
+    /// A column of free text, which is the resource of just those rows in which it names one.
+    pub location: Option<usize>,
     keys: Vec<String>,
 }
 
@@ -44,7 +46,7 @@ impl Columns {
         has_dates: bool,
     ) -> Result<Columns, Error> {
         let keys = headings.iter().map(|heading| key(heading)).collect();
-        let mut columns = Columns { headings, keys, sources: Vec::new() };
+        let mut columns = Columns { headings, keys, sources: Vec::new(), location: None };
         choices.iter().try_for_each(|choice| columns.choose(choice))?;
         columns.take_native();
         for (meaning, keys) in headings::SYNONYMS {
@@ -82,7 +84,20 @@ impl Columns {
     }
 
     pub fn is_used(&self, column: usize) -> bool {
-        self.sources.iter().any(|source| source.columns.iter().any(|(used, _)| *used == column))
+        let mut read = self.sources.iter().flat_map(|source| &source.columns);
+        self.location == Some(column) || read.any(|(used, _)| *used == column)
+    }
+
+    /// The columns for an end or a length.
+    fn lengths(&self) -> impl Iterator<Item = &Source> {
+        let is_length =
+            |source: &&Source| matches!(source.meaning.field(), Some(Field::End | Field::Length));
+        self.sources.iter().filter(is_length)
+    }
+
+    /// Whether a booking without a length is worth a note. Whoever writes for reslot means one slot.
+    pub fn expects_length(&self) -> bool {
+        self.lengths().any(|source| !source.is_native || !self.is_native())
     }
 
     fn choose(&mut self, Choice { meaning, headings }: &Choice) -> Result<(), Error> {
@@ -143,6 +158,22 @@ impl Columns {
                 native.push(Source { meaning, columns: vec![(column, "")], is_native: true });
             }
         }
+        // Once the user has made `From` the start, `To` is no end of a window, and the reverse.
+        for (half, other_half, chosen, meant) in [
+            (Field::To, Field::From, Field::Start, Field::End),
+            (Field::From, Field::To, Field::End, Field::Start),
+        ] {
+            let position =
+                |field| native.iter().position(|source| source.meaning == Meaning::Field(field));
+            let is_taken =
+                |field| position(field).is_some() || self.is_settled(Meaning::Field(field));
+            if self.has(chosen)
+                && !(has_op || is_taken(other_half) || is_taken(meant))
+                && let Some(half) = position(half)
+            {
+                (native[half].meaning, native[half].is_native) = (Meaning::Field(meant), false);
+            }
+        }
         self.sources.extend(native);
     }
 
@@ -200,13 +231,16 @@ impl Columns {
     ) {
         let is_known = |cell: Cow<'_, str>| names.is_some_and(|names| names.find(&cell).is_ok());
         let any_known = |&column: &usize| cells(column).any(is_known);
-        let resource = [
-            self.find(headings::STAFF).filter(|column| !self.is_native() || any_known(column)),
-            self.find(headings::HOSTS).filter(any_known),
-            self.find(headings::PLACES)
-                .filter(|column| any_known(column) && cells(*column).all(is_known)),
-        ];
-        self.take(Meaning::Field(Field::Resource), resource.into_iter().flatten().next());
+        let resource = Meaning::Field(Field::Resource);
+        if !self.is_native() {
+            self.take(resource, self.find(headings::STAFF));
+        }
+        // What other rows say must not decide whether a location counts, as it goes into an id.
+        if !self.is_settled(resource) {
+            self.location = self.find(headings::PLACES).filter(any_known);
+        }
+        let people = [headings::STAFF, headings::HOSTS].map(|keys| self.find(keys));
+        self.take(resource, people.into_iter().flatten().find(any_known));
 
         // Where the times have their own dates, a column of dates is about something else.
         for (date, fields) in [
@@ -305,14 +339,20 @@ impl Columns {
             headings: self.headings_of(source),
             field: source.meaning.to_string(),
         }));
+        warnings.extend(self.location.map(|column| Warning::TookColumns {
+            headings: vec![self.headings[column].clone()],
+            field: Field::Resource.to_string(),
+        }));
         let ignored = self.headings.iter().enumerate();
         let ignored = ignored.filter(|(column, name)| !name.is_empty() && !self.is_used(*column));
         warnings.extend(ignored.map(|(_, heading)| Warning::IgnoredColumn(heading.clone())));
-        let has_length =
-            self.sources.iter().any(|source| source.meaning.field() == Some(Field::Length));
-        let has_end = self.sources.iter().any(|source| source.meaning.field() == Some(Field::End));
-        if !self.is_native() && !has_length && !has_end {
-            warnings.push(Warning::NoLength);
+        if !self.is_native() && self.lengths().next().is_none() {
+            let heading =
+                |field| Some(self.headings_of(self.source(Meaning::Field(field))?).join("+"));
+            warnings.push(match (heading(Field::From), heading(Field::To)) {
+                (Some(from), Some(to)) => Warning::ReadAsWindow { from, to },
+                _ => Warning::NoLength,
+            });
         }
     }
 

@@ -135,7 +135,7 @@ pub(super) const STAFF: Keys = "staff staffmember staffname provider practitione
 /// Columns that are the resource if any of their cells names one.
 pub(super) const HOSTS: Keys = "username host";
 
-/// Columns of free text, which are the resource only if all of their cells name one.
+/// Columns of free text, which are the resource only in the rows where they name one.
 pub(super) const PLACES: Keys = "location meetingresources ort";
 
 /// The parts of a note. People's names are among them, and are not taken for `clients`, because two

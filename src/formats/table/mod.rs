@@ -1,5 +1,6 @@
 //! Finds the header of a table, and reads the rows under it as fields.
 
+mod cancelled;
 mod columns;
 mod headings;
 mod times;
@@ -62,7 +63,15 @@ pub(super) enum Kind {
     Blank,
     /// An appointment that the program it comes from had cancelled.
     Cancelled,
-    Request,
+    Request(Doubts),
+}
+
+/// What a row leaves open that the rows around it settle.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(super) struct Doubts {
+    pub lacks_length: bool,
+    /// Whether its location is no resource.
+    pub is_elsewhere: bool,
 }
 
 /// What a header says about the rows below it.
@@ -72,6 +81,7 @@ pub(super) struct Header {
     columns: Columns,
     /// Whether its times come in parts, or by the conventions of another program.
     has_foreign_times: bool,
+    expects_length: bool,
 }
 
 /// A line that could be the header.
@@ -99,6 +109,12 @@ impl Header {
         let filled = lines
             .filter(|(_, line)| line.contains(char::is_alphanumeric) && !line.starts_with("sep="));
         let first = filled.clone().next().unwrap_or((0, text));
+        // A line of a calendar, such as `DTSTART;TZID=…`, could pass for a header.
+        if first.1.trim().eq_ignore_ascii_case("BEGIN:VCALENDAR") {
+            return Err(Error::Invalid(
+                "the file is iCalendar, which `busy` reads as closures".into(),
+            ));
+        }
         let merit =
             |found: &Candidate<'_>| (found.columns.is_native(), found.columns.sources.len());
         let (mut best, mut nearest_miss) = (None::<Candidate<'_>>, None::<(usize, Error)>);
@@ -144,7 +160,8 @@ impl Header {
             Meaning::Field(_) | Meaning::Detail(Detail::Cancelled | Detail::Status) => false,
             Meaning::Detail(_) => true,
         });
-        let header = Header { delimiter: below.delimiter, columns, has_foreign_times };
+        let (delimiter, expects_length) = (below.delimiter, columns.expects_length());
+        let header = Header { delimiter, columns, has_foreign_times, expects_length };
         Ok((header, text.len() - below.rest.len()))
     }
 
@@ -179,6 +196,7 @@ impl Header {
         &self,
         row: &[Cow<'a, str>],
         timebase: &Timebase,
+        names: Option<&Names>,
         fields: &mut Fields<'a>,
     ) -> Result<Kind, Error> {
         if self.is_repeated_in(row) {
@@ -217,18 +235,30 @@ impl Header {
         if !fields.has(Field::Op) && self.columns.has(Field::Op) {
             return Err(Error::Invalid("`op` is empty".into()));
         }
-        if details.is_none() && !self.has_foreign_times {
-            return Ok(Kind::Request);
-        }
-        let details = details.unwrap_or_default();
-        if fields.is_booking() && is_cancelled(&details)? {
+        let subject = fields.get(Field::Note).filter(|_| !self.columns.has_native(Field::Note));
+        if cancelled::is_meant(subject, details.as_ref(), fields)? {
             return Ok(Kind::Cancelled);
         }
         if let Some(calendar) = timebase.calendar().filter(|_| self.has_foreign_times) {
-            times::assemble(fields, &details, calendar, timebase.date_order)?;
+            times::assemble(fields, &details.unwrap_or_default(), calendar, timebase.date_order)?;
             self.reconcile(fields)?;
         }
-        Ok(Kind::Request)
+        let mut doubts = Doubts {
+            lacks_length: self.expects_length
+                && !(fields.has(Field::End) || fields.has(Field::Length))
+                && fields.is_booking(),
+            ..Doubts::default()
+        };
+        let location = self.columns.location.and_then(|column| row.get(column));
+        if let Some(location) = location.filter(|cell| !values::trim(cell).is_empty())
+            && !fields.has(Field::Resource)
+        {
+            match names.map(|names| names.find(location)) {
+                Some(Ok(resource)) => _ = fields.set(Field::Resource, resource.to_string()),
+                _ => doubts.is_elsewhere = true,
+            }
+        }
+        Ok(Kind::Request(doubts))
     }
 
     /// Checks a booking's times, in the words of the file that it is in.
@@ -283,25 +313,8 @@ fn headings(cells: &mut Cells<'_>) -> Option<Vec<String>> {
 
 fn no_header(line: &str) -> Error {
     let start: String = line.trim().chars().take(60).collect();
-    Error::Invalid(if start.to_ascii_uppercase().starts_with("BEGIN:VCALENDAR") {
-        "the file is iCalendar, which `busy` reads as closures".into()
-    } else {
-        format!(
-            "{start:?} is not a header, and none follows: the file needs a row of column names \
-             such as op,id,from,to, or --column start=HEADING to say which is which"
-        )
-    })
-}
-
-fn is_cancelled(details: &Details<'_>) -> Result<bool, Error> {
-    let says_so = |text: &str| {
-        let text = text.to_lowercase();
-        ["canceled", "cancelled", "storniert", "abgesagt"].iter().any(|word| text.starts_with(word))
-    };
-    // Such a column may hold a truth value, the word itself, or the date of the cancellation.
-    let marked = |text: &str| {
-        if says_so(text) || times::has_date(text) { Ok(true) } else { values::truth(text) }
-    };
-    Ok(details.read(Detail::Cancelled, marked)? == Some(true)
-        || details.read(Detail::Status, |text| Ok(says_so(text)))? == Some(true))
+    Error::Invalid(format!(
+        "{start:?} is not a header, and none follows: the file needs a row of column names \
+         such as op,id,from,to, or --column start=HEADING to say which is which"
+    ))
 }
