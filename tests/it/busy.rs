@@ -133,6 +133,10 @@ fn a_change_repeats_by_a_rule_of_its_own() {
         &format!("{{{MONDAYS};COUNT=2}} {{UID:m RECURRENCE-ID:{change}WEEKLY;COUNT=2}}"),
         &format!("{first}, {moved}"),
     );
+    check(
+        &format!("{{{MONDAYS};COUNT=2 SEQUENCE:1}} {{UID:m RECURRENCE-ID:{change}WEEKLY}}"),
+        &format!("{first}, {moved}"),
+    );
 }
 
 #[test]

@@ -10,7 +10,8 @@
 //! busy       Mon 9:00              Tue 14:00   Tue 14:00   Tue 14:00
 //! ```
 //!
-//! A change with a rule of its own repeats by that, unless the rule is just a copy of the series'.
+//! A change with a rule of its own repeats by that, unless the rule is just a copy of the series',
+//! or the series was revised after it.
 
 use std::collections::{BTreeMap, HashSet};
 use std::ops::RangeInclusive;
@@ -50,8 +51,12 @@ fn is_free(event: &Component) -> bool {
     event.says("STATUS", "CANCELLED") || event.says("TRANSP", "TRANSPARENT")
 }
 
-/// Whether a change says how it repeats. Some programs merely copy that from the series.
+/// Whether a change says how it repeats. Some programs merely copy that from the series, and leave
+/// the copy as it is when the series is revised.
 fn has_own_rule(change: &Component, series: Option<&Component>) -> bool {
+    if series.is_some_and(|series| sequence(series) > sequence(change)) {
+        return false;
+    }
     ["RRULE", "RDATE"].into_iter().any(|name| {
         change.all(name).any(|own| {
             let mut usual = series.into_iter().flat_map(|series| series.all(name));
@@ -76,11 +81,12 @@ fn is_far(event: &Component, busy: &Busy) -> bool {
         })
 }
 
+fn sequence(event: &Component) -> i64 {
+    event.value("SEQUENCE").and_then(|number| number.parse().ok()).unwrap_or(0)
+}
+
 /// Of several versions of one event, those with the highest `SEQUENCE`.
 fn latest(mut versions: Vec<&Component>) -> Vec<&Component> {
-    let sequence = |event: &Component| {
-        event.value("SEQUENCE").and_then(|number| number.parse::<i64>().ok()).unwrap_or(0)
-    };
     let highest = versions.iter().map(|event| sequence(event)).max();
     versions.retain(|event| Some(sequence(event)) == highest);
     versions
