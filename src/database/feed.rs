@@ -19,7 +19,7 @@ impl Database {
     /// [`Error::Invalid`] if `after` has not been given out, as after restoring a backup, unless
     /// the handle is read-only.
     pub fn changes(&self, after: impl Into<Seq>, limit: usize) -> Result<Vec<Receipt>, Error> {
-        self.feed(after.into(), limit, |_, receipt| receipt)
+        self.feed(after.into(), limit, |_| true, |_, receipt| receipt)
     }
 
     /// Like [`Database::changes`], with the request that each receipt answers: what was closed,
@@ -33,7 +33,7 @@ impl Database {
         after: impl Into<Seq>,
         limit: usize,
     ) -> Result<Vec<(Request, Receipt)>, Error> {
-        self.feed(after.into(), limit, |request, receipt| (request, receipt))
+        self.feed(after.into(), limit, |_| true, |request, receipt| (request, receipt))
     }
 
     /// Like [`Database::changes`], but waits up to `timeout` if there are none yet.
@@ -68,11 +68,27 @@ impl Database {
         self.read(|schedule| schedule.progress().expired)
     }
 
-    /// What `keep` makes of up to `limit` requests after `after`, each with its receipt.
+    /// Of the `limit` receipts after `after`, at least those that tell of the appointment `id`. A
+    /// record spells out every id in its receipt, so most need not be decoded.
+    #[cfg(feature = "formats")]
+    pub(crate) fn changes_naming(
+        &self,
+        id: &str,
+        after: Seq,
+        limit: usize,
+    ) -> Result<Vec<Receipt>, Error> {
+        let is_named =
+            |body: &[u8]| id.is_empty() || body.windows(id.len()).any(|part| part == id.as_bytes());
+        self.feed(after, limit, is_named, |_, receipt| receipt)
+    }
+
+    /// What `keep` makes of up to `limit` requests after `after`, each with its receipt, if the body
+    /// of its record `is_wanted`.
     fn feed<T>(
         &self,
         after: Seq,
         limit: usize,
+        is_wanted: impl Fn(&[u8]) -> bool,
         keep: fn(Request, Receipt) -> T,
     ) -> Result<Vec<T>, Error> {
         let (scheduler, records) = (self.engine.latest()?, &self.engine.records);
@@ -90,7 +106,7 @@ impl Database {
         let last = progress.seq.min(Seq(after.0.saturating_add(limit as u64)));
         let mut kept = Vec::new();
         for frame in records.frames(after, last) {
-            for record in frame?.records() {
+            for record in frame?.records().filter(|record| is_wanted(record.body)) {
                 let (request, receipt) = records.decode(record, scheduler.schedule())?;
                 kept.push(keep(request, receipt));
             }

@@ -106,6 +106,25 @@ fn cancellations_last_as_long_as_the_feed() {
 }
 
 #[test]
+fn one_appointments_file_has_all_that_the_feed_tells_of_its_id() {
+    let database = Database::in_memory(hotel(Clock::Manual).retention(100)).unwrap();
+    let night = nights(&database, "2027-03-14", "2027-03-15");
+    let of_a = || Export::of(&database).unwrap().only_appointment("a");
+    let shown = |export| calendar_of(export, &["STATUS", "LOCATION"]).concat().join(" ");
+    let pass = |count| (0..count).for_each(|_| run(&database, [Request::reopen(["east"], night)]));
+    run(&database, [Booking::new("ab", night).into(), Request::cancel("ab")]);
+    run(&database, [Booking::new("a", night).into()]);
+    assert_eq!(shown(of_a()), "CONFIRMED east");
+    run(&database, [Booking::new("b", night).resources(["east"]).into()]);
+    assert_eq!(shown(of_a().only_resource("east")), "CANCELLED east");
+    run(&database, [Request::cancel("a")]);
+    pass(99);
+    assert_eq!(shown(of_a()), "CANCELLED west");
+    pass(1);
+    assert!(of_a().icalendar(Vec::new()).is_err());
+}
+
+#[test]
 fn the_title_is_the_note_and_a_period_may_have_no_events() {
     let database = Database::in_memory(hotel(Clock::Manual)).unwrap();
     let stay = nights(&database, "2027-03-14", "2027-03-16");

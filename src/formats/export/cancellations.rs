@@ -4,20 +4,26 @@ use std::collections::HashMap;
 
 use super::{Export, last_seat};
 use crate::model::{Affected, Appointment, Id, Occurrence, Op, Receipt, Resource, Seat, Seq};
-use crate::{Database, Error, Schedule};
+use crate::{Database, Error};
 
 /// How many receipts are in memory at a time.
 const PAGE: u64 = 10_000;
 
 /// Those who were cancelled or have left the exported resource, each with its last seat there.
 pub(super) fn gather(export: &Export<'_>, database: &Database) -> Result<Vec<Appointment>, Error> {
+    let Some(schedule) = &export.schedule else { return Ok(Vec::new()) };
     let mut trail = Trail { export, last_seats: HashMap::new(), gone: Vec::new() };
-    let (mut after, last) = (Seq(0), export.schedule.as_ref().map_or(Seq(0), Schedule::seq));
+    let (mut after, last) = (Seq(0), schedule.seq());
     while after < last {
-        match database.changes(after, PAGE.min(last.0 - after.0) as usize) {
+        let count = PAGE.min(last.0 - after.0);
+        let page = match &export.only_id {
+            Some(id) => database.changes_naming(id.as_str(), after, count as usize),
+            None => database.changes(after, count as usize),
+        };
+        match page {
             Ok(receipts) => {
                 receipts.iter().for_each(|receipt| trail.follow(receipt));
-                after = receipts.last().map_or(last, |receipt| receipt.seq);
+                after = Seq(after.0 + count);
             }
             Err(Error::Expired { oldest }) => {
                 // An id may have changed hands in the gap.
@@ -27,7 +33,9 @@ pub(super) fn gather(export: &Export<'_>, database: &Database) -> Result<Vec<App
             Err(error) => return Err(error),
         }
     }
-    export.appointments.iter().for_each(|appointment| trail.note_if_left(appointment));
+    let mut seen: Vec<_> = trail.last_seats.keys().filter_map(|id| schedule.get(id)).collect();
+    seen.sort_unstable_by(|one, other| (one.booked, &one.id).cmp(&(other.booked, &other.id)));
+    seen.iter().for_each(|appointment| trail.note_if_left(appointment));
     Ok(trail.gone)
 }
 

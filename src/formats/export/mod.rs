@@ -14,7 +14,7 @@ use std::path::Path;
 use jiff::Timestamp;
 
 use super::Timebase;
-use crate::model::{Appointment, Client, Id, Resource, Seat, Slot, Window};
+use crate::model::{Appointment, Client, Filter, Id, Resource, Seat, Slot, Window};
 use crate::{Database, Error, Schedule};
 
 /// Writes a schedule as CSV, iCalendar or HTML. It buffers its own output.
@@ -34,9 +34,10 @@ use crate::{Database, Error, Schedule};
 #[derive(Clone)]
 pub struct Export<'a> {
     timebase: Timebase,
+    /// Those of a schedule are [read](Export::loaded) only once it is known which are wanted.
     appointments: Cow<'a, [Appointment]>,
     database: Option<&'a Database>,
-    /// The state that the appointments were read from.
+    /// The state that the appointments are read from.
     schedule: Option<Schedule>,
     now: Slot,
     period: Window,
@@ -50,25 +51,27 @@ impl fmt::Debug for Export<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut export = f.debug_struct("Export");
         export
-            .field("appointments", &self.appointments.len())
+            .field(
+                "appointments",
+                &self.schedule.as_ref().map_or(self.appointments.len(), Schedule::len),
+            )
             .field("period", &self.period)
             .finish_non_exhaustive()
     }
 }
 
 impl<'a> Export<'a> {
-    /// An export of the database as it is now. It holds a copy of the appointments, so commits go
-    /// on while it is written.
+    /// An export of the database as it is now. It keeps that state, so commits go on while it is
+    /// written.
     ///
     /// # Errors
     ///
     /// As for [`Database::read`] and [`Database::calendar`].
     pub fn of(database: &'a Database) -> Result<Export<'a>, Error> {
         let schedule = database.read(Schedule::clone)?;
-        let appointments = [schedule.list(..), schedule.waiting()].into_iter().flatten().collect();
         let bare = Export::new(&Timebase::of(database)?, &[]);
         let (now, schedule) = (database.now()?, Some(schedule));
-        Ok(Export { appointments, database: Some(database), schedule, now, ..bare })
+        Ok(Export { database: Some(database), schedule, now, ..bare })
     }
 
     /// An export of just these appointments, such as the answer to a query, in any order. It knows
@@ -132,15 +135,17 @@ impl<'a> Export<'a> {
     /// [`Error::Invalid`] if the export is narrowed to an unknown resource or appointment, and
     /// [`Error::Io`] if `out` fails.
     pub fn csv(&self, out: impl Write) -> Result<(), Error> {
-        self.check_names(&[])?;
-        buffered(out, |out| csv::write(out, self))
+        let export = self.loaded();
+        export.check_names(&[])?;
+        buffered(out, |out| csv::write(out, &export))
     }
 
     /// Writes an iCalendar file. An appointment keeps one UID for life, and its SEQUENCE is its
     /// revision.
     ///
-    /// It reads the whole change feed, and marks as cancelled whoever that shows to be gone: from
-    /// the schedule, or from the one resource that is exported.
+    /// It reads the whole change feed, and marks as cancelled whoever that shows to be gone: from the
+    /// schedule, or from the one resource that is exported. For [one](Export::only_appointment)
+    /// appointment it decodes only the receipts that name it.
     ///
     /// # Errors
     ///
@@ -157,10 +162,13 @@ impl<'a> Export<'a> {
         let database = self.database.ok_or_else(|| {
             Error::Invalid("iCalendar needs a database's identity: use `Export::of`".into())
         })?;
-        let gone = cancellations::gather(self, database)?;
-        self.check_names(&gone)?;
+        let export = self.loaded();
+        let gone = cancellations::gather(&export, database)?;
+        export.check_names(&gone)?;
         let (database, now) = (database.id(), Timestamp::now());
-        buffered(out, |out| icalendar::Writer { out, calendar, database, now }.write(self, &gone))
+        buffered(out, |out| {
+            icalendar::Writer { out, calendar, database, now }.write(&export, &gone)
+        })
     }
 
     /// Writes one page, with no scripts or links, that shows resources against time. Time that is
@@ -170,22 +178,42 @@ impl<'a> Export<'a> {
     ///
     /// As for [`Export::csv`].
     pub fn html(&self, out: impl Write, title: &str) -> Result<(), Error> {
-        self.check_names(&[])?;
-        buffered(out, |out| timeline::write(out, self, title))
+        let export = self.with_appointments(|schedule| everyone(schedule, Filter::new(..)));
+        export.check_names(&[])?;
+        buffered(out, |out| timeline::write(out, &export, title))
+    }
+
+    /// This export, with at least the appointments that it includes.
+    fn loaded(&self) -> Export<'a> {
+        self.with_appointments(|schedule| match &self.only_id {
+            Some(id) => Vec::from_iter(schedule.get(id)),
+            None => {
+                let during = Filter::new(self.period);
+                everyone(schedule, self.only_client.iter().fold(during, Filter::client))
+            }
+        })
+    }
+
+    fn with_appointments(&self, read: impl FnOnce(&Schedule) -> Vec<Appointment>) -> Export<'a> {
+        let read = self.schedule.as_ref().map(read);
+        Export {
+            appointments: read.map_or_else(|| self.appointments.clone(), Cow::Owned),
+            ..self.clone()
+        }
     }
 
     /// A misspelt name must not pass for an empty diary.
     fn check_names(&self, gone: &[Appointment]) -> Result<(), Error> {
-        let everyone = || self.appointments.iter().chain(gone);
+        let known = || self.appointments.iter().chain(gone);
         if let Some(name) = self.only_resources.first()
             && self.only_resources.len() == 1
-            && !self.resources().contains(name)
-            && !everyone().flat_map(last_resources).any(|resource| resource == name)
+            && !self.schedule.as_ref().is_some_and(|schedule| schedule.knows(name))
+            && !known().flat_map(last_resources).any(|resource| resource == name)
         {
             return Err(Error::Invalid(format!("there is no resource {name:?}")));
         }
         match &self.only_id {
-            Some(id) if !everyone().any(|it| it.id == *id) => {
+            Some(id) if !known().any(|it| it.id == *id) => {
                 Err(Error::Invalid(format!("there is no appointment {id:?}")))
             }
             _ => Ok(()),
@@ -236,13 +264,23 @@ impl<'a> Export<'a> {
     }
 }
 
+/// The seated who match `filter`, and all who wait.
+fn everyone(schedule: &Schedule, filter: Filter) -> Vec<Appointment> {
+    [schedule.list(filter), schedule.waiting()].into_iter().flatten().collect()
+}
+
 fn last_seat(appointment: &Appointment) -> Option<&Seat> {
     appointment.seat.as_ref().or(appointment.lost_seat.as_ref())
 }
 
 /// The slots for which a seated appointment holds its resources, with its buffers.
 fn footprint(appointment: &Appointment) -> Option<Window> {
-    let slots = appointment.slots()?;
+    appointment.seat.as_ref().and(last_footprint(appointment))
+}
+
+/// The same, or for one who waits, the slots that it held before it lost its seat.
+fn last_footprint(appointment: &Appointment) -> Option<Window> {
+    let slots = Window::at(last_seat(appointment)?.start, appointment.length);
     Some(Window::new(
         slots.from.saturating_sub(appointment.before),
         slots.to.saturating_add(appointment.after),
