@@ -62,14 +62,19 @@ export class Connection {
     return (await group.outcomes)[index] as Outcome;
   }
 
-  /** The outcomes of a batch or of a transaction. */
-  several(kind: CommitKind, requests: unknown, dryRun: boolean): Promise<Outcome[]> {
+  /** What `convert` makes of each outcome of a batch or of a transaction. */
+  several<Item>(
+    kind: CommitKind,
+    requests: unknown,
+    dryRun: boolean,
+    convert: (outcome: Outcome) => Item,
+  ): Promise<Item[]> {
     return this.run(() => {
       const written = chunks(requests);
       // A failure is reported when its turn comes, and must not count as unhandled until then.
       written.catch(ignore);
       const send = async (): Promise<Buffer> => this.handle.commit(kind, await written, dryRun);
-      return list<Outcome>(dryRun ? send() : this.#inTurn(send));
+      return list(dryRun ? send() : this.#inTurn(send), convert);
     });
   }
 

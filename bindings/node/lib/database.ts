@@ -12,9 +12,9 @@ import {
   positional,
 } from "./arguments.js";
 import { Connection } from "./connection.js";
-import type { Refused } from "./errors.js";
+import { type Refused, ReslotError } from "./errors.js";
 import { Feed } from "./feed.js";
-import type { CommitKind, NativeHandle } from "./native.js";
+import type { NativeHandle } from "./native.js";
 import type {
   ChangesOptions,
   ExportOptions,
@@ -23,7 +23,7 @@ import type {
   ListOptions,
   WaitingOptions,
 } from "./options.js";
-import { answer, type Outcome, one, receipt, revive } from "./replies.js";
+import { answer, one, receipt, revive } from "./replies.js";
 import type {
   BookFields,
   BusyFields,
@@ -219,13 +219,14 @@ export class Database<T extends Time = Time> {
     requests: Iterable<Request<T>>,
     options?: DryRun,
   ): Promise<(Receipt<T> | Refused<T>)[]> {
-    const outcomes = await this.#several("batch", requests, options);
-    return outcomes.map(answer) as (Receipt<T> | Refused<T>)[];
+    const dryRun = isDryRun("batch", options);
+    return this.#connection.several("batch", requests, dryRun, answer<Receipt<T> | Refused<T>>);
   }
 
   /** Carries out all of the requests or none. The refusal has the `index` of its request. */
   async transaction(requests: Iterable<Request<T>>, options?: DryRun): Promise<Receipt<T>[]> {
-    return (await this.#several("transaction", requests, options)).map(receipt<Receipt<T>>);
+    const dryRun = isDryRun("transaction", options);
+    return this.#connection.several("transaction", requests, dryRun, receipt<Receipt<T>>);
   }
 
   /** The appointment with this id, seated or waiting. */
@@ -334,7 +335,13 @@ export class Database<T extends Time = Time> {
   }
 
   /** Ends the handle, once the calls that were made before are done. */
-  close(): Promise<void> {
+  close(): Promise<void>;
+  async close(...mistaken: unknown[]): Promise<void> {
+    if (mistaken.some(isFields)) {
+      const message =
+        "`close` ends the handle: the request that closes resources is `closeResources`";
+      throw new ReslotError("bad-argument", message);
+    }
     return this.#connection.close();
   }
 
@@ -354,10 +361,6 @@ export class Database<T extends Time = Time> {
     const { dryRun, ...others } = fields(options);
     const given = first.concat(named(others));
     return receipt(await this.#connection.single([op, given], flag("dryRun", dryRun)));
-  }
-
-  #several(kind: CommitKind, requests: unknown, options: unknown): Promise<Outcome[]> {
-    return this.#connection.several(kind, requests, isDryRun(kind, options));
   }
 }
 

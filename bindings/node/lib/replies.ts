@@ -65,8 +65,11 @@ function fault({ code, message, oldest }: Failure): ReslotError {
   return new ReslotError(code, message, oldest);
 }
 
-/** The items of a reply. The event loop gets a turn after each line. */
-export async function list<Item>(promised: Reply | Promise<Reply>): Promise<Item[]> {
+/** The items of a reply, or what `convert` makes of each. The event loop gets a turn after a line. */
+export async function list<Item>(
+  promised: Reply | Promise<Reply>,
+  convert: (item: never) => Item = (item) => item,
+): Promise<Item[]> {
   const reply = await promised;
   const items: Item[] = [];
   for (let start = 0; start < reply.length; ) {
@@ -79,7 +82,7 @@ export async function list<Item>(promised: Reply | Promise<Reply>): Promise<Item
       throw fault(line);
     }
     for (const item of line) {
-      items.push(revive(item, "") as Item);
+      items.push(convert(revive(item, "") as never));
     }
     start = end + 1;
   }
@@ -92,11 +95,11 @@ export async function one<Item>(promised: Reply | Promise<Reply>): Promise<Item>
 }
 
 /** A receipt as it is, and anything else as the error that tells of it. */
-export function answer(outcome: Outcome): object {
+export function answer<Answer>(outcome: Outcome): Answer {
   if (outcome.status === "ok") {
-    return outcome;
+    return outcome as Answer;
   }
-  return outcome.status === "refused" ? new Refused(outcome) : fault(outcome);
+  return (outcome.status === "refused" ? new Refused(outcome) : fault(outcome)) as Answer;
 }
 
 /** The receipt that `outcome` is. Anything else is thrown. */

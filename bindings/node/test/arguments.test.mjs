@@ -46,6 +46,7 @@ const mistakes = [
   ["`signal`", () => db.changes({ signal: {} })],
   ["`after`", () => db.follow({ after: "0" }).next()],
   ["`limit`", () => db.follow({ limit: 1 }).next()],
+  ["`closeResources`", () => db.close("ana", { window })],
   ["`destination`", () => db.backup()],
   ["`location`", () => open(7)],
   ["`resources`", () => create(directory())],
