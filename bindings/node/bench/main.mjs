@@ -12,18 +12,21 @@ import { arrivals, RESOURCES, random, SLOTS_A_DAY } from "./workload.mjs";
  * @import { Client } from "./workload.mjs"
  * @typedef {ReturnType<typeof createTable>} Table
  * @typedef {() => number | Promise<number>} Work Does some work, and says how many operations it was.
- * @typedef {[ours: number, theirs: number]} Costs Microseconds for each operation.
+ * @typedef {{ elapsed: number, processor: number }} Cost Microseconds for each operation.
+ * @typedef {[ours: Cost, theirs: Cost]} Costs
  */
 
 const ROUNDS = 5;
 const BATCH = 1000;
 const DIARY = 200_000;
 
-/** @param {Work} work */
+/** @param {Work} work @returns {Promise<Cost>} */
 async function cost(work) {
-  const began = performance.now();
+  const [began, used] = [performance.now(), process.cpuUsage()];
   const operations = await work();
-  return ((performance.now() - began) * 1000) / operations;
+  const { user, system } = process.cpuUsage(used);
+  const elapsed = ((performance.now() - began) * 1000) / operations;
+  return { elapsed, processor: (user + system) / operations };
 }
 
 /** @param {number[]} figures */
@@ -33,11 +36,12 @@ function median(figures) {
 
 /** @param {string} name @param {Costs[]} rounds */
 function report(name, rounds) {
-  const [ours, theirs] = [0, 1].map((side) => median(rounds.map((costs) => costs[side])));
-  const ratio = median(rounds.map(([ours, theirs]) => theirs / ours));
-  console.log(
-    `| ${name} | ${ours.toFixed(1)} µs | ${theirs.toFixed(1)} µs | ${ratio.toFixed(2)} |`,
-  );
+  /** @param {keyof Cost} time */
+  const figures = (time) => [
+    ...[0, 1].map((side) => `${median(rounds.map((costs) => costs[side][time])).toFixed(1)} µs`),
+    median(rounds.map(([ours, theirs]) => theirs[time] / ours[time])).toFixed(2),
+  ];
+  console.log(`| ${[name, ...figures("elapsed"), ...figures("processor")].join(" | ")} |`);
 }
 
 /**
@@ -83,7 +87,7 @@ function singly(callers) {
   return withBoth(async (db, table) => {
     /** @type {Costs[]} */
     const rounds = [];
-    for (const turn of pieces(arrivals(6400, "ascending"), 128)) {
+    for (const turn of pieces(arrivals(3200, "ascending"), 128)) {
       const ours = await cost(async () => {
         const before = await db.seq();
         /** @param {Client[]} clients */
@@ -140,7 +144,8 @@ async function queries(questions, ours, theirs) {
   return rounds;
 }
 
-console.log("| Work | reslot | better-sqlite3 | Times as fast |\n|---|--:|--:|--:|");
+const columns = "reslot | better-sqlite3 | Times as fast";
+console.log(`| Work | Elapsed: ${columns} | Processor: ${columns} |\n|---|${"--:|".repeat(6)}`);
 report("One booking at a time", await singly(1));
 report("32 callers booking at once", await singly(32));
 report("Batches of 1,000, ascending ids", await batches(arrivals(DIARY, "ascending")));

@@ -5,7 +5,7 @@
 
 import { chunks, type EncodedRequest, type Named, REQUESTS_AT_A_TIME } from "./arguments.js";
 import { ReslotError } from "./errors.js";
-import type { CommitKind, NativeHandle } from "./native.js";
+import type { CommitKind, NativeHandle, Reply } from "./native.js";
 import { list, type Outcome, one } from "./replies.js";
 
 /** Single requests that have yet to be sent. */
@@ -73,7 +73,7 @@ export class Connection {
       const written = chunks(requests);
       // A failure is reported when its turn comes, and must not count as unhandled until then.
       written.catch(ignore);
-      const send = async (): Promise<Buffer> => this.handle.commit(kind, await written, dryRun);
+      const send = async (): Promise<Reply> => this.handle.commit(kind, await written, dryRun);
       return list(dryRun ? send() : this.#inTurn(send), convert);
     });
   }
@@ -94,7 +94,7 @@ export class Connection {
   #openGroup(): Group {
     if (this.#group === undefined || this.#group.requests.length === REQUESTS_AT_A_TIME) {
       const requests: EncodedRequest[] = [];
-      const send = (): Promise<Buffer> => {
+      const send = (): Promise<Reply> => {
         if (this.#group?.requests === requests) {
           this.#group = undefined;
         }
@@ -106,7 +106,7 @@ export class Connection {
   }
 
   /** Sends a commit after all earlier ones. No later request can then join a group before it. */
-  #inTurn(send: () => Promise<Buffer>): Promise<Buffer> {
+  #inTurn(send: () => Promise<Reply>): Promise<Reply> {
     const reply = this.#lastCommit.then(send);
     this.#lastCommit = reply.then(ignore, ignore);
     this.#group = undefined;

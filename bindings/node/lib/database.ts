@@ -23,7 +23,7 @@ import type {
   ListOptions,
   WaitingOptions,
 } from "./options.js";
-import { answer, one, receipt, revive } from "./replies.js";
+import { answer, one, receipt } from "./replies.js";
 import type {
   BookFields,
   BusyFields,
@@ -266,7 +266,8 @@ export class Database<T extends Time = Time> {
 
   /** The first time that can still be booked. */
   async now(): Promise<T> {
-    return revive(await this.#connection.one("now"), "now") as T;
+    const now = await this.#connection.one<string | number>("now");
+    return (typeof now === "string" ? new Date(now) : now) as T;
   }
 
   async settings(): Promise<Settings<T>> {

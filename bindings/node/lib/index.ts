@@ -5,7 +5,7 @@ import { fields, named, place } from "./arguments.js";
 import { Database } from "./database.js";
 import { native, type OpeningKind } from "./native.js";
 import type { CalendarSettings, CreateOptions, OpenOptions, SlotSettings } from "./options.js";
-import { one } from "./replies.js";
+import { fault, one } from "./replies.js";
 import type { Location } from "./requests.js";
 import type { SalvageReport, Time } from "./results.js";
 
@@ -22,8 +22,10 @@ async function connect<T extends Time>(
 ): Promise<Database<T>> {
   const given = JSON.stringify(named(fields(options)));
   const opened = await native.open(how, place("location", location), given);
-  // A reply in place of a handle tells of a fault, and reading it throws that.
-  return Buffer.isBuffer(opened) ? one(opened) : new Database(opened);
+  if ("status" in opened) {
+    throw fault(opened);
+  }
+  return new Database(opened);
 }
 
 /** Opens a database. Say `open<Date>` if it has a `zone`, and otherwise `open<number>`. */

@@ -1,9 +1,22 @@
 // The native module, which src/lib.rs defines. None of its promises rejects: a fault is a reply.
 
-import { ReslotError } from "./errors.js";
+import { type ErrorCode, ReslotError } from "./errors.js";
 
-/** Lines of JSON, for `replies.ts` to read. */
-export type Reply = Buffer;
+/** Some items of a result, as src/reply.rs describes them. */
+export interface Page {
+  tokens: Buffer;
+  text: Buffer;
+  keys: string;
+}
+
+export interface Failure {
+  status: "failed";
+  code: ErrorCode;
+  message: string;
+  oldest?: number | null;
+}
+
+export type Reply = Page[] | Failure;
 
 /** Whether requests come from different callers, are one batch, or are all or nothing. */
 export type CommitKind = "separate" | "batch" | "transaction";
@@ -20,7 +33,7 @@ export interface NativeHandle {
 }
 
 interface Native {
-  open(how: OpeningKind, location: string, named: string): Promise<NativeHandle | Reply>;
+  open(how: OpeningKind, location: string, named: string): Promise<NativeHandle | Failure>;
   salvage(damaged: string, destination: string): Promise<Reply>;
 }
 

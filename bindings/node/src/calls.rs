@@ -7,7 +7,7 @@ use reslot_binding::{Arguments, Fault, Handle, Interrupt, Mode, Opening, Request
 use serde::Serialize;
 
 use crate::arguments::{self, Named};
-use crate::reply::{Reply, failure};
+use crate::reply::{self, Failure, Reply};
 
 /// Every wait here ends by itself. Those that a caller can abort are made of short ones.
 const NEVER: Interrupt<'static> = &|| false;
@@ -24,24 +24,24 @@ pub fn open(how: &str, place: &Path, arguments: &Arguments) -> Result<Handle, Fa
 
 pub fn call(handle: &Handle, name: &str, arguments: &Arguments) -> Result<Reply, Fault> {
     match name {
-        "get" => Reply::one(handle.get(arguments)?),
-        "list" => Reply::list(&handle.list(arguments)?),
-        "free" => Reply::list(&handle.free(arguments)?),
-        "closures" => Reply::list(&handle.closures(arguments)?),
-        "openWindows" => Reply::list(&handle.open_windows(arguments)?),
-        "groups" => Reply::list(&handle.groups()?),
-        "now" => Reply::one(handle.now()?),
-        "settings" => Reply::one(handle.settings()?),
-        "stats" => Reply::one(handle.stats()?),
-        "plan" => Reply::one(handle.plan(arguments)?),
-        "export" => Reply::one(handle.export(arguments)?),
-        "changes" => Reply::list(&handle.changes(arguments, NEVER)?),
-        "seq" => Reply::one(handle.seq()?),
-        "lastExpired" => Reply::one(handle.last_expired()?),
-        "snapshot" => Reply::one(handle.snapshot()?),
-        "compact" => Reply::one(handle.compact(NEVER)?),
-        "check" => Reply::one(handle.check()?),
-        "close" => Reply::one(handle.close()?),
+        "get" => reply::one(handle.get(arguments)?),
+        "list" => reply::list(&handle.list(arguments)?),
+        "free" => reply::list(&handle.free(arguments)?),
+        "closures" => reply::list(&handle.closures(arguments)?),
+        "openWindows" => reply::list(&handle.open_windows(arguments)?),
+        "groups" => reply::list(&handle.groups()?),
+        "now" => reply::one(handle.now()?),
+        "settings" => reply::one(handle.settings()?),
+        "stats" => reply::one(handle.stats()?),
+        "plan" => reply::one(handle.plan(arguments)?),
+        "export" => reply::one(handle.export(arguments)?),
+        "changes" => reply::list(&handle.changes(arguments, NEVER)?),
+        "seq" => reply::one(handle.seq()?),
+        "lastExpired" => reply::one(handle.last_expired()?),
+        "snapshot" => reply::one(handle.snapshot()?),
+        "compact" => reply::one(handle.compact(NEVER)?),
+        "check" => reply::one(handle.check()?),
+        "close" => reply::one(handle.close()?),
         // No input is known to cause a panic, so the tests have to ask for one.
         #[cfg(debug_assertions)]
         "panic" => std::panic::resume_unwind(Box::new("as the test wished")),
@@ -60,10 +60,10 @@ pub fn commit(handle: &Handle, kind: &str, chunks: &[String], mode: Mode) -> Res
     }
     match kind {
         "separate" => separately(handle, requests, mode),
-        "batch" => Reply::list(&handle.batch(&all(requests)?, mode, NEVER)?),
+        "batch" => reply::list(&handle.batch(&all(requests)?, mode, NEVER)?),
         "transaction" => match handle.transaction(&all(requests)?, mode, NEVER)? {
-            Ok(receipts) => Reply::list(&receipts),
-            Err(refusal) => Reply::one(refusal),
+            Ok(receipts) => reply::list(&receipts),
+            Err(refusal) => reply::one(refusal),
         },
         _ => Err(unknown(kind)),
     }
@@ -85,17 +85,17 @@ fn separately(
     #[serde(untagged)]
     enum Outcome<'a> {
         Answered(Option<&'a Answer>),
-        Failed(serde_json::Value),
+        Failed(Failure),
     }
 
     let sound: Vec<Request> = requests.iter().flatten().cloned().collect();
     let answers = if sound.is_empty() { Ok(Vec::new()) } else { handle.batch(&sound, mode, NEVER) };
     let mut in_order = answers.iter().flatten();
     let outcome = |request: &Result<Request, Fault>| match (request, &answers) {
-        (Err(fault), _) | (_, Err(fault)) => Outcome::Failed(failure(fault)),
+        (Err(fault), _) | (_, Err(fault)) => Outcome::Failed(fault.into()),
         _ => Outcome::Answered(in_order.next()),
     };
-    Reply::list(&requests.iter().map(outcome).collect::<Vec<_>>())
+    reply::list(&requests.iter().map(outcome).collect::<Vec<_>>())
 }
 
 fn unknown(name: &str) -> Fault {

@@ -1,8 +1,8 @@
 //! The native part of the package for Node. `lib/native.ts` describes what it exports.
 //!
-//! Arguments come in as JSON, and results go out as JSON, because V8 reads and writes that several
-//! times faster than Node-API can take objects apart or build them. It also leaves the event loop
-//! nothing to do here but to copy text: every call runs on a thread of this module.
+//! Arguments come in as text, and results go out as buffers, because JavaScript takes objects apart and
+//! builds them several times faster than Node-API can. It also leaves the event loop next to nothing to
+//! do here: every call runs on a thread of this module.
 
 mod arguments;
 mod calls;
@@ -12,11 +12,11 @@ use std::path::Path;
 use std::sync::Arc;
 
 use napi::Env;
-use napi::bindgen_prelude::{Buffer, Either, Object, ToNapiValue};
+use napi::bindgen_prelude::{Either, Object, ToNapiValue};
 use napi_derive::napi;
 use reslot_binding::{Fault, Handle, Mode, guard};
 
-use self::reply::Reply;
+use self::reply::{Failure, Reply};
 
 /// An open database.
 #[napi]
@@ -60,7 +60,7 @@ impl NativeHandle {
 
     #[napi(catch_unwind)]
     pub fn backup<'env>(&self, env: &'env Env, destination: String) -> Promise<'env> {
-        self.run(env, move |handle| Reply::one(handle.backup(Path::new(&destination))?))
+        self.run(env, move |handle| reply::one(handle.backup(Path::new(&destination))?))
     }
 
     fn run<'env>(
@@ -71,7 +71,7 @@ impl NativeHandle {
         let handle = self.0.clone();
         in_background(env, move || {
             let handle = handle.ok_or(reslot_binding::reslot::Error::Closed)?;
-            work(&handle).map(Buffer::from)
+            work(&handle)
         })
     }
 }
@@ -100,13 +100,13 @@ pub fn open(env: &Env, how: String, location: String, arguments: String) -> Prom
 pub fn salvage(env: &Env, damaged: String, destination: String) -> Promise<'_> {
     in_background(env, move || {
         let saved = reslot_binding::salvage(Path::new(&damaged), Path::new(&destination))?;
-        Reply::one(saved).map(Buffer::from)
+        reply::one(saved)
     })
 }
 
 type Promise<'env> = napi::Result<Object<'env>>;
 
-/// A promise of what `work` gives, or of the [`Reply`] that tells of its fault or its panic.
+/// A promise of what `work` gives, or of the [`Failure`] that tells of its fault or its panic.
 ///
 /// A call can wait for seconds, for a lock or a server. libuv's pool has four threads, which files
 /// and DNS need too, so the work goes to a pool that grows with the calls that are under way.
@@ -118,7 +118,7 @@ fn in_background<T: ToNapiValue + Send + 'static>(
     let task = blocking::unblock(move || {
         let result = match guard(work) {
             Ok(value) => Either::A(value),
-            Err(fault) => Either::B(Buffer::from(Reply::fault(&fault))),
+            Err(fault) => Either::B(Failure::from(&fault)),
         };
         deferred.resolve(move |_| Ok(result));
     });

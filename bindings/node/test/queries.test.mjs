@@ -9,7 +9,7 @@ import { at, clinic, directory, ids, shop } from "./support.mjs";
 test("times are Dates, and the user's text stays text", async () => {
   const db = await clinic();
   const text = "2071-03-03T09:00:00+01:00";
-  const note = '\u0000"\n\u2028😀';
+  const note = '\u0000"\\/\b\f\n\r\t\u2028😀';
   await db.book(text, { window: [at("09:00"), at("12:00")], length: "30m", maxMoves: 1, note });
   assert.deepEqual(await db.get(text), {
     id: text,

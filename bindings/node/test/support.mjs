@@ -9,7 +9,7 @@ import { inMemory } from "reslot";
 export const PACKAGE = fileURLToPath(new URL("..", import.meta.url));
 
 const root = mkdtempSync(join(tmpdir(), "reslot-"));
-process.on("exit", () => rmSync(root, { recursive: true, force: true }));
+process.on("exit", () => rmSync(root, { recursive: true, maxRetries: 3 }));
 
 /** A new, empty directory. */
 export const directory = () => mkdtempSync(join(root, "test-"));
