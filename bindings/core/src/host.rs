@@ -61,8 +61,19 @@ impl Host {
             ("--zone and --slot", "`zone` and `slot`"),
             ("say which with --date-order dmy or --date-order mdy", "write the year first"),
         ];
-        let ends = ["`from` and `to`", "`from` or `to`", "`from`", "`to`"];
-        let ends = ends.map(|ends| (ends, "`window`")).into_iter().filter(|_| has_window);
+        let ends = [
+            (
+                "`to` must be at least one slot after `from`",
+                "`window` must be at least one slot long",
+            ),
+            ("a window as `from` and `to`", "a `window`"),
+            ("between `from` and `to`", "in `window`"),
+            ("`from` and `to`", "`window`"),
+            ("`from` or `to`", "`window`"),
+            ("`from`", "`window`"),
+            ("`to`", "`window`"),
+        ];
+        let ends = ends.into_iter().filter(|_| has_window);
         for (theirs, ours) in flags.into_iter().chain(ends) {
             fault.message = fault.message.replace(theirs, ours);
         }

@@ -38,7 +38,7 @@ def test_a_zone_that_python_lacks_gives_fixed_offsets(clinic, spawn):
 
 
 def test_slots_may_be_days_or_very_large(shop):
-    with reslot.in_memory(1, zone="Europe/Berlin", slot="1d") as hotel:
+    with reslot.in_memory(1, zone=BERLIN, slot="1d") as hotel:
         hotel.book("stay", start=date(2131, 3, 4), end=date(2131, 3, 7))
         assert hotel.get("stay").length == timedelta(days=3)
     assert shop.book("far", (2**64 - 2, 2**64 - 1)).placed.start == 2**64 - 2
@@ -127,6 +127,7 @@ def test_a_bad_value_is_named(clinic, shop):
         ("window", lambda: clinic.book("al", ("soon", "later"))),
         ("window", lambda: clinic.book("al", (at(9), None))),
         ("window", lambda: clinic.book("al")),
+        ("window", lambda: clinic.book("al", window[::-1])),
         ("window", lambda: clinic.close_resources("ana")),
         ("window", lambda: clinic.list(window[::-1])),
         ("window", lambda: shop.book("al", (-1, 4))),
@@ -138,7 +139,7 @@ def test_a_bad_value_is_named(clinic, shop):
         ("hours", lambda: reslot.create("new", 1, zone="UTC", slot="1h", hours="often")),
     ]:
         error = fault(call)
-        assert isinstance(error, ValueError) and f"`{name}`" in str(error), error
+        assert isinstance(error, ValueError) and str(error).count(f"`{name}`") == 1, error
 
 
 def test_every_other_kind_of_call_names_its_argument(shop):

@@ -273,6 +273,14 @@ class Database(Connected[Receipt]):
         return self._handle.check()
 
 
+def creating(resources: Iterable[str] | int, settings: Setup) -> dict[str, Any]:
+    """The arguments for a new database, with its zone by name."""
+    fields: dict[str, Any] = {"resources": resources, **settings}
+    if isinstance(zone := fields.get("zone"), tzinfo):
+        fields["zone"] = str(zone)
+    return fields
+
+
 def open(location: Location, **options: Unpack[Options]) -> Database:
     """Open the database in a directory or at a `postgres://` URL."""
     return Database(_native.Handle.open("open", location, {**options}, None))
@@ -282,7 +290,7 @@ def create(
     location: Location, resources: Iterable[str] | int, **settings: Unpack[Creation]
 ) -> Database:
     """Create a database and open it. `resources` are their names, or how many there are."""
-    fields = {"resources": resources, **settings}
+    fields = creating(resources, settings)
     return Database(_native.Handle.open("create", location, fields, None))
 
 
@@ -290,10 +298,10 @@ def open_or_create(
     location: Location, resources: Iterable[str] | int, **settings: Unpack[Creation]
 ) -> Database:
     """Open the database, or create it if there is none. One that exists keeps its own settings."""
-    fields = {"resources": resources, **settings}
+    fields = creating(resources, settings)
     return Database(_native.Handle.open("open_or_create", location, fields, None))
 
 
 def in_memory(resources: Iterable[str] | int, **settings: Unpack[Setup]) -> Database:
     """A database that is gone when it is closed, as for tests."""
-    return Database(_native.Handle.in_memory({"resources": resources, **settings}))
+    return Database(_native.Handle.in_memory(creating(resources, settings)))

@@ -17,7 +17,7 @@ from collections.abc import AsyncIterator, Awaitable, Callable, Coroutine, Gener
 from typing import Any, Concatenate, ParamSpec, Self, TypeAlias, TypeVar, Unpack, overload
 
 from . import _database, _native
-from ._database import IN_A_BLOCK, PAGE, Connected
+from ._database import IN_A_BLOCK, PAGE, Connected, creating
 from ._errors import ClosedError, Refused
 from ._native import Receipt, Salvage
 from ._requests import Answer, Gathering
@@ -240,7 +240,7 @@ def create(
     location: Location, resources: Iterable[str] | int, **settings: Unpack[Creation]
 ) -> Connecting:
     """As `reslot.create`."""
-    fields = {"resources": resources, **settings}
+    fields = creating(resources, settings)
     return Connecting(functools.partial(_native.Handle.open, "create", location, fields))
 
 
@@ -248,13 +248,13 @@ def open_or_create(
     location: Location, resources: Iterable[str] | int, **settings: Unpack[Creation]
 ) -> Connecting:
     """As `reslot.open_or_create`."""
-    fields = {"resources": resources, **settings}
+    fields = creating(resources, settings)
     return Connecting(functools.partial(_native.Handle.open, "open_or_create", location, fields))
 
 
 def in_memory(resources: Iterable[str] | int, **settings: Unpack[Setup]) -> Connecting:
     """As `reslot.in_memory`."""
-    return Connecting(lambda _: _native.Handle.in_memory({"resources": resources, **settings}))
+    return Connecting(lambda _: _native.Handle.in_memory(creating(resources, settings)))
 
 
 async def salvage(damaged: Location, destination: Location) -> Salvage:

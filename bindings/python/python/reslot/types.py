@@ -5,7 +5,7 @@ except where its comment says otherwise.
 """
 
 from collections.abc import Iterable, Mapping, Sequence
-from datetime import date, datetime, timedelta
+from datetime import date, datetime, timedelta, tzinfo
 from os import PathLike
 from typing import Any, Literal, TypeAlias, TypedDict
 
@@ -220,8 +220,8 @@ class Options(TypedDict, total=False):
 class Setup(TypedDict, total=False):
     """The settings of a new database, besides its resources."""
 
-    #: With `slot`, gives it a calendar: an IANA name such as "Europe/Berlin".
-    zone: str | None
+    #: With `slot`, gives it a calendar: an IANA name such as "Europe/Berlin", or its ZoneInfo.
+    zone: str | tzinfo | None
     slot: timedelta | str | None
     #: Opening hours, such as "Mo-Fr 09:00-17:00; PH off".
     hours: str | None
