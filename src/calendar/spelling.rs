@@ -23,7 +23,7 @@ named!(DateOrder { DayFirst => "dmy", MonthFirst => "mdy" });
 
 impl DateOrder {
     /// The order of the date in `text`, if only one can be meant.
-    #[cfg(feature = "json")]
+    #[cfg(feature = "formats")]
     pub(crate) fn shown_by(text: &str) -> Option<DateOrder> {
         let mut words = Words(text);
         words.weekday();

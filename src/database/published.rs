@@ -5,6 +5,7 @@
 //! durable. So a refusal, a failed write or a panic is undone by dropping the clone.
 
 use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
 use std::time::{Duration, Instant};
 
 use crate::Scheduler;
@@ -20,12 +21,14 @@ pub(super) struct Published {
     /// How often the waiters have been woken.
     signals: Mutex<u64>,
     signalled: Condvar,
+    /// How many threads wait. Waking costs a system call even if none does.
+    waiters: AtomicUsize,
 }
 
 impl Published {
     pub fn new(scheduler: Scheduler) -> Published {
         let state = RwLock::new(Arc::new(scheduler));
-        Published { state, signals: Mutex::new(0), signalled: Condvar::new() }
+        Published { state, signals: Mutex::new(0), signalled: Condvar::new(), waiters: 0.into() }
     }
 
     pub fn get(&self) -> Arc<Scheduler> {
@@ -59,7 +62,9 @@ impl Published {
     /// Wakes every thread that is in [`Published::wait`].
     pub fn signal(&self) {
         *self.signals.lock() += 1;
-        self.signalled.notify_all();
+        if self.waiters.load(SeqCst) > 0 {
+            self.signalled.notify_all();
+        }
     }
 
     pub fn signals(&self) -> u64 {
@@ -69,10 +74,12 @@ impl Published {
     /// Waits until [`Published::signals`] is no longer `seen`, or `timeout` has passed.
     pub fn wait(&self, seen: u64, timeout: Duration) {
         let is_unchanged = |count: &mut u64| *count == seen;
+        self.waiters.fetch_add(1, SeqCst);
         drop(unpoisoned(self.signalled.wait_timeout_while(
             self.signals.lock(),
             timeout,
             is_unchanged,
         )));
+        self.waiters.fetch_sub(1, SeqCst);
     }
 }
