@@ -1,6 +1,6 @@
 //! The resources and the settings: the part of a schedule that rarely changes.
 
-use std::collections::HashMap;
+use hashbrown::HashMap;
 
 use super::amendment::pass_on;
 use super::shift::Shift;
@@ -271,6 +271,7 @@ impl Catalog {
     }
 
     /// Those of `named` (`None`: of all) that are in service and have so many `places`.
+    #[inline]
     pub fn usable(&self, named: Option<&ResourceSet>, places: u32) -> ResourceSet {
         let resources = match named {
             Some(named) if self.has_group(named) => &self.expand(named) & &self.in_service,

@@ -8,7 +8,7 @@ impl Schedule {
     pub(crate) fn check(&self) -> Result<(), Invalid> {
         self.check_overlaps()?;
         let mut fresh = self.clone();
-        fresh.clients.visits.clear();
+        fresh.clients.visits = Default::default();
         (fresh.tree, fresh.workloads) =
             (Tree::new(), self.workloads.as_ref().map(|_| Default::default()));
         (fresh.waiting, fresh.loads, fresh.census, fresh.holds, fresh.series) = Default::default();

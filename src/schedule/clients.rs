@@ -4,31 +4,39 @@
 //! holds a hash of the name, and the appointment itself settles whether it is that client's.
 
 use std::hash::{BuildHasher, RandomState};
+use std::iter;
 
-use imbl::OrdSet;
-
+use super::ordered::Ordered;
 use super::{Entry, Handle, Schedule};
 use crate::model::{Client, Slot, Window};
 
+/// That a client attends an appointment. Visits sort by client, and then by start.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Visit {
+    /// The hash of the name.
+    client: u32,
+    start: Slot,
+    handle: Handle,
+}
+
 #[derive(Clone, Debug, Default)]
 pub(super) struct Clients {
-    /// By client, and then by start.
-    pub visits: OrdSet<(u32, Slot, Handle)>,
+    pub visits: Ordered<Visit, ()>,
     /// SipHash with a random key: names come from users, who must not be able to make them collide.
     hasher: RandomState,
 }
 
 impl Clients {
     pub fn insert(&mut self, client: &Client, start: Slot, handle: Handle) {
-        self.visits.insert((self.hash(client), start, handle));
+        self.visits.insert(self.visit(client, start, handle), ());
     }
 
     pub fn remove(&mut self, client: &Client, start: Slot, handle: Handle) {
-        self.visits.remove(&(self.hash(client), start, handle));
+        self.visits.remove(self.visit(client, start, handle));
     }
 
-    fn hash(&self, client: &Client) -> u32 {
-        self.hasher.hash_one(client.as_str()) as u32
+    fn visit(&self, client: &Client, start: Slot, handle: Handle) -> Visit {
+        Visit { client: self.hasher.hash_one(client.as_str()) as u32, start, handle }
     }
 }
 
@@ -39,18 +47,26 @@ impl Schedule {
         client: &Client,
         window: Window,
     ) -> impl Iterator<Item = (Handle, &'a Entry)> {
-        let (hash, visits) = (self.clients.hash(client), &self.clients.visits);
-        let key = |start| (hash, start, Handle(0));
-        let own = move |&(_, _, handle): &(u32, Slot, Handle)| {
+        let (first, visits) =
+            (self.clients.visit(client, window.from, Handle(0)), &self.clients.visits);
+        let own = move |&(Visit { handle, .. }, ()): &(Visit, ())| {
             Some((
                 handle,
                 self.entry(handle).filter(|entry| entry.terms.clients().contains(client))?,
             ))
         };
+        let [earlier, later] = visits.around(|&visit| visit < first);
         // They do not overlap each other, so only the last that begins earlier can reach in.
-        let earlier = visits.range(key(Slot(0))..key(window.from)).rev().find_map(own);
-        let inside =
-            visits.range(key(window.from)..key(window.to.max(window.from))).filter_map(own);
+        let earlier = iter::successors(earlier, |(visit, ())| visits.before(*visit))
+            .take_while(|(visit, ())| visit.client == first.client)
+            .find_map(own);
+        let is_inside = move |(visit, ()): &&(Visit, ())| {
+            visit.client == first.client && visit.start < window.to
+        };
+        let inside = iter::successors(later.filter(is_inside), move |(visit, ())| {
+            visits.after(*visit).filter(is_inside)
+        })
+        .filter_map(own);
         earlier
             .filter(|(_, entry)| entry.slots().is_some_and(|slots| slots.overlaps(window)))
             .into_iter()

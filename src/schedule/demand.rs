@@ -12,7 +12,7 @@ use crate::model::{Length, Prefer, Slot, Window};
 ///   before |     length     | after
 ///  ........|################|.......      all of this is the footprint
 /// ```
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Claim {
     pub resources: ResourceSet,
     pub before: Length,

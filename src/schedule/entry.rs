@@ -52,7 +52,7 @@ impl Entry {
     /// The claim for which it holds `resource`.
     pub fn claim_on(&self, resource: ResourceId, catalog: &Catalog) -> Option<Claim> {
         let index = self.assignment()?.resources().position(|held| held == resource)?;
-        self.terms.claims(catalog).into_iter().nth(index)
+        self.terms.claim(index, catalog)
     }
 
     /// Each resource that it holds, and when.

@@ -3,21 +3,23 @@
 //! The load is stored as the slots at which it changes, so neither the capacity nor the length of
 //! an appointment costs anything.
 
-use imbl::OrdMap;
+use smallvec::SmallVec;
 
+use super::ordered::Ordered;
 use super::{Direction, ResourceId};
 use crate::model::{Slot, Window};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(super) struct Loads {
     /// No step repeats the load before it, and before a resource's first the load is 0.
-    steps: OrdMap<(ResourceId, Slot), u64>,
+    steps: Ordered<(ResourceId, Slot), u64>,
 }
 
 impl Loads {
     /// Takes more `places` throughout `window`, or gives them back if that is negative.
     pub fn change(&mut self, resource: ResourceId, window: Window, places: i64) {
-        let stretches: Vec<_> = self.stretches(resource, window, Direction::Forward).collect();
+        let stretches: SmallVec<[_; 4]> =
+            self.stretches(resource, window, Direction::Forward).collect();
         let (_, after) = self.around(resource, window.to);
         let mut previous =
             window.from.0.checked_sub(1).map_or(0, |slot| self.around(resource, Slot(slot)).1);
@@ -26,7 +28,7 @@ impl Loads {
             .map(|(stretch, load)| (stretch.from, load.saturating_add_signed(places)));
         for (slot, load) in changed.chain([(window.to, after)]) {
             if std::mem::replace(&mut previous, load) == load {
-                self.steps.remove(&(resource, slot));
+                self.steps.remove((resource, slot));
             } else {
                 self.steps.insert((resource, slot), load);
             }
@@ -59,11 +61,9 @@ impl Loads {
 
     /// The widest stretch around `slot` with the same load.
     fn around(&self, resource: ResourceId, slot: Slot) -> (Window, u64) {
-        let own = |(&(owner, slot), &load): (&(ResourceId, Slot), &u64)| {
-            (owner == resource).then_some((slot, load))
-        };
-        let (from, load) = self.steps.get_prev(&(resource, slot)).and_then(own).unwrap_or_default();
-        let next = self.steps.get_next(&(resource, slot.saturating_add(1))).and_then(own);
-        (Window::new(from, next.map_or(Slot::MAX, |(to, _)| to)), load)
+        let [step, next] = (self.steps.around(|&key| key <= (resource, slot)))
+            .map(|step| step.filter(|((owner, _), _)| *owner == resource));
+        let (from, load) = step.map_or((Slot(0), 0), |&((_, from), load)| (from, load));
+        (Window::new(from, next.map_or(Slot::MAX, |&((_, to), _)| to)), load)
     }
 }

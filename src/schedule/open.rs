@@ -2,6 +2,8 @@
 
 use std::iter;
 
+use smallvec::SmallVec;
+
 use super::shift::Shift;
 use super::{Claim, Direction, Entry, ResourceId, ResourceSet, Schedule};
 use crate::model::{Length, Slot, Window};
@@ -9,6 +11,9 @@ use crate::model::{Length, Slot, Window};
 /// Opening hours repeat weekly and clock changes yearly, so what has not been found in this many
 /// openings in a row, which is years, will not be. A window may reach thousands of years ahead.
 pub(crate) const OPENINGS: usize = 10_000;
+
+/// Among more closures than this, it is not worth finding out which resources have the same.
+const STRETCHES: usize = 64;
 
 impl Schedule {
     /// Whether `resource` could serve `claim` at `start`, if nobody else were there.
@@ -62,6 +67,30 @@ impl Schedule {
         let unclosed = window.gaps(self.closed_windows(resource, window));
         unclosed
             .flat_map(move |gap| shift.into_iter().flat_map(move |shift| self.hours_in(shift, gap)))
+    }
+
+    /// `resources`, in groups that are open at the same times throughout `window`.
+    pub(crate) fn open_alike(
+        &self,
+        resources: &ResourceSet,
+        window: Window,
+    ) -> SmallVec<[ResourceSet; 1]> {
+        let shifts = self.catalog.shifts().iter().map(|shift| &shift.resources & resources);
+        let mut groups: SmallVec<[_; 1]> = shifts.filter(|group| !group.is_empty()).collect();
+        for (passed, (_, closed)) in self.closed().stretches(window, Direction::Forward).enumerate()
+        {
+            if passed == STRETCHES {
+                return resources.iter().map(ResourceSet::from).collect();
+            }
+            for index in 0..groups.len() {
+                if groups[index].overlaps(closed) && !groups[index].is_subset(closed) {
+                    let part = &groups[index] & closed;
+                    groups[index] -= closed;
+                    groups.push(part);
+                }
+            }
+        }
+        groups
     }
 
     /// Whether one of `resources` is open for `length` slots on end in `window`.

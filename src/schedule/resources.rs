@@ -1,7 +1,8 @@
 //! Resources as small numbers, and sets of them.
 
-use std::num::{NonZeroU16, NonZeroU64};
-use std::ops::{BitAnd, BitOrAssign, Sub};
+use std::num::NonZeroU16;
+use std::ops::{BitAnd, BitAndAssign, BitOrAssign, Sub, SubAssign};
+use std::{array, iter};
 
 /// A resource's position among all that the database has had. It is never reused.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -21,155 +22,195 @@ impl ResourceId {
     }
 }
 
-/// One bit for each of the 64 resources from `64 * index` on.
+/// How many resources a block of the bitmap is for.
+const BLOCK: usize = 256;
+
+/// One bit for each resource of a block.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Word {
-    index: usize,
-    bits: u64,
-}
+pub(crate) struct Bits([u64; BLOCK / 64]);
 
-impl Word {
-    fn of(resource: ResourceId) -> Word {
-        Word { index: resource.index() / 64, bits: 1 << (resource.index() % 64) }
+impl Bits {
+    const NONE: Bits = Bits([0; _]);
+
+    /// The block that `resource` is in, and its bit there.
+    #[inline]
+    fn of(resource: ResourceId) -> (u8, Bits) {
+        let (block, bit) = (resource.index() / BLOCK, resource.index() % BLOCK);
+        (block as u8, Bits(array::from_fn(|word| u64::from(word == bit / 64) << (bit % 64))))
     }
 
-    fn first(self) -> Option<ResourceId> {
-        let bits = NonZeroU64::new(self.bits)?;
-        ResourceId::new(self.index * 64 + bits.trailing_zeros() as usize)
+    #[inline]
+    fn is_empty(self) -> bool {
+        self.0.iter().fold(0, |all, word| all | word) == 0
+    }
+
+    #[inline]
+    fn combine(self, other: Bits, operation: impl Fn(u64, u64) -> u64) -> Bits {
+        Bits(array::from_fn(|word| operation(self.0[word], other.0[word])))
+    }
+
+    /// Takes the lowest resource out, if these are the bits of `block`.
+    #[inline]
+    fn pop(&mut self, block: u8) -> Option<ResourceId> {
+        let (index, word) = self.0.iter_mut().enumerate().find(|(_, word)| **word != 0)?;
+        let bit = word.trailing_zeros() as usize;
+        *word &= *word - 1;
+        ResourceId::new(usize::from(block) * BLOCK + index * 64 + bit)
     }
 }
 
-/// A bitmap of resources that leaves its empty words out, so that a high number costs no more
+/// A bitmap of resources that leaves its empty blocks out, so that a high number costs no more
 /// than a low one. Each set has one representation.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum ResourceSet {
-    /// All that most databases ever need. The empty set is word 0 without bits.
-    One(Word),
-    /// Two words or more, in order.
-    Many(Vec<Word>),
+    /// All that most databases ever need. The empty set is block 0 without bits.
+    One(u8, Bits),
+    /// Two blocks or more, in order.
+    Many(Vec<(u8, Bits)>),
 }
 
 impl ResourceSet {
-    pub const EMPTY: ResourceSet = ResourceSet::One(Word { index: 0, bits: 0 });
+    pub const EMPTY: ResourceSet = ResourceSet::One(0, Bits::NONE);
 
+    #[inline]
     pub fn is_empty(&self) -> bool {
-        matches!(self, ResourceSet::One(Word { bits: 0, .. }))
+        matches!(self, ResourceSet::One(_, bits) if bits.is_empty())
     }
 
     pub fn len(&self) -> usize {
-        self.words().iter().map(|word| word.bits.count_ones() as usize).sum()
+        self.blocks().flat_map(|(_, bits)| bits.0).map(|word| word.count_ones() as usize).sum()
     }
 
     #[inline]
     pub fn contains(&self, resource: ResourceId) -> bool {
-        let word = Word::of(resource);
-        self.bits(word.index) & word.bits != 0
+        let (block, bit) = (resource.index() / BLOCK, resource.index() % BLOCK);
+        self.bits(block as u8).0[bit / 64] >> (bit % 64) & 1 != 0
     }
 
     #[inline]
     pub fn insert(&mut self, resource: ResourceId) {
-        let Word { index, bits } = Word::of(resource);
-        self.set_word(Word { index, bits: self.bits(index) | bits });
+        let (block, bit) = (resource.index() / BLOCK, resource.index() % BLOCK);
+        match self {
+            ResourceSet::One(own, bits) if usize::from(*own) == block => {
+                bits.0[bit / 64] |= 1 << (bit % 64)
+            }
+            _ => *self |= &resource.into(),
+        }
     }
 
     #[inline]
     pub fn remove(&mut self, resource: ResourceId) {
-        let Word { index, bits } = Word::of(resource);
-        self.set_word(Word { index, bits: self.bits(index) & !bits });
+        *self -= &resource.into();
     }
 
+    #[inline]
     pub fn is_subset(&self, other: &ResourceSet) -> bool {
         self.first_outside(other).is_none()
     }
 
+    #[inline]
     pub fn overlaps(&self, other: &ResourceSet) -> bool {
-        self.words().iter().any(|word| word.bits & other.bits(word.index) != 0)
+        self.first_of(other, |own, other| own & other).is_some()
     }
 
+    #[inline]
     pub fn first(&self) -> Option<ResourceId> {
-        self.words().first()?.first()
+        self.first_outside(&ResourceSet::EMPTY)
     }
 
     /// The lowest resource that is not also in `other`.
     #[inline]
     pub fn first_outside(&self, other: &ResourceSet) -> Option<ResourceId> {
-        let outside = |word: &Word| Word { bits: word.bits & !other.bits(word.index), ..*word };
-        self.words().iter().find_map(|word| outside(word).first())
+        self.first_of(other, |own, other| own & !other)
     }
 
+    #[inline]
     pub fn iter(&self) -> impl Iterator<Item = ResourceId> + '_ {
-        self.words().iter().flat_map(|&word| {
-            let rest =
-                |word: &Word| Some(Word { bits: word.bits & word.bits.wrapping_sub(1), ..*word });
-            std::iter::successors(Some(word), rest).map_while(Word::first)
+        self.blocks().flat_map(|(block, mut bits)| iter::from_fn(move || bits.pop(block)))
+    }
+
+    #[inline]
+    fn blocks(&self) -> impl Iterator<Item = (u8, Bits)> + '_ {
+        (0..).map_while(move |position| match self {
+            &ResourceSet::One(block, bits) => (position == 0).then_some((block, bits)),
+            ResourceSet::Many(blocks) => blocks.get(position).copied(),
         })
     }
 
     #[inline]
-    fn words(&self) -> &[Word] {
+    fn bits(&self, block: u8) -> &Bits {
         match self {
-            ResourceSet::One(word) => std::slice::from_ref(word),
-            ResourceSet::Many(words) => words,
-        }
-    }
-
-    #[inline]
-    fn bits(&self, index: usize) -> u64 {
-        match self {
-            ResourceSet::One(word) => u64::from(word.index == index) * word.bits,
-            ResourceSet::Many(words) => locate(words, index).map_or(0, |at| words[at].bits),
-        }
-    }
-
-    #[inline]
-    fn set_word(&mut self, new: Word) {
-        match self {
-            ResourceSet::One(old) if old.index == new.index || old.bits == 0 => *self = new.into(),
-            ResourceSet::Many(words) if new.bits != 0 => match locate(words, new.index) {
-                Ok(at) => words[at] = new,
-                Err(at) => words.insert(at, new),
-            },
-            _ if self.bits(new.index) == new.bits => {}
-            _ => {
-                let mut words = self.words().to_vec();
-                words.retain(|word| word.index != new.index);
-                words.insert(words.partition_point(|word| word.index < new.index), new);
-                *self = ResourceSet::from_words(words);
+            ResourceSet::One(own, bits) if *own == block => bits,
+            ResourceSet::One(..) => &Bits::NONE,
+            ResourceSet::Many(blocks) => {
+                locate(blocks, block).map_or(&Bits::NONE, |at| &blocks[at].1)
             }
         }
     }
 
-    /// Keeps of each word the bits that `mask` gives for the matching word of `other`.
+    /// The lowest of its resources that `operation` leaves, given the matching bits of `other`.
     #[inline]
-    fn masked(&self, other: &ResourceSet, mask: impl Fn(u64) -> u64) -> ResourceSet {
-        let masked = |word: &Word| Word { bits: word.bits & mask(other.bits(word.index)), ..*word };
+    fn first_of(
+        &self,
+        other: &ResourceSet,
+        operation: impl Fn(u64, u64) -> u64 + Copy,
+    ) -> Option<ResourceId> {
+        let first =
+            |&(block, bits): &(u8, Bits)| bits.combine(*other.bits(block), operation).pop(block);
         match self {
-            ResourceSet::One(word) => masked(word).into(),
-            ResourceSet::Many(words) => ResourceSet::from_words(words.iter().map(masked).collect()),
+            &ResourceSet::One(block, bits) => first(&(block, bits)),
+            ResourceSet::Many(blocks) => blocks.iter().find_map(first),
         }
     }
 
-    fn from_words(mut words: Vec<Word>) -> ResourceSet {
-        words.retain(|word| word.bits != 0);
-        match words[..] {
-            [] => ResourceSet::EMPTY,
-            [word] => ResourceSet::One(word),
-            _ => ResourceSet::Many(words),
+    /// Keeps those of its resources that `operation` leaves, given the matching bits of `other`.
+    #[inline]
+    fn keep(&mut self, other: &ResourceSet, operation: impl Fn(u64, u64) -> u64 + Copy) {
+        match self {
+            ResourceSet::One(block, bits) => {
+                *bits = bits.combine(*other.bits(*block), operation);
+                if *block != 0 && bits.is_empty() {
+                    *block = 0;
+                }
+            }
+            ResourceSet::Many(blocks) => {
+                blocks.retain_mut(|(block, bits)| {
+                    *bits = bits.combine(*other.bits(*block), operation);
+                    !bits.is_empty()
+                });
+                match blocks[..] {
+                    [] => *self = ResourceSet::EMPTY,
+                    [(block, bits)] => *self = ResourceSet::One(block, bits),
+                    _ => {}
+                }
+            }
+        }
+    }
+
+    #[inline(never)]
+    fn add_blocks(&mut self, other: &ResourceSet) {
+        for (block, more) in other.blocks().filter(|(_, bits)| !bits.is_empty()) {
+            let bits = self.bits(block).combine(more, |own, other| own | other);
+            match self {
+                ResourceSet::One(own, old) if *own == block || old.is_empty() => {
+                    (*own, *old) = (block, bits)
+                }
+                ResourceSet::One(own, old) => {
+                    let mut blocks = vec![(*own, *old), (block, bits)];
+                    blocks.sort_unstable_by_key(|&(block, _)| block);
+                    *self = ResourceSet::Many(blocks);
+                }
+                ResourceSet::Many(blocks) => match locate(blocks, block) {
+                    Ok(at) => blocks[at].1 = bits,
+                    Err(at) => blocks.insert(at, (block, bits)),
+                },
+            }
         }
     }
 }
 
-/// A binary search, after a guess that is right if no word before this one is left out.
-#[inline]
-fn locate(words: &[Word], index: usize) -> Result<usize, usize> {
-    let guess = index.wrapping_sub(words.first().map_or(0, |first| first.index));
-    if words.get(guess).is_some_and(|word| word.index == index) {
-        return Ok(guess);
-    }
-    if words.last().is_some_and(|last| last.index < index) {
-        return Err(words.len());
-    }
-    words.binary_search_by_key(&index, |word| word.index)
+fn locate(blocks: &[(u8, Bits)], wanted: u8) -> Result<usize, usize> {
+    blocks.binary_search_by_key(&wanted, |&(block, _)| block)
 }
 
 impl Default for ResourceSet {
@@ -178,14 +219,42 @@ impl Default for ResourceSet {
     }
 }
 
+impl BitAndAssign<&ResourceSet> for ResourceSet {
+    #[inline]
+    fn bitand_assign(&mut self, other: &ResourceSet) {
+        self.keep(other, |own, other| own & other);
+    }
+}
+
+impl SubAssign<&ResourceSet> for ResourceSet {
+    #[inline]
+    fn sub_assign(&mut self, other: &ResourceSet) {
+        self.keep(other, |own, other| own & !other);
+    }
+}
+
+impl BitOrAssign<&ResourceSet> for ResourceSet {
+    #[inline]
+    fn bitor_assign(&mut self, other: &ResourceSet) {
+        match (&mut *self, other) {
+            (ResourceSet::One(own, bits), &ResourceSet::One(block, more)) if *own == block => {
+                *bits = bits.combine(more, |own, other| own | other)
+            }
+            _ => self.add_blocks(other),
+        }
+    }
+}
+
 impl BitAnd for &ResourceSet {
     type Output = ResourceSet;
 
     #[inline]
     fn bitand(self, other: &ResourceSet) -> ResourceSet {
-        let is_shorter = self.words().len() <= other.words().len();
-        let (shorter, longer) = if is_shorter { (self, other) } else { (other, self) };
-        shorter.masked(longer, |bits| bits)
+        let is_shorter = matches!(self, ResourceSet::One(..));
+        let (mut both, rest) =
+            if is_shorter { (self.clone(), other) } else { (other.clone(), self) };
+        both &= rest;
+        both
     }
 }
 
@@ -194,29 +263,17 @@ impl Sub for &ResourceSet {
 
     #[inline]
     fn sub(self, other: &ResourceSet) -> ResourceSet {
-        self.masked(other, |bits| !bits)
-    }
-}
-
-impl BitOrAssign<&ResourceSet> for ResourceSet {
-    #[inline]
-    fn bitor_assign(&mut self, other: &ResourceSet) {
-        for &Word { index, bits } in other.words() {
-            self.set_word(Word { index, bits: self.bits(index) | bits });
-        }
-    }
-}
-
-impl From<Word> for ResourceSet {
-    #[inline]
-    fn from(word: Word) -> ResourceSet {
-        ResourceSet::One(Word { index: if word.bits == 0 { 0 } else { word.index }, ..word })
+        let mut rest = self.clone();
+        rest -= other;
+        rest
     }
 }
 
 impl From<ResourceId> for ResourceSet {
+    #[inline]
     fn from(resource: ResourceId) -> ResourceSet {
-        ResourceSet::One(Word::of(resource))
+        let (block, bits) = Bits::of(resource);
+        ResourceSet::One(block, bits)
     }
 }
 
@@ -244,7 +301,7 @@ mod tests {
     #[test]
     fn the_bitmap_behaves_like_a_set() {
         let pool =
-            [0, 1, 63, 64, 127, 128, 129, 65_534].map(|index| ResourceId::new(index).unwrap());
+            [0, 1, 63, 64, 255, 256, 257, 600, 65_534].map(|index| ResourceId::new(index).unwrap());
         let mut random = fastrand::Rng::with_seed(1);
         let bitmap = |set: BTreeSet<ResourceId>| set.into_iter().collect::<ResourceSet>();
         for _ in 0..2_000 {

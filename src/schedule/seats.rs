@@ -1,8 +1,8 @@
 //! Sets of seats: what is closed, or what a search has reached.
 
-use std::collections::BTreeMap;
-use std::ops::Bound::{Excluded, Unbounded};
+use smallvec::SmallVec;
 
+use super::ordered::Ordered;
 use super::{Direction, Entry, ResourceId, ResourceSet};
 use crate::model::{Slot, Window};
 
@@ -15,17 +15,18 @@ pub(crate) struct Block {
     pub resources: ResourceSet,
 }
 
-/// A set of resources for each slot, stored as the slots at which it changes.
+/// A set of resources for each slot, stored as the slots at which it changes. Clones share their
+/// memory, so a change to an overlay's closures does not copy them all.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(crate) struct SeatSet {
     /// No step repeats the set before it, and before the first the set is empty.
-    steps: BTreeMap<Slot, ResourceSet>,
+    steps: Ordered<Slot, ResourceSet>,
 }
 
 impl SeatSet {
     /// The resources at `slot`.
     pub fn at(&self, slot: Slot) -> &ResourceSet {
-        self.steps.range(..=slot).next_back().map_or(&NO_RESOURCES, |(_, resources)| resources)
+        self.around(slot).1
     }
 
     /// Cuts `window` into the stretches in which the resources stay the same, empty sets included.
@@ -85,22 +86,19 @@ impl SeatSet {
             Some(slot) => self.at(Slot(slot)).clone(),
             None => ResourceSet::EMPTY,
         };
-        for boundary in [window.from, window.to] {
-            self.steps.insert(boundary, self.at(boundary).clone());
-        }
-        let mut repeats = Vec::new();
-        for (&slot, resources) in self.steps.range_mut(window.from..=window.to) {
-            if slot < window.to {
-                change(resources);
-            }
-            if *resources == previous {
-                repeats.push(slot);
+        let mut steps: SmallVec<[_; 4]> = self
+            .stretches(window, Direction::Forward)
+            .map(|(stretch, resources)| (stretch.from, resources.clone()))
+            .collect();
+        steps.iter_mut().for_each(|(_, resources)| change(resources));
+        steps.push((window.to, self.at(window.to).clone()));
+        for (slot, resources) in steps {
+            if resources == previous {
+                self.steps.remove(slot);
             } else {
-                previous = resources.clone();
+                self.steps.insert(slot, resources.clone());
+                previous = resources;
             }
-        }
-        for slot in repeats {
-            self.steps.remove(&slot);
         }
     }
 
@@ -128,21 +126,23 @@ impl SeatSet {
 
     /// The smallest window that holds all of its seats.
     pub fn hull(&self) -> Window {
-        let ends = self.steps.first_key_value().zip(self.steps.last_key_value());
-        ends.map_or(Window::NONE, |((&from, _), (&to, _))| Window::new(from, to))
+        let ends = self.steps.first().zip(self.steps.around(|_| true)[0]);
+        ends.map_or(Window::NONE, |(&(from, _), &(to, _))| Window::new(from, to))
     }
 
     /// The widest stretch around `slot` with the same resources.
+    #[inline]
     fn around(&self, slot: Slot) -> (Window, &ResourceSet) {
-        let (from, resources) =
-            self.steps.range(..=slot).next_back().unwrap_or((&Slot(0), &NO_RESOURCES));
-        let next = self.steps.range((Excluded(slot), Unbounded)).next();
-        (Window::new(*from, next.map_or(Slot::MAX, |(&to, _)| to)), resources)
+        let [step, next] = self.steps.around(|&from| from <= slot);
+        let (from, resources) = step.map_or((Slot(0), &NO_RESOURCES), |(from, set)| (*from, set));
+        (Window::new(from, next.map_or(Slot::MAX, |&(to, _)| to)), resources)
     }
 }
 
 #[cfg(test)]
 mod tests {
+    use std::collections::BTreeMap;
+
     use super::*;
     use crate::schedule::samples::{Stage, slots};
 

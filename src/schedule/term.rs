@@ -84,14 +84,11 @@ impl Term {
     }
 
     pub(super) fn clients(clients: &[Client]) -> Term {
+        if let [client] = clients {
+            return Term::Clients([client.clone()].into());
+        }
         let mut seen = hashbrown::HashSet::new();
-        Term::Clients(
-            clients
-                .iter()
-                .filter(|&client| clients.len() == 1 || seen.insert(client))
-                .cloned()
-                .collect(),
-        )
+        Term::Clients(clients.iter().filter(|&client| seen.insert(client)).cloned().collect())
     }
 
     pub(super) fn also(lists: &[Resources], catalog: &Catalog) -> Term {
@@ -141,23 +138,59 @@ impl From<&[Window]> for WindowList {
     }
 }
 
-/// Orders the kinds of rare term, those that searches ask for first.
-pub(super) fn rank(term: &Term) -> u8 {
-    match term {
-        Term::Length(_) | Term::Pinned(_) | Term::Prefer(_) => 0,
-        Term::Resources(_) => 1,
-        Term::Windows(_) => 2,
-        Term::MaxMoves(_) => 3,
-        Term::Note(_) => 4,
-        Term::Clients(_) => 5,
-        Term::Also(_) => 6,
-        Term::Before(_) => 7,
-        Term::After(_) => 8,
-        Term::Places(_) => 9,
-        Term::Step(_) => 10,
-        Term::Offset(_) => 11,
-        Term::Hold(_) => 12,
-        Term::Series(_) => 13,
-        Term::Urgent(_) => 14,
+/// The kinds of term that an appointment has no field for. They are stored in this order.
+#[derive(Clone, Copy)]
+pub(super) enum Kind {
+    Resources,
+    Windows,
+    MaxMoves,
+    Note,
+    Clients,
+    Also,
+    Before,
+    After,
+    Places,
+    Step,
+    Offset,
+    Hold,
+    Series,
+    Urgent,
+}
+
+/// A set of those, with a bit for each.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) struct Kinds(u16);
+
+impl Kinds {
+    pub const NONE: Kinds = Kinds(0);
+
+    pub const fn of(kinds: &[Kind]) -> Kinds {
+        match kinds {
+            [] => Kinds::NONE,
+            [first, rest @ ..] => Kinds(1 << *first as u16 | Kinds::of(rest).0),
+        }
+    }
+
+    pub fn contains(self, kind: Kind) -> bool {
+        self.0 & 1 << kind as u16 != 0
+    }
+
+    pub fn covers(self, other: Kinds) -> bool {
+        other.0 & !self.0 == 0
+    }
+
+    pub fn overlaps(self, other: Kinds) -> bool {
+        self.0 & other.0 != 0
+    }
+
+    pub fn set(&mut self, kind: Kind, is_present: bool) {
+        self.0 = self.0 & !(1 << kind as u16) | u16::from(is_present) << kind as u16;
+    }
+
+    /// How many come before `kind`, as a binary search would say it.
+    #[inline]
+    pub fn position(self, kind: Kind) -> Result<usize, usize> {
+        let before = (self.0 & ((1 << kind as u16) - 1)).count_ones() as usize;
+        if self.contains(kind) { Ok(before) } else { Err(before) }
     }
 }

@@ -4,12 +4,11 @@
 //! default, so a new kind of term costs nothing where it is not used.
 
 use std::iter;
-use std::mem::discriminant;
 use std::sync::Arc;
 
 use smallvec::SmallVec;
 
-use super::term::rank;
+use super::term::{Kind, Kinds};
 use super::{Assignment, Catalog, Claim, ResourceId, ResourceSet, Step, Term, WindowList};
 use crate::model::{Booking, Client, Id, Length, Prefer, Resources, Tick, Window, limits};
 
@@ -20,24 +19,33 @@ pub(crate) struct Terms {
     length: u32,
     pinned: bool,
     prefer: Option<Prefer>,
-    /// At most one of each kind, in a fixed order, so that equal terms compare equal.
+    /// The kinds that are in `rare`, which tells where each is without a search.
+    kinds: Kinds,
+    /// At most one of each kind, in the order of the kinds, so that equal terms compare equal.
     rare: Option<Arc<SmallVec<[Term; 1]>>>,
 }
 
 /// The value of the rare term of one kind, if there is one.
 macro_rules! rare {
     ($terms:expr, $kind:ident) => {
-        $terms
-            .rare()
-            .iter()
-            .find_map(|term| if let Term::$kind(value) = term { Some(value) } else { None })
+        match $terms.kinds.position(Kind::$kind).ok().and_then(|at| $terms.rare().get(at)) {
+            Some(Term::$kind(value)) => Some(value),
+            _ => None,
+        }
     };
 }
 
 impl Terms {
     /// One slot on any resource in `window`.
     pub fn new(window: Window) -> Terms {
-        Terms { hull: window, length: 1, pinned: false, prefer: None, rare: None }
+        Terms {
+            hull: window,
+            length: 1,
+            pinned: false,
+            prefer: None,
+            kinds: Kinds::NONE,
+            rare: None,
+        }
     }
 
     /// The terms of `booking`, except its hold, which depends on the present.
@@ -74,70 +82,66 @@ impl Terms {
             Terms { pinned: *pinned, prefer: *prefer, ..Terms::new(Window::hull_of(windows)) };
         terms.set(Term::Length(*length));
         // Most bookings say no more, and are spared the rest.
-        if windows.len() != 1
-            || *resources != Resources::All
-            || max_moves.is_some()
-            || !note.is_empty()
-        {
-            terms.set(Term::Windows(windows[..].into()));
-            terms.set(Term::Resources(catalog.resolve(resources)));
-            terms.set(Term::MaxMoves(*max_moves));
-            terms.set(Term::Note(note.into()));
+        macro_rules! set {
+            ($($is_given:expr => $term:expr,)*) => { $(if $is_given { terms.set($term) })* };
         }
-        if !clients.is_empty()
-            || !also.is_empty()
-            || (before.0, after.0, *places, step.0, offset.0) != (0, 0, 1, 1, 0)
-        {
-            terms.set(Term::clients(clients));
-            terms.set(Term::also(also, catalog));
-            let numbers = [
-                Term::Before(*before),
-                Term::After(*after),
-                Term::Places(*places),
-                Term::Step(*step),
-                Term::Offset(*offset),
-            ];
-            numbers.into_iter().for_each(|term| terms.set(term));
-        }
-        if *urgent || series.is_some() {
-            terms.set(Term::Urgent(*urgent));
-            terms.set(Term::Series(series.clone()));
+        set! {
+            *resources != Resources::All => Term::Resources(catalog.resolve(resources)),
+            windows.len() != 1 => Term::Windows(windows[..].into()),
+            max_moves.is_some() => Term::MaxMoves(*max_moves),
+            !note.is_empty() => Term::Note(note.into()),
+            !clients.is_empty() => Term::clients(clients),
+            !also.is_empty() => Term::also(also, catalog),
+            before.0 != 0 => Term::Before(*before),
+            after.0 != 0 => Term::After(*after),
+            *places != 1 => Term::Places(*places),
+            step.0 != 1 => Term::Step(*step),
+            offset.0 != 0 => Term::Offset(*offset),
+            series.is_some() => Term::Series(series.clone()),
+            *urgent => Term::Urgent(true),
         }
         terms
     }
 
     #[inline]
     pub fn set(&mut self, term: Term) {
-        let is_default = match &term {
+        let (kind, is_default) = match &term {
             Term::Length(length) => return self.length = length.0.clamp(1, u32::MAX.into()) as u32,
             Term::Pinned(pinned) => return self.pinned = *pinned,
             Term::Prefer(prefer) => return self.prefer = *prefer,
             Term::Windows(windows) => {
                 self.hull = Window::hull_of(windows.given());
-                matches!(windows, WindowList::One(_))
+                (Kind::Windows, matches!(windows, WindowList::One(_)))
             }
-            Term::Resources(resources) => resources.is_none(),
-            Term::MaxMoves(moves) => moves.is_none(),
-            Term::Note(note) => note.is_empty(),
-            Term::Clients(clients) => clients.is_empty(),
-            Term::Also(lists) => lists.is_empty(),
-            Term::Before(slots) | Term::After(slots) | Term::Offset(slots) => slots.0 == 0,
-            Term::Places(places) => *places <= 1,
-            Term::Step(slots) => slots.0 <= 1,
-            Term::Hold(until) => until.is_none(),
-            Term::Series(series) => series.is_none(),
-            Term::Urgent(urgent) => !urgent,
+            Term::Resources(resources) => (Kind::Resources, resources.is_none()),
+            Term::MaxMoves(moves) => (Kind::MaxMoves, moves.is_none()),
+            Term::Note(note) => (Kind::Note, note.is_empty()),
+            Term::Clients(clients) => (Kind::Clients, clients.is_empty()),
+            Term::Also(lists) => (Kind::Also, lists.is_empty()),
+            Term::Before(slots) => (Kind::Before, slots.0 == 0),
+            Term::After(slots) => (Kind::After, slots.0 == 0),
+            Term::Places(places) => (Kind::Places, *places <= 1),
+            Term::Step(slots) => (Kind::Step, slots.0 <= 1),
+            Term::Offset(slots) => (Kind::Offset, slots.0 == 0),
+            Term::Hold(until) => (Kind::Hold, until.is_none()),
+            Term::Series(series) => (Kind::Series, series.is_none()),
+            Term::Urgent(urgent) => (Kind::Urgent, !urgent),
         };
-        if !is_default || self.rare.is_some() {
-            self.set_rare(term, is_default);
+        if !is_default || self.kinds.contains(kind) {
+            self.set_rare(kind, (!is_default).then_some(term));
         }
     }
 
-    fn set_rare(&mut self, term: Term, is_default: bool) {
+    /// Sets the term of one kind, or with `None` takes it away.
+    fn set_rare(&mut self, kind: Kind, term: Option<Term>) {
         let rare = Arc::make_mut(self.rare.get_or_insert_default());
-        rare.retain(|old| discriminant(old) != discriminant(&term));
-        if !is_default {
-            rare.insert(rare.partition_point(|old| rank(old) < rank(&term)), term);
+        let position = self.kinds.position(kind);
+        self.kinds.set(kind, term.is_some());
+        match (position, term) {
+            (Ok(at), Some(term)) => rare[at] = term,
+            (Ok(at), None) => drop(rare.remove(at)),
+            (Err(at), Some(term)) => rare.insert(at, term),
+            (Err(_), None) => {}
         }
         self.rare.take_if(|rare| rare.is_empty());
     }
@@ -277,20 +281,22 @@ impl Terms {
     /// A job in the paper's sense: it can take any one seat of one window.
     #[inline]
     pub fn is_plain(&self) -> bool {
-        let is_plain = |term: &Term| match term {
-            Term::Windows(_) => self.windows().len() == 1,
-            Term::Hold(_) => false,
-            term => matches!(term, Term::Offset(_)) || !term.is_about_seats(),
-        };
-        self.length == 1 && !self.pinned && self.rare().iter().all(is_plain)
+        const HARMLESS: Kinds = Kinds::of(&[
+            Kind::Windows,
+            Kind::MaxMoves,
+            Kind::Note,
+            Kind::Offset,
+            Kind::Series,
+            Kind::Urgent,
+        ]);
+        self.length == 1 && !self.pinned && HARMLESS.covers(self.kinds) && self.windows().len() == 1
     }
 
     /// Whether it takes one seat, and so needs just one other appointment to make way for it.
     pub fn is_simple(&self) -> bool {
-        let takes_more = |term: &Term| {
-            matches!(term, Term::Also(_) | Term::Before(_) | Term::After(_) | Term::Places(_))
-        };
-        self.length == 1 && !self.rare().iter().any(takes_more)
+        const TAKING_MORE: Kinds =
+            Kinds::of(&[Kind::Also, Kind::Before, Kind::After, Kind::Places]);
+        self.length == 1 && !self.kinds.overlaps(TAKING_MORE)
     }
 
     /// The resources and groups that it names for each claim. `None` accepts every resource.
@@ -304,15 +310,18 @@ impl Terms {
         if !self.has_rare_ones() {
             return SmallVec::from_buf([Claim::new(catalog.in_service().clone(), self.length())]);
         }
-        let ([before, after], length) = (self.buffers(), self.length());
-        let claim = |(named, places)| Claim {
-            resources: catalog.usable(named, places),
-            before,
-            length,
-            after,
-            places,
+        (0..).map_while(|position| self.claim(position, catalog)).collect()
+    }
+
+    /// The one of its [claims](Terms::claims) at this position.
+    #[inline]
+    pub fn claim(&self, position: usize, catalog: &Catalog) -> Option<Claim> {
+        let (named, places) = match position.checked_sub(1) {
+            None => (self.resources(), self.places()),
+            Some(further) => (self.also().get(further)?.as_ref(), 1),
         };
-        self.lists().zip(iter::once(self.places()).chain(iter::repeat(1))).map(claim).collect()
+        let ([before, after], length) = (self.buffers(), self.length());
+        Some(Claim { resources: catalog.usable(named, places), before, length, after, places })
     }
 
     /// Each resource that it would hold under `assignment`, when, and how many places of it.

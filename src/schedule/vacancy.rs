@@ -1,5 +1,9 @@
 //! Finding seats that are free: open, and not taken.
 
+use std::slice;
+
+use smallvec::SmallVec;
+
 use super::open::add_up_to;
 use super::shift::Shift;
 use super::{Assignment, Claim, Direction, ResourceId, ResourceSet, Schedule};
@@ -14,7 +18,23 @@ impl Schedule {
         self.free_during(claim, claim.footprint(start), Window::at(start, claim.length))
     }
 
-    /// The same, whatever their opening hours.
+    /// The same for each of `claims`, which have one footprint.
+    pub(crate) fn free_for_each(
+        &self,
+        claims: &[Claim],
+        start: Slot,
+    ) -> SmallVec<[ResourceSet; 2]> {
+        let (mut free, Some(first)) = (SmallVec::new(), claims.first()) else {
+            return SmallVec::new();
+        };
+        let footprint = first.footprint(start);
+        let taken = self.tree.taken(footprint);
+        free.extend(claims.iter().map(|claim| self.with_room(claim, footprint, &taken)));
+        self.keep_open(&mut free, footprint, Window::at(start, first.length));
+        free
+    }
+
+    /// The resources that could serve `claim` at `start`, whatever their opening hours.
     pub(crate) fn untaken_resources(&self, claim: &Claim, start: Slot) -> ResourceSet {
         self.free_during(claim, claim.footprint(start), Window::NONE)
     }
@@ -27,6 +47,11 @@ impl Schedule {
         mut starts: Window,
         direction: Direction,
     ) -> Option<Assignment> {
+        if let [only] = self.catalog.shifts()
+            && claim.resources.is_subset(&only.resources)
+        {
+            return self.first_fit_in_shift(only, claim, starts, direction);
+        }
         let mut best: Option<Assignment> = None;
         for shift in self.catalog.shifts() {
             let claim = claim.on(&claim.resources & &shift.resources);
@@ -91,24 +116,41 @@ impl Schedule {
     /// Those of the claim's resources that have room and are not closed during `footprint`, and are
     /// within their hours during `slots`.
     fn free_during(&self, claim: &Claim, footprint: Window, slots: Window) -> ResourceSet {
-        let mut untaken = &claim.resources - &self.tree.taken(footprint);
-        for resource in (&claim.resources & self.catalog.shared()).iter() {
-            if self.spare_places(resource, footprint) >= claim.places.into() {
-                untaken.insert(resource);
+        let mut free = self.with_room(claim, footprint, &self.tree.taken(footprint));
+        self.keep_open(slice::from_mut(&mut free), footprint, slots);
+        free
+    }
+
+    /// Those of the claim's resources that have room during `footprint`, in which some are `taken`.
+    #[inline]
+    fn with_room(&self, claim: &Claim, footprint: Window, taken: &ResourceSet) -> ResourceSet {
+        let mut roomy = &claim.resources - taken;
+        if claim.resources.overlaps(self.catalog.shared()) {
+            for resource in (&claim.resources & self.catalog.shared()).iter() {
+                if self.spare_places(resource, footprint) >= claim.places.into() {
+                    roomy.insert(resource);
+                }
             }
         }
-        for (_, closed) in self.closed().stretches(footprint, Direction::Forward) {
-            untaken = &untaken - closed;
-        }
-        let mut free = ResourceSet::EMPTY;
+        roomy
+    }
+
+    /// Takes out of each of `sets` what is closed during `footprint`, or outside its hours during
+    /// `slots`.
+    #[inline]
+    fn keep_open(&self, sets: &mut [ResourceSet], footprint: Window, slots: Window) {
+        let mut open = ResourceSet::EMPTY;
         for shift in self.catalog.shifts() {
-            if shift.resources.overlaps(&untaken)
+            if sets.iter().any(|set| shift.resources.overlaps(set))
                 && (slots.is_empty() || self.is_within_hours(shift, slots))
             {
-                free |= &(&shift.resources & &untaken);
+                open |= &shift.resources;
             }
         }
-        free
+        self.closed()
+            .stretches(footprint, Direction::Forward)
+            .for_each(|(_, closed)| open -= closed);
+        sets.iter_mut().for_each(|set| *set &= &open);
     }
 
     /// Leaps in turn over what is closed and what is taken, until a seat is neither.

@@ -92,7 +92,15 @@ impl Schedule {
         shares: &[Use<'a, (ResourceId, u32)>],
         leaving: &[Handle],
     ) -> Option<&'a Id> {
-        shares.first()?;
+        match *shares {
+            [] => return None,
+            [((resource, places), slots, _)]
+                if self.spare_places(resource, slots) >= places.into() =>
+            {
+                return None;
+            }
+            _ => {}
+        }
         let mut loads = self.loads.clone();
         let left =
             leaving.iter().filter_map(|&handle| self.entry(handle)).flat_map(|entry| entry.loads());

@@ -1,13 +1,14 @@
 //! Finds terms that could not be met even in an empty schedule, and says why.
 
 use crate::model::{CalendarSettings, Length, Reason, Refusal};
-use crate::schedule::{Catalog, Terms};
+use crate::schedule::{Catalog, Demand};
 use crate::solver::one_from_each;
 
 /// Checks that the resources are large enough, and that there are enough of them. Resources that
 /// are out of service are no fault of the terms.
-pub(super) fn check_resources(terms: &Terms, catalog: &Catalog) -> Result<(), Refusal> {
-    if terms.places() == 1 && terms.also().is_empty() {
+pub(super) fn check_resources(demand: &Demand, catalog: &Catalog) -> Result<(), Refusal> {
+    let Demand { terms, claims, .. } = demand;
+    if claims.iter().all(|claim| claim.resources.iter().nth(claims.len() - 1).is_some()) {
         return Ok(());
     }
     let listed = catalog.usable(terms.resources(), 1);
@@ -20,7 +21,7 @@ pub(super) fn check_resources(terms: &Terms, catalog: &Catalog) -> Result<(), Re
         );
         return Err(Refusal::new(Reason::Invalid, message));
     }
-    let choices: Vec<_> = terms.claims(catalog).into_iter().map(|claim| claim.resources).collect();
+    let choices: Vec<_> = claims.iter().map(|claim| claim.resources.clone()).collect();
     if choices.iter().all(|choice| !choice.is_empty()) && one_from_each(&choices).is_none() {
         let message = format!(
             "it takes {} different resources at once, and its lists do not have so many",

@@ -41,13 +41,13 @@ fn invalid(refusal: Refusal) -> Error {
 fn list(view: View<'_>, terms: &Terms, search: &Search) -> Result<Vec<Opening>, Error> {
     let catalog = view.schedule.catalog();
     let (demand, workloads) = (view.newcomer(terms), view.schedule.workloads(view.now));
-    check_resources(terms, catalog).map_err(invalid)?;
+    check_resources(&demand, catalog).map_err(invalid)?;
     let opening =
         |seat, moves| Opening { seat: catalog.seat(seat), also: catalog.also(Some(seat)), moves };
     let (mut openings, mut dead_ends) = (Vec::new(), SeatSet::default());
-    let mut starts = Window::hull_of(&demand.starts);
+    let (mut starts, mut free_seats) = (Window::hull_of(&demand.starts), view.free_seats(&demand));
     while openings.len() < search.limit && !starts.is_empty() {
-        let free = view.first_seat(&demand, starts, Direction::Forward);
+        let free = free_seats.next();
         let mut taken = starts.before(free.map_or(Slot::MAX, |seat| seat.start));
         while search.max_moves > 0
             && openings.len() < search.limit

@@ -1,7 +1,7 @@
 //! Seats those who wait, first come first served, as soon as a request has made room.
 //!
 //! All whom the request could help are offered a free seat or an exact chain. The searches among
-//! long appointments share what is left of the request's budget. Whoever gets none of it is marked
+//! long appointments share a part of the request's budget. Whoever gets none of it is marked
 //! as [skipped](Wait::skipped), and a later request sets a share aside for the oldest marks first.
 
 use std::collections::BTreeSet;
@@ -58,7 +58,9 @@ impl Triggers {
     #[inline]
     pub fn extend(&mut self, later: Triggers) {
         self.changed.extend(later.changed);
-        self.due.extend(later.due);
+        if !later.due.is_empty() {
+            self.due.extend(later.due);
+        }
     }
 }
 
@@ -69,12 +71,14 @@ impl Decision<'_> {
     /// A promotion moves people, which can help others in turn. They get another round, and not
     /// another try at once, or each promotion would cost a pass over the list.
     pub fn promote(&mut self, mut made_room: bool) {
+        let spared = self.budget.set_aside(Budget::WAITING_LIST);
         while !self.triggers.changed.is_empty() || !self.triggers.due.is_empty() {
             let Triggers { changed, due } = take(&mut self.triggers);
             let mut round = due.clone();
             self.schedule.waiting_list().wake(changed, &mut round);
             self.try_round(round, due, take(&mut made_room));
         }
+        self.budget.take_back(spared);
     }
 
     fn try_round(&mut self, mut round: BTreeSet<Turn>, mut due: BTreeSet<Turn>, made_room: bool) {

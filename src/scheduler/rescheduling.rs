@@ -148,7 +148,7 @@ impl Decision<'_> {
         if !demand.starts.iter().any(|&starts| view.on_step(&demand, starts).is_some()) {
             return Ok(false);
         }
-        check_resources(terms, self.schedule.catalog())?;
+        check_resources(&demand, self.schedule.catalog())?;
         let is_resized = (terms.length(), terms.buffers(), terms.places())
             != (old.length(), old.buffers(), old.places());
         let limit =

@@ -38,7 +38,7 @@ impl Decision<'_> {
         if demand.starts.iter().all(|&starts| view.on_step(&demand, starts).is_none()) {
             return Err(self.explain_no_window(&demand));
         }
-        check_resources(&seeker.terms, self.schedule.catalog())?;
+        check_resources(&demand, self.schedule.catalog())?;
         if !may_wait && let Some(stretch) = self.schedule.known_full(&demand, view.frozen_until) {
             return Err(self.explain_full(&demand, stretch, None));
         }

@@ -84,7 +84,7 @@ fn those_whom_the_budget_skipped_are_searched_for_first_next_time() {
     let mut scheduler = overbooked();
     let mut oldest = marks(&scheduler);
     assert!(!oldest.is_empty());
-    for _ in 0..oldest.len().div_ceil((Budget::REQUEST.0 / Budget::LEAST_SHARE.0) as usize) {
+    for _ in 0..oldest.len().div_ceil((Budget::WAITING_LIST.0 / Budget::LEAST_SHARE.0) as usize) {
         scheduler.submit(Request::reopen(crate::Resources::All, ..)).unwrap();
     }
     let now = marks(&scheduler);

@@ -16,8 +16,12 @@ impl Budget {
     /// For one request and all that it sets off: some tens of milliseconds.
     pub const REQUEST: Steps = Steps(800_000);
 
+    /// The most of that for those who wait: about ten milliseconds. Someone else is waiting for the
+    /// answer meanwhile, and whoever is skipped comes first next time.
+    pub const WAITING_LIST: Steps = Steps(120_000);
+
     /// The least with which a search is worth starting.
-    pub const LEAST_SHARE: Steps = Steps(20_000);
+    pub const LEAST_SHARE: Steps = Steps(10_000);
 
     pub fn new(steps: Steps) -> Budget {
         Budget(steps)
@@ -35,6 +39,17 @@ impl Budget {
     #[inline]
     pub fn spend(&mut self, steps: usize) {
         self.0.0 = self.0.0.saturating_sub(steps as u64);
+    }
+
+    /// Takes the steps beyond `most` out, until they are [taken back](Budget::take_back).
+    pub fn set_aside(&mut self, most: Steps) -> Steps {
+        let beyond = self.0.0.saturating_sub(most.0);
+        self.0.0 -= beyond;
+        Steps(beyond)
+    }
+
+    pub fn take_back(&mut self, steps: Steps) {
+        self.0.0 += steps.0;
     }
 
     /// Lets `work` use up to `most` of the steps. What it leaves is kept.

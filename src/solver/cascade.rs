@@ -4,59 +4,40 @@ use std::rc::Rc;
 
 use smallvec::SmallVec;
 
-use super::budget::INDEX_STEPS;
 use super::occupancy::{Occupancy, Stay};
+use super::prospect::Prospect;
 use super::{Budget, Solution};
 use crate::model::Window;
-use crate::schedule::{Assignment, Demand, Handle, ResourceId, ResourceSet};
+use crate::schedule::{Assignment, Handle, ResourceId, ResourceSet};
 
 /// Someone who needs a seat: an evicted appointment, or `None` for the newcomer.
 pub(super) type Party = Option<Handle>;
 
-pub(super) type Stays = SmallVec<[Stay; 16]>;
+pub(super) type Stays = SmallVec<[Stay; 8]>;
 
-/// What a party asks for, and what the schedule as it stands has to offer it.
-pub(super) struct Prospect {
-    pub demand: Demand,
-    /// Those of its starts whose surroundings are loaded.
-    pub starts: SmallVec<[Window; 2]>,
-    /// The other appointments of its clients, around those starts.
-    engagements: Vec<Stay>,
-    pub free: Option<Assignment>,
-}
-
-impl Prospect {
-    pub fn new(occupancy: &mut Occupancy<'_>, demand: Demand, budget: &mut Budget) -> Prospect {
-        budget.spend(INDEX_STEPS * demand.starts.len());
-        let mut starts = demand.starts.clone();
-        for claim in &demand.claims {
-            for starts in starts.iter_mut().filter(|starts| !starts.is_empty()) {
-                let wanted = claim.footprints(*starts);
-                let loaded = occupancy.load(wanted, &claim.resources, budget);
-                if loaded != wanted {
-                    *starts =
-                        starts.before(claim.starts_meeting(wanted.not_before(loaded.to)).from);
-                }
-            }
-        }
-        starts.retain(|starts| !starts.is_empty());
-        let engagements = occupancy.load_engagements(&demand, &starts, budget);
-        Prospect { free: occupancy.view.free_seat(&demand), starts, engagements, demand }
-    }
-}
-
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Cascade {
-    evicted: SmallVec<[Handle; 8]>,
+    evicted: Vec<Handle>,
+    /// The slots for which those held their resources.
+    pub vacated: Vec<Window>,
     /// Nobody is evicted from one of these seats again.
-    seated: SmallVec<[(Rc<Prospect>, Assignment); 8]>,
+    seated: Vec<(Rc<Prospect>, Assignment)>,
     /// The stays that go with those seats.
-    stays: SmallVec<[(ResourceId, Stay); 8]>,
+    stays: Vec<(ResourceId, Stay)>,
     /// The resources on which it differs from the schedule.
     pub touched: ResourceSet,
 }
 
 impl Cascade {
+    /// Makes it the empty cascade, and keeps its memory.
+    pub fn clear(&mut self) {
+        self.evicted.clear();
+        self.vacated.clear();
+        self.seated.clear();
+        self.stays.clear();
+        self.touched = ResourceSet::EMPTY;
+    }
+
     pub fn seat(&mut self, prospect: Rc<Prospect>, seat: Assignment) {
         for (claim, resource) in prospect.demand.claims.iter().zip(seat.resources()) {
             self.stays.push((
@@ -70,10 +51,10 @@ impl Cascade {
 
     pub fn evict(&mut self, occupancy: &Occupancy<'_>, handles: &[Handle]) {
         self.evicted.extend_from_slice(handles);
-        let seats = handles
-            .iter()
-            .filter_map(|&handle| occupancy.view.schedule.entry(handle)?.assignment());
-        seats.flat_map(Assignment::resources).for_each(|resource| self.touched.insert(resource));
+        for entry in handles.iter().filter_map(|&handle| occupancy.view.schedule.entry(handle)) {
+            entry.stays().for_each(|(resource, _)| self.touched.insert(resource));
+            self.vacated.extend(entry.stays().next().map(|(_, slots)| slots));
+        }
     }
 
     pub fn moves(&self) -> usize {
@@ -111,24 +92,28 @@ impl Cascade {
         Some(Solution { assignment: seats().find(|(party, _)| party.is_none())?.1, moves })
     }
 
-    /// Who holds `resource` during `window`, in order.
-    pub fn stays(
+    /// Who holds `resource` during `window`, in order. If the cascade has changed that, the answer
+    /// is put together in `room`.
+    #[inline]
+    pub fn stays<'s>(
         &self,
-        occupancy: &Occupancy<'_>,
+        occupancy: &'s Occupancy<'_>,
         resource: ResourceId,
         window: Window,
-        budget: &mut Budget,
-    ) -> Stays {
-        let mut stays = Stays::from_slice(occupancy.stays(resource, window));
-        budget.spend(1 + stays.len());
-        if self.touched.contains(resource) {
-            let seated = self
-                .stays
-                .iter()
-                .filter(|(held, stay)| *held == resource && stay.slots.overlaps(window));
-            self.amend(&mut stays, seated.map(|&(_, stay)| stay));
+        room: &'s mut Stays,
+    ) -> &'s [Stay] {
+        let stays = occupancy.stays(resource, window);
+        if !self.touched.contains(resource) {
+            return stays;
         }
-        stays
+        room.clear();
+        room.extend_from_slice(stays);
+        let seated = self
+            .stays
+            .iter()
+            .filter(|(held, stay)| *held == resource && stay.slots.overlaps(window));
+        self.amend(room, seated.map(|&(_, stay)| stay));
+        room
     }
 
     /// When the clients of `prospect` are elsewhere, in order.

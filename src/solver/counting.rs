@@ -1,13 +1,13 @@
-//! Three counting arguments that show, without a search, that no rearrangement makes room.
+//! Counting arguments that show, without a search, that no rearrangement makes room.
 //!
 //! One is about the clients. The others are about one claim each, and look only at the resources
-//! that the claim could use, or that those who hold them could.
+//! that the claim could use, or that those who hold them could. The last of them is in `packing`.
 
 use std::ops::ControlFlow;
 
 use super::budget::INDEX_STEPS;
 use super::occupancy::{Occupancy, Stay};
-use super::{Budget, View};
+use super::{Budget, View, packing};
 use crate::model::{Length, Slot, Window};
 use crate::schedule::{Block, Claim, Demand, Direction, Reach, ResourceId, ResourceSet, SeatSet};
 
@@ -25,7 +25,8 @@ pub(super) fn prove_full(
     demand.claims.iter().enumerate().find_map(|(index, claim)| {
         let seats = too_few_seats(view, claim, &demand.starts, budget).or_else(|| {
             let mut windows = demand.starts.iter().map(|&starts| claim.slots(starts));
-            let is_full = windows.all(|window| meets_a_full_slot(occupancy, claim, window, budget));
+            let is_full = windows.all(|window| meets_a_full_slot(occupancy, claim, window, budget))
+                || packing::overflows(occupancy, claim, &demand.starts, budget);
             is_full.then(|| occupancy.loaded().clone())
         });
         Some((seats?, Some(index)))
@@ -163,7 +164,9 @@ fn needed(
 }
 
 /// The sum of `amounts` in each stretch in which that stays the same.
-fn add_up(amounts: impl Iterator<Item = (Window, i64)>) -> impl Iterator<Item = (Window, i64)> {
+pub(super) fn add_up(
+    amounts: impl Iterator<Item = (Window, i64)>,
+) -> impl Iterator<Item = (Window, i64)> {
     let amounts = amounts.filter(|(window, _)| !window.is_empty());
     let mut changes: Vec<_> = amounts
         .flat_map(|(window, amount)| [(window.from, amount), (window.to, -amount)])

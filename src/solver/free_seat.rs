@@ -5,7 +5,7 @@ use smallvec::SmallVec;
 use super::View;
 use crate::model::{Length, Prefer, Slot, Window};
 use crate::schedule::{
-    Assignment, Claim, Demand, Direction, OPENINGS, ResourceId, ResourceSet, Workloads,
+    Assignment, Demand, Direction, OPENINGS, ResourceId, ResourceSet, Workloads,
 };
 
 impl View<'_> {
@@ -18,7 +18,7 @@ impl View<'_> {
         };
         let seat = if demand.main().is_one_slot() { seat } else { self.snuggest(demand, seat) };
         Some(demand.keeps.map_or(seat, |old| {
-            self.choose_again(demand, seat, |index, _, free| {
+            self.choose_again(demand, seat, |index, free| {
                 old.resource(index).filter(|&own| free.contains(own))
             })
         }))
@@ -33,7 +33,7 @@ impl View<'_> {
         workloads: Option<&Workloads>,
     ) -> Assignment {
         let Some(workloads) = workloads else { return seat };
-        self.choose_again(demand, seat, |index, _, free| {
+        self.choose_again(demand, seat, |index, free| {
             let own = demand.keeps.and_then(|old| old.resource(index));
             free.iter().min_by_key(|&resource| (Some(resource) != own, workloads.of(resource)))
         })
@@ -79,26 +79,20 @@ impl View<'_> {
         let mut idle_leaps = 0;
         while idle_leaps < OPENINGS {
             let before = starts;
-            for claim in &demand.claims {
-                let fit = self.schedule.first_fit(claim, starts, direction)?;
-                starts = direction.starting_with(starts, Window::at(fit.start, Length::ONE));
-            }
+            let fit = self.schedule.first_fit(demand.main(), starts, direction)?;
+            starts = direction.starting_with(starts, Window::at(fit.start, Length::ONE));
             let start = self.first_start(demand, starts, direction)?;
-            let free: SmallVec<[_; 4]> = demand
-                .claims
-                .iter()
-                .map(|claim| self.schedule.free_resources(claim, start))
-                .collect();
+            let free = self.schedule.free_for_each(&demand.claims, start);
             if let Some(resources) = one_from_each(&free) {
                 return Assignment::of(start, &resources);
             }
-            // Nothing changes until a resource that is not free now becomes free.
+            // Nothing changes until a resource that is not free now becomes free, and that has to
+            // be for the claim that has none, if there is one.
             let later = direction.beyond(starts, Window::at(start, Length::ONE));
-            let others = demand
-                .claims
-                .iter()
-                .zip(&free)
-                .map(|(claim, free)| claim.on(&claim.resources - free));
+            let lacking = free.iter().position(ResourceSet::is_empty);
+            let others = (demand.claims.iter().zip(&free).enumerate())
+                .filter(|&(index, _)| lacking.is_none_or(|lacking| index == lacking))
+                .map(|(_, (claim, free))| claim.on(&claim.resources - free));
             let changes =
                 others.filter_map(|claim| self.schedule.first_fit(&claim, later, direction));
             let next = changes.map(|seat| seat.start).min_by_key(|&start| direction.rank(start))?;
@@ -137,31 +131,32 @@ impl View<'_> {
     /// Of the resources that are free at the time of `seat`, those on which it leaves no gap before
     /// and after, if there are any. Short gaps are of no use to long appointments.
     fn snuggest(&self, demand: &Demand, seat: Assignment) -> Assignment {
-        self.choose_again(demand, seat, |_, claim, mut choice| {
-            let held = claim.footprint(seat.start);
-            let before = Window::new(held.from.saturating_sub(Length::ONE), held.from);
-            for neighbour in [before, Window::at(held.to, Length::ONE)] {
-                let flush = &choice & &self.schedule.tree().taken(neighbour);
-                if !flush.is_empty() {
-                    choice = flush;
+        let held = demand.main().footprint(seat.start);
+        let before = Window::new(held.from.saturating_sub(Length::ONE), held.from);
+        let neighbours =
+            [before, Window::at(held.to, Length::ONE)].map(|slot| self.schedule.tree().taken(slot));
+        self.choose_again(demand, seat, |_, mut choice| {
+            for taken in &neighbours {
+                if choice.overlaps(taken) {
+                    choice &= taken;
                 }
             }
             choice.first()
         })
     }
 
-    /// Lets `pick` replace each resource of `seat`. It gets the claim with its position, and the
+    /// Lets `pick` replace each resource of `seat`. It gets the position of the claim, and the
     /// resources that are free for it.
     fn choose_again(
         &self,
         demand: &Demand,
         mut seat: Assignment,
-        pick: impl Fn(usize, &Claim, ResourceSet) -> Option<ResourceId>,
+        pick: impl Fn(usize, ResourceSet) -> Option<ResourceId>,
     ) -> Assignment {
-        for (index, (claim, chosen)) in demand.claims.iter().zip(seat.resources()).enumerate() {
-            let mut free = self.schedule.free_resources(claim, seat.start);
+        let free = self.schedule.free_for_each(&demand.claims, seat.start);
+        for (index, (mut free, chosen)) in free.into_iter().zip(seat.resources()).enumerate() {
             seat.resources().filter(|&other| other != chosen).for_each(|other| free.remove(other));
-            seat = seat.replacing(chosen, pick(index, claim, free).unwrap_or(chosen));
+            seat = seat.replacing(chosen, pick(index, free).unwrap_or(chosen));
         }
         seat
     }
@@ -187,6 +182,18 @@ pub(crate) fn one_from_each(choices: &[ResourceSet]) -> Option<SmallVec<[Resourc
         });
         chosen[index] = found.or(chosen[index]);
         found.is_some()
+    }
+    // Mostly the first of each is another, and then there is nothing to search for.
+    let mut firsts = SmallVec::new();
+    for choice in choices {
+        let first = choice.first()?;
+        if firsts.contains(&first) {
+            break;
+        }
+        firsts.push(first);
+    }
+    if firsts.len() == choices.len() {
+        return Some(firsts);
     }
     let mut chosen = SmallVec::<[_; 4]>::from_elem(None, choices.len());
     let is_matched = (0..choices.len())

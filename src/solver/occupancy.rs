@@ -5,13 +5,13 @@ use std::ops::ControlFlow;
 use hashbrown::{HashMap, HashSet};
 use smallvec::SmallVec;
 
-use super::{Budget, View};
+use super::{Budget, Steps, View};
 use crate::model::{Length, Window};
 use crate::schedule::{Block, Claim, Demand, Entry, Handle, ResourceId, ResourceSet, SeatSet};
 
 /// The most stays read for one window. Of a wider one only the beginning is searched, so that
 /// reading it does not take the whole budget.
-const WINDOW_STAYS: usize = 8_192;
+const WINDOW_STAYS: Steps = Steps(8_192);
 
 /// The slots for which an appointment holds one resource.
 #[derive(Clone, Copy, Debug)]
@@ -28,7 +28,8 @@ pub(super) struct Occupancy<'a> {
     rows: HashMap<ResourceId, Row>,
     known: HashSet<(Handle, ResourceId)>,
     loaded: SeatSet,
-    /// The seats of the engagements that have been read.
+    reads: usize,
+    /// The seats that were looked at in the index alone, and those of the engagements that were read.
     pub consulted: SeatSet,
 }
 
@@ -47,6 +48,7 @@ impl<'a> Occupancy<'a> {
             rows: HashMap::new(),
             known: HashSet::new(),
             loaded: SeatSet::default(),
+            reads: 0,
             consulted: SeatSet::default(),
         }
     }
@@ -55,24 +57,40 @@ impl<'a> Occupancy<'a> {
         &self.loaded
     }
 
+    /// How often it has gone to the index.
+    pub fn reads(&self) -> usize {
+        self.reads
+    }
+
     /// Reads who holds `resources` during `window`, and returns how much of it that was possible for.
     pub fn load(&mut self, window: Window, resources: &ResourceSet, budget: &mut Budget) -> Window {
-        let (view, most) = (self.view, self.known.len() + WINDOW_STAYS);
+        budget.lend(WINDOW_STAYS, |budget| self.load_all(window, resources, budget))
+    }
+
+    /// The same, as far as the whole budget lasts.
+    pub fn load_all(
+        &mut self,
+        window: Window,
+        resources: &ResourceSet,
+        budget: &mut Budget,
+    ) -> Window {
+        let view = self.view;
         let missing: SmallVec<[Block; 2]> = self.loaded.missing(window, resources).collect();
+        self.reads += usize::from(!missing.is_empty());
         for block in missing {
             let stopped_at = view.schedule.tree().visit(
                 block.window,
                 Some(&block.resources),
                 |_| true,
                 |slot, cell| {
-                    if self.known.len() >= most || budget.is_spent() {
+                    if budget.is_spent() {
                         return ControlFlow::Break(slot);
                     }
                     budget.spend(1);
-                    if let Some(entry) = view.schedule.entry(cell.handle)
+                    if self.known.insert((cell.handle, cell.resource))
+                        && let Some(entry) = view.schedule.entry(cell.handle)
                         && let Some((_, slots, places)) =
                             entry.loads().find(|&(held, ..)| held == cell.resource)
-                        && self.known.insert((cell.handle, cell.resource))
                     {
                         let mover = view.is_movable(entry).then_some(cell.handle);
                         self.put(cell.resource, Stay { slots, places, mover });
@@ -149,6 +167,7 @@ impl<'a> Occupancy<'a> {
 
     /// The stays on `resource` that overlap `window`, which must have been loaded. If it has a
     /// capacity, some that end earlier may be among them.
+    #[inline]
     pub fn stays(&self, resource: ResourceId, window: Window) -> &[Stay] {
         let Some(Row { stays, longest }) = self.rows.get(&resource) else { return &[] };
         let has_ended = |stay: &Stay| {

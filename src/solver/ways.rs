@@ -13,10 +13,10 @@
 use smallvec::SmallVec;
 
 use super::Budget;
-use super::budget::INDEX_STEPS;
-use super::cascade::{Cascade, Prospect, Stays};
+use super::cascade::{Cascade, Stays};
 use super::occupancy::{Occupancy, Stay};
-use crate::model::{Length, Prefer, Slot, Window};
+use super::prospect::Prospect;
+use crate::model::{Slot, Window};
 use crate::schedule::{Assignment, Claim, Direction, Handle, ResourceId, ResourceSet};
 
 /// How many sets of evictions a quick search tries, to make room on one resource with a capacity.
@@ -29,8 +29,9 @@ pub(super) type Evicted = SmallVec<[Handle; 4]>;
 pub(super) enum Extent {
     /// Some that evict nobody, if there are any.
     Free,
-    /// Those that differ in more than the choice of a further resource.
-    Quick,
+    /// Those that differ in more than the choice of a further resource, and that evict at most so
+    /// many from one track, unless they are the newcomer's.
+    Quick(usize),
     Exhaustive,
 }
 
@@ -57,73 +58,28 @@ pub(super) struct Ways<'s, 'a> {
 }
 
 impl Ways<'_, '_> {
-    /// Reports the ways, as far as the budget lasts.
-    pub fn list(
-        self,
-        extent: Extent,
-        budget: &mut Budget,
-        report: &mut dyn FnMut(&Way, &mut Budget),
-    ) {
-        self.list_among(
-            &self.prospect.demand.claims,
-            &self.prospect.starts,
-            extent,
-            budget,
-            report,
-        );
-    }
-
-    /// A seat that is free in the cascade: in the room that the cascade has made if it can, as
-    /// that leaves the rest of the schedule as loose as it was.
-    pub fn free_seat(self, budget: &mut Budget) -> Option<Assignment> {
-        let (demand, touched) = (&self.prospect.demand, &self.cascade.touched);
-        let direction =
-            if demand.prefer == Prefer::Latest { Direction::Backward } else { Direction::Forward };
-        let mut first = |claims: &[Claim], starts: &[Window]| {
-            let mut best: Option<Assignment> = None;
-            self.list_among(claims, starts, Extent::Free, budget, &mut |way, _| {
-                let start = direction.edge(way.starts);
-                if best.is_none_or(|best| direction.rank(start) < direction.rank(best.start)) {
-                    best = way.at(start);
-                }
-            });
-            best
-        };
-        let kept = demand
-            .keeps
-            .filter(|old| self.prospect.starts.iter().any(|starts| starts.contains(old.start)));
-        let found =
-            kept.and_then(|old| first(&demand.claims, &[Window::at(old.start, Length::ONE)]));
-        let found = found.or_else(|| match &demand.claims[..] {
-            // On its own, a claim finds nothing new on the resources that are untouched.
-            [claim] if demand.terms.clients().is_empty() => {
-                first(&[claim.on(&claim.resources & touched)], &self.prospect.starts)
-            }
-            claims => first(claims, &self.prospect.starts),
+    /// The seats of `way` to try. Its first and last start leave the most room in one piece, and are
+    /// all that a quick search takes, beside the time that the party would keep.
+    pub fn seats(self, way: &Way, extent: Extent) -> impl Iterator<Item = Assignment> {
+        let (view, demand) = (self.occupancy.view, &self.prospect.demand);
+        let kept = demand.keeps.map_or(way.starts.from, |old| old.start);
+        let starts = std::iter::successors(Some(way.starts.from), move |&start| {
+            let later = view.on_step(demand, way.starts.not_before(start.saturating_add(1)));
+            let later = later.filter(|later| !later.is_empty())?;
+            Some(match extent {
+                Extent::Quick(_) if later.contains(kept) => kept,
+                Extent::Quick(_) => Direction::Backward.edge(later),
+                _ => later.from,
+            })
         });
-        found.or_else(|| {
-            let mut free = self.prospect.free?;
-            if free.resources().any(|resource| touched.contains(resource)) {
-                budget.spend(INDEX_STEPS * demand.starts.len());
-                let mut untouched = demand.clone();
-                untouched
-                    .claims
-                    .iter_mut()
-                    .for_each(|claim| claim.resources = &claim.resources - touched);
-                free = self.occupancy.view.free_seat(&untouched)?;
-            }
-            let slots = Window::at(free.start, demand.main().length);
-            let is_busy = !demand.terms.clients().is_empty()
-                && self
-                    .cascade
-                    .engagements(self.prospect, budget)
-                    .iter()
-                    .any(|stay| stay.slots.overlaps(slots));
-            (!is_busy).then_some(free)
-        })
+        let is_on_step =
+            move |&start: &Slot| view.schedule.catalog().is_on_step(demand.terms.step(), start);
+        starts.filter(is_on_step).filter_map(|start| way.at(start))
     }
 
-    fn list_among(
+    /// Reports the ways that serve `claims` at one of `starts`, as far as the budget lasts. Both
+    /// are the prospect's own, or narrower.
+    pub fn list(
         self,
         claims: &[Claim],
         starts: &[Window],
@@ -132,7 +88,13 @@ impl Ways<'_, '_> {
         report: &mut dyn FnMut(&Way, &mut Budget),
     ) {
         let way = Way { starts: Window::NONE, resources: SmallVec::new(), evicted: Evicted::new() };
-        let mut search = Search { ways: self, claims, extent, way, reported: 0, budget, report };
+        let most = match extent {
+            Extent::Free => 0,
+            Extent::Quick(most) if self.cascade.moves() > 0 => most,
+            _ => usize::MAX,
+        };
+        let mut search =
+            Search { ways: self, claims, extent, most, way, reported: 0, budget, report };
         if self.prospect.demand.terms.clients().is_empty() {
             return search.choose_resource(starts);
         }
@@ -150,6 +112,8 @@ struct Search<'s, 'a> {
     ways: Ways<'s, 'a>,
     claims: &'s [Claim],
     extent: Extent,
+    /// The most that are evicted from one track.
+    most: usize,
     /// As far as it has been chosen. Each method leaves it as it found it.
     way: Way,
     reported: usize,
@@ -158,18 +122,26 @@ struct Search<'s, 'a> {
 }
 
 impl Search<'_, '_> {
-    /// Tries each resource for the next claim, the one that the party has now first.
+    /// Tries each resource for the next claim, first the one that the party has now and those
+    /// of whom it evicts anyway.
     fn choose_resource(&mut self, starts: &[Window]) {
         let (Ways { cascade, occupancy, prospect }, index) = (self.ways, self.way.resources.len());
         let (claim, catalog) = (&self.claims[index], occupancy.view.schedule.catalog());
-        let own = prospect
-            .demand
-            .keeps
-            .and_then(|old| old.resource(index))
-            .filter(|&own| claim.resources.contains(own));
-        for resource in
-            own.into_iter().chain(claim.resources.iter().filter(|&resource| Some(resource) != own))
-        {
+        let mut likely: SmallVec<[_; 4]> =
+            prospect.demand.keeps.and_then(|old| old.resource(index)).into_iter().collect();
+        if index > 0 {
+            let evicted =
+                self.way.evicted.iter().filter_map(|&handle| occupancy.view.schedule.entry(handle));
+            for (resource, _) in evicted.flat_map(|entry| entry.stays()) {
+                if !likely.contains(&resource) {
+                    likely.push(resource);
+                }
+            }
+        }
+        likely.retain(|resource| claim.resources.contains(*resource));
+        let others = claim.resources.iter().filter(|resource| !likely.contains(resource));
+        let mut room = Stays::new();
+        for resource in likely.iter().copied().chain(others) {
             if self.budget.is_spent() {
                 return;
             }
@@ -179,12 +151,18 @@ impl Search<'_, '_> {
             let (capacity, reported, mut is_clear) =
                 (catalog.capacity(resource), self.reported, false);
             self.way.resources.push(resource);
+            let open = prospect.open_starts(resource);
             for &window in starts {
-                for run in occupancy.open_starts(claim, resource, window, self.budget) {
+                let open = open[open.partition_point(|run| run.to <= window.from)..].iter();
+                for run in open.take_while(|run| run.from < window.to) {
+                    let run = run.intersection(window);
                     let stays =
-                        cascade.stays(occupancy, resource, claim.footprints(run), self.budget);
-                    sweep(claim, run, &stays, |range, blockers| {
-                        is_clear = blockers.is_empty() && starts == [range];
+                        cascade.stays(occupancy, resource, claim.footprints(run), &mut room);
+                    self.budget.spend(1 + stays.len());
+                    sweep(claim, run, stays, |range, blockers| {
+                        is_clear = index > 0
+                            && starts == [range]
+                            && blockers.iter().all(|stay| self.is_evicted(stay));
                         match capacity.saturating_sub(claim.places) {
                             0 => self.evict_all(range, blockers),
                             room => self.evict_some(range, blockers, room.into()),
@@ -194,19 +172,20 @@ impl Search<'_, '_> {
             }
             self.way.resources.pop();
             // Another further resource would only lead to the same evictions.
-            if index > 0
-                && is_clear
-                && self.reported > reported
-                && self.extent != Extent::Exhaustive
-            {
+            if is_clear && self.reported > reported && self.extent != Extent::Exhaustive {
                 return;
             }
         }
     }
 
+    fn is_evicted(&self, stay: &Stay) -> bool {
+        stay.mover.is_some_and(|handle| self.way.evicted.contains(&handle))
+    }
+
     /// Goes on with all of `blockers` evicted, if they can be.
+    #[inline]
     fn evict_all(&mut self, starts: Window, blockers: &[Stay]) {
-        if blockers.iter().all(|stay| self.extent != Extent::Free && stay.mover.is_some()) {
+        if blockers.len() <= self.most && blockers.iter().all(|stay| stay.mover.is_some()) {
             let evicted = self.way.evicted.len();
             for handle in blockers.iter().filter_map(|stay| stay.mover) {
                 if !self.way.evicted.contains(&handle) {
@@ -220,12 +199,11 @@ impl Search<'_, '_> {
 
     /// Goes on with each set of `blockers` evicted that leaves them no more than so much `room`.
     fn evict_some(&mut self, starts: Window, blockers: &[Stay], room: u64) {
-        let is_there =
-            |stay: &&Stay| stay.mover.is_none_or(|handle| !self.way.evicted.contains(&handle));
-        let stays: Stays = blockers.iter().filter(is_there).copied().collect();
+        let stays: Stays = blockers.iter().filter(|stay| !self.is_evicted(stay)).copied().collect();
         // Who is evicted so far, and who is still there. Those who are to stay have no mover.
         let mut pending = vec![(Stays::new(), stays)];
-        let mut sets = if self.extent == Extent::Quick { QUICK_SETS } else { usize::MAX };
+        let mut sets =
+            if matches!(self.extent, Extent::Quick(_)) { QUICK_SETS } else { usize::MAX };
         while let Some((evicted, mut stays)) =
             pending.pop().filter(|_| sets > 0 && !self.budget.is_spent())
         {
@@ -289,16 +267,28 @@ fn sweep(
     mut visit: impl FnMut(Window, &[Stay]),
 ) {
     let meeting = |stay: &Stay| claim.starts_meeting(stay.slots);
-    let (mut coming, mut met) = (stays.iter().copied().peekable(), SmallVec::<[Stay; 8]>::new());
+    let (mut first, mut next) = (0, 0);
     while !starts.is_empty() {
-        while let Some(stay) = coming.next_if(|stay| meeting(stay).from <= starts.from) {
-            met.push(stay);
+        next += stays[next..].iter().take_while(|stay| meeting(stay).from <= starts.from).count();
+        let is_met = |stay: &&Stay| meeting(stay).to > starts.from;
+        first += stays[first..next].iter().take_while(|stay| !is_met(stay)).count();
+        let near = &stays[first..next];
+        let one_joins = stays.get(next).map_or(Slot::MAX, |stay| meeting(stay).from);
+        let (mut same, mut met) = (starts.before(one_joins), 0);
+        for stay in near.iter().filter(is_met) {
+            (same, met) = (same.before(meeting(stay).to), met + 1);
         }
-        met.retain(|stay| meeting(stay).to > starts.from);
-        let one_joins = coming.peek().map_or(Slot::MAX, |stay| meeting(stay).from);
-        let same =
-            starts.before(met.iter().map(|stay| meeting(stay).to).fold(one_joins, Slot::min));
-        visit(same, &met);
+        // Where stays overlap, a short one can have ended after a long one has begun.
+        let some: Vec<Stay>;
+        visit(
+            same,
+            if met == near.len() {
+                near
+            } else {
+                some = near.iter().filter(is_met).copied().collect();
+                &some
+            },
+        );
         starts.from = same.to;
     }
 }

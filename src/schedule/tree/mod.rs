@@ -23,6 +23,8 @@ mod update;
 
 use std::sync::Arc;
 
+use ecow::EcoVec;
+
 use super::{Entry, Handle, ResourceId, ResourceSet};
 use crate::model::{Slot, Window};
 
@@ -122,7 +124,7 @@ struct Node {
     load: u64,
     reach: Reach,
     /// The appointments that fill this node but not its parent, by resource and handle.
-    cells: Option<Arc<[Cell]>>,
+    cells: EcoVec<Cell>,
     /// `None` in a leaf, which is a single slot.
     branch: Option<Arc<Branch>>,
 }
@@ -148,7 +150,7 @@ impl Node {
             full: ResourceSet::EMPTY,
             load: 0,
             reach: Reach::NONE,
-            cells: None,
+            cells: EcoVec::new(),
             branch: (height > 0).then(Arc::default),
         }
     }
@@ -159,7 +161,7 @@ impl Node {
 
     /// Which sixteenth of this branch `slot` is in.
     fn digit(&self, slot: Slot) -> usize {
-        (slot.0 >> ((self.height - 1) * DIGIT_BITS)) as usize % FANOUT
+        digit(self.height, slot)
     }
 
     fn covered(&self) -> &ResourceSet {
@@ -168,10 +170,6 @@ impl Node {
 
     fn touched(&self) -> &ResourceSet {
         self.branch.as_ref().map_or(&self.full, |branch| &branch.touched)
-    }
-
-    fn cells(&self) -> &[Cell] {
-        self.cells.as_deref().unwrap_or_default()
     }
 
     fn branch_mut(&mut self) -> Option<&mut Branch> {
@@ -214,6 +212,11 @@ impl Branch {
         self.children.remove(self.position(digit));
         self.positions[digit + 1..].iter_mut().for_each(|position| *position -= 1);
     }
+}
+
+/// Which sixteenth of a branch of this height `slot` is in.
+fn digit(height: u32, slot: Slot) -> usize {
+    (slot.0 >> ((height - 1) * DIGIT_BITS)) as usize % FANOUT
 }
 
 /// The bits in which the slots of a node of this height differ.

@@ -35,12 +35,17 @@ impl Tree {
         resources
     }
 
+    /// Reports resources with slots throughout which they are taken, until all of `window` is told.
+    pub fn each_taken(&self, window: Window, mut report: impl FnMut(Window, &ResourceSet)) {
+        self.around(window).each_taken(window, &mut report);
+    }
+
     /// How many seats of `window` are taken.
     pub fn load(&self, window: Window) -> u64 {
         let mut load = 0;
         self.around(window).split(window, &mut |node, is_inside| {
             let shared = window.intersection(node.slots()).length().0;
-            load += if is_inside { node.load } else { shared * node.cells().len() as u64 };
+            load += if is_inside { node.load } else { shared * node.cells.len() as u64 };
         });
         load
     }
@@ -52,7 +57,7 @@ impl Tree {
         self.around(window).split(window, &mut |node, is_inside| {
             if is_inside {
                 reach = reach.merge(node.reach);
-            } else if !node.cells().is_empty() {
+            } else if !node.cells.is_empty() {
                 reach.choosy = reach.choosy.hull(node.reach.choosy);
             }
         });
@@ -118,6 +123,16 @@ impl Node {
                 || self.children_in(window).any(|child| child.is_taken(resource, window)))
     }
 
+    fn each_taken(&self, window: Window, report: &mut impl FnMut(Window, &ResourceSet)) {
+        report(self.slots(), self.covered());
+        for child in self.children_in(window) {
+            match child.branch {
+                Some(_) => child.each_taken(window, report),
+                None => report(Window::at(child.first, 1), &child.full),
+            }
+        }
+    }
+
     /// Reports the largest nodes inside `window`, and those above them that are partly inside.
     fn split(&self, window: Window, report: &mut impl FnMut(&Node, bool)) {
         if window.is_empty() {
@@ -126,7 +141,12 @@ impl Node {
         let is_inside = window.covers(self.slots());
         report(self, is_inside);
         if !is_inside {
-            self.children_in(window).for_each(|child| child.split(window, report));
+            for child in self.children_in(window) {
+                match child.branch {
+                    Some(_) => child.split(window, report),
+                    None => report(child, true),
+                }
+            }
         }
     }
 
@@ -143,28 +163,26 @@ impl Node {
             return ControlFlow::Continue(());
         }
         // A long appointment has many cells: the one that counts is its first inside the window.
-        let at_edge = self.first <= window.from;
-        let mut offer = |cell: &Cell| {
-            if cell.is_first || at_edge {
-                visitor(self.first.max(window.from), *cell)?;
-            }
-            ControlFlow::Continue(())
-        };
-        match resources {
-            None => self.cells().iter().try_for_each(offer)?,
-            Some(resources) => {
-                let mut rest = self.cells();
-                for resource in (resources & self.covered()).iter() {
-                    if rest.first().is_some_and(|cell| cell.resource < resource) {
-                        rest = &rest[rest.partition_point(|cell| cell.resource < resource)..];
-                    }
-                    while let [cell, later @ ..] = rest
-                        && cell.resource == resource
-                    {
-                        offer(cell)?;
-                        rest = later;
-                    }
+        let counts = |cell: &Cell| cell.is_first || self.first <= window.from;
+        let mut offer = |cell: &Cell| visitor(self.first.max(window.from), *cell);
+        match resources.map(|resources| resources & self.covered()) {
+            // Each of a few resources is quicker to find by itself.
+            Some(few) if few.len() * 8 < self.cells.len() => {
+                for resource in few.iter() {
+                    let first = self.cells.partition_point(|cell| cell.resource < resource);
+                    let cells = self.cells[first..].iter();
+                    let cells = cells.take_while(|cell| cell.resource == resource);
+                    cells.filter(|cell| counts(cell)).try_for_each(&mut offer)?;
                 }
+            }
+            wanted => {
+                let is_wanted = |cell: &&Cell| {
+                    wanted.as_ref().is_none_or(|wanted| wanted.contains(cell.resource))
+                };
+                self.cells
+                    .iter()
+                    .filter(|cell| counts(cell) && is_wanted(cell))
+                    .try_for_each(offer)?;
             }
         }
         self.children_in(window)
