@@ -6,6 +6,7 @@
 mod command_line;
 mod commits;
 mod corners;
+mod diaries;
 mod floor;
 mod machine;
 mod processes;
@@ -26,6 +27,11 @@ const SECTIONS: &[(&str, Section)] = &[
     ("threads", commits::threads),
     ("processes", processes::run),
     ("apply", command_line::run),
+    ("diaries", diaries::bookings),
+    ("lengths", diaries::apply),
+    ("overfull", diaries::overfull),
+    ("waiting", diaries::waiting),
+    ("month", diaries::month),
     ("queries", queries::run),
     ("reads", reads::run),
     ("scale", scale::sizes),
@@ -35,6 +41,7 @@ const SECTIONS: &[(&str, Section)] = &[
     ("opening", upkeep::opening),
     ("endless", upkeep::endless),
     ("corners", corners::run),
+    ("growth", diaries::growth),
 ];
 
 fn main() -> Outcome {
@@ -44,7 +51,7 @@ fn main() -> Outcome {
     {
         return result;
     }
-    if let Some(result) = processes::child(&arguments) {
+    if let Some(result) = processes::child(&arguments).or_else(|| diaries::child(&arguments)) {
         return result;
     }
     // `cargo test --benches` runs this too, without the flag.

@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 use fastrand::Rng;
 use reslot::{Booking, Database, Options, Request};
 
-use crate::report::{at_most, seconds};
+use crate::report::{at_most, percentile, seconds};
 use crate::workload::{Client, arrivals, load, settings};
 use crate::{Outcome, machine};
 
@@ -87,9 +87,8 @@ fn compare(
 
 /// Prints the distribution, and returns its 99th percentile.
 fn percentiles(label: &str, mut samples: Vec<f64>) -> f64 {
-    samples.sort_by(f64::total_cmp);
     let [median, tail, far] =
-        [500, 990, 999].map(|rank| samples[samples.len() * rank / 1000] * 1e6);
+        [500, 990, 999].map(|per_mille| percentile(&mut samples, per_mille) * 1e6);
     println!("  {label}: median {median:.2} µs, 99th percentile {tail:.2} µs, 99.9th {far:.2} µs");
     tail
 }

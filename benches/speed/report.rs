@@ -20,6 +20,12 @@ pub fn cost(label: &str, seconds: f64, count: usize) {
     println!("{label:<56} {:>10.3} µs {:>12.0} /s", each * 1e6, 1.0 / each);
 }
 
+/// The sample below which so many in a thousand lie.
+pub fn percentile(samples: &mut [f64], per_mille: usize) -> f64 {
+    samples.sort_by(f64::total_cmp);
+    samples.get(samples.len().saturating_sub(1) * per_mille / 1000).copied().unwrap_or(f64::NAN)
+}
+
 pub fn at_least(label: &str, value: f64, target: f64) {
     verdict(label, value, &format!("at least {target}"), value >= target);
 }

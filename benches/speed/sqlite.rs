@@ -14,16 +14,21 @@ pub struct Bookings(Connection);
 /// The columns that both contestants return.
 pub type Booked = (String, i64, i64, i64, i64);
 
+/// A connection whose commits are as durable as reslot's.
+pub fn connect(directory: &Path) -> Outcome<Connection> {
+    let connection = Connection::open(directory.join("bookings.sqlite"))?;
+    connection.busy_timeout(Duration::from_secs(60))?;
+    connection.execute_batch(
+        "PRAGMA journal_mode = WAL;
+         PRAGMA synchronous = FULL;
+         PRAGMA cache_size = -262144;",
+    )?;
+    Ok(connection)
+}
+
 impl Bookings {
     pub fn open(directory: &Path) -> Outcome<Bookings> {
-        let connection = Connection::open(directory.join("bookings.sqlite"))?;
-        connection.busy_timeout(Duration::from_secs(60))?;
-        connection.execute_batch(
-            "PRAGMA journal_mode = WAL;
-             PRAGMA synchronous = FULL;
-             PRAGMA cache_size = -262144;",
-        )?;
-        Ok(Bookings(connection))
+        connect(directory).map(Bookings)
     }
 
     pub fn create(directory: &Path) -> Outcome<Bookings> {

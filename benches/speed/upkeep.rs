@@ -5,7 +5,7 @@ use std::process::Command;
 
 use reslot::Database;
 
-use crate::report::{at_most, seconds, timed};
+use crate::report::{at_most, percentile, seconds, timed};
 use crate::workload::{BATCH, Churn, arrivals, load, settings};
 use crate::{Outcome, machine};
 
@@ -42,9 +42,8 @@ pub fn latency() -> Outcome {
 
 /// Prints the distribution, and returns its 99.9th percentile.
 fn percentiles(label: &str, mut samples: Vec<f64>) -> f64 {
-    samples.sort_by(f64::total_cmp);
     let [median, tail, worst] =
-        [500, 999, 1000].map(|it| samples[(samples.len() - 1) * it / 1000] * 1e3);
+        [500, 999, 1000].map(|per_mille| percentile(&mut samples, per_mille) * 1e3);
     println!(
         "{label:<30} median {median:.3} ms, 99.9th percentile {tail:.3} ms, worst {worst:.3} ms"
     );
