@@ -7,6 +7,7 @@ use std::fs;
 use std::io::Write;
 use std::path::PathBuf;
 
+use super::script::{MORNING, script};
 use super::*;
 use crate::codec::FORMAT_VERSION;
 use crate::formats::{Json, Timebase};
@@ -15,12 +16,9 @@ use crate::*;
 use serde_json::Value;
 
 /// The formats that have fixtures.
-const FROZEN_VERSIONS: [u32; 1] = [1];
+const FROZEN_VERSIONS: [u32; 2] = [1, 2];
 
 pub const NAMES: [&str; 3] = ["slots", "calendar", "manual"];
-
-/// In hours since 1970, eight o'clock in Berlin on a winter's day in 2100.
-pub const MORNING: u64 = 47_500 * 24 + 7;
 
 pub fn folder(version: u32) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("tests/fixtures/format-{version}"))
@@ -38,53 +36,8 @@ fn settings(name: &str) -> Settings {
     }
 }
 
-/// Every kind of request with every option, each with a key. Day 0 goes into the snapshot and
-/// day 1 into the log. The fixtures hold these very requests, so add new ones at the end.
-fn script(day: u64) -> Vec<Request> {
-    let (morning, past) = (MORNING + 24 * day, MORNING - 2 + day);
-    let at = |from: u64, to: u64| Window::new(morning + from, morning + to);
-    let named = |name: &str| format!("{name} {day}");
-    let book = |name: &str, from, to| Booking::new(named(name), at(from, to));
-    let with_ana = |name: &str, from, to| book(name, from, to).resources(["ana"]);
-    let elaborate = book("elaborate", 5, 8).or(at(10, 13)).length(2).resources(["ana", "ben"]);
-    let elaborate = elaborate.prefer(Prefer::Latest).max_moves(4).note("Zoë,\n\"née\" 🗓");
-    let change = Reschedule::new(named("changed")).revision(0).windows(at(7, 10)).length(2);
-    let change = change.resources(["ben"]).pinned(true).prefer(Prefer::Spread).max_moves(1);
-    let adjustment = Adjustment::new().prefer(Prefer::Earliest).notice(day).max_moves(Some(9));
-    let mut requests: Vec<Request> = vec![
-        adjustment.retention(1_000 + day).into(),
-        Booking::new(named("purged"), past..past + 1).into(),
-        Request::advance(past + 1),
-        Request::purge(past + 1),
-        with_ana("moved", 0, 2).into(),
-        with_ana("mover", 0, 1).into(),
-        with_ana("waiting", 0, 1).wait(true).into(),
-        with_ana("unplaced", 3, 4).pinned(true).into(),
-        with_ana("promoted", 4, 5).into(),
-        Request::close(["ana"], at(3, 5)),
-        Request::reopen(Resources::All, at(4, 5)),
-        elaborate.clone().seat(Seat::new("ben", morning + 5)).into(),
-        Booking { id: named("cancelled").into(), ..elaborate }.into(),
-        Request::cancel(named("cancelled")),
-        book("changed", 0, 9).into(),
-        change.note("changed").into(),
-        Request::pin(named("mover")),
-        Request::unpin(named("mover")),
-        Request::add_resource(named("retired")),
-        Request::retire_resource(named("retired")),
-        Request::close(Resources::All, at(13, 14)),
-        Request::set_hours(["ana"], None),
-        Request::set_hours(["ben"], "Mo-Su 05:00-23:00; Su 06:00-22:00".parse().ok()),
-        Request::set_hours(Resources::All, "06:00-21:00".parse().ok()),
-    ];
-    let widths = [4, 4, 40, 150, 150, 3_000, 3_000, 3_000].into_iter().enumerate();
-    requests.extend(widths.map(|(at, width)| book(&format!("job {at}"), 50, 50 + width).into()));
-    requests.push(Request::cancel(named("job 3")));
-    requests.into_iter().enumerate().map(|(at, it)| it.key(format!("{day}.{at}"))).collect()
-}
-
 /// Everything that the database holds, in forms that do not change between releases.
-fn describe(database: &Database) -> Verdict<String> {
+fn describe(database: &Database, version: u32) -> Verdict<String> {
     let (timebase, mut out) = (Timebase::slots(), Vec::new());
     let (schedule, json) = (database.read(Schedule::clone)?, Json::new(&timebase));
     let Settings {
@@ -109,6 +62,28 @@ fn describe(database: &Database) -> Verdict<String> {
     }
     for closure in schedule.closures(..) {
         writeln!(out, "closed {} {:?}", closure.window, closure.resources)?;
+    }
+    if version >= 2 {
+        let Settings { choose, lead, horizon, .. } = schedule.settings();
+        writeln!(out, "choose {choose}, lead {lead}, horizon {:?}", horizon.map(|slots| slots.0))?;
+        for holiday in calendar.iter().flat_map(|calendar| calendar.holidays.dates()) {
+            writeln!(out, "holiday {holiday}")?;
+        }
+        for resource in resources {
+            let extra: Vec<_> =
+                schedule.extra_hours(resource, ..).iter().map(Window::to_string).collect();
+            writeln!(
+                out,
+                "{resource} holds {:?}, and is also open {extra:?}",
+                schedule.capacity(resource)
+            )?;
+        }
+        for group in schedule.groups() {
+            writeln!(out, "group {} {:?}", group.name, group.resources)?;
+        }
+        for closure in schedule.closures(..) {
+            writeln!(out, "closure {} is called {:?}", closure.window, closure.name)?;
+        }
     }
     let plan = database.plan()?;
     let jobs = plan.iter().flat_map(|plan| plan.jobs());
@@ -159,7 +134,7 @@ fn every_fixture_reads_as_it_did_and_takes_requests() -> Verdict {
         }
         let database = Database::open(copy.path())?;
         let expected = fs::read_to_string(folder(version).join(format!("{name}.txt")))?;
-        let found = describe(&database)?;
+        let found = describe(&database, version)?;
         for (found, expected) in found.lines().zip(expected.lines()) {
             assert!(is_same_line(found, expected), "{name}:\n{found}\ninstead of\n{expected}");
         }
@@ -167,7 +142,10 @@ fn every_fixture_reads_as_it_did_and_takes_requests() -> Verdict {
 
         // A retry is recognised only if each field of the stored request is read rightly.
         let feed = database.changes(database.last_expired()?, usize::MAX)?;
-        let retried = database.batch([script(0), script(1)].concat())?.into_iter().flatten();
+        let retried = database
+            .batch([0, 1].map(|day| script(version, name != "slots", day)).concat())?
+            .into_iter()
+            .flatten();
         let last = feed[feed.len() - 1].seq;
         assert_eq!(retried.filter(|it| it.seq <= last).collect::<Vec<_>>(), feed[1..]);
 
@@ -194,8 +172,15 @@ fn write_fixtures_for_a_new_format() -> Verdict {
         // Two of these expire.
         database.batch([0, 0, 0].map(Request::purge))?;
         for day in 0..2 {
-            for request in script(day) {
-                let needs_calendar = request.op() == Op::SetHours && name == "slots";
+            for request in script(FORMAT_VERSION, name != "slots", day) {
+                let needs_calendar = name == "slots"
+                    && matches!(
+                        request.action,
+                        Action::SetHours(..)
+                            | Action::SetHolidays(_)
+                            | Action::Open(_)
+                            | Action::AdvanceTo(_)
+                    );
                 let answer = database.submit(request)?;
                 assert_eq!(answer.is_err(), needs_calendar, "{answer:?}");
             }
@@ -210,7 +195,7 @@ fn write_fixtures_for_a_new_format() -> Verdict {
         for (path, bytes) in disk.files() {
             fs::write(folder.join(name).join(path.strip_prefix(PATH)?), bytes)?;
         }
-        let text = describe(&options(&disk).read_only(true).open(PATH)?)?;
+        let text = describe(&options(&disk).read_only(true).open(PATH)?, FORMAT_VERSION)?;
         fs::write(folder.join(format!("{name}.txt")), text)?;
     }
     Ok(())

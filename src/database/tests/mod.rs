@@ -6,6 +6,8 @@ mod fixtures;
 mod groups;
 mod reads;
 #[cfg(feature = "formats")]
+mod script;
+#[cfg(feature = "formats")]
 mod upgrade;
 #[path = "../../../tests/it/workload/mod.rs"]
 mod workload;

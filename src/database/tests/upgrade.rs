@@ -5,7 +5,8 @@ use std::path::PathBuf;
 
 use redb::{ReadableDatabase, ReadableTable};
 
-use super::fixtures::{MORNING, NAMES, folder};
+use super::fixtures::{NAMES, folder};
+use super::script::MORNING;
 use super::*;
 use crate::{Appointment, Booking, DatabaseId, Receipt, Request};
 
