@@ -15,6 +15,12 @@ const WINDOW: Field = Field::From;
 /// The argument of `busy` that has the text of an iCalendar file.
 const ICS: &str = "ics";
 
+/// The fields that guard a request, or limit what it is about.
+const NARROWING: &[Field] = {
+    use Field::*;
+    &[Key, Expect, Resource, Resources, From, Name, Hold, HoldUntil]
+};
+
 /// What an appointment needs, which a search can say too.
 pub(crate) const NEEDS: &[Field] = {
     use Field::*;
@@ -180,6 +186,13 @@ fn member(key: &str, field: Field, value: &Value) -> Result<Option<String>, Faul
     let is_list = matches!(kind, Kind::Names(_) | Kind::Lists | Kind::Dates | Kind::Windows);
     match value.json() {
         Some(Json::Null) if field != Field::Op => Ok(None),
+        // Taken for absent, as in a file, these would make the request do more than was meant.
+        Some(Json::String(text)) if text.is_empty() && NARROWING.contains(&field) => {
+            Err(Fault::new(
+                Fault::ARGUMENT,
+                format!("`{key}` is empty: give it a value, or leave it out"),
+            ))
+        }
         // An empty note is how a reschedule clears one.
         Some(Json::String(text)) => {
             Ok((!text.is_empty() || matches!(field, Field::Note | Field::Op)).then_some(text))

@@ -69,7 +69,7 @@ impl Kind {
             Kind::Length => length.into(),
             Kind::Names(_) => "a name or a list of names".into(),
             Kind::Lists => "a list of lists of names".into(),
-            Kind::Dates => "a list of dates".into(),
+            Kind::Dates => r#"a list of days without a time, such as "2031-12-25""#.into(),
             Kind::Window => format!("a pair of times, each {time}"),
             Kind::Windows => format!("a list of pairs of times, each {time}"),
         }
@@ -147,7 +147,12 @@ impl Value {
                 list(lists, &names)?.to_string()
             }
             (Kind::Dates, Value::List(dates)) => {
-                list(dates, &|date| date.text(Kind::Time, true).map(Json::from))?.to_string()
+                // Which day an instant falls on depends on the zone, and is rarely the one meant.
+                let day = |date: &Value| match date {
+                    Value::Time(time) if !is_day(time) => None,
+                    date => date.text(Kind::Time, true).map(Json::from),
+                };
+                list(dates, &day)?.to_string()
             }
             (Kind::Windows, Value::List(windows)) => {
                 let pair = |window: &Value| window.ends(is_dated)?.into_iter().collect();
@@ -166,8 +171,7 @@ impl Value {
         match self {
             Value::List(ends) if ends.len() == 2 => Some([end(&ends[0])?, end(&ends[1])?]),
             Value::Time(day) | Value::Text(day) if is_dated => {
-                let is_day = matches!(Moment::parse(day, None), Ok(Moment::Date(_)));
-                is_day.then(|| [Some(day.clone()), Some(day.clone())])
+                is_day(day).then(|| [Some(day.clone()), Some(day.clone())])
             }
             _ => None,
         }
@@ -199,4 +203,8 @@ impl Value {
         let seconds = units * unit.as_secs_f64();
         (seconds >= 0.0).then(|| Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX))
     }
+}
+
+fn is_day(text: &str) -> bool {
+    matches!(Moment::parse(text, None), Ok(Moment::Date(_)))
 }

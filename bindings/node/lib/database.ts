@@ -295,8 +295,8 @@ export class Database<T extends Time = Time> {
   }
 
   /** Every receipt after a number, as it is committed by any process. It ends when the handle does. */
-  async *follow(options?: FollowOptions): AsyncGenerator<Receipt<T>, void> {
-    yield* this.#feed.follow<Receipt<T>>(fields(options));
+  follow(options?: FollowOptions): AsyncGenerator<Receipt<T>, void> {
+    return this.#feed.follow<Receipt<T>>(options);
   }
 
   /** The number of the last committed request. */
@@ -353,6 +353,10 @@ export class Database<T extends Time = Time> {
   /** Sends the request of a method, whose field `first` may come before the others. */
   async #request<Result>(op: Op, first: string, call: unknown[]): Promise<Result> {
     const [given, others] = call;
+    // Null stands for an argument that is left out, and no resources for all of them.
+    if (first === "resources" && given === null) {
+      throw mistyped(first, "a name or a list of names", given);
+    }
     return call.length === 0 || (isFields(given) && others === undefined)
       ? this.#send(op, [], given)
       : this.#send(op, positional(first, given), others);

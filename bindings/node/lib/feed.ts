@@ -4,7 +4,7 @@
 // one thread. That wait is short, and is renewed only while somebody is left, which is how a
 // timeout or an abort lets the process end.
 
-import { type Fields, mistyped, named, noOthers } from "./arguments.js";
+import { type Fields, fields, mistyped, named, noOthers } from "./arguments.js";
 import type { Connection } from "./connection.js";
 import { ReslotError } from "./errors.js";
 import { list } from "./replies.js";
@@ -48,12 +48,32 @@ export class Feed {
     }
   }
 
-  async *follow<Receipt extends Numbered>(options: Fields): AsyncGenerator<Receipt, void> {
-    const { after: first, requests, signal, ...others } = options;
+  follow<Receipt extends Numbered>(options: unknown): AsyncGenerator<Receipt, void> {
+    // A generator ends only once it has answered its last `next`, so the wait for that is cut short.
+    const ending = new AbortController();
+    const receipts = this.#receipts<Receipt>(options, ending.signal);
+    const { return: finish, throw: fail } = receipts;
+    receipts.return = (value) => {
+      ending.abort();
+      return finish.call(receipts, value);
+    };
+    receipts.throw = (error: unknown) => {
+      ending.abort();
+      return fail.call(receipts, error);
+    };
+    return receipts;
+  }
+
+  async *#receipts<Receipt extends Numbered>(
+    options: unknown,
+    ending: AbortSignal,
+  ): AsyncGenerator<Receipt, void> {
+    const { after: first, requests, signal, ...others } = fields(options);
     noOthers("follow", others, "after, requests, signal");
     const page = { limit: RECEIPTS_AT_A_TIME, timeout: Infinity, requests, signal };
     let after = first;
     let receipts = await this.changes<Receipt>({ ...page, after, timeout: 0 });
+    const either = signal ? AbortSignal.any([signal as AbortSignal, ending]) : ending;
     for (;;) {
       for (const receipt of receipts) {
         (signal as AbortSignal | undefined)?.throwIfAborted();
@@ -61,9 +81,9 @@ export class Feed {
         yield receipt;
       }
       try {
-        receipts = await this.changes<Receipt>({ ...page, after });
+        receipts = await this.changes<Receipt>({ ...page, after, signal: either });
       } catch (error) {
-        if (error instanceof ReslotError && error.code === "closed") {
+        if (ending.aborted || (error instanceof ReslotError && error.code === "closed")) {
           return;
         }
         throw error;

@@ -139,7 +139,8 @@ export interface HoursFields extends ResourceFields, RequestFields {
 }
 
 export interface HolidayFields extends RequestFields {
-  dates?: readonly (Date | string)[];
+  /** Days such as `"2031-12-25"`. */
+  dates?: readonly string[];
   /** A code such as `"DE"`. */
   country?: string;
 }

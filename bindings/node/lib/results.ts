@@ -75,7 +75,7 @@ export interface Receipt<T extends Time = Time> {
   /** In a preview: the token to `expect`. */
   outcome?: string;
   /** In the feed, if `requests` was asked for: the request itself. */
-  request?: Request;
+  request?: Request<T>;
 }
 
 /** The receipt of a request that can take seats away. */

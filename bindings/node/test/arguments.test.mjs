@@ -13,6 +13,10 @@ endless.push(endless);
 const mistakes = [
   ["`id`", () => db.book(7, { window })],
   ["`id`", () => db.get()],
+  ["`dates`", () => dated.setHolidays([new Date("2071-12-25")])],
+  ["`resources`", () => db.closeResources(null, { window })],
+  ["`resource`", () => db.submit({ op: "close", resource: "", window })],
+  ["`expect`", () => db.submit({ id: "a", window, expect: "" })],
   ["`id`", () => db.book("\ud800", { window })],
   ["`id`", () => db.book("a", { id: "b", window })],
   ["`options`", () => db.book("a", window)],

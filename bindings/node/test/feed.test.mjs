@@ -71,3 +71,11 @@ test("a hold that lapses wakes a follower", async () => {
   const { seq } = await db.book("basket", { start: at("09:00"), hold: "1s" });
   assert.deepEqual((await db.follow({ after: seq }).next()).value.expired, ["basket"]);
 });
+
+test("a follower that is waiting can be ended", async () => {
+  const follower = (await shop()).follow();
+  const next = follower.next();
+  await setTimeout(20);
+  assert.equal((await follower.return()).done, true);
+  assert.equal((await next).done, true);
+});
