@@ -15,7 +15,7 @@ const QUICK: Steps = Steps(16_000);
 const DEEP: Steps = Steps(66_000);
 
 /// For finding a cascade with fewer moves than an exchange has.
-const BETTERING: Steps = Steps(130_000);
+const BETTERING: Steps = Steps(160_000);
 
 /// Makes room for `demand`, which has no free seat. Earlier rungs have `examined` some seats.
 pub(super) fn climb(
