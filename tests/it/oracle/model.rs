@@ -100,6 +100,14 @@ impl Party {
         }
     }
 
+    /// Whether on `seat` it would have a resource or a client in common with `other` on `theirs`,
+    /// at the same time.
+    pub fn meets(&self, seat: &Seat, other: &Party, theirs: &Seat) -> bool {
+        self.held(seat).overlaps(other.held(theirs))
+            && (seat.resources.iter().any(|resource| theirs.resources.contains(resource))
+                || self.shares_a_client(other))
+    }
+
     pub fn shares_a_client(&self, other: &Party) -> bool {
         self.terms.clients.iter().any(|client| other.terms.clients.contains(client))
     }
@@ -306,9 +314,8 @@ impl Model {
 
     /// Whether `party` could sit on `seat` beside `others`.
     pub fn fits(&self, party: &Party, seat: &Seat, others: &[(&Party, &Seat)]) -> bool {
-        let near =
-            others.iter().filter(|(other, taken)| other.held(taken).overlaps(party.held(seat)));
-        let near: Vec<_> = near.collect();
+        let near: Vec<_> =
+            others.iter().filter(|(other, taken)| party.meets(seat, other, taken)).collect();
         let has_room = |resource, slot| {
             let load: u32 =
                 near.iter().map(|(other, taken)| other.takes(taken, resource, slot)).sum();

@@ -29,22 +29,29 @@ impl Model {
             return self.cheapest_chain(party).map_or(Best::Impossible, |it| Best::Moves(it.0));
         }
         let parties = self.involved(&[party]);
-        let seats = parties.iter().map(|it| self.choices(it)).collect();
-        let mut search = Exhaustive {
-            model: self,
-            fixed: self.fixed(),
-            parties,
-            seats,
-            settled: Vec::new(),
-            best: usize::MAX,
-            effort: EFFORT,
+        let seats: Vec<_> = parties.iter().map(|it| self.choices(it)).collect();
+        let search = |fewer_than| {
+            let mut search = Exhaustive {
+                model: self,
+                parties: &parties,
+                seats: &seats,
+                staying: self.fixed(),
+                fates: (0..parties.len())
+                    .map(|index| if index > 0 { Fate::Open } else { Fate::Moves })
+                    .collect(),
+                best: fewer_than,
+                effort: EFFORT,
+            };
+            search.extend(&[(0, seats[0].iter().collect())], 0);
+            match search.best {
+                _ if search.effort == 0 => Best::Unknown,
+                moves if moves < fewer_than => Best::Moves(moves),
+                _ => Best::Impossible,
+            }
         };
-        search.extend(&BTreeSet::from([0]));
-        match search.best {
-            _ if search.effort == 0 => Best::Unknown,
-            usize::MAX => Best::Impossible,
-            moves => Best::Moves(moves),
-        }
+        // Mostly a few moves do it, and without a bound a search strays far before it finds them.
+        let mut bounded = (1..=3).map(search);
+        bounded.find(|best| matches!(best, Best::Moves(_))).unwrap_or_else(|| search(usize::MAX))
     }
 
     /// The fewest moves, and then the fewest upsets, where the answer has to be exact.
@@ -138,83 +145,98 @@ pub fn upsets(party: &Party, from: &Seat, to: &Seat) -> bool {
     }
 }
 
-/// Gives a seatless party each of its seats in turn, for good. Whenever one who is settled does not
-/// fit, it unseats each of those beside them in turn.
+/// What has been decided about a party.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Fate {
+    Open,
+    Moves,
+    /// Moving it has been tried.
+    Stays,
+}
+
+/// A party without a seat, and the seats on which it fits beside those who are staying.
+type Seatless<'a> = (usize, Vec<&'a Seat>);
+
+/// Gives a seatless party each of its seats in turn, for good. Whenever it does not fit there, it
+/// unseats each of those beside it in turn.
 struct Exhaustive<'a> {
     model: &'a Model,
-    fixed: Vec<(&'a Party, &'a Seat)>,
-    parties: Vec<&'a Party>,
-    seats: Vec<Vec<Seat>>,
-    settled: Vec<(usize, Seat)>,
+    parties: &'a [&'a Party],
+    seats: &'a [Vec<Seat>],
+    /// Those who are fixed, and then those who have been given a seat for good.
+    staying: Vec<(&'a Party, &'a Seat)>,
+    fates: Vec<Fate>,
     best: usize,
     effort: usize,
 }
 
-impl Exhaustive<'_> {
-    fn extend(&mut self, seatless: &BTreeSet<usize>) {
-        let moves = self.settled.len() + seatless.len() - 1;
-        if moves >= self.best {
-            return;
-        }
-        let Some(effort) = self.effort.checked_sub(1) else { return };
-        self.effort = effort;
-        if let Some(suspects) = self.suspects(seatless) {
-            return suspects
-                .into_iter()
-                .for_each(|index| self.extend(&seatless.iter().copied().chain([index]).collect()));
-        }
-        let settled = self.settled(usize::MAX);
-        let fitting = |index: usize| {
-            self.seats[index]
-                .iter()
-                .filter(|seat| self.model.fits(self.parties[index], seat, &settled))
-                .cloned()
-                .collect::<Vec<_>>()
-        };
-        let choices = seatless.iter().map(|&index| (index, fitting(index)));
-        let Some((index, seats)) = choices.min_by_key(|(_, seats)| seats.len()) else {
+impl<'a> Exhaustive<'a> {
+    /// Goes on from an arrangement with so many `moves`, in which everyone who has a seat fits.
+    fn extend(&mut self, seatless: &[Seatless<'a>], moves: usize) {
+        let Some((index, seats)) = seatless.iter().min_by_key(|(_, seats)| seats.len()) else {
             self.best = moves;
             return;
         };
-        for seat in seats {
-            self.settled.push((index, seat));
-            self.extend(&seatless.iter().copied().filter(|&other| other != index).collect());
-            self.settled.pop();
+        for &seat in seats {
+            if moves >= self.best || self.effort == 0 {
+                return;
+            }
+            let party = self.parties[*index];
+            self.staying.push((party, seat));
+            let still_fitting = |(other, seats): &Seatless<'a>| {
+                let fits = |own: &&Seat| {
+                    !self.parties[*other].meets(own, party, seat)
+                        || self.model.fits(self.parties[*other], own, &self.staying)
+                };
+                (*other, seats.iter().copied().filter(fits).collect())
+            };
+            let others = seatless.iter().filter(|(other, _)| other != index);
+            self.make_room(&mut others.map(still_fitting).collect(), moves);
+            self.staying.pop();
         }
     }
 
-    /// If one who is settled does not fit: some who have not moved, of whom at least one must.
-    fn suspects(&self, seatless: &BTreeSet<usize>) -> Option<Vec<usize>> {
-        let is_unmoved = |index: &usize| {
-            !seatless.contains(index) && self.settled.iter().all(|(settled, _)| settled != index)
-        };
-        let own = |index: usize| (self.parties[index], self.parties[index].seat.as_ref().unwrap());
-        self.settled.iter().find_map(|(index, seat)| {
-            let party = self.parties[*index];
-            let mut near: Vec<_> = (0..self.parties.len()).filter(is_unmoved).collect();
-            near.retain(|&other| own(other).0.held(own(other).1).overlaps(party.held(seat)));
-            let fits_beside = |some: &[usize]| {
-                let others: Vec<_> =
-                    some.iter().map(|&other| own(other)).chain(self.settled(*index)).collect();
-                self.model.fits(party, seat, &others)
-            };
-            if fits_beside(&near) {
-                return None;
+    /// The same, but the last who was given a seat may not fit yet.
+    fn make_room(&mut self, seatless: &mut Vec<Seatless<'a>>, moves: usize) {
+        let Some(effort) = self.effort.checked_sub(1) else { return };
+        self.effort = effort;
+        if seatless.iter().any(|(_, seats)| seats.is_empty()) {
+            return;
+        }
+        let Some(suspects) = self.suspects() else { return self.extend(seatless, moves) };
+        for &index in &suspects {
+            if moves + 1 >= self.best {
+                break;
             }
-            Some(
-                near.iter()
-                    .find(|&&other| !fits_beside(&[other]))
-                    .map_or(near.clone(), |&culprit| vec![culprit]),
-            )
-        })
+            let fits = |seat: &&Seat| self.model.fits(self.parties[index], seat, &self.staying);
+            seatless.push((index, self.seats[index].iter().filter(fits).collect()));
+            self.fates[index] = Fate::Moves;
+            self.make_room(seatless, moves + 1);
+            self.fates[index] = Fate::Stays;
+            seatless.pop();
+        }
+        suspects.into_iter().for_each(|index| self.fates[index] = Fate::Open);
     }
 
-    /// Those who are fixed or settled, except one.
-    fn settled(&self, except: usize) -> Vec<(&Party, &Seat)> {
-        let settled = self.settled.iter().filter(|(index, _)| *index != except);
-        settled
-            .map(|(index, seat)| (self.parties[*index], seat))
-            .chain(self.fixed.iter().copied())
-            .collect()
+    /// If the last who was given a seat does not fit: some who have not moved, of whom at least
+    /// one must.
+    fn suspects(&self) -> Option<Vec<usize>> {
+        let (&(party, seat), earlier) = self.staying.split_last()?;
+        let own = |index: usize| (self.parties[index], self.parties[index].seat.as_ref().unwrap());
+        let is_near = |&other: &usize| {
+            self.fates[other] != Fate::Moves && own(other).0.meets(own(other).1, party, seat)
+        };
+        let near: Vec<_> = (0..self.parties.len()).filter(is_near).collect();
+        let fits_beside = |some: &[usize]| {
+            let others = some.iter().map(|&other| own(other)).chain(earlier.iter().copied());
+            self.model.fits(party, seat, &others.collect::<Vec<_>>())
+        };
+        if fits_beside(&near) {
+            return None;
+        }
+        let culprit = near.iter().copied().find(|&other| !fits_beside(&[other]));
+        let mut suspects = culprit.map_or(near, |culprit| vec![culprit]);
+        suspects.retain(|&other| self.fates[other] == Fate::Open);
+        Some(suspects)
     }
 }

@@ -43,16 +43,21 @@ fn longer_bookings_get_valid_answers_and_true_proofs() {
     assert_seen(&tally, &["full", "lengths: seated by moves", "promoted by moves", "unplaced"]);
 }
 
+fn verify_claims(has_lengths: bool) {
+    let tally =
+        verify_all(stories(&Genre { has_lengths, has_claims: true, ..Genre::default() }, 1_200));
+    assert_seen(&tally, &["full", "client-busy", "invalid", "least busy", "unplaced"]);
+    assert_seen(&tally, &["lengths: seated by moves", "promoted by moves"]);
+}
+
 #[test]
 fn every_kind_of_claim_holds_in_any_combination() {
-    for has_lengths in [false, true] {
-        let tally = verify_all(stories(
-            &Genre { has_lengths, has_claims: true, ..Genre::default() },
-            1_200,
-        ));
-        assert_seen(&tally, &["full", "client-busy", "invalid", "least busy", "unplaced"]);
-        assert_seen(&tally, &["lengths: seated by moves", "promoted by moves"]);
-    }
+    verify_claims(false);
+}
+
+#[test]
+fn every_kind_of_claim_holds_with_lengths_too() {
+    verify_claims(true);
 }
 
 #[test]
