@@ -95,6 +95,13 @@ impl Demand {
         &self.claims[0]
     }
 
+    /// The resources that any of its claims could take.
+    pub fn resources(&self) -> ResourceSet {
+        let mut resources = ResourceSet::EMPTY;
+        self.claims.iter().for_each(|claim| resources |= &claim.resources);
+        resources
+    }
+
     /// Whether it needs a single place in a single slot.
     pub fn is_simple(&self) -> bool {
         matches!(&self.claims[..], [claim] if claim.is_one_slot() && claim.places == 1)
@@ -161,11 +168,14 @@ impl Demand {
     /// Every seat that it could take.
     pub fn seats(&self) -> SeatSet {
         let mut seats = SeatSet::default();
-        for claim in &self.claims {
-            self.starts
-                .iter()
-                .for_each(|&starts| seats.insert(claim.footprints(starts), &claim.resources));
-        }
+        self.footprints().for_each(|(window, resources)| seats.insert(window, resources));
         seats
+    }
+
+    /// The same, for each claim and each stretch of starts.
+    pub fn footprints(&self) -> impl Iterator<Item = (Window, &ResourceSet)> {
+        self.claims.iter().flat_map(|claim| {
+            self.starts.iter().map(move |&starts| (claim.footprints(starts), &claim.resources))
+        })
     }
 }

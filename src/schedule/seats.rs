@@ -1,12 +1,8 @@
 //! Sets of seats: what is closed, or what a search has reached.
 
-use smallvec::SmallVec;
-
-use super::ordered::Ordered;
+use super::profile::{Level, Profile};
 use super::{Direction, Entry, ResourceId, ResourceSet};
-use crate::model::{Slot, Window};
-
-static NO_RESOURCES: ResourceSet = ResourceSet::EMPTY;
+use crate::model::Window;
 
 /// Some resources throughout a window.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -15,35 +11,24 @@ pub(crate) struct Block {
     pub resources: ResourceSet,
 }
 
-/// A set of resources for each slot, stored as the slots at which it changes. Clones share their
-/// memory, so a change to an overlay's closures does not copy them all.
+/// A set of resources for each slot. Clones share their memory, so a change to an overlay's
+/// closures does not copy them all.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub(crate) struct SeatSet {
-    /// No step repeats the set before it, and before the first the set is empty.
-    steps: Ordered<Slot, ResourceSet>,
+pub(crate) struct SeatSet(Profile<(), ResourceSet>);
+
+impl Level for ResourceSet {
+    const NONE: &ResourceSet = &ResourceSet::EMPTY;
 }
 
 impl SeatSet {
-    /// The resources at `slot`.
-    pub fn at(&self, slot: Slot) -> &ResourceSet {
-        self.around(slot).1
-    }
-
     /// Cuts `window` into the stretches in which the resources stay the same, empty sets included.
+    #[inline]
     pub fn stretches(
         &self,
-        mut window: Window,
+        window: Window,
         direction: Direction,
     ) -> impl Iterator<Item = (Window, &ResourceSet)> {
-        std::iter::from_fn(move || {
-            if window.is_empty() {
-                return None;
-            }
-            let (around, resources) = self.around(direction.edge(window));
-            let stretch = window.intersection(around);
-            window = direction.beyond(window, stretch);
-            Some((stretch, resources))
-        })
+        self.0.stretches((), window, direction)
     }
 
     /// The stretches of `window` that have any resources, in order.
@@ -79,27 +64,7 @@ impl SeatSet {
 
     /// Lets `change` alter the resources of every slot in `window`.
     pub fn update(&mut self, window: Window, change: impl Fn(&mut ResourceSet)) {
-        if window.is_empty() {
-            return;
-        }
-        let mut previous = match window.from.0.checked_sub(1) {
-            Some(slot) => self.at(Slot(slot)).clone(),
-            None => ResourceSet::EMPTY,
-        };
-        let mut steps: SmallVec<[_; 4]> = self
-            .stretches(window, Direction::Forward)
-            .map(|(stretch, resources)| (stretch.from, resources.clone()))
-            .collect();
-        steps.iter_mut().for_each(|(_, resources)| change(resources));
-        steps.push((window.to, self.at(window.to).clone()));
-        for (slot, resources) in steps {
-            if resources == previous {
-                self.steps.remove(slot);
-            } else {
-                self.steps.insert(slot, resources.clone());
-                previous = resources;
-            }
-        }
+        self.0.update((), window, change);
     }
 
     pub fn insert(&mut self, window: Window, resources: &ResourceSet) {
@@ -126,16 +91,7 @@ impl SeatSet {
 
     /// The smallest window that holds all of its seats.
     pub fn hull(&self) -> Window {
-        let ends = self.steps.first().zip(self.steps.around(|_| true)[0]);
-        ends.map_or(Window::NONE, |(&(from, _), &(to, _))| Window::new(from, to))
-    }
-
-    /// The widest stretch around `slot` with the same resources.
-    #[inline]
-    fn around(&self, slot: Slot) -> (Window, &ResourceSet) {
-        let [step, next] = self.steps.around(|&from| from <= slot);
-        let (from, resources) = step.map_or((Slot(0), &NO_RESOURCES), |(from, set)| (*from, set));
-        (Window::new(from, next.map_or(Slot::MAX, |&(to, _)| to)), resources)
+        self.0.hull()
     }
 }
 
@@ -144,6 +100,7 @@ mod tests {
     use std::collections::BTreeMap;
 
     use super::*;
+    use crate::model::Slot;
     use crate::schedule::samples::{Stage, slots};
 
     /// The resources of each slot that has any.
@@ -181,7 +138,11 @@ mod tests {
                     seats.remove(window, &resources);
                 }
                 assert_eq!(plain(seats.blocks(Window::ALL)), expected);
-                assert!(expected.iter().all(|(&slot, resources)| seats.at(slot) == resources));
+                assert!(
+                    expected
+                        .iter()
+                        .all(|(&slot, resources)| seats.0.around((), slot).1 == resources)
+                );
 
                 let forward: Vec<_> = seats.stretches(window, Direction::Forward).collect();
                 let backward = seats.stretches(window, Direction::Backward);

@@ -39,7 +39,7 @@ const GENTLENESS: Steps = Steps(4_000);
 const PATIENCE: [Steps; 2] = [Steps(6_000), Steps(1_000)];
 
 pub(super) struct Search<'s> {
-    demand: &'s Demand,
+    pub demand: &'s Demand,
     pub limit: MoveLimit,
     frontier: Frontier,
     /// The one that is being looked at.
@@ -99,14 +99,8 @@ impl<'s> Search<'s> {
 
     /// Notes in `occupancy` the seats that it has looked at without reading them.
     pub fn account(&self, occupancy: &mut Occupancy<'_>) {
-        let mut parts: Vec<_> = (self.prospects.values().map(|prospect| &prospect.demand))
-            .flat_map(|demand| demand.claims.iter().map(move |claim| (demand, claim)))
-            .flat_map(|(demand, claim)| {
-                demand
-                    .starts
-                    .iter()
-                    .map(move |&starts| (claim.footprints(starts), &claim.resources))
-            })
+        let mut parts: Vec<_> = (self.prospects.values())
+            .flat_map(|prospect| prospect.demand.footprints())
             .filter(|(window, resources)| !occupancy.loaded().covers(*window, resources))
             .collect();
         parts.sort_unstable_by_key(|&(window, _)| window);

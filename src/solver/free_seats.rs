@@ -1,54 +1,80 @@
 //! Lists a free seat for every start that has one.
 
-use smallvec::SmallVec;
+use std::collections::VecDeque;
 
 use super::{View, one_from_each};
 use crate::model::{Length, Window};
-use crate::schedule::{Assignment, Demand, Direction, STRIP};
+use crate::schedule::{Assignment, Claim, Demand, Direction, STRIP, Strip};
 
-impl View<'_> {
-    /// In order, what [`View::first_seat`] finds from each start on.
-    ///
-    /// It leaps to the first, and then reads strips of starts for as long as those have any.
-    pub fn free_seats(&self, demand: &Demand) -> impl Iterator<Item = Assignment> {
-        let mut all = demand.main().clone();
-        demand.claims.iter().for_each(|claim| all.resources |= &claim.resources);
-        let suits_strips = !all.resources.overlaps(self.schedule.catalog().shared())
-            && all.length.0 + all.before.0 + all.after.0 <= STRIP.0;
-        let (mut rest, mut is_promising) = (Window::hull_of(&demand.starts), false);
+/// In order, what [`View::first_seat`] finds from each start on.
+///
+/// It leaps to the first, and then reads strips of starts for as long as those have any.
+pub(crate) struct FreeSeats<'a> {
+    view: View<'a>,
+    demand: &'a Demand,
+    /// A claim on the resources of all its claims, if strips can tell which are free.
+    all: Option<Claim>,
+    /// The starts that have not been looked at.
+    rest: Window,
+    has_leapt: bool,
+    strip: Strip,
+    found: VecDeque<Assignment>,
+}
+
+impl<'a> View<'a> {
+    pub fn free_seats(self, demand: &'a Demand) -> FreeSeats<'a> {
+        let suits_strips = |all: &Claim| {
+            !all.resources.overlaps(self.schedule.catalog().shared())
+                && all.length.0 + all.before.0 + all.after.0 <= STRIP.0
+        };
+        FreeSeats {
+            view: self,
+            demand,
+            all: Some(demand.main().on(demand.resources())).filter(suits_strips),
+            rest: Window::hull_of(&demand.starts),
+            has_leapt: false,
+            strip: Strip::EMPTY,
+            found: VecDeque::new(),
+        }
+    }
+}
+
+impl Iterator for FreeSeats<'_> {
+    type Item = Assignment;
+
+    fn next(&mut self) -> Option<Assignment> {
+        if self.found.is_empty() && self.has_leapt {
+            self.read_strip();
+        }
+        self.has_leapt = true;
+        self.found.pop_front().or_else(|| {
+            let seat = self.view.first_seat(self.demand, self.rest, Direction::Forward)?;
+            self.rest.from = seat.start.saturating_add(Length::ONE);
+            Some(seat)
+        })
+    }
+}
+
+impl FreeSeats<'_> {
+    fn read_strip(&mut self) {
+        let (view, demand, Some(all)) = (self.view, self.demand, &self.all) else { return };
+        let next = self.rest.before(self.rest.from.saturating_add(STRIP));
+        let parts = demand.starts.iter().map(|starts| starts.intersection(next));
         let mut choices = Vec::new();
-        let some = std::iter::from_fn(move || {
-            let mut seats = SmallVec::<[Assignment; 1]>::new();
-            if is_promising && suits_strips {
-                let strip = rest.before(rest.from.saturating_add(STRIP));
-                let starts = demand.starts.iter().map(|starts| starts.intersection(strip));
-                for starts in starts.filter(|starts| !starts.is_empty()) {
-                    let busy = self.engagements(demand, starts);
-                    let busy: Vec<_> =
-                        busy.map(|other| demand.starts_during(other.slots)).collect();
-                    let free = self.schedule.free_along(&all, starts).filter(|(start, free)| {
-                        !free.is_empty()
-                            && !busy.iter().any(|busy| busy.contains(*start))
-                            && self.schedule.catalog().is_on_step(demand.terms.step(), *start)
-                    });
-                    for (start, free) in free {
-                        choices.clear();
-                        choices.extend(demand.claims.iter().map(|claim| &claim.resources & &free));
-                        seats.extend(
-                            one_from_each(&choices)
-                                .and_then(|chosen| Assignment::of(start, &chosen)),
-                        );
-                    }
+        for starts in parts.filter(|starts| !starts.is_empty()) {
+            let busy = view.engagements(demand, starts);
+            let busy: Vec<_> = busy.map(|other| demand.starts_during(other.slots)).collect();
+            view.schedule.free_along(all, starts, &mut self.strip, |start, free| {
+                if !busy.iter().any(|busy| busy.contains(start))
+                    && view.schedule.catalog().is_on_step(demand.terms.step(), start)
+                {
+                    choices.clear();
+                    choices.extend(demand.claims.iter().map(|claim| &claim.resources & free));
+                    let chosen = one_from_each(&choices);
+                    self.found.extend(chosen.and_then(|chosen| Assignment::of(start, &chosen)));
                 }
-                rest.from = strip.to;
-            } else {
-                let seat = self.first_seat(demand, rest, Direction::Forward)?;
-                rest.from = seat.start.saturating_add(Length::ONE);
-                seats.push(seat);
-            }
-            is_promising = !seats.is_empty();
-            Some(seats)
-        });
-        some.flatten()
+            });
+        }
+        self.rest.from = next.to;
     }
 }

@@ -61,8 +61,7 @@ impl Prospect {
         budget: &mut Budget,
     ) -> Prospect {
         let (view, main, mut starts) = (occupancy.view, demand.main(), demand.starts.clone());
-        let mut resources = ResourceSet::EMPTY;
-        demand.claims.iter().for_each(|claim| resources |= &claim.resources);
+        let resources = demand.resources();
         let hull = main.footprints(Window::hull_of(&starts));
         if view.schedule.tree().load(hull) > CROWDED {
             for starts in &mut starts {
