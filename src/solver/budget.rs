@@ -16,9 +16,9 @@ impl Budget {
     /// For one request and all that it sets off: some tens of milliseconds.
     pub const REQUEST: Steps = Steps(800_000);
 
-    /// The most of that for those who wait: about ten milliseconds. Someone else is waiting for the
+    /// The most of that for those who wait: under ten milliseconds. Someone else is waiting for the
     /// answer meanwhile, and whoever is skipped comes first next time.
-    pub const WAITING_LIST: Steps = Steps(120_000);
+    pub const WAITING_LIST: Steps = Steps(80_000);
 
     /// The least with which a search is worth starting.
     pub const LEAST_SHARE: Steps = Steps(10_000);
@@ -55,10 +55,9 @@ impl Budget {
     /// Lets `work` use up to `most` of the steps. What it leaves is kept.
     #[inline]
     pub fn lend<T>(&mut self, most: Steps, work: impl FnOnce(&mut Budget) -> T) -> T {
-        let lent = most.min(self.0);
-        let mut part = Budget(lent);
-        let result = work(&mut part);
-        self.0.0 -= lent.0 - part.0.0;
+        let spared = self.set_aside(most);
+        let result = work(self);
+        self.take_back(spared);
         result
     }
 
