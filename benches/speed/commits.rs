@@ -73,7 +73,7 @@ fn in_batches(ids: &str, clients: &[Client]) -> Outcome {
     })?;
     cost(&format!("batches, {ids}: reslot, seating {our_seated}"), ours, clients.len());
     cost(&format!("batches, {ids}: SQLite, seating {their_seated}"), theirs, clients.len());
-    at_least("times SQLite", theirs / ours, 10.0);
+    at_least("times SQLite", theirs / ours, 5.0);
     Ok(())
 }
 

@@ -279,15 +279,13 @@ impl Stored for Terms {
     #[inline]
     fn write(&self, out: &mut Vec<u8>) {
         self.hull().write(out);
-        write_list(&self.unusual().collect::<SmallVec<[Term; 2]>>(), out);
+        write_list(&self.unusual().collect::<SmallVec<[Term; 6]>>(), out);
     }
 
     #[inline]
     fn read(input: &mut &[u8]) -> Decoded<Terms> {
         let mut terms = Terms::new(Window::read(input)?);
-        for _ in 0..u64::read(input)? {
-            terms.set(Term::read(input)?);
-        }
+        terms.set(read_list::<_, SmallVec<[Term; 4]>>(input)?);
         Ok(terms)
     }
 }

@@ -43,7 +43,7 @@ impl Schedule {
         for (update, is_reseated) in delta.updated.iter().zip(reseated) {
             if let Some(entry) = self.table.get_mut(update.handle) {
                 (entry.status, entry.revision) = (update.status.clone(), update.revision);
-                update.terms.iter().for_each(|term| entry.terms.set(term.clone()));
+                entry.terms.set(update.terms.iter().cloned());
             }
             if is_reseated {
                 self.index(update.handle);

@@ -8,7 +8,7 @@ use std::iter;
 
 use super::ordered::Ordered;
 use super::{Entry, Handle, Schedule};
-use crate::model::{Client, Slot, Window};
+use crate::model::{Client, Length, Slot, Window};
 
 /// That a client attends an appointment. Visits sort by client, and then by start.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -22,13 +22,16 @@ pub(super) struct Visit {
 #[derive(Clone, Debug, Default)]
 pub(super) struct Clients {
     pub visits: Ordered<Visit, ()>,
+    /// No visit is longer than this.
+    longest: Length,
     /// SipHash with a random key: names come from users, who must not be able to make them collide.
     hasher: RandomState,
 }
 
 impl Clients {
-    pub fn insert(&mut self, client: &Client, start: Slot, handle: Handle) {
-        self.visits.insert(self.visit(client, start, handle), ());
+    pub fn insert(&mut self, client: &Client, slots: Window, handle: Handle) {
+        self.longest = self.longest.max(slots.length());
+        self.visits.insert(self.visit(client, slots.from, handle), ());
     }
 
     pub fn remove(&mut self, client: &Client, start: Slot, handle: Handle) {
@@ -57,9 +60,14 @@ impl Schedule {
         };
         let [earlier, later] = visits.around(|&visit| visit < first);
         // They do not overlap each other, so only the last that begins earlier can reach in.
-        let earlier = iter::successors(earlier, |(visit, ())| visits.before(*visit))
-            .take_while(|(visit, ())| visit.client == first.client)
-            .find_map(own);
+        let may_reach = |(visit, ()): &&(Visit, ())| {
+            visit.client == first.client
+                && visit.start.saturating_add(self.clients.longest) > window.from
+        };
+        let earlier = iter::successors(earlier.filter(may_reach), |(visit, ())| {
+            visits.before(*visit).filter(may_reach)
+        })
+        .find_map(own);
         let is_inside = move |(visit, ()): &&(Visit, ())| {
             visit.client == first.client && visit.start < window.to
         };

@@ -1,6 +1,7 @@
 //! Enters appointments in the indexes, and takes them out again.
 
 use super::{Entry, Handle, Schedule};
+use crate::model::Window;
 
 /// How many seated appointments there are of the kinds that rule a short cut out.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -68,7 +69,7 @@ impl Schedule {
         }
         for client in terms.clients() {
             if sign > 0 {
-                self.clients.insert(client, seat.start, handle)
+                self.clients.insert(client, Window::at(seat.start, terms.length()), handle)
             } else {
                 self.clients.remove(client, seat.start, handle)
             }

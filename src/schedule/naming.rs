@@ -19,12 +19,10 @@ impl Catalog {
     /// The resources of `assignment` beside its main one.
     #[inline]
     pub fn also(&self, assignment: Option<Assignment>) -> Vec<Resource> {
-        match assignment {
-            Some(seat) if seat.resource(1).is_some() => {
-                seat.resources().skip(1).map(|resource| self.name(resource)).collect()
-            }
-            _ => Vec::new(),
-        }
+        let Some(seat) = assignment else { return Vec::new() };
+        let mut names = Vec::with_capacity(seat.resources().count() - 1);
+        (1..).map_while(|claim| seat.resource(claim)).for_each(|id| names.push(self.name(id)));
+        names
     }
 
     /// An entry as applications see it.

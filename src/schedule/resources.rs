@@ -94,6 +94,9 @@ impl ResourceSet {
             ResourceSet::One(own, bits) if usize::from(*own) == block => {
                 bits.0[bit / 64] |= 1 << (bit % 64)
             }
+            ResourceSet::Many(blocks) if let Ok(at) = locate(blocks, block as u8) => {
+                blocks[at].1.0[bit / 64] |= 1 << (bit % 64)
+            }
             _ => *self |= &resource.into(),
         }
     }
@@ -142,9 +145,7 @@ impl ResourceSet {
         match self {
             ResourceSet::One(own, bits) if *own == block => bits,
             ResourceSet::One(..) => &Bits::NONE,
-            ResourceSet::Many(blocks) => {
-                locate(blocks, block).map_or(&Bits::NONE, |at| &blocks[at].1)
-            }
+            ResourceSet::Many(blocks) => bits_among(blocks, block),
         }
     }
 
@@ -173,17 +174,21 @@ impl ResourceSet {
                     *block = 0;
                 }
             }
-            ResourceSet::Many(blocks) => {
-                blocks.retain_mut(|(block, bits)| {
-                    *bits = bits.combine(*other.bits(*block), operation);
-                    !bits.is_empty()
-                });
-                match blocks[..] {
-                    [] => *self = ResourceSet::EMPTY,
-                    [(block, bits)] => *self = ResourceSet::One(block, bits),
-                    _ => {}
-                }
-            }
+            ResourceSet::Many(_) => self.keep_blocks(other, operation),
+        }
+    }
+
+    #[inline(never)]
+    fn keep_blocks(&mut self, other: &ResourceSet, operation: impl Fn(u64, u64) -> u64 + Copy) {
+        let ResourceSet::Many(blocks) = self else { return };
+        blocks.retain_mut(|(block, bits)| {
+            *bits = bits.combine(*other.bits(*block), operation);
+            !bits.is_empty()
+        });
+        match blocks[..] {
+            [] => *self = ResourceSet::EMPTY,
+            [(block, bits)] => *self = ResourceSet::One(block, bits),
+            _ => {}
         }
     }
 
@@ -207,6 +212,11 @@ impl ResourceSet {
             }
         }
     }
+}
+
+#[inline(never)]
+fn bits_among(blocks: &[(u8, Bits)], wanted: u8) -> &Bits {
+    locate(blocks, wanted).map_or(&Bits::NONE, |at| &blocks[at].1)
 }
 
 fn locate(blocks: &[(u8, Bits)], wanted: u8) -> Result<usize, usize> {

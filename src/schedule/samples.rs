@@ -44,8 +44,7 @@ impl Stage {
     pub fn entry(&mut self, number: u64, longest: u64) -> Entry {
         let slots = self.window_up_to(longest);
         let mut terms = Terms::new(slots.hull(self.window()));
-        terms.set(Term::Length(slots.length()));
-        terms.set(Term::Pinned(self.random.u8(..8) == 0));
+        terms.set([Term::Length(slots.length()), Term::Pinned(self.random.u8(..8) == 0)]);
         let status = Status::Seated(Assignment::new(slots.from, self.resource()));
         let id = number.to_string().into();
         Entry { id, terms, status, revision: Revision(0), booked: Seq(number) }

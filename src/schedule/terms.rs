@@ -4,9 +4,9 @@
 //! default, so a new kind of term costs nothing where it is not used.
 
 use std::iter;
-use std::sync::Arc;
 
 use smallvec::SmallVec;
+use triomphe::ThinArc;
 
 use super::term::{Kind, Kinds};
 use super::{Assignment, Catalog, Claim, ResourceId, ResourceSet, Step, Term, WindowList};
@@ -22,8 +22,11 @@ pub(crate) struct Terms {
     /// The kinds that are in `rare`, which tells where each is without a search.
     kinds: Kinds,
     /// At most one of each kind, in the order of the kinds, so that equal terms compare equal.
-    rare: Option<Arc<SmallVec<[Term; 1]>>>,
+    rare: Option<ThinArc<(), Term>>,
 }
+
+/// Rare terms while they are being set.
+type Rare = SmallVec<[Term; 6]>;
 
 /// The value of the rare term of one kind, if there is one.
 macro_rules! rare {
@@ -80,10 +83,13 @@ impl Terms {
         } = booking;
         let mut terms =
             Terms { pinned: *pinned, prefer: *prefer, ..Terms::new(Window::hull_of(windows)) };
-        terms.set(Term::Length(*length));
+        let mut rare = Rare::new();
+        terms.set_in(&mut rare, Term::Length(*length));
         // Most bookings say no more, and are spared the rest.
         macro_rules! set {
-            ($($is_given:expr => $term:expr,)*) => { $(if $is_given { terms.set($term) })* };
+            ($($is_given:expr => $term:expr,)*) => {
+                $(if $is_given { terms.set_in(&mut rare, $term) })*
+            };
         }
         set! {
             *resources != Resources::All => Term::Resources(catalog.resolve(resources)),
@@ -100,11 +106,23 @@ impl Terms {
             series.is_some() => Term::Series(series.clone()),
             *urgent => Term::Urgent(true),
         }
+        terms.keep(&mut rare);
         terms
     }
 
+    /// Sets each of `changes` in turn.
+    pub fn set(&mut self, changes: impl IntoIterator<Item = Term>) {
+        let mut changes = changes.into_iter().peekable();
+        if changes.peek().is_some() {
+            let mut rare = Rare::from(self.rare());
+            changes.for_each(|term| self.set_in(&mut rare, term));
+            self.keep(&mut rare);
+        }
+    }
+
+    /// Sets one term, with `rare` in the place of its own rare ones.
     #[inline]
-    pub fn set(&mut self, term: Term) {
+    fn set_in(&mut self, rare: &mut Rare, term: Term) {
         let (kind, is_default) = match &term {
             Term::Length(length) => return self.length = length.0.clamp(1, u32::MAX.into()) as u32,
             Term::Pinned(pinned) => return self.pinned = *pinned,
@@ -127,29 +145,25 @@ impl Terms {
             Term::Series(series) => (Kind::Series, series.is_none()),
             Term::Urgent(urgent) => (Kind::Urgent, !urgent),
         };
-        if !is_default || self.kinds.contains(kind) {
-            self.set_rare(kind, (!is_default).then_some(term));
+        match (self.kinds.position(kind), is_default) {
+            (Ok(at), false) => rare[at] = term,
+            (Ok(at), true) => drop(rare.remove(at)),
+            (Err(at), false) => rare.insert(at, term),
+            (Err(_), true) => {}
         }
+        self.kinds.set(kind, !is_default);
     }
 
-    /// Sets the term of one kind, or with `None` takes it away.
-    fn set_rare(&mut self, kind: Kind, term: Option<Term>) {
-        let rare = Arc::make_mut(self.rare.get_or_insert_default());
-        let position = self.kinds.position(kind);
-        self.kinds.set(kind, term.is_some());
-        match (position, term) {
-            (Ok(at), Some(term)) => rare[at] = term,
-            (Ok(at), None) => drop(rare.remove(at)),
-            (Err(at), Some(term)) => rare.insert(at, term),
-            (Err(_), None) => {}
-        }
-        self.rare.take_if(|rare| rare.is_empty());
+    /// Moves `rare` into one allocation, which clones share.
+    #[inline]
+    fn keep(&mut self, rare: &mut Rare) {
+        self.rare = (!rare.is_empty()).then(|| ThinArc::from_header_and_iter((), rare.drain(..)));
     }
 
     /// The same, with `changes` set.
     pub fn with(&self, changes: &[Term]) -> Terms {
         let mut terms = self.clone();
-        changes.iter().for_each(|term| terms.set(term.clone()));
+        terms.set(changes.iter().cloned());
         terms
     }
 
@@ -163,7 +177,7 @@ impl Terms {
 
     #[inline]
     fn rare(&self) -> &[Term] {
-        self.rare.as_deref().map_or(&[], |rare| rare)
+        self.rare.as_deref().map_or(&[], |rare| &rare.slice)
     }
 
     /// The smallest window that covers all its windows.

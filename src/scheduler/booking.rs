@@ -14,7 +14,7 @@ impl Decision<'_> {
     pub fn book(&mut self, booking: &Booking, moved: u32) -> Result<(), Refusal> {
         let mut terms = Terms::of(booking, self.schedule.catalog());
         if let Some(hold) = &booking.hold {
-            terms.set(self.hold(hold)?);
+            terms.set([self.hold(hold)?]);
         }
         let seeker = Seeker {
             handle: self.schedule.unused_handle(),

@@ -58,8 +58,24 @@ pub(super) fn climb(
         prove(occupancy, budget)?;
     }
 
+    persevere(search, occupancy, twelfth, budget).map_err(|cause| {
+        examined.extend(occupancy.loaded());
+        examined.extend(&occupancy.consulted);
+        Failure::new(cause, examined)
+    })
+}
+
+/// The last rung: goes on with the quick `search`, and then tries other manners, each with some
+/// multiple of a `twelfth` of the budget. After a failure `occupancy` has all that they looked at.
+fn persevere(
+    mut search: Search<'_>,
+    occupancy: &mut Occupancy<'_>,
+    twelfth: u64,
+    budget: &mut Budget,
+) -> Result<Solution, Cause> {
+    let twelfths = |count| Steps(count * twelfth);
     // Whoever needs one slot has no gaps to gather, and so no use for a deep search.
-    let is_short = demand.main().length == Length::ONE;
+    let is_short = search.demand.main().length == Length::ONE;
     let steps = if is_short { twelfths(6) } else { twelfths(1).min(QUICK) };
     let mut found = budget.lend(steps, |budget| search.run(occupancy, budget));
     // Where there is little to try, it pays to skip less and less.
@@ -81,15 +97,10 @@ pub(super) fn climb(
             break;
         }
         search.account(occupancy);
-        search = Search::new(demand, limit, manner);
+        search = Search::new(search.demand, search.limit, manner);
         found = budget.lend(steps, |budget| search.run(occupancy, budget));
     }
-    found.map_err(|cause| {
-        search.account(occupancy);
-        examined.extend(occupancy.loaded());
-        examined.extend(&occupancy.consulted);
-        Failure::new(cause, examined)
-    })
+    found.inspect_err(|_| search.account(occupancy))
 }
 
 /// Whether `demand` has one start, and needs a slot in which no seat is free. In a hotel that is

@@ -2,7 +2,7 @@
 
 use std::ops::ControlFlow;
 
-use hashbrown::{HashMap, HashSet};
+use hashbrown::HashSet;
 use smallvec::SmallVec;
 
 use super::{Budget, Steps, View};
@@ -25,7 +25,9 @@ pub(super) struct Stay {
 #[derive(Clone)]
 pub(super) struct Occupancy<'a> {
     pub view: View<'a>,
-    rows: HashMap<ResourceId, Row>,
+    /// For each resource, the position of its row. One that has none gets the first, which is empty.
+    positions: Vec<u16>,
+    rows: Vec<Row>,
     known: HashSet<(Handle, ResourceId)>,
     loaded: SeatSet,
     reads: usize,
@@ -45,7 +47,8 @@ impl<'a> Occupancy<'a> {
     pub fn new(view: View<'a>) -> Occupancy<'a> {
         Occupancy {
             view,
-            rows: HashMap::new(),
+            positions: Vec::new(),
+            rows: vec![Row::default()],
             known: HashSet::new(),
             loaded: SeatSet::default(),
             reads: 0,
@@ -169,12 +172,13 @@ impl<'a> Occupancy<'a> {
     /// capacity, some that end earlier may be among them.
     #[inline]
     pub fn stays(&self, resource: ResourceId, window: Window) -> &[Stay] {
-        let Some(Row { stays, longest }) = self.rows.get(&resource) else { return &[] };
+        let position = self.positions.get(resource.index()).copied().unwrap_or(0);
+        let Row { stays, longest } = &self.rows[usize::from(position)];
         let has_ended = |stay: &Stay| {
             stay.slots.to.max(stay.slots.from.saturating_add(*longest)) <= window.from
         };
         let rest = &stays[stays.partition_point(has_ended)..];
-        &rest[..rest.partition_point(|stay| stay.slots.from < window.to)]
+        &rest[..rest.iter().take_while(|stay| stay.slots.from < window.to).count()]
     }
 
     /// The longest stretches of `window` in which `resource` is open, as far as the budget lasts.
@@ -218,17 +222,29 @@ impl<'a> Occupancy<'a> {
     }
 
     pub fn put(&mut self, resource: ResourceId, stay: Stay) {
-        let row = self.rows.entry(resource).or_default();
+        let is_shared = self.view.schedule.catalog().shared().contains(resource);
+        let row = self.row(resource);
         row.stays
             .insert(row.stays.partition_point(|other| other.slots.from <= stay.slots.from), stay);
-        if self.view.schedule.catalog().shared().contains(resource) {
+        if is_shared {
             row.longest = row.longest.max(stay.slots.length());
         }
     }
 
     /// Takes off `resource` the stays that overlap `window`.
     pub fn take(&mut self, resource: ResourceId, window: Window) -> Vec<Stay> {
-        let row = self.rows.entry(resource).or_default();
-        row.stays.extract_if(.., |stay| stay.slots.overlaps(window)).collect()
+        self.row(resource).stays.extract_if(.., |stay| stay.slots.overlaps(window)).collect()
+    }
+
+    fn row(&mut self, resource: ResourceId) -> &mut Row {
+        if self.positions.len() <= resource.index() {
+            self.positions.resize(resource.index() + 1, 0);
+        }
+        let position = &mut self.positions[resource.index()];
+        if *position == 0 {
+            *position = self.rows.len() as u16;
+            self.rows.push(Row { stays: Vec::with_capacity(8), longest: Length(0) });
+        }
+        &mut self.rows[usize::from(*position)]
     }
 }

@@ -101,7 +101,7 @@ impl Ways<'_, '_> {
         let attendance = Claim::new(ResourceSet::EMPTY, self.prospect.demand.main().length);
         let engagements = self.cascade.engagements(self.prospect, search.budget);
         for &starts in starts {
-            sweep(&attendance, starts, &engagements, |starts, blockers| {
+            sweep(&attendance, starts, &engagements, true, |starts, blockers| {
                 search.evict_all(starts, blockers)
             });
         }
@@ -159,7 +159,7 @@ impl Search<'_, '_> {
                     let stays =
                         cascade.stays(occupancy, resource, claim.footprints(run), &mut room);
                     self.budget.spend(1 + stays.len());
-                    sweep(claim, run, stays, |range, blockers| {
+                    sweep(claim, run, stays, capacity > 1, |range, blockers| {
                         is_clear = index > 0
                             && starts == [range]
                             && blockers.iter().all(|stay| self.is_evicted(stay));
@@ -264,6 +264,7 @@ fn sweep(
     claim: &Claim,
     mut starts: Window,
     stays: &[Stay],
+    may_overlap: bool,
     mut visit: impl FnMut(Window, &[Stay]),
 ) {
     let meeting = |stay: &Stay| claim.starts_meeting(stay.slots);
@@ -274,21 +275,18 @@ fn sweep(
         first += stays[first..next].iter().take_while(|stay| !is_met(stay)).count();
         let near = &stays[first..next];
         let one_joins = stays.get(next).map_or(Slot::MAX, |stay| meeting(stay).from);
-        let (mut same, mut met) = (starts.before(one_joins), 0);
-        for stay in near.iter().filter(is_met) {
-            (same, met) = (same.before(meeting(stay).to), met + 1);
-        }
-        // Where stays overlap, a short one can have ended after a long one has begun.
-        let some: Vec<Stay>;
-        visit(
-            same,
-            if met == near.len() {
-                near
-            } else {
-                some = near.iter().filter(is_met).copied().collect();
-                &some
-            },
-        );
+        let mut same = starts.before(one_joins);
+        let some: Stays;
+        let met = if may_overlap {
+            // A short stay can have ended after a long one has begun.
+            some = near.iter().filter(is_met).copied().collect();
+            same = some.iter().fold(same, |same, stay| same.before(meeting(stay).to));
+            &some
+        } else {
+            same = near.first().map_or(same, |stay| same.before(meeting(stay).to));
+            near
+        };
+        visit(same, met);
         starts.from = same.to;
     }
 }

@@ -46,17 +46,19 @@ pub(super) struct Waiting {
 impl Entry<'_> {
     pub fn read(self) -> Decoded<schedule::Entry> {
         let mut terms = Terms::new(model::Window::NONE);
-        terms.set(Term::Windows(model::Windows::from(self.windows)[..].into()));
+        terms.set([Term::Windows(model::Windows::from(self.windows)[..].into())]);
         if let Some(options) = self.options {
             if !(1..=limits::LENGTH).contains(&options.length) {
                 return impossible("length");
             }
-            terms.set(Term::Length(Length(options.length)));
-            terms.set(Term::Resources(options.resources.map(ResourceRuns::read).transpose()?));
-            terms.set(Term::Pinned(options.pinned));
-            terms.set(Term::Prefer(options.prefer.map(Into::into)));
-            terms.set(Term::MaxMoves(options.max_moves));
-            terms.set(Term::Note(options.note.into()));
+            terms.set([
+                Term::Length(Length(options.length)),
+                Term::Resources(options.resources.map(ResourceRuns::read).transpose()?),
+                Term::Pinned(options.pinned),
+                Term::Prefer(options.prefer.map(Into::into)),
+                Term::MaxMoves(options.max_moves),
+                Term::Note(options.note.into()),
+            ]);
         }
         Ok(schedule::Entry {
             id: self.id.into(),
