@@ -16,9 +16,9 @@ impl Budget {
     /// For one request and all that it sets off: some tens of milliseconds.
     pub const REQUEST: Steps = Steps(800_000);
 
-    /// The most of that for those who wait: under ten milliseconds. Someone else is waiting for the
+    /// The most of that for those who wait: about five milliseconds. Someone else is waiting for the
     /// answer meanwhile, and whoever is skipped comes first next time.
-    pub const WAITING_LIST: Steps = Steps(80_000);
+    pub const WAITING_LIST: Steps = Steps(50_000);
 
     /// The least with which a search is worth starting.
     pub const LEAST_SHARE: Steps = Steps(10_000);
