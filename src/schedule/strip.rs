@@ -1,4 +1,5 @@
-//! Reads what is free at many starts in a row, as a booking page asks, in one pass over the index.
+//! Reads what is free at many starts in a row, as a booking page asks. It makes one pass over the
+//! index for each stretch of opening hours.
 
 use super::{Block, Claim, Direction, ResourceSet, Schedule, SeatSet};
 use crate::model::{Length, Slot, Window};

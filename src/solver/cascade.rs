@@ -80,15 +80,8 @@ impl Cascade {
     pub fn solution(&self, occupancy: &Occupancy<'_>) -> Option<Solution> {
         let seats = || self.seated.iter().map(|(prospect, seat)| (prospect.demand.mover, *seat));
         // On a resource with a capacity, someone who was evicted may have got their own seat back.
-        let has_moved = |&(handle, seat): &(Handle, Assignment)| {
-            occupancy
-                .view
-                .schedule
-                .entry(handle)
-                .is_some_and(|entry| entry.assignment() != Some(seat))
-        };
         let moves =
-            seats().filter_map(|(party, seat)| Some((party?, seat))).filter(has_moved).collect();
+            occupancy.view.real_moves(seats().filter_map(|(party, seat)| Some((party?, seat))));
         Some(Solution { assignment: seats().find(|(party, _)| party.is_none())?.1, moves })
     }
 

@@ -104,16 +104,13 @@ impl Exchange<'_, '_> {
             self.occupancy.put(resource, Stay { slots: held, places: 1, mover: None });
             chosen.push(resource);
         }
-        let has_moved = |&(handle, seat): &(Handle, Assignment)| {
-            schedule.entry(handle).is_some_and(|entry| entry.assignment() != Some(seat))
-        };
-        let moves = std::mem::take(&mut self.moved).into_iter().filter(has_moved).collect();
+        let moves = self.occupancy.view.real_moves(std::mem::take(&mut self.moved));
         Some(Solution { assignment: Assignment::of(start, &chosen)?, moves })
     }
 
     /// Trades until `resource` is free throughout `slots`.
     fn clear(&mut self, resource: ResourceId, slots: Window) -> Option<()> {
-        while let Some(&blocker) = self.occupancy.stays(resource, slots).first() {
+        while let Some(&blocker) = self.occupancy.first_stay(resource, slots) {
             let trade = self.best_trade(resource, blocker, slots.not_before(blocker.slots.from))?;
             let sides = [(resource, trade.other), (trade.other, resource)];
             for (stays, from, to) in
@@ -204,7 +201,7 @@ impl Exchange<'_, '_> {
 
     /// The first slot of `window` that is taken on `resource`, or its end.
     fn free_until(&self, resource: ResourceId, window: Window) -> Slot {
-        let first = self.occupancy.stays(resource, window).first();
+        let first = self.occupancy.first_stay(resource, window);
         first.map_or(window.to, |stay| stay.slots.from.max(window.from))
     }
 }

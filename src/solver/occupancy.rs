@@ -6,7 +6,7 @@ use hashbrown::HashSet;
 use smallvec::SmallVec;
 
 use super::{Budget, Steps, View};
-use crate::model::{Length, Window};
+use crate::model::{Length, Slot, Window};
 use crate::schedule::{Block, Claim, Demand, Entry, Handle, ResourceId, ResourceSet, SeatSet};
 
 /// The most stays read for one window. Of a wider one only the beginning is searched, so that
@@ -172,13 +172,22 @@ impl<'a> Occupancy<'a> {
     /// capacity, some that end earlier may be among them.
     #[inline]
     pub fn stays(&self, resource: ResourceId, window: Window) -> &[Stay] {
+        let rest = self.stays_from(resource, window.from);
+        &rest[..rest.iter().take_while(|stay| stay.slots.from < window.to).count()]
+    }
+
+    /// The first of those.
+    pub fn first_stay(&self, resource: ResourceId, window: Window) -> Option<&Stay> {
+        self.stays_from(resource, window.from).first().filter(|stay| stay.slots.from < window.to)
+    }
+
+    #[inline]
+    fn stays_from(&self, resource: ResourceId, slot: Slot) -> &[Stay] {
         let position = self.positions.get(resource.index()).copied().unwrap_or(0);
         let Row { stays, longest } = &self.rows[usize::from(position)];
-        let has_ended = |stay: &Stay| {
-            stay.slots.to.max(stay.slots.from.saturating_add(*longest)) <= window.from
-        };
-        let rest = &stays[stays.partition_point(has_ended)..];
-        &rest[..rest.iter().take_while(|stay| stay.slots.from < window.to).count()]
+        let has_ended =
+            |stay: &Stay| stay.slots.to.max(stay.slots.from.saturating_add(*longest)) <= slot;
+        &stays[stays.partition_point(has_ended)..]
     }
 
     /// The longest stretches of `window` in which `resource` is open, as far as the budget lasts.

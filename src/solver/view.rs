@@ -42,6 +42,17 @@ impl<'a> View<'a> {
             || self.schedule.is_sound(entry) && !self.schedule.is_overloaded(entry)
     }
 
+    /// Those of `moves` that end on another seat than the appointment has.
+    pub fn real_moves(
+        &self,
+        moves: impl IntoIterator<Item = (Handle, Assignment)>,
+    ) -> Vec<(Handle, Assignment)> {
+        let has_moved = |&(handle, seat): &(Handle, Assignment)| {
+            self.schedule.entry(handle).is_some_and(|entry| entry.assignment() != Some(seat))
+        };
+        moves.into_iter().filter(has_moved).collect()
+    }
+
     /// The part of `window` in which someone who can move might hold a seat.
     pub fn unfrozen(&self, window: Window) -> Window {
         if self.schedule.has_buffers() { window } else { window.not_before(self.frozen_until) }

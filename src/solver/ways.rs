@@ -159,15 +159,21 @@ impl Search<'_, '_> {
                     let stays =
                         cascade.stays(occupancy, resource, claim.footprints(run), &mut room);
                     self.budget.spend(1 + stays.len());
-                    sweep(claim, run, stays, capacity > 1, |range, blockers| {
-                        is_clear = index > 0
-                            && starts == [range]
-                            && blockers.iter().all(|stay| self.is_evicted(stay));
-                        match capacity.saturating_sub(claim.places) {
-                            0 => self.evict_all(range, blockers),
-                            room => self.evict_some(range, blockers, room.into()),
-                        }
-                    });
+                    sweep(
+                        claim,
+                        run,
+                        stays,
+                        catalog.shared().contains(resource),
+                        |range, blockers| {
+                            is_clear = index > 0
+                                && starts == [range]
+                                && blockers.iter().all(|stay| self.is_evicted(stay));
+                            match capacity.saturating_sub(claim.places) {
+                                0 => self.evict_all(range, blockers),
+                                room => self.evict_some(range, blockers, room.into()),
+                            }
+                        },
+                    );
                 }
             }
             self.way.resources.pop();
