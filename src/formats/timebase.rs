@@ -188,7 +188,7 @@ impl Timebase {
     }
 
     /// What to tell someone whose `reopen` has found [nothing closed](crate::Receipt::nothing_closed).
-    pub fn nothing_closed(&self) -> &'static str {
+    pub(super) fn nothing_closed(&self) -> &'static str {
         match self.calendar {
             Some(_) => "nothing was closed there; to work outside the opening hours, use `open`",
             None => "nothing was closed there",

@@ -3,6 +3,7 @@
 use std::fmt::{self, Display};
 use std::io;
 
+use reslot::formats::json::ToJson;
 use reslot::formats::{Json, Timebase};
 use reslot::{Answer, Id, Move, Occurrence, Op, Placement, Receipt, Refusal, Resource, Seat};
 
@@ -96,7 +97,8 @@ impl Answers<'_> {
                 count(receipt.occurrences.len(), "occurrence")
             )),
             _ if receipt.nothing_closed => {
-                out.line(format_args!("#{seq} {subject}: {}", self.0.nothing_closed()))
+                let message = receipt.to_json(self.0).message.unwrap_or_default();
+                out.line(format_args!("#{seq} {subject}: {message}"))
             }
             (Op::Book | Op::Reschedule | Op::Pin | Op::Unpin | Op::Confirm, None) => {
                 out.line(format_args!("#{seq} {subject}: on the waiting list"))

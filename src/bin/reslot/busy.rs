@@ -1,20 +1,20 @@
 //! `busy`: keeps the closures of one name in step with somebody's own calendar.
 
 use std::fs::File;
-use std::io::{self, Read, Write};
+use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 use clap::Args;
 use reslot::formats::{Timebase, busy_windows};
 use reslot::{ClosureName, Request, Resources};
 
-use crate::answers::{Answers, DRY_RUN};
 use crate::arguments::{Sharing, Target};
 use crate::messages::count;
 use crate::output::Output;
 use crate::progress;
 use crate::queries::Period;
-use crate::status::{Failure, Outcome, Status};
+use crate::sending::Sending;
+use crate::status::{Failure, Outcome};
 
 #[derive(Args)]
 #[command(mut_arg("from", |from| from.required(true)), mut_arg("to", |to| to.required(true)))]
@@ -31,19 +31,15 @@ pub struct Busy {
     /// Whose calendar it is: ana,ben [default: everybody's]
     #[arg(long, value_name = "NAMES", alias = "resource")]
     resources: Option<String>,
-    /// A retry key: sending the request again gives the first receipt, and changes nothing
-    #[arg(long)]
-    key: Option<String>,
-    /// Show the answer, and commit nothing
-    #[arg(long)]
-    dry_run: bool,
+    #[command(flatten)]
+    sending: Sending,
     #[command(flatten)]
     sharing: Sharing,
 }
 
 impl Busy {
     pub fn run(self, out: &mut Output) -> Outcome {
-        let database = self.target.open(self.sharing.options().read_only(self.dry_run))?;
+        let database = self.target.open(self.sharing.options().read_only(self.sending.dry_run))?;
         let timebase = Timebase::of(&database)?;
         let calendar = timebase.calendar().ok_or_else(|| {
             Failure::bad_input("a calendar file has dates, but this database counts plain slots: create one with --zone and --slot")
@@ -62,21 +58,13 @@ impl Busy {
 
         let found = count(windows.len(), "busy time");
         let request = Request::set_closures(self.name, resources, period, windows);
-        let request = self.key.into_iter().fold(request, Request::key);
-        let op = request.op();
-        let answer =
-            if self.dry_run { database.preview(request) } else { database.submit(request) }?;
-        let print = if self.dry_run { Answers::preview } else { Answers::answer };
-        print(Answers(&timebase), out, op, None, &answer)?;
+        let request = self.sending.key.iter().fold(request, Request::key);
+        let request = self.sending.expect.iter().fold(request, Request::expect);
+        let answer = self.sending.send(request, &database, &timebase, out)?;
         if !out.is_json && answer.is_ok() {
             out.line(format_args!("The file has {found} from {}.", timebase.show_window(period)))?;
         }
-        if !out.is_json && self.dry_run {
-            out.line(DRY_RUN)?;
-        }
-        out.flush()?;
-        database.close()?;
-        Ok(if answer.is_ok() { Status::Done } else { Status::Refused })
+        self.sending.finish(&answer, database, out)
     }
 
     fn input(&self) -> io::Result<Box<dyn Read + Send>> {

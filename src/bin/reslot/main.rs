@@ -20,6 +20,7 @@ mod plan;
 mod progress;
 mod queries;
 mod requests;
+mod sending;
 mod stats;
 mod status;
 mod table;

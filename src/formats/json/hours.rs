@@ -57,6 +57,8 @@ pub(super) fn doubts(schedule: &Schedule) -> Vec<String> {
 
 impl Hours {
     /// What to tell the user if these hours name `PH`, though it stands for no day in `schedule`.
+    /// It is for the `reslot` binary: others find the same in [`Check`](super::Check).
+    #[doc(hidden)]
     pub fn lack_holidays_in(&self, schedule: &Schedule) -> Option<&'static str> {
         let calendar = schedule.settings().calendar.as_ref();
         (self.name_holidays() && calendar.is_none_or(|calendar| calendar.holidays.is_empty()))

@@ -22,7 +22,8 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
-//! Reading passes over keys that a later release has added, except in a request.
+//! Reading passes over keys that a later release has added, except in a request. A name that it
+//! has added, such as a new `op`, is an error.
 
 mod answer;
 mod hours;

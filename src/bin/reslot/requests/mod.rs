@@ -5,8 +5,6 @@ mod flags;
 mod periods;
 mod settings;
 
-use std::io::Write;
-
 use clap::{Args, Subcommand};
 use reslot::Op;
 use reslot::formats::{Field, Timebase};
@@ -16,10 +14,10 @@ use self::appointments::{Book, Cancel, Reschedule};
 pub use self::flags::Flags;
 use self::periods::{Close, Range, Reopen, Rewind, Until};
 use self::settings::{Adjust, OneResource, SetCapacity, SetGroup, SetHolidays, SetHours};
-use crate::answers::{Answers, DRY_RUN};
 use crate::arguments::{Named, Sharing, Target, examples};
 use crate::output::Output;
-use crate::status::{Outcome, Status};
+use crate::sending::Sending;
+use crate::status::Outcome;
 use crate::{holidays, hours, messages};
 
 #[derive(Subcommand)]
@@ -132,34 +130,23 @@ pub struct Single<F: Flags> {
     target: Target,
     #[command(flatten)]
     flags: F,
-    /// A retry key: sending the request again gives the first receipt, and changes nothing
-    #[arg(long)]
-    key: Option<String>,
-    /// Show the answer, and commit nothing
-    #[arg(long)]
-    dry_run: bool,
-    /// Go ahead only if the seat and the moves are those of the dry run that gave this outcome
-    #[arg(long, value_name = "OUTCOME")]
-    expect: Option<String>,
+    #[command(flatten)]
+    sending: Sending,
     #[command(flatten)]
     sharing: Sharing,
 }
 
 impl<F: Flags> Single<F> {
     fn send(self, op: Op, out: &mut Output) -> Outcome {
-        let database = self.target.open(self.sharing.options().read_only(self.dry_run))?;
+        let database = self.target.open(self.sharing.options().read_only(self.sending.dry_run))?;
         let timebase = self.flags.timebase(Timebase::of(&database)?);
         let mut fields = self.flags.given();
         fields.set(Field::Op, op.name());
-        self.key.iter().for_each(|key| _ = fields.set(Field::Key, key));
-        self.expect.iter().for_each(|outcome| _ = fields.set(Field::Expect, outcome));
+        self.sending.key.iter().for_each(|key| _ = fields.set(Field::Key, key));
+        self.sending.expect.iter().for_each(|outcome| _ = fields.set(Field::Expect, outcome));
         let request = fields.request(&timebase)?;
-        let id = request.id().cloned();
         let (new_hours, new_holidays) = (hours::set_by(&request), holidays::set_by(&request));
-        let answer =
-            if self.dry_run { database.preview(request) } else { database.submit(request) }?;
-        let print = if self.dry_run { Answers::preview } else { Answers::answer };
-        print(Answers(&timebase), out, op, id.as_ref(), &answer)?;
+        let answer = self.sending.send(request, &database, &timebase, out)?;
         if let (Some(new_hours), Ok(_)) = (&new_hours, &answer) {
             hours::report(out, &database, new_hours)?;
         }
@@ -167,14 +154,6 @@ impl<F: Flags> Single<F> {
             holidays::report(out, &database, new_holidays)?;
         }
         self.flags.caveat().filter(|_| answer.is_ok()).into_iter().for_each(messages::note);
-        if self.dry_run && !out.is_json {
-            if let Ok(receipt) = &answer {
-                out.line(format_args!("  to get just this: --expect {}", receipt.outcome()))?;
-            }
-            out.line(DRY_RUN)?;
-        }
-        out.flush()?;
-        database.close()?;
-        Ok(if answer.is_ok() { Status::Done } else { Status::Refused })
+        self.sending.finish(&answer, database, out)
     }
 }
