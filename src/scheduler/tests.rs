@@ -118,9 +118,12 @@ fn resources_that_nobody_involved_can_use_change_neither_the_steps_nor_the_answe
 
 #[test]
 fn a_refusal_under_a_limit_of_no_moves_takes_a_part_of_the_budget() {
-    let scheduler = overbooked();
-    let mut reasons = Vec::new();
-    for booking in bookings(80).take(120) {
+    let (mut scheduler, mut reasons) = (overbooked(), Vec::new());
+    // Each of these searches for some who wait, until no easy room is left.
+    for _ in 0..20 {
+        scheduler.submit(Request::reopen(crate::Resources::All, ..)).unwrap();
+    }
+    for booking in bookings(80).take(40) {
         let booking = Booking { id: "new".into(), ..booking.max_moves(0) };
         if let (Err(refusal), steps) = counted(&mut scheduler.clone(), booking) {
             assert!(steps <= Budget::REQUEST.0 / 8 + 1, "{steps}");
