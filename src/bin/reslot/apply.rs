@@ -5,8 +5,6 @@
 
 use std::io::{self, Write};
 use std::num::{NonZeroU64, NonZeroUsize};
-use std::sync::mpsc;
-use std::thread::{self, Scope};
 
 use clap::Args;
 use reslot::formats::json::Check;
@@ -95,22 +93,6 @@ impl Apply {
     }
 }
 
-/// The requests of `file`, which another thread parses while the earlier ones are decided.
-fn read_ahead<'scope>(
-    file: &'scope RequestFile,
-    scope: &'scope Scope<'scope, '_>,
-) -> io::Result<impl Iterator<Item = Request> + use<>> {
-    const LOT: usize = 500;
-    let (sender, lots) = mpsc::sync_channel::<Vec<Request>>(2);
-    thread::Builder::new().name("reslot reader".into()).spawn_scoped(scope, move || {
-        let mut requests = file.requests();
-        let mut lots = (0..file.len().div_ceil(LOT)).map(|_| requests.by_ref().take(LOT).collect());
-        // Nobody listens any more if the run has failed.
-        _ = lots.try_for_each(|lot| sender.send(lot));
-    })?;
-    Ok(lots.into_iter().flatten())
-}
-
 /// What a refusal does not say about its request.
 type Subject = (Op, Option<Id>);
 
@@ -134,21 +116,15 @@ impl<'a> Run<'a> {
         batch: usize,
         out: &mut Output,
     ) -> Result<(), Failure> {
-        let (bar, mut subjects) = (Bar::new(file.len()), Vec::new());
-        thread::scope(|scope| {
-            let mut requests = read_ahead(file, scope).map_err(|error| Failure {
-                status: Status::Fault,
-                message: format!("cannot start a thread: {error}"),
-            })?;
-            for _ in 0..file.len().div_ceil(batch) {
-                subjects.clear();
-                let some = requests.by_ref().take(batch).inspect(|it| subjects.push(subject(it)));
-                let answers = self.database.batch(some)?;
-                bar.aside(|| self.report(&subjects, &answers, Answers::answer, out))?;
-                bar.advance(answers.len());
-            }
-            Ok(())
-        })
+        let (bar, mut requests, mut subjects) = (Bar::new(file.len()), file.requests(), Vec::new());
+        for _ in 0..file.len().div_ceil(batch) {
+            subjects.clear();
+            let requests = requests.by_ref().take(batch).inspect(|it| subjects.push(subject(it)));
+            let answers = self.database.batch(requests)?;
+            bar.aside(|| self.report(&subjects, &answers, Answers::answer, out))?;
+            bar.advance(answers.len());
+        }
+        Ok(())
     }
 
     /// The whole file is one preview, so that later rows see the earlier ones.
