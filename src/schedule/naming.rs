@@ -21,7 +21,7 @@ impl Catalog {
     pub fn also(&self, assignment: Option<Assignment>) -> Vec<Resource> {
         let Some(seat) = assignment else { return Vec::new() };
         let mut names = Vec::with_capacity(seat.resources().count() - 1);
-        (1..).map_while(|claim| seat.resource(claim)).for_each(|id| names.push(self.name(id)));
+        names.extend(seat.resources().skip(1).map(|resource| self.name(resource)));
         names
     }
 

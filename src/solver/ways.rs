@@ -151,6 +151,7 @@ impl Search<'_, '_> {
             let (capacity, reported, mut is_clear) =
                 (catalog.capacity(resource), self.reported, false);
             self.way.resources.push(resource);
+            let is_shared = catalog.shared().contains(resource);
             let open = prospect.open_starts(resource);
             for &window in starts {
                 let open = open[open.partition_point(|run| run.to <= window.from)..].iter();
@@ -159,21 +160,15 @@ impl Search<'_, '_> {
                     let stays =
                         cascade.stays(occupancy, resource, claim.footprints(run), &mut room);
                     self.budget.spend(1 + stays.len());
-                    sweep(
-                        claim,
-                        run,
-                        stays,
-                        catalog.shared().contains(resource),
-                        |range, blockers| {
-                            is_clear = index > 0
-                                && starts == [range]
-                                && blockers.iter().all(|stay| self.is_evicted(stay));
-                            match capacity.saturating_sub(claim.places) {
-                                0 => self.evict_all(range, blockers),
-                                room => self.evict_some(range, blockers, room.into()),
-                            }
-                        },
-                    );
+                    sweep(claim, run, stays, is_shared, |range, blockers| {
+                        is_clear = index > 0
+                            && starts == [range]
+                            && blockers.iter().all(|stay| self.is_evicted(stay));
+                        match capacity.saturating_sub(claim.places) {
+                            0 => self.evict_all(range, blockers),
+                            room => self.evict_some(range, blockers, room.into()),
+                        }
+                    });
                 }
             }
             self.way.resources.pop();
