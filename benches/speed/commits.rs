@@ -44,7 +44,7 @@ pub fn single() -> Outcome {
 
 pub fn batches() -> Outcome {
     let mut clients: Vec<_> = arrivals(PERCENT).take(1_000_000).collect();
-    in_batches("ascending ids", &clients)?;
+    in_batches("ascending ids", &clients, 5.0)?;
     let (directory, commits) = (machine::directory()?, clients.len() / BATCH);
     let mut floor = Floor::create(directory.path(), commits, BATCH)?;
     let least = seconds(|| (0..commits).try_for_each(|_| floor.commit()))?;
@@ -55,10 +55,10 @@ pub fn batches() -> Outcome {
         let (earlier, rest) = clients.split_at_mut(index);
         std::mem::swap(&mut earlier[rng.usize(..index)].id, &mut rest[0].id);
     }
-    in_batches("shuffled ids", &clients)
+    in_batches("shuffled ids", &clients, 10.0)
 }
 
-fn in_batches(ids: &str, clients: &[Client]) -> Outcome {
+fn in_batches(ids: &str, clients: &[Client], target: f64) -> Outcome {
     let directory = machine::directory()?;
     // Each runs alone and to its close, so that no snapshot or checkpoint escapes the timing.
     let (our_seated, ours) = timed(|| {
@@ -73,7 +73,7 @@ fn in_batches(ids: &str, clients: &[Client]) -> Outcome {
     })?;
     cost(&format!("batches, {ids}: reslot, seating {our_seated}"), ours, clients.len());
     cost(&format!("batches, {ids}: SQLite, seating {their_seated}"), theirs, clients.len());
-    at_least("times SQLite", theirs / ours, 5.0);
+    at_least("times SQLite", theirs / ours, target);
     Ok(())
 }
 
