@@ -1,5 +1,6 @@
 //! Receipts, refusals and what queries return.
 
+use std::borrow::Borrow;
 use std::fmt::Display;
 use std::hash::Hash;
 
@@ -7,6 +8,7 @@ use reslot::{
     Aborted, Affected, Answer, Appointment, Id, Length, Move, Op, Opening, Placement, Prefer,
     Reason, Receipt, Refusal, Resources, Revision, Seat, Seq, Via, Window, Windows,
 };
+use reslot::{Bottleneck, Client, Occurrence, Outcome, Resource, Slot, Time};
 
 use super::{Threadsafe, Unwindable, Value};
 
@@ -65,4 +67,49 @@ released! {
     const Via::ALL: &[Via];
     fn name(this: Via) -> &'static str;
     fn Via::from_name(name: &str) -> Option<Via>;
+}
+
+released! {
+    shape Affected { from_also: &[Resource], to_also: &[Resource], .. };
+
+    shape Appointment {
+        clients: Vec<Client>, also: Vec<Resource>, also_from: Vec<Resources>, before: Length,
+        after: Length, places: u32, step: Length, offset: Length, hold_until: Option<Time>,
+        series: Option<Id>, urgent: bool, ..
+    };
+    fn start(this: &Appointment) -> Option<Slot>;
+    fn end(this: &Appointment) -> Option<Slot>;
+
+    shape Bottleneck::Resources(Vec<Resource>);
+    shape Bottleneck::Clients(Vec<Client>);
+    impl Bottleneck: Value, Eq;
+
+    shape Move { from_also: Vec<Resource>, to_also: Vec<Resource>, .. };
+
+    shape Occurrence { id: Id, placed: Option<Seat>, also: Vec<Resource>, revision: Revision, .. };
+    impl Occurrence: Value, Eq;
+
+    shape Opening { also: Vec<Resource>, .. };
+
+    fn as_str(this: &Outcome) -> &str;
+    impl Outcome: Value, Eq, PartialOrd, Ord, Hash, From<String>, AsRef<str>, Borrow<str>, Display;
+    impl['a] Outcome: From<&'a str>, From<&'a String>, From<&'a Outcome>, PartialEq<&'a str>;
+    impl String: From<Outcome>;
+
+    shape Placement { also: Vec<Resource>, .. };
+
+    shape Reason::Full { closed: bool, .. };
+    enum Reason { ClientBusy, TooSoon, TooFar };
+
+    shape Receipt {
+        also: Vec<Resource>, occurrences: Vec<Occurrence>, skipped: Vec<Id>,
+        cancelled_occurrences: Vec<Appointment>, expired: Vec<Appointment>, staying: Vec<Id>,
+        nothing_closed: bool, ..
+    };
+    fn outcome(this: &Receipt) -> Outcome;
+
+    shape Refusal {
+        alternatives_also: Vec<Vec<Resource>>, bottleneck: Option<Box<Bottleneck>>,
+        occurrence: Option<Box<Id>>, ..
+    };
 }

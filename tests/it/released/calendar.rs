@@ -6,11 +6,14 @@ use std::ops::Range;
 use std::str::FromStr;
 use std::time::Duration;
 
+use reslot::calendar::Spell;
+use reslot::calendar::jiff::civil::Weekday;
 use reslot::calendar::jiff::civil::{Date, DateTime};
 use reslot::calendar::jiff::tz::TimeZone;
 use reslot::calendar::jiff::{SignedDuration, Span, Timestamp, ZonedDateTime};
 use reslot::calendar::{Calendar, DateOrder, Moment, ToDuration, ToMoment};
 use reslot::{CalendarSettings, Clock, Database, Error, Hours, Length, Slot, Window};
+use reslot::{Holidays, Time};
 
 use super::{Threadsafe, Unwindable, Value};
 
@@ -80,4 +83,32 @@ impl ToDuration for Foreign {
     fn to_duration(&self) -> Result<SignedDuration, Error> {
         self.1.to_duration()
     }
+}
+
+released! {
+    fn exactly(this: &Calendar, time: impl ToMoment) -> Result<Time, Error>;
+    fn timestamp(this: &Calendar, time: Time) -> Timestamp;
+
+    fn holidays(this: CalendarSettings, holidays: Holidays) -> CalendarSettings;
+
+    fn Holidays::from_dates(dates: impl IntoIterator<Item = Date>) -> Result<Holidays, Error>;
+    fn Holidays::of_country(country: &str) -> Result<Holidays, Error>;
+    fn dates(
+        this: &Holidays
+    ) -> impl DoubleEndedIterator<Item = Date> + ExactSizeIterator + Threadsafe + Unwindable + '_;
+
+    fn on(this: &Hours, date: Date, holidays: &Holidays) -> Vec<Spell>;
+    fn usually_on(this: &Hours, weekday: Weekday) -> Vec<Spell>;
+    fn vary_by_date(this: &Hours) -> bool;
+    fn name_holidays(this: &Hours) -> bool;
+    fn are_misread(this: &Hours) -> bool;
+    fn restated(this: &Hours) -> String;
+
+    impl['a] reslot::Span: From<&'a str>, From<&'a String>;
+    impl reslot::Span: From<String>, From<SignedDuration>, From<Span>;
+
+    shape Spell { from: u16, to: u16, .. };
+    impl Spell: Value, Copy, Eq, Hash, Display;
+
+    impl Time: From<Timestamp>, From<ZonedDateTime>;
 }

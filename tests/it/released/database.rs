@@ -13,6 +13,7 @@ use reslot::{
     Opening, Options, Receipt, Recovery, Request, Salvage, Schedule, Search, Seq, Settings, Slot,
     Stats,
 };
+use reslot::{ClosureName, Holidays, Hours, Resource, Resources, Time, Window};
 
 use super::{Threadsafe, Value};
 
@@ -103,4 +104,68 @@ released! {
     impl Error: Threadsafe, Clone, Debug, Display, std::error::Error;
 
     impl DatabaseId: Value, Copy, Eq, Hash, Display;
+}
+
+released! {
+    fn Database::open_or_create(
+        location: impl Into<Location>, settings: Settings
+    ) -> Result<Database, Error>;
+    fn book(this: &Database, booking: impl Into<Request>) -> Result<Answer, Error>;
+    fn reschedule(this: &Database, change: impl Into<Request>) -> Result<Answer, Error>;
+    fn adjust(this: &Database, adjustment: impl Into<Request>) -> Result<Answer, Error>;
+    fn cancel_from(
+        this: &Database, series: impl Into<Id>, from: impl Into<Slot>
+    ) -> Result<Answer, Error>;
+    fn confirm(this: &Database, id: impl Into<Id>) -> Result<Answer, Error>;
+    fn pin(this: &Database, id: impl Into<Id>) -> Result<Answer, Error>;
+    fn unpin(this: &Database, id: impl Into<Id>) -> Result<Answer, Error>;
+    fn close_resources(
+        this: &Database, resources: impl Into<Resources>, window: impl Into<Window>
+    ) -> Result<Answer, Error>;
+    fn reopen(
+        this: &Database, resources: impl Into<Resources>, window: impl Into<Window>
+    ) -> Result<Answer, Error>;
+    fn close_named(
+        this: &Database, name: impl Into<ClosureName>, resources: impl Into<Resources>,
+        window: impl Into<Window>
+    ) -> Result<Answer, Error>;
+    fn reopen_named(
+        this: &Database, name: impl Into<ClosureName>, resources: impl Into<Resources>,
+        window: impl Into<Window>
+    ) -> Result<Answer, Error>;
+    fn set_closures(
+        this: &Database, name: impl Into<ClosureName>, resources: impl Into<Resources>,
+        period: impl Into<Window>, windows: impl IntoIterator<Item: Into<Window>>
+    ) -> Result<Answer, Error>;
+    fn open_resources(
+        this: &Database, resources: impl Into<Resources>, window: impl Into<Window>
+    ) -> Result<Answer, Error>;
+    fn set_hours(
+        this: &Database, resources: impl Into<Resources>, hours: Option<Hours>
+    ) -> Result<Answer, Error>;
+    fn set_holidays(this: &Database, holidays: Holidays) -> Result<Answer, Error>;
+    fn advance(this: &Database, now: impl Into<Slot>) -> Result<Answer, Error>;
+    fn advance_to(this: &Database, time: impl Into<Time>) -> Result<Answer, Error>;
+    fn rewind(this: &Database, to: impl Into<Slot>) -> Result<Answer, Error>;
+    fn rewind_to_now(this: &Database) -> Result<Answer, Error>;
+    fn purge(this: &Database, before: impl Into<Slot>) -> Result<Answer, Error>;
+    fn add_resource(this: &Database, name: impl Into<Resource>) -> Result<Answer, Error>;
+    fn retire_resource(this: &Database, name: impl Into<Resource>) -> Result<Answer, Error>;
+    fn set_capacity(
+        this: &Database, resources: impl Into<Resources>, capacity: u32
+    ) -> Result<Answer, Error>;
+    fn set_group(
+        this: &Database, group: impl Into<Resource>, resources: impl Into<Resources>
+    ) -> Result<Answer, Error>;
+    fn dissolve_group(this: &Database, group: impl Into<Resource>) -> Result<Answer, Error>;
+    fn compact(this: &Database) -> Result<Seq, Error>;
+
+    shape Error::Locked { waited: Option<Duration>, .. };
+    fn code(this: &Error) -> &'static str;
+
+    fn directory(this: &Location) -> Option<&Path>;
+
+    fn shared(this: Options, shared: bool) -> Options;
+    fn turn_timeout(this: Options, timeout: Duration) -> Options;
+    fn private(this: Options, private: bool) -> Options;
 }

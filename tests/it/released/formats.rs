@@ -7,6 +7,7 @@ use std::io;
 use std::io::{Read, Write};
 use std::path::Path;
 
+use reslot::Client;
 use reslot::calendar::{Calendar, DateOrder};
 use reslot::formats::{Export, Field, Fields, Json, Reader, RequestFile, Timebase, Warning};
 use reslot::{
@@ -90,4 +91,31 @@ released! {
     shape Warning::InferredDateOrder(DateOrder);
     enum Warning { Empty };
     impl Warning: Value, Eq, Display;
+}
+
+released! {
+    fn only_client['a](this: Export<'a>, client: impl Into<Client>) -> Export<'a>;
+    fn during['a](this: Export<'a>, period: impl Into<Window>) -> Export<'a>;
+
+    fn resources(this: Reader, resources: impl IntoIterator<Item: Into<Resource>>) -> Reader;
+    fn resources_of(this: Reader, database: &Database) -> Result<Reader, Error>;
+    fn past_before(this: Reader, present: impl Into<Slot>) -> Reader;
+    fn column(this: Reader, field: &str, headings: &str) -> Result<Reader, Error>;
+    fn sheet(this: Reader, name: impl Into<String>) -> Reader;
+
+    shape Warning::TookColumns { headings: Vec<String>, field: String, .. };
+    enum Warning { NoLength };
+    shape Warning::MadeIds(usize);
+    shape Warning::LeftOutCancelled(usize);
+    shape Warning::ChoseSheet(String);
+    shape Warning::ReadAsWindow { from: String, to: String, .. };
+    shape Warning::RowsWithoutLength(usize);
+    shape Warning::OtherLocations(usize);
+}
+
+#[cfg(feature = "ics")]
+released! {
+    fn reslot::formats::busy_windows(
+        input: impl Read, calendar: &Calendar, period: impl Into<Window>
+    ) -> Result<Vec<Window>, Error>;
 }

@@ -9,6 +9,9 @@
 //! | `shape Path(…);`, `shape Path { … };` | The struct or variant can be built of those fields. |
 //! | `shape Path { …, .. };` | Those fields can be matched. |
 //! | `enum Type { … };` | The variants have no fields, and cast to any numbers that are given. |
+//! | `match Type { … };` | The enum has no other variants, so a `match` needs no wildcard. |
+//!
+//! Every `fn` line also goes through `exact!`, which fails if the signature has become wider.
 //!
 //! Generic parameters stand in square brackets, which a macro can take apart.
 
@@ -26,6 +29,7 @@ macro_rules! released {
             ) $(-> $result)? {
                 this.$name($($argument),*)
             }
+            exact!(method $name [$($($generics)*)?] $receiver, ($($argument: $type),*));
         };
         released!($($rest)*);
     };
@@ -37,6 +41,7 @@ macro_rules! released {
             $($constness)? fn call<$($($generics)*)?>($($argument: $type),*) $(-> $result)? {
                 $($path)::+($($argument),*)
             }
+            exact!(function $($path)::+ [$($($generics)*)?] ($($argument: $type),*));
         };
         released!($($rest)*);
     };
@@ -81,6 +86,17 @@ macro_rules! released {
         const _: () = {
             fn build($($field: $type),*) {
                 let _ = $($path)::+ { $($field),* };
+            }
+        };
+        released!($($rest)*);
+    };
+    (match $type:ty { $($variant:ident),* }; $($rest:tt)*) => {
+        const _: () = {
+            type Matched = $type;
+            fn match_every_variant(value: Matched) {
+                match value {
+                    $(Matched::$variant { .. } => {})*
+                }
             }
         };
         released!($($rest)*);

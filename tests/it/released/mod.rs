@@ -6,6 +6,8 @@
 
 #[macro_use]
 mod listing;
+#[macro_use]
+mod exact;
 
 mod answers;
 #[cfg(feature = "calendar")]
@@ -14,6 +16,8 @@ mod comparison;
 mod database;
 #[cfg(feature = "formats")]
 mod formats;
+#[cfg(feature = "json")]
+mod json;
 mod limits;
 mod requests;
 mod reservations;

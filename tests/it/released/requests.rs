@@ -1,12 +1,19 @@
 //! What can be asked for.
 
+use std::borrow::Borrow;
 use std::fmt::Display;
 use std::hash::Hash;
 use std::str::FromStr;
+use std::time::SystemTime;
 
 use reslot::{
     Action, Adjustment, Booking, Error, Filter, Hours, Id, Key, Length, Op, Prefer, Refusal,
     Request, Reschedule, Resource, Resources, Revision, Search, Seat, Slot, Window, Windows,
+};
+use reslot::{
+    AdvanceTo, CancelFrom, Choose, Client, ClosureName, Confirm, Hold, Holidays, NamedClosure,
+    Open, Outcome, Recurrence, Rewind, Same, SetCapacity, SetClosures, SetGroup, SetHolidays, Span,
+    Time,
 };
 
 use super::Value;
@@ -134,4 +141,182 @@ released! {
     fn resources(this: Search, resources: impl Into<Resources>) -> Search;
     fn max_moves(this: Search, moves: u32) -> Search;
     fn limit(this: Search, starts: usize) -> Search;
+}
+
+released! {
+    shape Action::Rewind(Rewind);
+    shape Action::SetCapacity(SetCapacity);
+    shape Action::SetGroup(SetGroup);
+    shape Action::Confirm(Confirm);
+    shape Action::CancelFrom(CancelFrom);
+    shape Action::AdvanceTo(AdvanceTo);
+    shape Action::CloseNamed(NamedClosure);
+    shape Action::ReopenNamed(NamedClosure);
+    shape Action::SetClosures(SetClosures);
+    shape Action::Open(Open);
+    shape Action::SetHolidays(SetHolidays);
+
+    shape Adjustment {
+        choose: Option<Choose>, lead: Option<Length>, horizon: Option<Option<Length>>, ..
+    };
+    fn choose(this: Adjustment, choose: Choose) -> Adjustment;
+    fn notice(this: Adjustment, notice: impl Into<Span>) -> Adjustment;
+    fn lead(this: Adjustment, lead: impl Into<Span>) -> Adjustment;
+    fn horizon(this: Adjustment, horizon: impl Into<Span>) -> Adjustment;
+    fn without_horizon(this: Adjustment) -> Adjustment;
+
+    shape AdvanceTo { time: SystemTime, .. };
+    impl AdvanceTo: Value, Eq;
+
+    shape Booking {
+        seat_also: Vec<Resource>, clients: Vec<Client>, also: Vec<Resources>, before: Length,
+        after: Length, places: u32, step: Length, offset: Length, hold: Option<Hold>, urgent: bool,
+        past: bool, repeat: Option<Recurrence>, may_skip: u32, same: Option<Same>,
+        series: Option<Id>, ..
+    };
+    fn Booking::at(id: impl Into<Id>, start: impl Into<Slot>) -> Booking;
+    fn length(this: Booking, length: impl Into<Span>) -> Booking;
+    fn resource(this: Booking, resource: impl Into<Resource>) -> Booking;
+    fn client(this: Booking, client: impl Into<Client>) -> Booking;
+    fn clients(this: Booking, clients: impl IntoIterator<Item: Into<Client>>) -> Booking;
+    fn also(this: Booking, resources: impl Into<Resources>) -> Booking;
+    fn before(this: Booking, before: impl Into<Span>) -> Booking;
+    fn after(this: Booking, after: impl Into<Span>) -> Booking;
+    fn places(this: Booking, places: u32) -> Booking;
+    fn step(this: Booking, step: impl Into<Span>) -> Booking;
+    fn offset(this: Booking, offset: impl Into<Span>) -> Booking;
+    fn seat_also(this: Booking, resources: impl IntoIterator<Item: Into<Resource>>) -> Booking;
+    fn hold(this: Booking, span: impl Into<Span>) -> Booking;
+    fn hold_until(this: Booking, time: impl Into<Time>) -> Booking;
+    fn urgent(this: Booking, urgent: bool) -> Booking;
+    fn past(this: Booking, past: bool) -> Booking;
+    fn repeat(this: Booking, rule: impl Into<Recurrence>) -> Booking;
+    fn may_skip(this: Booking, occurrences: u32) -> Booking;
+    fn same(this: Booking, same: Same) -> Booking;
+    fn series(this: Booking, series: impl Into<Id>) -> Booking;
+    fn expect(this: Booking, outcome: impl Into<Outcome>) -> Request;
+
+    shape CancelFrom { id: Id, from: Slot, .. };
+    impl CancelFrom: Value, Eq;
+
+    shape Confirm { id: Id, .. };
+    impl Confirm: Value, Eq;
+
+    shape Filter { client: Option<Client>, .. };
+    fn client(this: Filter, client: impl Into<Client>) -> Filter;
+}
+
+released! {
+    shape Hold::For(Span);
+    shape Hold::Until(Time);
+    impl Hold: Value, Eq;
+
+    shape NamedClosure { name: ClosureName, resources: Resources, window: Window, .. };
+    impl NamedClosure: Value, Eq;
+
+    enum Op {
+        Rewind = 13, SetCapacity = 14, SetGroup = 15, Confirm = 16, Busy = 17, Open = 18,
+        SetHolidays = 19
+    };
+
+    shape Open { resources: Resources, window: Window, .. };
+    impl Open: Value, Eq;
+
+    fn as_str(this: &Recurrence) -> &str;
+    impl Recurrence:
+        Value, Eq, PartialOrd, Ord, Hash, From<String>, AsRef<str>, Borrow<str>, Display;
+    impl['a] Recurrence: From<&'a str>, From<&'a String>, From<&'a Recurrence>, PartialEq<&'a str>;
+    impl String: From<Recurrence>;
+
+    shape Request { expect: Option<Outcome>, .. };
+    fn Request::cancel_from(series: impl Into<Id>, from: impl Into<Slot>) -> Request;
+    fn Request::confirm(id: impl Into<Id>) -> Request;
+    fn Request::close_named(
+        name: impl Into<ClosureName>, resources: impl Into<Resources>, window: impl Into<Window>
+    ) -> Request;
+    fn Request::reopen_named(
+        name: impl Into<ClosureName>, resources: impl Into<Resources>, window: impl Into<Window>
+    ) -> Request;
+    fn Request::set_closures(
+        name: impl Into<ClosureName>, resources: impl Into<Resources>, period: impl Into<Window>,
+        windows: impl IntoIterator<Item: Into<Window>>
+    ) -> Request;
+    fn Request::open(resources: impl Into<Resources>, window: impl Into<Window>) -> Request;
+    fn Request::set_holidays(holidays: Holidays) -> Request;
+    fn Request::advance_to(time: impl Into<Time>) -> Request;
+    fn Request::rewind(to: impl Into<Slot>) -> Request;
+    fn Request::rewind_to_now() -> Request;
+    fn Request::set_capacity(resources: impl Into<Resources>, capacity: u32) -> Request;
+    fn Request::set_group(group: impl Into<Resource>, resources: impl Into<Resources>) -> Request;
+    fn Request::dissolve_group(group: impl Into<Resource>) -> Request;
+    fn expect(this: Request, outcome: impl Into<Outcome>) -> Request;
+
+    shape Reschedule {
+        clients: Option<Vec<Client>>, also: Option<Vec<Resources>>, before: Option<Length>,
+        after: Option<Length>, places: Option<u32>, step: Option<Length>, offset: Option<Length>,
+        start: Option<Slot>, end: Option<Slot>, seat: Option<Seat>, urgent: bool,
+        hold: Option<Hold>, clear_prefer: bool, clear_max_moves: bool, ..
+    };
+    fn start(this: Reschedule, start: impl Into<Slot>) -> Reschedule;
+    fn end(this: Reschedule, end: impl Into<Slot>) -> Reschedule;
+    fn seat(this: Reschedule, seat: Seat) -> Reschedule;
+    fn urgent(this: Reschedule, urgent: bool) -> Reschedule;
+    fn hold(this: Reschedule, span: impl Into<Span>) -> Reschedule;
+    fn hold_until(this: Reschedule, time: impl Into<Time>) -> Reschedule;
+    fn length(this: Reschedule, length: impl Into<Span>) -> Reschedule;
+    fn resource(this: Reschedule, resource: impl Into<Resource>) -> Reschedule;
+    fn clients(this: Reschedule, clients: impl IntoIterator<Item: Into<Client>>) -> Reschedule;
+    fn also(this: Reschedule, resources: impl Into<Resources>) -> Reschedule;
+    fn before(this: Reschedule, before: impl Into<Span>) -> Reschedule;
+    fn after(this: Reschedule, after: impl Into<Span>) -> Reschedule;
+    fn places(this: Reschedule, places: u32) -> Reschedule;
+    fn step(this: Reschedule, step: impl Into<Span>) -> Reschedule;
+    fn offset(this: Reschedule, offset: impl Into<Span>) -> Reschedule;
+    fn without_also(this: Reschedule) -> Reschedule;
+    fn without_prefer(this: Reschedule) -> Reschedule;
+    fn without_max_moves(this: Reschedule) -> Reschedule;
+    fn expect(this: Reschedule, outcome: impl Into<Outcome>) -> Request;
+}
+
+released! {
+    shape Rewind { to: Option<Slot>, .. };
+    impl Rewind: Value, Eq;
+
+    enum Same { Resource = 0, Time = 1, Both = 2 };
+    const Same::ALL: &[Same];
+    fn name(this: Same) -> &'static str;
+    fn Same::from_name(name: &str) -> Option<Same>;
+    impl Same: Value, Copy, Eq, Hash, Display;
+
+    shape Search {
+        clients: Vec<Client>, also: Vec<Resources>, before: Length, after: Length, places: u32,
+        step: Length, offset: Length, urgent: bool, change: Option<Box<Reschedule>>, ..
+    };
+    fn length(this: Search, length: impl Into<Span>) -> Search;
+    fn resource(this: Search, resource: impl Into<Resource>) -> Search;
+    fn client(this: Search, client: impl Into<Client>) -> Search;
+    fn clients(this: Search, clients: impl IntoIterator<Item: Into<Client>>) -> Search;
+    fn also(this: Search, resources: impl Into<Resources>) -> Search;
+    fn before(this: Search, before: impl Into<Span>) -> Search;
+    fn after(this: Search, after: impl Into<Span>) -> Search;
+    fn places(this: Search, places: u32) -> Search;
+    fn step(this: Search, step: impl Into<Span>) -> Search;
+    fn offset(this: Search, offset: impl Into<Span>) -> Search;
+    fn urgent(this: Search, urgent: bool) -> Search;
+    fn for_appointment(this: Search, id: impl Into<Id>) -> Search;
+    fn for_change(this: Search, change: Reschedule) -> Search;
+
+    shape SetCapacity { resources: Resources, capacity: u32, .. };
+    impl SetCapacity: Value, Eq;
+
+    shape SetClosures {
+        name: ClosureName, resources: Resources, period: Window, windows: Vec<Window>, ..
+    };
+    impl SetClosures: Value, Eq;
+
+    shape SetGroup { group: Resource, resources: Option<Resources>, .. };
+    impl SetGroup: Value, Eq;
+
+    shape SetHolidays { holidays: Holidays, .. };
+    impl SetHolidays: Value, Eq;
 }

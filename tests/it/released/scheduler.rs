@@ -9,6 +9,7 @@ use reslot::{
     Opening, Receipt, Request, Resource, Schedule, Scheduler, Search, Seq, Settings, Slack, Slot,
     Stats, Window,
 };
+use reslot::{ClosureName, Group};
 
 use super::{Threadsafe, Value};
 
@@ -68,4 +69,21 @@ released! {
         slack: Option<Slack>, guarantee: Guarantee, ..
     };
     impl Stats: Value;
+}
+
+released! {
+    shape Closure { name: Option<ClosureName>, .. };
+
+    shape Group { name: Resource, resources: Vec<Resource>, .. };
+    impl Group: Value, Eq;
+
+    fn extra_hours(
+        this: &Schedule, resource: impl Into<Resource>, window: impl Into<Window>
+    ) -> Vec<Window>;
+    fn knows(this: &Schedule, name: impl Into<Resource>) -> bool;
+    fn capacity(this: &Schedule, resource: impl Into<Resource>) -> Option<u32>;
+    fn groups(this: &Schedule) -> Vec<Group>;
+    fn occurrences(this: &Schedule, series: impl AsRef<str>) -> Vec<Appointment>;
+
+    shape Stats { held: usize, .. };
 }

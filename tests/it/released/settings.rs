@@ -4,6 +4,7 @@ use std::fmt::Display;
 use std::hash::Hash;
 
 use reslot::{CalendarSettings, Clock, Hours, Length, Policy, Prefer, Resource, Settings, Trim};
+use reslot::{Choose, Holidays, Span};
 
 use super::Value;
 
@@ -45,4 +46,24 @@ released! {
     const Trim::ALL: &[Trim];
     fn name(this: Trim) -> &'static str;
     fn Trim::from_name(name: &str) -> Option<Trim>;
+}
+
+released! {
+    shape CalendarSettings { holidays: Holidays, .. };
+
+    enum Choose { First = 0, LeastBusy = 1 };
+    const Choose::ALL: &[Choose];
+    fn name(this: Choose) -> &'static str;
+    fn Choose::from_name(name: &str) -> Option<Choose>;
+    impl Choose: Value, Copy, Default, Eq, Hash, Display;
+
+    fn len(this: &Holidays) -> usize;
+    fn is_empty(this: &Holidays) -> bool;
+    impl Holidays: Value, Default, Eq, Hash;
+
+    shape Settings { choose: Choose, lead: Length, horizon: Option<Length>, .. };
+    fn choose(this: Settings, choose: Choose) -> Settings;
+    fn notice(this: Settings, notice: impl Into<Span>) -> Settings;
+    fn lead(this: Settings, lead: impl Into<Span>) -> Settings;
+    fn horizon(this: Settings, horizon: impl Into<Span>) -> Settings;
 }

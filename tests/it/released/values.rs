@@ -3,9 +3,12 @@
 use std::borrow::Borrow;
 use std::fmt::Display;
 use std::hash::Hash;
+use std::ops::{Add, AddAssign, Mul, RangeInclusive, RangeTo, Sub, SubAssign};
 use std::ops::{Deref, Range, RangeFrom, RangeFull};
 use std::slice::Iter;
+use std::time::{Duration, SystemTime};
 
+use reslot::{Client, ClosureName, Span, Time};
 use reslot::{Id, Key, Length, Resource, Revision, Seat, Seq, Slot, Window, Windows};
 
 use super::Value;
@@ -71,4 +74,46 @@ released! {
     impl['a] &'a Windows: IntoIterator<Item = &'a Window, IntoIter = Iter<'a, Window>>;
     impl[W: Into<Window>] Windows: From<W>, FromIterator<W>;
     impl['a] Windows: From<&'a [Window]>;
+}
+
+released! {
+    fn as_str(this: &Client) -> &str;
+    impl Client: Value, Eq, PartialOrd, Ord, Hash, From<String>, AsRef<str>, Borrow<str>, Display;
+    impl['a] Client: From<&'a str>, From<&'a String>, From<&'a Client>, PartialEq<&'a str>;
+    impl String: From<Client>;
+
+    fn as_str(this: &ClosureName) -> &str;
+    impl ClosureName:
+        Value, Eq, PartialOrd, Ord, Hash, From<String>, AsRef<str>, Borrow<str>, Display;
+    impl['a] ClosureName:
+        From<&'a str>, From<&'a String>, From<&'a ClosureName>, PartialEq<&'a str>;
+    impl String: From<ClosureName>;
+
+    impl[L: Into<Length>] Length:
+        Add<L, Output = Length>, Sub<L, Output = Length>, AddAssign<L>, SubAssign<L>;
+    impl Length: Mul<u64, Output = Length>;
+
+    impl Seat: Display;
+
+    impl[L: Into<Length>] Slot:
+        Add<L, Output = Slot>, Sub<L, Output = Slot>, AddAssign<L>, SubAssign<L>;
+    impl Slot: Sub<Output = Length>;
+
+    shape Span::Slots(Length);
+    shape Span::Duration(Duration);
+    shape Span::Invalid(String);
+    impl Span: Value, Eq, From<Duration>;
+    impl[L: Into<Length>] Span: From<L>;
+
+    shape Time::Slot(Slot);
+    shape Time::Instant(SystemTime);
+    impl Time: Value, Copy, Eq, From<SystemTime>;
+    impl[S: Into<Slot>] Time: From<S>;
+
+    impl[S: Into<Slot>] Window: From<RangeInclusive<S>>, From<RangeTo<S>>, From<(S, S)>;
+
+    impl[W: Into<Window>] Windows: From<Vec<W>>;
+    impl['a, W: Into<Window> + Clone] Windows: From<&'a Vec<W>>;
+    impl[W: Into<Window>, const N: usize] Windows: From<[W; N]>;
+    impl['a] Windows: From<&'a Windows>;
 }
