@@ -1,6 +1,9 @@
 //! A program that uses all of the released API, and so stops compiling if any of it changes.
 //!
 //! A release adds its new items here. No line is ever changed or removed.
+//!
+//! The command line and the JSON form cannot be checked by the compiler, so `flags`, `scripts` and
+//! `json_form` check them with ordinary tests. The same rule holds for their tables.
 
 #![allow(dead_code, irrefutable_let_patterns, clippy::implied_bounds_in_impls)]
 
@@ -14,14 +17,22 @@ mod answers;
 mod calendar;
 mod comparison;
 mod database;
+#[cfg(feature = "cli")]
+mod flags;
 #[cfg(feature = "formats")]
 mod formats;
 #[cfg(feature = "json")]
 mod json;
+#[cfg(feature = "json")]
+mod json_form;
 mod limits;
+#[cfg(feature = "json")]
+mod patterns;
 mod requests;
 mod reservations;
 mod scheduler;
+#[cfg(feature = "cli")]
+mod scripts;
 mod settings;
 mod values;
 
