@@ -1,5 +1,5 @@
 //! The handle itself. Its methods are in a file for each job: `opening`, `requests`, `shorthands`,
-//! `queries`, `feed`, `upkeep` and `backup`.
+//! `queries`, `feed`, `upkeep`, `backup` and `conflicts`.
 
 use std::fmt;
 use std::sync::Arc;

@@ -6,6 +6,7 @@
 
 mod backup;
 mod commit;
+mod conflicts;
 mod engine;
 mod feed;
 #[cfg(fuzzing)]
@@ -30,6 +31,7 @@ mod timer;
 mod upkeep;
 
 pub use backup::Salvage;
+pub use conflicts::SettingConflict;
 pub use handle::Database;
 pub use location::Location;
 pub use options::Options;

@@ -19,7 +19,8 @@ impl Database {
     /// # Errors
     ///
     /// [`Error::AlreadyExists`] unless the directory is missing or empty, and [`Error::Invalid`]
-    /// if the settings cannot be used.
+    /// if the settings cannot be used. If the database was created and only opening it failed, the
+    /// error is that of [`Database::open`], and the empty database stays.
     pub fn create(location: impl Into<Location>, settings: Settings) -> Result<Database, Error> {
         Options::new().create(location, settings)
     }
@@ -34,7 +35,11 @@ impl Database {
         Options::new().open(location)
     }
 
-    /// Opens the database, or creates it if there is none. One that exists keeps its own settings.
+    /// Opens the database, or creates it if there is none.
+    ///
+    /// A database that exists keeps its own settings, even if its time zone or slot is not the one
+    /// in `settings`. [`Database::conflicting_settings`] tells whether that is so, and
+    /// [`Options::strict_settings`] makes it an error.
     ///
     /// # Errors
     ///
@@ -98,19 +103,20 @@ impl Options {
         self.open(location)
     }
 
-    /// Opens the database, or creates it if there is none. One that exists keeps its own settings.
+    /// Like [`Database::open_or_create`].
     ///
     /// # Errors
     ///
-    /// As for [`Database::open`] and [`Database::create`].
+    /// See there, and [`Error::Invalid`] if these options ask for
+    /// [strict settings](Options::strict_settings) and the database has others.
     pub fn open_or_create(
         &self,
         location: impl Into<Location>,
         settings: Settings,
     ) -> Result<Database, Error> {
         let location = location.into();
-        match self.open(&location) {
-            Err(Error::NotFound { .. }) => match self.create(&location, settings) {
+        let database = match self.open(&location) {
+            Err(Error::NotFound { .. }) => match self.create(&location, settings.clone()) {
                 // Either someone else was quicker, or the place holds something else.
                 Err(taken @ Error::AlreadyExists { .. }) => match self.open(&location) {
                     Err(Error::NotFound { .. }) => Err(taken),
@@ -119,7 +125,16 @@ impl Options {
                 created => created,
             },
             opened => opened,
+        }?;
+        let conflicts = database.conflicting_settings(&settings);
+        if self.strict_settings && !conflicts.is_empty() {
+            let conflicts: Vec<_> = conflicts.iter().map(ToString::to_string).collect();
+            return Err(Error::Invalid(format!(
+                "{location} exists with other settings, which cannot be changed: {}",
+                conflicts.join("; ")
+            )));
         }
+        Ok(database)
     }
 
     /// A handle on a `store` that has been opened. One in memory has no `location`.

@@ -25,6 +25,7 @@ pub struct Options {
     pub(super) turn_timeout: Duration,
     pub(super) private: bool,
     pub(super) stale_reads: bool,
+    pub(super) strict_settings: bool,
     pub(super) snapshot_every: Option<u64>,
     pub(crate) disk: Arc<dyn Disk>,
 }
@@ -38,6 +39,7 @@ impl Options {
             turn_timeout: Duration::from_secs(5),
             private: false,
             stale_reads: false,
+            strict_settings: false,
             snapshot_every: None,
             disk: Arc::new(RealDisk),
         }
@@ -102,6 +104,17 @@ impl Options {
         self
     }
 
+    /// Makes [`Options::open_or_create`] fail with [`Error::Invalid`](crate::Error::Invalid) if the
+    /// database exists with another time zone, slot, clock, policy or trim than it was given. Off by
+    /// default.
+    ///
+    /// No request can change those settings, and a program that assumes the wrong ones books the
+    /// wrong times. See [`Database::conflicting_settings`](crate::Database::conflicting_settings).
+    pub fn strict_settings(mut self, strict_settings: bool) -> Options {
+        self.strict_settings = strict_settings;
+        self
+    }
+
     /// Begins a snapshot after every so many committed requests.
     ///
     /// By default one begins when the log has grown by a few megabytes, and by enough to justify
@@ -127,6 +140,7 @@ impl fmt::Debug for Options {
             .field("turn_timeout", &self.turn_timeout)
             .field("private", &self.private)
             .field("stale_reads", &self.stale_reads)
+            .field("strict_settings", &self.strict_settings)
             .field("snapshot_every", &self.snapshot_every)
             .finish_non_exhaustive()
     }

@@ -1,6 +1,6 @@
 //! Opening, closing, reading beside a writer, and backing up.
 
-use reslot::Options;
+use reslot::{Options, Policy, Trim};
 
 use super::*;
 use crate::workload::{Model, Workload};
@@ -42,6 +42,60 @@ pub fn creating_and_opening_say_what_is_in_the_way(fixture: &Fixture) {
     assert!(matches!(Database::create(&location, settings(1)), Err(Error::AlreadyExists { .. })));
     let database = Options::new().open_or_create(&location, settings(3)).unwrap();
     assert_eq!((database.id(), database.settings().unwrap()), (id, settings(2)));
+}
+
+/// The conflicts between the database at `location` and `settings`, which by default opens all the
+/// same, and with strict settings opens only if there are none.
+fn conflicts(location: &Location, settings: Settings) -> Vec<String> {
+    let database = Database::open_or_create(location, settings.clone()).unwrap();
+    let found: Vec<_> =
+        database.conflicting_settings(&settings).iter().map(ToString::to_string).collect();
+    drop(database);
+    match Options::new().strict_settings(true).open_or_create(location, settings) {
+        Ok(_) => assert!(found.is_empty(), "{found:?}"),
+        Err(Error::Invalid(why)) => {
+            assert!(!found.is_empty() && why.ends_with(&found.join("; ")), "{why}");
+        }
+        Err(other) => panic!("{other:?}"),
+    }
+    found
+}
+
+pub fn settings_that_cannot_change_are_compared_on_request(fixture: &Fixture) {
+    let paper = Settings::numbered(1).policy(Policy::Reservations);
+    let location = fixture.location();
+    Options::new().strict_settings(true).open_or_create(&location, paper.clone()).unwrap();
+    let changeable = Settings::numbered(2).policy(Policy::Reservations).retention(5).notice(3);
+    assert_eq!(conflicts(&location, changeable), [""; 0]);
+    assert_eq!(
+        conflicts(&location, paper.trim(Trim::Amortized)),
+        ["its trim is off, not amortized"]
+    );
+    assert_eq!(
+        conflicts(&location, Settings::numbered(1).trim(Trim::Amortized)),
+        ["its policy is reservations, not fewest-moves"]
+    );
+}
+
+#[cfg(feature = "calendar")]
+pub fn another_zone_slot_or_clock_is_a_conflict(fixture: &Fixture) {
+    use reslot::{CalendarSettings, Clock};
+
+    let settings = |zone, slot, clock| {
+        Settings::numbered(1).calendar(CalendarSettings::new(zone, slot).unwrap().clock(clock))
+    };
+    let (_, location) = fixture.create(settings("Europe/Berlin", "1h", Clock::Manual));
+    assert_eq!(conflicts(&location, settings("europe/berlin", "60m", Clock::Manual)), [""; 0]);
+    assert_eq!(
+        conflicts(&location, settings("Europe/Lisbon", "1d", Clock::System)),
+        [
+            "its zone is Europe/Berlin, not Europe/Lisbon",
+            "its slot is 60m, not 1d",
+            "its clock is manual, not system"
+        ]
+    );
+    let without_calendar = conflicts(&location, Settings::numbered(1));
+    assert_eq!(without_calendar[0], "its zone is Europe/Berlin, not none");
 }
 
 pub fn closing_ends_every_clone(fixture: &Fixture) {

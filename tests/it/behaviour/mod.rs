@@ -52,6 +52,7 @@ macro_rules! behaviour_tests {
             feed::retention_can_be_adjusted,
             handle::every_request_is_answered_and_kept_as_in_the_model,
             handle::creating_and_opening_say_what_is_in_the_way,
+            handle::settings_that_cannot_change_are_compared_on_request,
             handle::closing_ends_every_clone,
             handle::a_read_only_handle_follows_the_writer,
             handle::stale_reads_wait_for_the_feed,
@@ -68,6 +69,7 @@ macro_rules! behaviour_tests {
         }
         #[cfg(feature = "calendar")]
         $crate::behaviour::behaviour_tests! { $fixture;
+            handle::another_zone_slot_or_clock_is_a_conflict,
             holds::an_open_writer_commits_a_lapse_by_itself,
             holds::without_a_writer_a_lapse_is_hidden_and_comes_before_the_next_request,
             holds::confirming_and_lapsing_have_one_winner,
