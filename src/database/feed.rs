@@ -6,6 +6,19 @@ use super::handle::Database;
 use crate::Error;
 use crate::model::{Receipt, Request, Seq};
 
+/// How often a read of the oldest receipts starts over. An attempt fails only if a snapshot drops
+/// those receipts in the moment between looking up their numbers and reading them, so even beside a
+/// writer that does nothing but commit and compact, one of the first few succeeds.
+const ATTEMPTS: usize = 100;
+
+/// Where a read of the feed begins.
+#[derive(Clone, Copy)]
+enum Start {
+    After(Seq),
+    /// At the oldest receipt that is kept at the moment of the read.
+    Oldest,
+}
+
 /// The change feed.
 impl Database {
     /// Up to `limit` receipts with numbers after `after`, in order and without gaps.
@@ -19,7 +32,7 @@ impl Database {
     /// [`Error::Invalid`] if `after` has not been given out, as after restoring a backup, unless
     /// the handle is read-only.
     pub fn changes(&self, after: impl Into<Seq>, limit: usize) -> Result<Vec<Receipt>, Error> {
-        self.feed(after.into(), limit, |_| true, |_, receipt| receipt)
+        self.feed(Start::After(after.into()), limit, |_| true, |_, receipt| receipt)
     }
 
     /// Like [`Database::changes`], with the request that each receipt answers: what was closed,
@@ -33,7 +46,37 @@ impl Database {
         after: impl Into<Seq>,
         limit: usize,
     ) -> Result<Vec<(Request, Receipt)>, Error> {
-        self.feed(after.into(), limit, |_| true, |request, receipt| (request, receipt))
+        self.feed(
+            Start::After(after.into()),
+            limit,
+            |_| true,
+            |request, receipt| (request, receipt),
+        )
+    }
+
+    /// The oldest receipts that are kept, up to `limit` of them, in order and without gaps.
+    ///
+    /// Use this to read the feed from its beginning, and go on with [`Database::changes`]. Passing
+    /// [`Database::last_expired`] to `changes` is not the same: once the feed is full, any commit
+    /// between the two calls makes one more receipt expire, and `changes` then fails.
+    ///
+    /// # Errors
+    ///
+    /// As for [`Database::read`], or the stored receipts could not be read.
+    pub fn oldest_changes(&self, limit: usize) -> Result<Vec<Receipt>, Error> {
+        self.oldest(limit, |_, receipt| receipt)
+    }
+
+    /// Like [`Database::oldest_changes`], with the request that each receipt answers.
+    ///
+    /// # Errors
+    ///
+    /// As for [`Database::oldest_changes`].
+    pub fn oldest_changes_with_requests(
+        &self,
+        limit: usize,
+    ) -> Result<Vec<(Request, Receipt)>, Error> {
+        self.oldest(limit, |request, receipt| (request, receipt))
     }
 
     /// Like [`Database::changes`], but waits up to `timeout` if there are none yet.
@@ -79,20 +122,36 @@ impl Database {
     ) -> Result<Vec<Receipt>, Error> {
         let is_named =
             |body: &[u8]| id.is_empty() || body.windows(id.len()).any(|part| part == id.as_bytes());
-        self.feed(after, limit, is_named, |_, receipt| receipt)
+        self.feed(Start::After(after), limit, is_named, |_, receipt| receipt)
     }
 
-    /// What `keep` makes of up to `limit` requests after `after`, each with its receipt, if the body
-    /// of its record `is_wanted`.
+    /// What `keep` makes of the oldest `limit` requests that are kept, each with its receipt.
+    fn oldest<T>(&self, limit: usize, keep: fn(Request, Receipt) -> T) -> Result<Vec<T>, Error> {
+        let attempt = || self.feed(Start::Oldest, limit, |_| true, keep);
+        for _ in 1..ATTEMPTS {
+            match attempt() {
+                Err(Error::Expired { .. }) => {}
+                result => return result,
+            }
+        }
+        attempt()
+    }
+
+    /// What `keep` makes of up to `limit` requests from `start` on, each with its receipt, if the
+    /// body of its record `is_wanted`.
     fn feed<T>(
         &self,
-        after: Seq,
+        start: Start,
         limit: usize,
         is_wanted: impl Fn(&[u8]) -> bool,
         keep: fn(Request, Receipt) -> T,
     ) -> Result<Vec<T>, Error> {
         let (scheduler, records) = (self.engine.latest()?, &self.engine.records);
         let progress = scheduler.schedule().progress();
+        let after = match start {
+            Start::After(seq) => seq,
+            Start::Oldest => progress.expired,
+        };
         if after < progress.expired {
             return Err(Error::Expired { oldest: progress.expired.next() });
         }

@@ -4,8 +4,8 @@ use std::io::Write;
 use std::time::Duration;
 
 use clap::Args;
-use reslot::Seq;
 use reslot::formats::Timebase;
+use reslot::{Database, Error, Receipt, Seq};
 
 use crate::answers::Answers;
 use crate::arguments::Target;
@@ -38,22 +38,36 @@ impl Changes {
     pub fn run(self, out: &mut Output) -> Outcome {
         let database = self.target.read()?;
         let timebase = Timebase::of(&database)?;
-        let (expired, last) = (database.last_expired()?, database.read(|schedule| schedule.seq())?);
-        let mut after = self.after.map_or(expired, Seq);
-        if self.after.is_none() && expired > Seq(0) {
-            messages::note(format_args!("the receipts up to number {expired} have expired"));
-        } else if after > last {
+        let last = database.read(|schedule| schedule.seq())?;
+        let mut after = self.after.map(Seq);
+        if after.is_some_and(|after| after > last) {
             messages::note(format_args!("the feed has only got to number {last}"));
         }
         let mut left = self.limit.unwrap_or(usize::MAX);
         // Without --follow it must end, however busy the writer is.
-        while left > 0 && (self.follow || after < last) && !out.is_closed() {
-            let receipts = database.wait_for_changes(after, left.min(PAGE), PATIENCE)?;
+        while left > 0 && (self.follow || after.unwrap_or(Seq(0)) < last) && !out.is_closed() {
+            let receipts = match after {
+                Some(after) => database.wait_for_changes(after, left.min(PAGE), PATIENCE)?,
+                None => first_page(&database, left.min(PAGE))?,
+            };
             receipts.iter().try_for_each(|it| Answers(&timebase).receipt(out, it))?;
             out.flush()?;
-            after = receipts.last().map_or(after, |receipt| receipt.seq);
+            after = receipts.last().map(|receipt| receipt.seq).or(after);
             left -= receipts.len();
         }
         Ok(Status::Done)
     }
+}
+
+/// The oldest receipts that are kept. In a new database, it waits for the first commit.
+fn first_page(database: &Database, limit: usize) -> Result<Vec<Receipt>, Error> {
+    let receipts = match database.wait_for_changes(0, limit, PATIENCE) {
+        Err(Error::Expired { .. }) => database.oldest_changes(limit)?,
+        from_the_very_first => return from_the_very_first,
+    };
+    if let Some(oldest) = receipts.first() {
+        let expired = oldest.seq.0.saturating_sub(1);
+        messages::note(format_args!("the receipts up to number {expired} have expired"));
+    }
+    Ok(receipts)
 }

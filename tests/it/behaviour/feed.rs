@@ -69,6 +69,28 @@ pub fn expired_receipts_are_an_error_and_never_a_gap(fixture: &Fixture) {
     }
 }
 
+pub fn the_oldest_receipts_can_be_read_while_they_expire(fixture: &Fixture) {
+    let (writer, location) = fixture.create(Settings::numbered(1).retention(5));
+    let reader = reslot::Options::new().read_only(true).open(&location).unwrap();
+    assert_eq!(reader.oldest_changes(9).unwrap(), []);
+    let receipts = fill(&writer, 0..8);
+    assert_eq!(reader.oldest_changes(2).unwrap(), receipts[3..5]);
+    assert_eq!(
+        reader.oldest_changes_with_requests(9).unwrap(),
+        reader.changes_with_requests(3, 9).unwrap()
+    );
+    thread::scope(|scope| {
+        let writing = scope.spawn(|| (8..108).for_each(|it| drop(fill(&writer, it..it + 1))));
+        while !writing.is_finished() {
+            for database in [&writer, &reader] {
+                let kept = database.oldest_changes(usize::MAX).unwrap();
+                let first = kept[0].seq.0;
+                assert!(kept.iter().map(|receipt| receipt.seq.0).eq(first..first + 5), "{kept:?}");
+            }
+        }
+    });
+}
+
 pub fn retention_can_be_adjusted(fixture: &Fixture) {
     let (database, location) = fixture.create(Settings::numbered(1));
     fill(&database, 0..20);

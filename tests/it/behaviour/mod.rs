@@ -48,6 +48,7 @@ macro_rules! behaviour_tests {
             feed::the_feed_resumes_where_it_stopped,
             feed::a_waiter_wakes_for_a_commit_a_timeout_or_a_close,
             feed::expired_receipts_are_an_error_and_never_a_gap,
+            feed::the_oldest_receipts_can_be_read_while_they_expire,
             feed::the_history_has_each_request_with_its_receipt,
             feed::retention_can_be_adjusted,
             handle::every_request_is_answered_and_kept_as_in_the_model,

@@ -26,6 +26,25 @@ fn start(shell: &Shell, name: &str, rows: usize, flags: &str) -> Child {
     shell.command(&line).spawn().unwrap()
 }
 
+#[test]
+fn all_the_receipts_that_are_kept_are_printed_while_a_writer_makes_them_expire() {
+    let shell = Shell::new();
+    shell.run("init db --resources 1 --retention 5");
+    let writer = Options::new().shared(true).open(shell.path("db")).unwrap();
+    let book = |slot: u64| writer.book(Booking::new(slot.to_string(), slot..slot + 1)).unwrap();
+    (0..5).for_each(|slot| assert!(book(slot).is_ok()));
+    thread::scope(|scope| {
+        let reading = scope.spawn(|| {
+            for _ in 0..20 {
+                let numbers: Vec<_> =
+                    shell.json("changes db").iter().map(|it| it["seq"].as_u64().unwrap()).collect();
+                assert!(numbers.iter().copied().eq(numbers[0]..numbers[0] + 5), "{numbers:?}");
+            }
+        });
+        (5..).take_while(|_| !reading.is_finished()).for_each(|slot| assert!(book(slot).is_ok()));
+    });
+}
+
 /// The receipts among its answers. The last line of a process that was killed may be cut short.
 fn receipts(printed: &str) -> Vec<Value> {
     let answers = printed.lines().flat_map(serde_json::from_str::<Value>);
