@@ -16,7 +16,7 @@ use crate::arguments::{Input, Sharing, Target};
 use crate::messages::{self, count};
 use crate::output::Output;
 use crate::progress::{self, Bar};
-use crate::status::{Failure, Outcome, Status};
+use crate::status::{self, Failure, Outcome, Status};
 
 #[derive(Args)]
 pub struct Apply {
@@ -59,7 +59,9 @@ impl Apply {
         } else {
             run.commit(&file, self.batch.get(), out).map_err(|failure| {
                 let (answered, all) = (run.tally.requests, count(file.len(), "request"));
-                failure.and(format_args!("stopped after the first {answered} of {all}"))
+                // The status for bad input would promise that nothing has changed.
+                Failure { status: Status::Fault, ..failure }
+                    .and(format_args!("stopped after the first {answered} of {all}"))
             })?;
         }
         if !out.is_json {
@@ -75,7 +77,7 @@ impl Apply {
         }
         let doubts = database.read(Check::of)?.notes;
         doubts.iter().filter(|doubt| !known_doubts.contains(doubt)).for_each(crate::messages::note);
-        progress::during("Closing", || database.close())?;
+        progress::during("Closing", || status::close(database));
         Ok(Status::Done)
     }
 
@@ -121,6 +123,7 @@ impl<'a> Run<'a> {
             subjects.clear();
             let requests = requests.by_ref().take(batch).inspect(|it| subjects.push(subject(it)));
             let answers = self.database.batch(requests)?;
+            out.has_committed = self.tally.requests + answers.len() == file.len();
             bar.aside(|| self.report(&subjects, &answers, Answers::answer, out))?;
             bar.advance(answers.len());
         }

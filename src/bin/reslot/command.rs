@@ -32,7 +32,8 @@ const OVERVIEW: &str = concat!(
   0  Done; for apply, every row was answered, refusals included
   1  The request was refused
   2  Bad arguments or input
-  3  The database is missing, locked or damaged, or I/O failed"
+  3  The database is missing, locked or damaged, or I/O failed
+  4  The work was committed, but its result could not be printed"
 );
 
 /// A scheduling database that makes room for a booking by moving as few others as it can

@@ -12,7 +12,7 @@ use crate::arguments::{Target, one_of};
 use crate::hours;
 use crate::messages::{self, count};
 use crate::output::Output;
-use crate::status::{Outcome, Status};
+use crate::status::{self, Outcome, Status};
 
 #[derive(Args)]
 pub struct Init {
@@ -44,6 +44,7 @@ impl Init {
         let given = settings.calendar.as_ref().and_then(|calendar| calendar.hours.clone());
         let database =
             Options::new().shared(true).private(self.private).create(location, settings)?;
+        out.has_committed = true;
         let id = database.id().to_string();
         let mut object =
             json!({"status": "ok", "database": location.to_string(), "database_id": id});
@@ -55,7 +56,7 @@ impl Init {
             format_args!("Created {location} with {}.", count(resources, "resource")),
         )?;
         given.iter().try_for_each(|given| hours::report(out, &database, given))?;
-        database.close()?;
+        status::close(database);
         Ok(Status::Done)
     }
 }

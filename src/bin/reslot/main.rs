@@ -58,5 +58,6 @@ fn run(line: CommandLine) -> Outcome {
     let mut out = Output::new(line.json);
     let outcome = line.command.run(&mut out);
     let flushed = out.flush();
-    outcome.and_then(|status| Ok(flushed.map(|()| status)?))
+    let outcome = outcome.and_then(|status| Ok(flushed.map(|()| status)?));
+    outcome.map_err(|failure| if out.has_committed { failure.after_commit() } else { failure })
 }

@@ -16,12 +16,19 @@ pub struct Output {
     buffer: BufWriter<Pipe>,
     /// Whether the user asked for JSON instead of text for people.
     pub is_json: bool,
+    /// Whether the command has committed all of its work, so that only the report is left. A
+    /// command sets this as soon as it is true, because a later failure then has another status.
+    pub has_committed: bool,
 }
 
 impl Output {
     pub fn new(is_json: bool) -> Output {
         let pipe = Pipe { stdout: io::stdout().lock(), is_closed: false };
-        Output { buffer: BufWriter::with_capacity(BUFFER_BYTES, pipe), is_json }
+        Output {
+            buffer: BufWriter::with_capacity(BUFFER_BYTES, pipe),
+            is_json,
+            has_committed: false,
+        }
     }
 
     /// Whether nobody reads any more, so that a command that only prints may as well stop.

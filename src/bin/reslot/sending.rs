@@ -8,7 +8,7 @@ use reslot::{Answer, Database, Request};
 
 use crate::answers::{Answers, DRY_RUN};
 use crate::output::Output;
-use crate::status::{Failure, Outcome, Status};
+use crate::status::{self, Failure, Outcome, Status};
 
 /// The flags that every request takes.
 #[derive(Args)]
@@ -36,6 +36,7 @@ impl Sending {
         let (op, id) = (request.op(), request.id().cloned());
         let answer =
             if self.dry_run { database.preview(request) } else { database.submit(request) }?;
+        out.has_committed = !self.dry_run && answer.is_ok();
         let print = if self.dry_run { Answers::preview } else { Answers::answer };
         print(Answers(timebase), out, op, id.as_ref(), &answer)?;
         Ok(answer)
@@ -50,7 +51,7 @@ impl Sending {
             out.line(DRY_RUN)?;
         }
         out.flush()?;
-        database.close()?;
+        status::close(database);
         Ok(if answer.is_ok() { Status::Done } else { Status::Refused })
     }
 }

@@ -12,7 +12,7 @@ use crate::arguments::{Sharing, Target};
 use crate::messages::{self, count};
 use crate::output::Output;
 use crate::progress;
-use crate::status::{Outcome, Status};
+use crate::status::{self, Outcome, Status};
 
 pub fn check(target: &Target, out: &mut Output) -> Outcome {
     let database = target.read()?;
@@ -59,7 +59,8 @@ impl Rewrite {
     ) -> Outcome {
         let database = self.target.open(self.sharing.options())?;
         let seq = progress::during(activity, || rewrite(&database))?.0;
-        database.close()?;
+        out.has_committed = true;
+        status::close(database);
         out.either(
             &json!({"status": "ok", "seq": seq}),
             format_args!("{result} after {}.", count(seq, "request")),
@@ -81,6 +82,7 @@ impl Backup {
     pub fn run(self, out: &mut Output) -> Outcome {
         let (database, destination) = (self.target.read()?, &self.destination);
         let seq = progress::during("Copying", || database.backup(destination))?.0;
+        out.has_committed = true;
         let (source, requests) = (&self.target.location, count(seq, "request"));
         out.either(
             &json!({"status": "ok", "database": destination.to_string(), "seq": seq}),
@@ -105,6 +107,7 @@ impl Salvage {
         let destination = &self.destination;
         let saved =
             progress::during("Salvaging", || Database::salvage(&self.damaged, destination))?;
+        out.has_committed = true;
         let report = json::Salvage::new(&saved, destination);
         let (seq, last_seen, damage) = (report.seq.0, report.last_seen.0, &report.damage);
         if out.is_json {

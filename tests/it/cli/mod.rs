@@ -4,6 +4,8 @@ mod documents;
 mod hours;
 mod processes;
 mod scripts;
+#[cfg(target_os = "linux")]
+mod statuses;
 mod writers;
 
 use std::io::Write;
