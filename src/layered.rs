@@ -21,6 +21,25 @@ use smallvec::SmallVec;
 /// So many layers may pile up, while clones keep them apart, before some are copied together.
 const LAYERS: usize = 4;
 
+/// How many more changes [`Layered::settle`] may fold. It lets a caller that holds a lock do that
+/// work in short steps.
+pub(crate) struct Quota(usize);
+
+impl Quota {
+    pub fn of(changes: usize) -> Quota {
+        Quota(changes)
+    }
+
+    pub fn unlimited() -> Quota {
+        Quota(usize::MAX)
+    }
+
+    /// Whether it is used up, in which case there may be more to fold.
+    pub fn is_spent(&self) -> bool {
+        self.0 == 0
+    }
+}
+
 /// A plain collection that can be the base of a [`Layered`].
 pub(crate) trait Base: Clone {
     type Key: Copy + Eq + Hash;
@@ -82,10 +101,17 @@ impl<B: Base> Layered<B> {
         (&self.base, self.layers.iter().flat_map(|layer| layer.keys().copied()))
     }
 
-    /// Folds the layers down, as far as no clone needs them apart. It changes no content.
-    pub fn settle(&mut self) {
-        while !self.layers.is_empty() && !self.level(1).is_shared {
-            self.merge_top();
+    /// Folds the layers down, as far as no clone needs them apart and `quota` allows. It changes
+    /// no content.
+    pub fn settle(&mut self, quota: &mut Quota) {
+        while !self.layers.is_empty() && !self.level(1).is_shared && !quota.is_spent() {
+            let changes = self.level(0).size;
+            if changes <= quota.0 {
+                self.merge_top();
+            } else {
+                self.merge_part_of_top(quota.0);
+            }
+            quota.0 = quota.0.saturating_sub(changes);
         }
     }
 
@@ -112,11 +138,23 @@ impl<B: Base> Layered<B> {
 
     fn merge_top(&mut self) {
         let Some(top) = self.layers.pop().map(Arc::unwrap_or_clone) else { return };
-        if let Some(below) = self.layers.last_mut() {
-            Arc::make_mut(below).extend(top);
+        self.write_in_place(top.into_iter());
+    }
+
+    /// Moves `count` changes from the top layer into what lies below it.
+    fn merge_part_of_top(&mut self, count: usize) {
+        let Some(mut top) = self.layers.pop() else { return };
+        self.write_in_place(Arc::make_mut(&mut top).extract_if(|_, _| true).take(count));
+        self.layers.push(top);
+    }
+
+    /// Writes `changes` into the top layer, or into the base if there is no layer.
+    fn write_in_place(&mut self, changes: impl Iterator<Item = (B::Key, Option<B::Value>)>) {
+        if let Some(top) = self.layers.last_mut() {
+            Arc::make_mut(top).extend(changes);
         } else {
             let base = Arc::make_mut(&mut self.base);
-            top.into_iter().for_each(|(key, value)| base.set(key, value));
+            changes.for_each(|(key, value)| base.set(key, value));
         }
     }
 }
@@ -217,7 +255,7 @@ mod tests {
             match random.u8(..8) {
                 0 if count < 12 => versions.push(versions[index].clone()),
                 1 if count > 1 => drop(versions.swap_remove(index)),
-                2 => map.settle(),
+                2 => map.settle(&mut Quota::of(random.usize(..30))),
                 _ => {
                     let old = map.update(key, |stored| std::mem::replace(stored, value));
                     let new = if value == 0 {
@@ -245,7 +283,7 @@ mod tests {
             assert!(map.layers.len() <= 20);
         }
         drop(clones);
-        map.settle();
+        map.settle(&mut Quota::unlimited());
         assert_eq!((map.layers.len(), map.base.len()), (0, 10_000));
     }
 }

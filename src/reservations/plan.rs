@@ -9,7 +9,7 @@ use super::pecking::Operation;
 use super::timetable::Timetable;
 use super::trimming::Trimmer;
 use super::{Aligned, Job, JobId, Machine, Step, Trimming};
-use crate::layered::LayeredMap;
+use crate::layered::{LayeredMap, Quota};
 use crate::{Slot, Trim, Window};
 
 /// A schedule of unit jobs on identical machines, kept by the paper's algorithm.
@@ -172,10 +172,10 @@ impl Plan {
     }
 
     /// See [`Layered::settle`](crate::layered::Layered::settle).
-    pub(crate) fn settle(&mut self) {
-        self.jobs.settle();
-        self.delegation.windows.settle();
-        self.timetable.settle();
+    pub(crate) fn settle(&mut self, quota: &mut Quota) {
+        self.jobs.settle(quota);
+        self.delegation.windows.settle(quota);
+        self.timetable.settle(quota);
     }
 
     /// Counts a job towards its window's balance and its machine's n*.

@@ -7,7 +7,7 @@ use super::block::{self, Block, Occupant};
 use super::level::Levels;
 use super::track::Track;
 use super::{Aligned, Job, JobId, Level};
-use crate::layered::LayeredMap;
+use crate::layered::{LayeredMap, Quota};
 
 #[derive(Clone, Debug)]
 pub(super) struct Timetable {
@@ -98,8 +98,8 @@ impl Timetable {
         (level != Level::Zero).then(|| level.interval_order())
     }
 
-    pub(super) fn settle(&mut self) {
-        self.blocks.settle();
-        self.reserved.settle();
+    pub(super) fn settle(&mut self, quota: &mut Quota) {
+        self.blocks.settle(quota);
+        self.reserved.settle(quota);
     }
 }

@@ -9,7 +9,7 @@ use std::hash::{BuildHasher, Hasher, RandomState};
 use std::num::NonZeroU32;
 
 use super::Handle;
-use crate::layered::{Base, Layered};
+use crate::layered::{Base, Layered, Quota};
 
 /// How many look-ups a processor can have under way at once, roughly.
 pub(crate) const FETCH_AHEAD: usize = 32;
@@ -100,8 +100,8 @@ impl Ids {
         self.len -= 1;
     }
 
-    pub fn settle(&mut self) {
-        self.buckets.settle();
+    pub fn settle(&mut self, quota: &mut Quota) {
+        self.buckets.settle(quota);
     }
 
     #[inline]

@@ -81,6 +81,7 @@ use self::indexing::Census;
 use self::loads::Loads;
 use self::proof::Proof;
 use self::table::Table;
+use crate::layered::Quota;
 use crate::model::{Id, Request, Seq, Slot, Tick};
 use crate::reservations::Plan;
 
@@ -178,8 +179,13 @@ impl Schedule {
     /// Folds an overlay that has replaced its original into the memory that they shared. That
     /// changes no content, and makes reading quicker.
     pub(crate) fn settle(&mut self) {
-        self.table.settle();
-        self.plan.iter_mut().for_each(Plan::settle);
+        self.settle_within(&mut Quota::unlimited());
+    }
+
+    /// Does as much of [`Schedule::settle`] as `quota` allows.
+    pub(crate) fn settle_within(&mut self, quota: &mut Quota) {
+        self.table.settle(quota);
+        self.plan.iter_mut().for_each(|plan| plan.settle(quota));
     }
 }
 

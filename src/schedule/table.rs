@@ -6,7 +6,7 @@ use smallvec::SmallVec;
 use super::ids::{FETCH_AHEAD, Ids};
 use super::pages::Pages;
 use super::{Entry, Handle, Invalid};
-use crate::layered::Layered;
+use crate::layered::{Layered, Quota};
 use crate::model::Id;
 
 #[derive(Clone)]
@@ -126,9 +126,9 @@ impl Table {
         Ok(())
     }
 
-    pub fn settle(&mut self) {
-        self.entries.settle();
-        self.ids.settle();
+    pub fn settle(&mut self, quota: &mut Quota) {
+        self.entries.settle(quota);
+        self.ids.settle(quota);
     }
 }
 
