@@ -51,7 +51,7 @@ mod warning;
 mod workbook;
 
 #[cfg(feature = "ics")]
-pub use busy::busy_windows;
+pub use busy::{busy_nights, busy_windows};
 #[cfg(feature = "formats")]
 pub use export::Export;
 pub use field::{Field, Fields};

@@ -4,7 +4,7 @@ use std::io;
 
 use reslot::CalendarSettings;
 use reslot::calendar::Calendar;
-use reslot::formats::busy_windows;
+use reslot::formats::{busy_nights, busy_windows};
 
 fn berlin(slot: &str) -> Calendar {
     Calendar::new(&CalendarSettings::new("Europe/Berlin", slot).unwrap()).unwrap()
@@ -53,6 +53,33 @@ fn single_events_block_the_slots_that_they_touch() {
     );
     let night = file("{DTSTART:20310303T230000 DURATION:PT2H}");
     assert_eq!(read(night.as_bytes(), "1d").unwrap(), "3.3. 00:00-5.3. 00:00");
+}
+
+#[test]
+fn nights_run_from_check_in_to_check_out() {
+    let calendar = berlin("1d");
+    let march = calendar.window("2031-03-01", "2031-04-01").unwrap();
+    let nights = |lines: &str| {
+        let windows = busy_nights(file(lines).as_bytes(), &calendar, march).unwrap();
+        let days = windows.iter().flat_map(|window| window.from.0..window.to.0);
+        days.map(|day| day - march.from.0 + 1).collect::<Vec<_>>()
+    };
+    let stay = "{DTSTART:20310310T140000 DTEND:20310312T100000}";
+    assert_eq!(nights(stay), [10, 11]);
+    assert_eq!(read(file(stay).as_bytes(), "1d").unwrap(), "10.3. 00:00-13.3. 00:00");
+    assert_eq!(nights("{DTSTART;VALUE=DATE:20310310 DTEND;VALUE=DATE:20310312}"), [10, 11]);
+    assert_eq!(
+        nights("{DTSTART:20310310T140000 DURATION:PT20H RRULE:FREQ=WEEKLY}"),
+        [10, 17, 24, 31]
+    );
+    // A visit on the day of another guest's check-out still takes that day.
+    assert_eq!(nights(&format!("{stay} {{DTSTART:20310312T090000 DURATION:PT3H}}")), [10, 11, 12]);
+    // A guest who leaves on the first morning of the period takes none of its nights.
+    assert!(nights("{DTSTART:20310227T140000 DTEND:20310301T100000}").is_empty());
+    assert_eq!(nights("{DTSTART:00010101T140000 DTEND:99991231T100000}").len(), 31);
+
+    let error = busy_nights(file(stay).as_bytes(), &berlin("1h"), ..).unwrap_err();
+    assert!(error.to_string().contains("whose slots are days"), "{error}");
 }
 
 #[test]

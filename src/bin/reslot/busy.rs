@@ -5,7 +5,7 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use reslot::formats::{Timebase, busy_windows};
+use reslot::formats::{Timebase, busy_nights, busy_windows};
 use reslot::{ClosureName, Request, Resources};
 
 use crate::arguments::{Sharing, Target};
@@ -31,6 +31,10 @@ pub struct Busy {
     /// Whose calendar it is: ana,ben [default: everybody's]
     #[arg(long, value_name = "NAMES", alias = "resource")]
     resources: Option<String>,
+    /// Where slots are days, leave each event's day of check-out open [default: close every day
+    /// that an event touches]
+    #[arg(long)]
+    nights: bool,
     #[command(flatten)]
     sending: Sending,
     #[command(flatten)]
@@ -53,7 +57,8 @@ impl Busy {
             ))
         };
         let input = self.input().map_err(|error| unread(error.to_string()))?;
-        let windows = progress::during("Reading", || busy_windows(input, calendar, period))
+        let read = if self.nights { busy_nights } else { busy_windows };
+        let windows = progress::during("Reading", || read(input, calendar, period))
             .map_err(|error| unread(error.to_string()))?;
 
         let found = count(windows.len(), "busy time");

@@ -24,6 +24,8 @@ use crate::model::{Window, limits};
 /// The slots of `period` that the events of an iCalendar file touch, joined and in order.
 ///
 /// Cancelled and transparent events take no time. All-day events are in the zone of `calendar`.
+/// Where slots are days, an event takes every day that it touches. To leave the day of check-out
+/// free, use [`busy_nights`].
 ///
 /// ```
 /// use reslot::CalendarSettings;
@@ -50,6 +52,57 @@ pub fn busy_windows(
 ) -> Result<Vec<Window>, Error> {
     let period = period.into();
     let [from, to] = [period.from, period.to].map(|slot| calendar.time(slot).timestamp());
+    read_windows(input, calendar, period, |time| {
+        let (first, end) = (time.start.max(from), time.end.min(to));
+        let last = end.checked_sub(SignedDuration::from_nanos(1)).unwrap_or(end);
+        Ok(Window::new(calendar.slot(first)?, calendar.slot(last)?.saturating_add(1)))
+    })
+}
+
+/// The nights of `period` that the events of an iCalendar file take, joined and in order.
+///
+/// This is [`busy_windows`] for a calendar of stays, where slots are days. Each event is rounded
+/// as [`Calendar::window`] rounds a booking: it takes the day of check-in, and leaves the day of
+/// check-out free for the next guest. An event that begins and ends on one day takes that day.
+///
+/// ```
+/// use reslot::CalendarSettings;
+/// use reslot::calendar::Calendar;
+///
+/// let file = "BEGIN:VCALENDAR\nBEGIN:VEVENT\nDTSTART:20310310T140000\nDTEND:20310312T100000\n\
+///             END:VEVENT\nEND:VCALENDAR\n";
+/// let calendar = Calendar::new(&CalendarSettings::new("Europe/Lisbon", "1d")?)?;
+/// let march = calendar.window("2031-03-01", "2031-04-01")?;
+///
+/// let nights = reslot::formats::busy_nights(file.as_bytes(), &calendar, march)?;
+/// assert_eq!(nights, [calendar.window("2031-03-10", "2031-03-12")?]);
+/// # Ok::<(), reslot::Error>(())
+/// ```
+///
+/// # Errors
+///
+/// As for [`busy_windows`], and [`Error::Invalid`] unless the slots of `calendar` are days.
+pub fn busy_nights(
+    input: impl Read,
+    calendar: &Calendar,
+    period: impl Into<Window>,
+) -> Result<Vec<Window>, Error> {
+    if !calendar.slots_are_days() {
+        return Err(Error::Invalid(
+            "nights can be counted only in a database whose slots are days".into(),
+        ));
+    }
+    read_windows(input, calendar, period.into(), |time| calendar.window(time.start, time.end))
+}
+
+/// Rounds each busy time of a file to slots, and keeps those of `period`.
+fn read_windows(
+    input: impl Read,
+    calendar: &Calendar,
+    period: Window,
+    round: impl Fn(Range<Timestamp>) -> Result<Window, Error>,
+) -> Result<Vec<Window>, Error> {
+    let [from, to] = [period.from, period.to].map(|slot| calendar.time(slot).timestamp());
     let mut busy = Busy {
         period: from..to,
         found: Vec::new(),
@@ -59,16 +112,21 @@ pub fn busy_windows(
     for file in components::read(input)? {
         busy.add_calendar(&file, &Zones::new(&file, calendar.zone(), to))?;
     }
-    let touched = |time: &Range<Timestamp>| {
-        let last = time.end.checked_sub(SignedDuration::from_nanos(1)).unwrap_or(time.end);
-        Ok(Window::new(calendar.slot(time.start)?, calendar.slot(last)?.saturating_add(1)))
-    };
-    Ok(Window::joined(busy.found.iter().map(touched).collect::<Result<_, Error>>()?, 0))
+    let mut windows = Vec::new();
+    for time in busy.found {
+        let window = round(time)?;
+        if window.overlaps(period) {
+            windows.push(window.intersection(period));
+        }
+    }
+    Ok(Window::joined(windows, 0))
 }
 
 /// The busy times that have been found so far, and the work that it took.
 struct Busy {
     period: Range<Timestamp>,
+    /// The times that overlap the period. They are kept whole, because a stay that was cut to its
+    /// last morning would look like a visit on that day.
     found: Vec<Range<Timestamp>>,
     /// How many occurrences rules have produced.
     expanded: usize,
@@ -114,6 +172,8 @@ impl Busy {
 
     fn add(&mut self, time: Range<Timestamp>) {
         let inside = time.start.max(self.period.start)..time.end.min(self.period.end);
-        self.found.extend((!inside.is_empty()).then_some(inside));
+        if !inside.is_empty() {
+            self.found.push(time);
+        }
     }
 }
