@@ -56,6 +56,51 @@ fn notes_survive_folding() {
 }
 
 #[test]
+fn every_appointment_has_a_uid_of_its_own_for_life() {
+    let database = Database::in_memory(hotel(Clock::Manual)).unwrap();
+    let night = nights(&database, "2027-03-14", "2027-03-15");
+    let later = nights(&database, "2027-06-01", "2027-07-01");
+    let weekly = || Booking::new("a", night).repeat("FREQ=WEEKLY;COUNT=3");
+    let shown = |export: Export<'_>| {
+        let events = calendar_of(export, &["X-RESLOT-ID", "UID", "STATUS"]);
+        let identity = format!("{}-", database.id());
+        let mut lines: Vec<_> =
+            events.iter().map(|event| event.join(" ").replace(&identity, "")).collect();
+        lines.sort();
+        lines
+    };
+    let all = || Export::of(&database).unwrap();
+    run(
+        &database,
+        [
+            weekly().into(),
+            Booking::new("extra", later).series("a").into(),
+            Booking::new("room#2", later).into(),
+        ],
+    );
+    let others = ["extra 2@reslot CONFIRMED", "room#2 3@reslot CONFIRMED"];
+    let series = ["a#1 1@reslot CONFIRMED", "a#2 1-2@reslot CONFIRMED", "a#3 1-3@reslot CONFIRMED"];
+    assert_eq!(shown(all()), [&series[..], &others].concat());
+
+    run(&database, [Request::cancel("a#1"), Reschedule::new("a#2").resources(["west"]).into()]);
+    assert_eq!(shown(all().only_appointment("a#2")), ["a#2 1-2@reslot CONFIRMED"]);
+    assert!(shown(all().only_resource("east")).contains(&"a#2 1-2@reslot CANCELLED".into()));
+
+    run(&database, [Request::cancel("a"), weekly().into()]);
+    assert_eq!(
+        shown(all())[..6],
+        [
+            "a#1 1@reslot CANCELLED",
+            "a#1 7@reslot CONFIRMED",
+            "a#2 1-2@reslot CANCELLED",
+            "a#2 7-2@reslot CONFIRMED",
+            "a#3 1-3@reslot CANCELLED",
+            "a#3 7-3@reslot CONFIRMED",
+        ]
+    );
+}
+
+#[test]
 fn a_resource_cancels_whoever_has_left_it() {
     let database = Database::in_memory(hotel(Clock::Manual)).unwrap();
     let night = nights(&database, "2027-03-14", "2027-03-15");

@@ -33,6 +33,25 @@ fn status(appointment: &Appointment) -> &'static str {
     }
 }
 
+/// The name by which calendar programs know an appointment for life.
+///
+/// The number of the request that booked it is not enough for a series, because one request books
+/// all its occurrences. So each occurrence after the first adds its own number. It depends on the
+/// appointment alone, and so does not change when other occurrences are cancelled or purged.
+fn uid(database: DatabaseId, appointment: &Appointment) -> String {
+    let request = appointment.booked;
+    match occurrence_number(appointment) {
+        Some(number @ 2..) => format!("{database}-{request}-{number}@reslot"),
+        _ => format!("{database}-{request}@reslot"),
+    }
+}
+
+/// The 3 of `physio#3`, if that is an occurrence of the series `physio`.
+fn occurrence_number(appointment: &Appointment) -> Option<usize> {
+    let series = appointment.series.as_ref()?;
+    appointment.id.as_str().strip_prefix(series.as_str())?.strip_prefix('#')?.parse().ok()
+}
+
 pub(super) struct Writer<'a, W> {
     pub out: W,
     pub calendar: &'a Calendar,
@@ -68,7 +87,7 @@ impl<W: Write> Writer<'_, W> {
     fn event(&mut self, appointment: &Appointment, status: &str) -> io::Result<()> {
         let Some(seat) = last_seat(appointment) else { return Ok(()) };
         self.line("BEGIN:VEVENT")?;
-        self.line(&format!("UID:{}-{}@reslot", self.database, appointment.booked))?;
+        self.line(&format!("UID:{}", uid(self.database, appointment)))?;
         self.line(&format!("DTSTAMP:{}", self.now.strftime(UTC)))?;
         self.line(&format!("SEQUENCE:{}", appointment.revision))?;
         self.line(&format!("STATUS:{status}"))?;
