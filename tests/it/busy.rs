@@ -98,6 +98,109 @@ fn a_series_keeps_its_wall_clock_and_ends_where_it_says() {
 }
 
 #[test]
+fn a_rule_in_utc_moves_to_its_owners_day_with_its_start() {
+    let in_zone = |zone: &str, start: &str, rule: &str, expected: &str| {
+        let event = format!("{{DTSTART:{start} DURATION:PT30M RRULE:{rule};COUNT=3}}");
+        check(&format!("X-WR-TIMEZONE:{zone} {event}"), expected);
+    };
+    // These go on across the change of Berlin's clocks.
+    let tuesdays = "18.3. 00:30-18.3. 01:00, 25.3. 00:30-25.3. 01:00, 1.4. 00:30-1.4. 01:00";
+    for rule in ["WEEKLY", "WEEKLY;BYDAY=MO", "DAILY;BYDAY=MO;BYHOUR=23", "WEEKLY;BYDAY=TU"] {
+        in_zone("Europe/Berlin", "20310317T233000Z", &format!("FREQ={rule}"), tuesdays);
+    }
+    in_zone(
+        "Europe/Berlin",
+        "20310303T233000Z",
+        "FREQ=WEEKLY;BYDAY=MO,TU",
+        "4.3. 00:30-4.3. 01:00, 5.3. 00:30-5.3. 01:00, 11.3. 00:30-11.3. 01:00",
+    );
+    in_zone(
+        "America/Chicago",
+        "20310304T010000Z",
+        "FREQ=MONTHLY;BYMONTHDAY=4",
+        "4.3. 02:00-4.3. 02:30, 4.4. 02:00-4.4. 02:30",
+    );
+}
+
+#[test]
+fn a_time_in_utc_names_its_owners_day_in_a_series_of_whole_days() {
+    // Each of these is 17 March.
+    for (owner, time) in [
+        ("", "20310316T150000Z"),
+        ("", "20310316T183000Z"),
+        ("", "20310316T110000Z"),
+        ("", "20310316T230000Z"),
+        ("", "20310317T000000Z"),
+        ("", "20310317T100000Z"),
+        ("", "20310317T145959Z"),
+        ("", "20310317T235959Z"),
+        ("", "20310318T035900Z"),
+        ("Asia/Tokyo", "20310316T150000Z"),
+        ("Pacific/Kiritimati", "20310316T100000Z"),
+        ("America/Chicago", "20310317T000000Z"),
+        ("Europe/Berlin", "20310317T120000Z"),
+    ] {
+        let daily = format!("X-WR-TIMEZONE:{owner} {{UID:d DTSTART:20310315 RRULE:FREQ=DAILY");
+        let busy = |lines: String| read(file(&lines).as_bytes(), "1d").unwrap();
+        let until = busy(format!("{daily};UNTIL={time}}}"));
+        assert_eq!(until, "15.3. 00:00-18.3. 00:00", "{owner} {time}");
+        for without in [
+            format!("EXDATE:{time}}}"),
+            format!("}} {{UID:d RECURRENCE-ID:{time} STATUS:CANCELLED}}"),
+        ] {
+            let rest = busy(format!("{daily};COUNT=4 {without}"));
+            assert_eq!(rest, "15.3. 00:00-17.3. 00:00, 18.3. 00:00-19.3. 00:00", "{owner} {time}");
+        }
+    }
+}
+
+#[test]
+fn a_series_of_whole_days_ignores_times_of_day() {
+    check(
+        "{DTSTART;VALUE=DATE:20310303 RRULE:FREQ=WEEKLY;BYHOUR=9,15;BYMINUTE=30;COUNT=2}",
+        "3.3. 00:00-4.3. 00:00, 10.3. 00:00-11.3. 00:00",
+    );
+}
+
+#[test]
+fn every_value_that_rfc_5545_allows_in_a_rule_is_read() {
+    for rule in [
+        "MONTHLY;BYDAY=-5MO",
+        "YEARLY;BYDAY=-53MO",
+        "YEARLY;BYSECOND=60;BYMONTH=1",
+        "DAILY;INTERVAL=100000",
+        "WEEKLY;INTERVAL=4294967296",
+        "MONTHLY;INTERVAL=65535",
+        "YEARLY;INTERVAL=20000",
+    ] {
+        let event = format!("{{DTSTART:20310303T090000 DURATION:PT1H RRULE:FREQ={rule}}}");
+        check(&event, "3.3. 09:00-3.3. 10:00");
+    }
+}
+
+#[test]
+fn a_fault_is_passed_over_only_if_the_event_cannot_reach_the_period() {
+    let outcome =
+        |lines| read(file(&format!("{{DTSTART;TZID=Atlantis:{lines}}}")).as_bytes(), "1d");
+    for harmless in [
+        "20110303T090000 DURATION:PT1H",
+        "20110303T090000",
+        "20110303T090000 DURATION:PT1H RRULE:",
+        "20110303T090000 DURATION:PT1H RECURRENCE-ID:20110302T090000Z",
+        "20410303T090000 DURATION:soon",
+    ] {
+        assert_eq!(outcome(harmless).as_deref(), Ok(""), "{harmless}");
+    }
+    for doubtful in [
+        "20110303T090000 DURATION:P9999D",
+        "20110303T090000 DURATION:soon",
+        "20110303T090000 DURATION:PT1H RRULE:FREQ=YEARLY",
+    ] {
+        assert!(outcome(doubtful).unwrap_err().contains("Atlantis"), "{doubtful}");
+    }
+}
+
+#[test]
 fn occurrences_are_added_dropped_and_moved() {
     for excluded in [
         "EXDATE:20310317T080000Z,20310331T070000Z",

@@ -9,6 +9,7 @@ mod tests;
 
 use std::ops::{ControlFlow, RangeInclusive};
 
+use jiff::SignedDuration;
 use jiff::civil::{Date, DateTime, Time};
 use jiff::tz::{Offset, TimeZone};
 
@@ -25,6 +26,8 @@ pub(crate) struct Rule {
     pattern: Pattern,
     count: Option<u64>,
     until: Option<Moment>,
+    /// How far the wall clock is ahead of the clock in whose days and hours the pattern is written.
+    lead: SignedDuration,
 }
 
 /// The days and times that expanding rules may still look at. Several rules can share one.
@@ -88,12 +91,49 @@ impl Rule {
                 return Err(format!("{part} repeats an earlier part"));
             }
         }
-        Ok(Rule { pattern: Pattern::parse(&pattern.join(";"))?, count, until })
+        Ok(Rule { pattern: Pattern::parse(&pattern)?, count, until, lead: SignedDuration::ZERO })
     }
 
     /// Whether it has `COUNT` or `UNTIL`.
     pub(crate) fn has_end(&self) -> bool {
         self.count.is_some() || self.until.is_some()
+    }
+
+    /// Whether the end of the calendar stopped the rule after `found` occurrences, before its own
+    /// `COUNT` or `UNTIL` did.
+    pub(crate) fn is_cut_short(&self, found: usize) -> bool {
+        let last_year = match self.until {
+            None => Date::MAX.year(),
+            Some(Moment::Date(date)) => date.year(),
+            Some(Moment::Local(time)) => time.year(),
+            Some(Moment::Instant(instant)) => Offset::UTC.to_datetime(instant).year(),
+        };
+        last_year > LAST.year() && self.count != Some(found as u64)
+    }
+
+    /// The rule for a series of whole days. RFC 5545 says to ignore its times of day. If its `UNTIL`
+    /// is in UTC, `day_of` says which day that stands for.
+    #[cfg(feature = "ics")]
+    pub(crate) fn for_whole_days(self, day_of: impl FnOnce(jiff::Timestamp) -> Date) -> Rule {
+        let until = match self.until {
+            Some(Moment::Instant(instant)) => Some(Moment::Date(day_of(instant))),
+            other => other,
+        };
+        Rule { pattern: self.pattern.without_times(), until, ..self }
+    }
+
+    /// The rule for a wall clock that is `lead` ahead of the clock that it was written for. With a
+    /// lead of an hour, "Mondays at 23:30" becomes "Tuesdays at 00:30".
+    #[cfg(feature = "ics")]
+    pub(crate) fn for_clock_ahead(self, lead: SignedDuration) -> Rule {
+        if self.pattern.names_days_or_times() { Rule { lead, ..self } } else { self }
+    }
+
+    /// Whether a series that begins at `start` has its first occurrence there, however it ends.
+    #[cfg(feature = "ics")]
+    pub(crate) fn fits(&self, start: DateTime, effort: &mut Effort) -> Result<bool, Error> {
+        let endless = Rule { count: None, until: None, ..self.clone() };
+        Ok(!endless.within(start, &TimeZone::UTC, start..=start, 1, effort)?.is_empty())
     }
 
     /// Whether `UNTIL` is before `start`, which is on the wall clock of `zone`.
@@ -136,7 +176,9 @@ impl Rule {
         // Only a rule with a count needs to see the occurrences that are not wanted.
         let from = if self.count.is_some() { start } else { start.max(first) };
         let mut left = self.count.unwrap_or(u64::MAX);
+        let [start, from, last] = [start, from, last].map(|time| time.saturating_sub(self.lead));
         self.pattern.visit(start, from..=last, effort, |time| {
+            let time = time.saturating_add(self.lead);
             if time >= first && !self.is_after_until(time, zone) {
                 found.push(time);
             }
@@ -158,7 +200,7 @@ impl Rule {
             Some(Moment::Local(time)) => time,
             // If the clocks have just gone back, an earlier instant showed a later time.
             Some(Moment::Instant(instant)) => {
-                zone.to_datetime(instant).saturating_add(jiff::SignedDuration::from_hours(2))
+                zone.to_datetime(instant).saturating_add(SignedDuration::from_hours(2))
             }
         }
     }

@@ -111,6 +111,44 @@ fn corners_that_the_examples_leave_out() {
 }
 
 #[test]
+fn weekdays_are_counted_from_the_end_as_far_as_they_go() {
+    check_days(
+        "
+310303 FREQ=MONTHLY;BYDAY=-5MO 310303 310602 310901 311201 320301 …
+310303 FREQ=MONTHLY;INTERVAL=2;BYDAY=-5MO,-1MO;COUNT=4 310303 310331 310526 310728
+310303 FREQ=MONTHLY;BYDAY=-5MO,-4MO 310303 310310 310407 310505 310602 310609 …
+310303 FREQ=MONTHLY;BYDAY=-5MO,1MO 310303 310407 310505 …
+310303 FREQ=MONTHLY;BYDAY=-5MO,1TU 310303 310304 310401 310506 310602 …
+310101 FREQ=YEARLY;BYMONTH=2;BYDAY=-5SU 320201 600201 …
+310101 FREQ=YEARLY;BYDAY=-53WE 310101 360102 420101 …",
+    );
+}
+
+#[test]
+fn an_interval_may_be_of_any_size() {
+    let start = date(2031, 3, 5).at(9, 0, 0, 0);
+    let expand_from = |start: DateTime, rule: &str| expand(&start.to_string(), rule, 2);
+    for (unit, seconds) in [("SECONDLY", 1), ("MINUTELY", 60), ("HOURLY", 3_600), ("DAILY", 86_400)]
+    {
+        let next = start + jiff::SignedDuration::from_secs(70_000 * seconds);
+        assert_eq!(expand_from(start, &format!("FREQ={unit};INTERVAL=70000")), [start, next]);
+    }
+    let late = date(2999, 3, 6).at(9, 0, 0, 0);
+    for unit in ["SECONDLY", "DAILY", "WEEKLY", "MONTHLY", "YEARLY"] {
+        let rule = format!("FREQ={unit};INTERVAL=99999999999999999999");
+        let end = Some(date(2999, 12, 1).into());
+        let found = Rule::parse(&rule).unwrap().occurrences(late, &TimeZone::UTC, end, 9);
+        assert_eq!(found.unwrap(), [late], "{rule}");
+    }
+}
+
+#[test]
+fn a_leap_second_is_the_second_before_it() {
+    let found = expand("2031-03-03T09:00", "FREQ=DAILY;BYSECOND=59,60", 2);
+    assert_eq!(found, [3, 4].map(|day| date(2031, 3, day).at(9, 0, 59, 0)));
+}
+
+#[test]
 fn what_is_no_rule_is_an_error() {
     for text in [
         "",
@@ -120,6 +158,10 @@ fn what_is_no_rule_is_an_error() {
         "FREQ=DAILY;COUNT=0",
         "FREQ=DAILY;COUNT=2;COUNT=3",
         "FREQ=DAILY;INTERVAL=0",
+        "FREQ=DAILY;INTERVAL=-1",
+        "FREQ=DAILY;INTERVAL=2;INTERVAL=3",
+        "FREQ=DAILY;BYSECOND=61",
+        "FREQ=MONTHLY;BYDAY=-5MO,FR;BYSETPOS=1",
         "FREQ=DAILY;UNTIL=soon",
         "FREQ=WEEKLY;BYDAY=MÖ",
         "FREQ=WEEKLY;BYDAY=",

@@ -16,12 +16,13 @@
 use std::collections::{BTreeMap, HashSet};
 use std::ops::RangeInclusive;
 
-use jiff::civil::{Date, DateTime, Time};
+use jiff::civil::{Date, DateTime};
 use jiff::tz::TimeZone;
 use jiff::{SignedDuration, Timestamp};
 
 use super::Busy;
 use super::components::Component;
+use super::days::Days;
 use super::times::{self, Extent, Form, Stamp};
 use super::zones::Zones;
 use crate::Error;
@@ -39,7 +40,8 @@ pub(super) fn add(family: &[&Component], zones: &Zones<'_>, busy: &mut Busy) -> 
     }
     let (changes, versions): (Vec<&Component>, Vec<&Component>) =
         family.iter().partition(|event| event.value("RECURRENCE-ID").is_some());
-    let mut reader = Reader { zones, busy };
+    let days = Days { owner: zones.owners(&mut busy.effort), home: zones.home.clone() };
+    let mut reader = Reader { zones, days, busy };
     if versions.is_empty() {
         // Whoever is invited to single occurrences has only those.
         return reader.add_changes(None, &changes, &HashSet::new()).map(drop);
@@ -72,13 +74,23 @@ fn is_far(event: &Component, busy: &Busy) -> bool {
         Moment::Local(wall) => TimeZone::UTC.to_timestamp(wall).ok(),
         Moment::Instant(instant) => Some(instant),
     };
-    let is_single =
-        ["RRULE", "RDATE", "RECURRENCE-ID"].iter().all(|name| event.value(name).is_none());
-    is_single
-        && roughly("DTSTART").zip(roughly("DTEND")).is_some_and(|(start, end)| {
-            busy.period.start.duration_since(start.max(end)) > MARGIN * 2
-                || start.min(end).duration_since(busy.period.end) > MARGIN
-        })
+    let has = |name| event.all(name).any(|property| !property.value.is_empty());
+    let Some(start) = roughly("DTSTART").filter(|_| !has("RRULE") && !has("RDATE")) else {
+        return false;
+    };
+    let end = if has("DTEND") {
+        roughly("DTEND")
+    } else if has("DURATION") {
+        let duration = event.one("DURATION").ok().flatten();
+        let extent = duration.and_then(|duration| Extent::parse(&duration.value));
+        extent.and_then(|extent| start.checked_add(extent.usual()).ok())
+    } else {
+        Some(start)
+    };
+    // An event whose end cannot be read may last for any time.
+    let end = end.unwrap_or(Timestamp::MAX);
+    busy.period.start.duration_since(start.max(end)) > MARGIN * 2
+        || start.min(end).duration_since(busy.period.end) > MARGIN
 }
 
 fn sequence(event: &Component) -> i64 {
@@ -101,12 +113,9 @@ enum Target {
 }
 
 impl Target {
-    fn of(time: &Stamp, series: &Stamp) -> Target {
+    fn of(time: &Stamp, series: &Stamp, days: &Days) -> Target {
         match (series.form, time.form) {
-            // Some programs name a day by its midnight, and some by that instant in UTC.
-            (Form::Date, Form::Utc) if time.wall.time() != Time::MIN => {
-                Target::Day(series.zone.to_datetime(time.instant()).date())
-            }
+            (Form::Date, Form::Utc) => Target::Day(days.day_of(time.instant())),
             (Form::Date, _) | (_, Form::Date) => Target::Day(time.wall.date()),
             (_, Form::Floating) => Target::Instant(series.at(time.wall).instant()),
             _ => Target::Instant(time.instant()),
@@ -137,6 +146,7 @@ struct Phase {
 
 struct Reader<'a> {
     zones: &'a Zones<'a>,
+    days: Days,
     busy: &'a mut Busy,
 }
 
@@ -170,9 +180,9 @@ impl Reader<'_> {
         // Google writes UTC, but repeats the event on the wall clock of the calendar's owner.
         if start.form == Form::Utc
             && event.value("RRULE").is_some()
-            && let Some(zone) = self.zones.owners(&mut self.busy.effort)
+            && let Some(zone) = self.days.owner.clone()
         {
-            start = Stamp { wall: zone.to_datetime(start.instant()), zone, form: Form::Zoned };
+            start = Stamp { wall: zone.to_datetime(start.instant()), zone, ..start };
         }
         Ok((start, extent))
     }
@@ -187,7 +197,7 @@ impl Reader<'_> {
         for list in series.all("EXDATE") {
             for text in list.items() {
                 let time = Stamp::read(text, list, self.zones, &mut self.busy.effort)?;
-                targets.insert(Target::of(&time, start));
+                targets.insert(Target::of(&time, start, &self.days));
             }
         }
         Ok(targets)
@@ -204,7 +214,7 @@ impl Reader<'_> {
         for &change in changes {
             let id = self.stamp(change, "RECURRENCE-ID").map_err(|error| change.blame(error))?;
             let start = series.map_or(&id, |(_, start)| start);
-            let target = Target::of(&id, start);
+            let target = Target::of(&id, start, &self.days);
             let original = start.at(target.wall(start));
             by_target.entry(target).or_insert((original, Vec::new())).1.push(change);
         }
@@ -261,15 +271,11 @@ impl Reader<'_> {
         phases: &[Phase],
         skipped: &HashSet<Target>,
     ) -> Result<(), Error> {
-        let parse = |name| {
-            let rules = series.all(name).filter(|rule| !rule.value.is_empty());
-            rules.map(|rule| Rule::parse(&rule.value)).collect::<Result<Vec<_>, _>>()
-        };
-        let (rules, exceptions) = (parse("RRULE")?, parse("EXRULE")?);
+        let rules = self.rules(series, "RRULE", start)?;
+        let exceptions = self.rules(series, "EXRULE", start)?;
         let mut listed = self.listed(series, start)?;
         // Deleting a series from its first occurrence on leaves a rule that ends before it begins.
-        let zone = until_zone(start);
-        if rules.is_empty() || !rules.iter().all(|rule| rule.ends_before(start.wall, zone)) {
+        if rules.is_empty() || !rules.iter().all(|rule| rule.ends_before(start.wall, &start.zone)) {
             listed.entry(start.wall).or_default().push((start.clone(), None));
         }
         for (index, phase) in phases.iter().enumerate() {
@@ -298,13 +304,46 @@ impl Reader<'_> {
         Ok(())
     }
 
+    /// The rules of `series` that are called `name`, for the wall clock that `start` is on.
+    fn rules(
+        &mut self,
+        series: &Component,
+        name: &'static str,
+        start: &Stamp,
+    ) -> Result<Vec<Rule>, Error> {
+        let mut rules = Vec::new();
+        for property in series.all(name).filter(|rule| !rule.value.is_empty()) {
+            let rule = Rule::parse(&property.value)?;
+            rules.push(match start.form {
+                Form::Date => rule.for_whole_days(|until| self.days.day_of(until)),
+                Form::Utc => self.on_owners_clock(rule, start)?,
+                Form::Floating | Form::Zoned => rule,
+            });
+        }
+        Ok(rules)
+    }
+
+    /// A start that is written in UTC has been moved to the owner's clock, and there it may be on
+    /// another day. The days and hours that its rule names are in UTC too, so they move with it.
+    /// But some programs convert only the start, and then it fits the rule only on the owner's clock.
+    fn on_owners_clock(&mut self, rule: Rule, start: &Stamp) -> Result<Rule, Error> {
+        let lead = start.wall.duration_since(TimeZone::UTC.to_datetime(start.instant()));
+        if lead.is_zero() {
+            return Ok(rule);
+        }
+        let moved = rule.clone().for_clock_ahead(lead);
+        let effort = &mut self.busy.effort;
+        let is_in_utc = moved.fits(start.wall, effort)? || !rule.fits(start.wall, effort)?;
+        Ok(if is_in_utc { moved } else { rule })
+    }
+
     /// The `RDATE`s, by their time on the wall clock of the series.
     fn listed(&mut self, series: &Component, start: &Stamp) -> Result<Listed, Error> {
         let mut listed = Listed::new();
         for list in series.all("RDATE") {
             for text in list.items() {
                 let (time, extent) = times::period(text, list, self.zones, &mut self.busy.effort)?;
-                let wall = Target::of(&time, start).wall(start);
+                let wall = Target::of(&time, start, &self.days).wall(start);
                 let is_exact = extent.is_some() && time.form != Form::Floating;
                 let time = if is_exact { time } else { start.at(wall) };
                 listed.entry(wall).or_default().push((time, extent));
@@ -326,7 +365,7 @@ impl Reader<'_> {
         start: &Stamp,
         wanted: &RangeInclusive<DateTime>,
     ) -> Result<Vec<DateTime>, Error> {
-        let zone = until_zone(start);
+        let zone = &start.zone;
         let (mut found, busy) = (Vec::new(), &mut *self.busy);
         for rule in rules {
             busy.effort.spend(1)?;
@@ -344,14 +383,6 @@ impl Reader<'_> {
         }
         Ok(found)
     }
-}
-
-/// The zone in which to hold a start against an `UNTIL` in UTC. For days, that may be the last
-/// one's midnight in UTC or at home, so it is whichever reaches midnight first.
-fn until_zone(start: &Stamp) -> &TimeZone {
-    static UTC: TimeZone = TimeZone::UTC;
-    let is_west = start.zone.to_offset(start.instant()).is_negative();
-    if start.form == Form::Date && is_west { &UTC } else { &start.zone }
 }
 
 /// Occurrences that no rule gives, each with an extent if it has its own.

@@ -1,9 +1,10 @@
 //! Somebody's own calendar, as the times at which they are busy.
 //!
-//! `components` takes the file apart, `zones` and `times` read its times, and `events` works out
-//! when each event takes place. What cannot be understood is an error, never a free hour.
+//! `components` takes the file apart, `zones`, `times` and `days` read its times, and `events` works
+//! out when each event takes place. What cannot be understood is an error, never a free hour.
 
 mod components;
+mod days;
 mod events;
 mod times;
 mod zones;

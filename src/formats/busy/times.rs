@@ -111,7 +111,8 @@ impl Extent {
         (!extent.usual().is_negative()).then_some(extent)
     }
 
-    fn parse(text: &str) -> Option<Extent> {
+    /// Reads a `DURATION`.
+    pub fn parse(text: &str) -> Option<Extent> {
         // Some programs write `P1DT`, with nothing after the mark for the time.
         let span: Span = text.trim_end_matches('T').parse().ok()?;
         let days = i64::from(span.get_weeks()) * 7 + i64::from(span.get_days());
