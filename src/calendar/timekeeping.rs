@@ -68,6 +68,12 @@ impl Timekeeper for Calendar {
             }
             Some(_) => {}
         }
+        if times.len() < limit && parsed.is_cut_short(times.len()) {
+            return invalid(format!(
+                "runs past the year 2999, where the calendar ends: give it a COUNT of at most {}",
+                times.len()
+            ));
+        }
         let lags = times.iter().map(|time| time.duration_since(start).as_secs());
         if lags.clone().any(|seconds| seconds % DAY % self.grid.ruler.step != 0) {
             return invalid("has occurrences at times when no slot begins".into());

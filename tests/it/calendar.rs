@@ -3,7 +3,7 @@
 use reslot::calendar::jiff::ToSpan;
 use reslot::calendar::jiff::civil::date;
 use reslot::calendar::{Calendar, DateOrder, Moment};
-use reslot::{CalendarSettings, Length, Window};
+use reslot::{Booking, CalendarSettings, Clock, Database, Length, Reason, Settings, Window};
 
 fn calendar(zone: &str, slot: &str) -> Calendar {
     Calendar::new(&CalendarSettings::new(zone, slot).unwrap()).unwrap()
@@ -173,4 +173,49 @@ mod zones {
         let calendar = Database::open(machine.0.path().join("db")).unwrap().calendar().unwrap();
         assert_eq!(calendar.unwrap().zone().iana_name(), Some("Europe/Berlin"));
     }
+}
+
+fn diary_in_berlin() -> Database {
+    let berlin = CalendarSettings::new("Europe/Berlin", "30m").unwrap().clock(Clock::Manual);
+    Database::in_memory(Settings::new(["ana"]).calendar(berlin)).unwrap()
+}
+
+#[test]
+fn a_series_that_outlasts_the_calendar_is_refused() {
+    let morning = calendar("Europe/Berlin", "30m").during(date(2997, 3, 4), 9..10).unwrap();
+    let book = |end: &str| {
+        let booking = Booking::new("a", morning).repeat(format!("FREQ=YEARLY;{end}"));
+        diary_in_berlin().book(booking).unwrap()
+    };
+    for end in ["COUNT=4", "UNTIL=30000304", "UNTIL=99991231T235959Z", "COUNT=4;UNTIL=30100101"] {
+        let refusal = book(end).unwrap_err();
+        assert_eq!(refusal.reason, Reason::Invalid, "{end}");
+        assert!(refusal.message.contains("runs past the year 2999"), "{refusal}");
+    }
+    for end in
+        ["COUNT=3", "UNTIL=29991231T235959Z", "COUNT=3;UNTIL=99991231", "COUNT=9;UNTIL=29991231"]
+    {
+        assert_eq!(book(end).unwrap().occurrences.len(), 3, "{end}");
+    }
+}
+
+#[test]
+fn a_night_keeps_its_length_when_the_clocks_change() {
+    let berlin = calendar("Europe/Berlin", "30m");
+    // The clocks change during the second night of each series.
+    let second_night = |from: &str, to: &str, length: &str| {
+        let diary = diary_in_berlin();
+        let booking = Booking::new("night", berlin.window(from, to).unwrap()).length(length);
+        diary.book(booking.repeat("FREQ=DAILY;COUNT=2")).unwrap().unwrap();
+        let night = diary.get("night#2").unwrap().unwrap();
+        assert_eq!(berlin.duration(night.length), berlin.duration(berlin.length(length).unwrap()));
+        ends(&berlin, night.windows[0])
+    };
+    let in_spring = |length| second_night("2031-03-28 22:00", "2031-03-29 06:00", length);
+    assert_eq!(in_spring("8h"), ["2031-03-29 22:00", "2031-03-30 07:00"]);
+    assert_eq!(in_spring("7h30m"), ["2031-03-29 22:00", "2031-03-30 06:30"]);
+    assert_eq!(in_spring("2h"), ["2031-03-29 22:00", "2031-03-30 06:00"]);
+    let in_autumn = |length| second_night("2031-10-24 22:00", "2031-10-25 06:00", length);
+    assert_eq!(in_autumn("8h"), ["2031-10-25 22:00", "2031-10-26 05:00"]);
+    assert_eq!(in_autumn("2h"), ["2031-10-25 22:00", "2031-10-26 06:00"]);
 }
