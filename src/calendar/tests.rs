@@ -269,6 +269,19 @@ fn misread_hours_are_restated_with_their_stored_meaning() {
 }
 
 #[test]
+fn a_space_that_was_stored_as_a_comma_is_restated_as_one() {
+    for (text, stored_as) in [
+        ("Mon-Fri 9-17; PH Mo-Fr off", "Mo-Fr 09:00-17:00; PH,Mo-Fr off"),
+        ("Sa[1], Su PH -1 day 10:00-12:00", "Sa[1],Su,PH -1 day 10:00-12:00"),
+        ("24/7; Dec 25-Su PH off; Apr-Sep PH Sa off", "24/7; Dec 25-Su PH off; Apr-Sep: PH,Sa off"),
+    ] {
+        let stored = Hours { text: text.into(), ..stored_as.parse().unwrap() };
+        assert!(stored.are_misread(), "{text}");
+        assert_eq!(stored.restated(), stored_as);
+    }
+}
+
+#[test]
 fn the_present_is_the_next_slot_or_today() {
     let now: Timestamp = "2027-03-16T09:05:00+01:00".parse().unwrap();
     let now = SystemTime::UNIX_EPOCH + Duration::from_secs(now.as_second() as u64);

@@ -14,6 +14,7 @@
 //! stored as their rules.
 
 mod expansion;
+mod holiday_weekdays;
 mod respelling;
 mod rules;
 mod selection;
@@ -56,6 +57,11 @@ fn pattern(text: &str) -> Result<Pattern, Problem> {
     for clause in respelling::clauses(text)? {
         rules.extend(rules::read(&clause)?);
     }
+    // Only `PH` on weekdays gives more ranges of dates than its text has bytes. Each range is looked
+    // at whenever days are worked out, so the limit on the text bounds them too.
+    if rules.iter().map(|rule| rule.dates.len()).sum::<usize>() > limits::HOURS_BYTES {
+        return Err(Problem::Mistaken("too many rules name `PH` on certain weekdays".into()));
+    }
     Ok(if rules.iter().any(Rule::is_dated) {
         Pattern::Dated(rules.into())
     } else {
@@ -93,7 +99,12 @@ impl Hours {
     pub fn restated(&self) -> String {
         match respelling::clauses(&self.text) {
             Ok(clauses) if !self.are_misread() => respelling::joined(&clauses),
-            _ if self.vary_by_date() => self.text.clone(),
+            Ok(mut clauses) if self.vary_by_date() => {
+                // Hours that vary by date were misread in one way only: `PH Sa` as `PH,Sa`.
+                clauses.iter_mut().for_each(holiday_weekdays::join_with_comma);
+                respelling::joined(&clauses)
+            }
+            Err(_) if self.vary_by_date() => self.text.clone(),
             _ => self.spelled_by_day(),
         }
     }

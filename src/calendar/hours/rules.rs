@@ -6,8 +6,8 @@ use opening_hours_syntax::rules::day as osm;
 use opening_hours_syntax::rules::time::{Time, TimeSpan};
 use opening_hours_syntax::{Error, RuleKind};
 
-use super::Problem;
 use super::respelling::{Clause, Joint};
+use super::{Problem, holiday_weekdays};
 use crate::model::hours::{
     Bound, DAY_MINUTES, DateRange, DayKind, DayOfYear, Effect, Month, Nth, Offset, Progression,
     Rule, Seek, Weekday,
@@ -42,11 +42,20 @@ pub(super) fn read(clause: &Clause) -> Result<Option<Rule>, Problem> {
         return Err(Problem::Unsupported("a night after `||`", "name the days of that rule"));
     }
     let selector = &rule.day_selector;
-    let dates: Vec<_> = selector.monthday.iter().map(date_range).collect();
+    let mut dates: Vec<_> = selector.monthday.iter().map(date_range).collect();
     if !dates.iter().all(|range| range.can_occur()) {
         return Err(Problem::Mistaken(format!(
             "{text:?} has a date that does not exist, or dates that run backwards"
         )));
+    }
+    let mut days: Vec<_> = selector.weekday.iter().flat_map(day_kinds).collect();
+    if holiday_weekdays::find_space(text, &selector.weekday).is_some() {
+        if !dates.is_empty() {
+            let what = "months or dates, `PH` and weekdays in one rule";
+            return Err(Problem::Unsupported(what, "write the holidays' dates in place of `PH`"));
+        }
+        dates = holiday_weekdays::as_dates(&days);
+        days.retain(|kind| matches!(kind, DayKind::Holiday(_)));
     }
     let weeks = selector.week.iter().map(osm::WeekRange::into_parts).map(|(weeks, step)| {
         Progression { first: weeks.start().0.into(), last: weeks.end().0.into(), step: step.into() }
@@ -54,14 +63,7 @@ pub(super) fn read(clause: &Clause) -> Result<Option<Rule>, Problem> {
     let years = selector.year.iter().map(osm::YearRange::into_parts).map(|(years, step)| {
         Progression { first: year(*years.start()), last: year(*years.end()), step }
     });
-    Ok(Some(Rule {
-        effect,
-        times,
-        days: selector.weekday.iter().flat_map(day_kinds).collect(),
-        dates,
-        weeks: weeks.collect(),
-        years: years.collect(),
-    }))
+    Ok(Some(Rule { effect, times, days, dates, weeks: weeks.collect(), years: years.collect() }))
 }
 
 /// Minutes from the midnight before the span begins. Of `10:00-18:00+`, the certain part is kept.

@@ -30,6 +30,7 @@ fn bookings_keep_to_dates_and_stored_holidays() {
     for (text, length, first) in [
         ("Mo-Fr 09:00-17:00; PH off", "1h", "2031-12-24 09:00"),
         ("Mo-Fr 09:00-17:00; PH off; Dec 24 off", "1h", "2031-12-29 09:00"),
+        ("Th-Sa 09:00-17:00; PH Mo-Fr off", "1h", "2031-12-27 09:00"),
         ("Apr-Sep Mo-Fr 08:00-18:00", "1h", "2032-04-01 08:00"),
         ("09:00-12:00; Sa[1] 09:00-17:00", "8h", "2032-01-03 09:00"),
         ("24/7; Jan 10 off", "300d", "2032-01-11 00:00"),
@@ -59,7 +60,8 @@ fn hours_that_never_fit_end_an_endless_search() {
 #[test]
 fn every_kind_of_rule_comes_back_from_the_log_and_from_a_snapshot() {
     let mut random = fastrand::Rng::with_seed(8);
-    let all: Vec<_> = (0..60).map(|_| hours(&random_text(&mut random))).collect();
+    let mut all: Vec<_> = (0..60).map(|_| hours(&random_text(&mut random))).collect();
+    all.push(hours("24/7; PH Mo-Fr,Sa[-1] off"));
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("clinic");
     let mut settings = Settings::numbered(all.len() as _);

@@ -123,6 +123,13 @@ fn easter_falls_where_the_reference_says() {
     assert_eq!(difference(&hours("easter"), &holidays(), sundays), None);
 }
 
+/// Whether `hours` have a space between `PH` and a weekday, which the reference takes for a comma.
+fn name_holidays_on_weekdays(hours: &Hours) -> bool {
+    let text = hours.restated();
+    let mut weekdays = ["Mo", "Tu", "We", "Th", "Fr", "Sa", "Su"].into_iter();
+    weekdays.any(|day| text.contains(&format!("PH {day}")) || text.contains(&format!("{day} PH")))
+}
+
 /// Compares the lines of the file that `RESLOT_HOURS` names, and lists those that are refused.
 #[test]
 #[ignore = "needs a file of opening hours"]
@@ -132,7 +139,9 @@ fn the_lines_of_a_file_mean_what_the_reference_says() {
     let (accepted, holidays): (Vec<Hours>, _) = (parsed.flatten().collect(), holidays());
     println!("{} of {} lines are accepted", accepted.len(), lines.lines().count());
     let days = || [2012, 2020, 2021, 2031].into_iter().flat_map(|year| days_from(year).take(366));
+    let comparable = accepted.iter().filter(|ours| !name_holidays_on_weekdays(ours));
+    println!("{} of them can be compared", comparable.clone().count());
     let differences: Vec<_> =
-        accepted.iter().filter_map(|ours| difference(ours, &holidays, days())).collect();
+        comparable.filter_map(|ours| difference(ours, &holidays, days())).collect();
     assert!(differences.is_empty(), "{differences:#?}");
 }

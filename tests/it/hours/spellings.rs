@@ -128,6 +128,52 @@ fn dates_select_their_days() {
 }
 
 #[test]
+fn a_space_means_holidays_on_those_weekdays_and_a_comma_means_both() {
+    let days = || Date::constant(2031, 12, 1).series(reslot::calendar::jiff::Span::new().days(1));
+    // Every third day is a holiday, so holidays fall on every weekday, in every week of a month.
+    let holidays = Holidays::from_dates(days().step_by(3).take(200)).unwrap();
+    let open = |text: &str| -> Vec<bool> {
+        let hours = hours(text);
+        days().take(420).map(|day| !hours.on(day, &holidays).is_empty()).collect()
+    };
+    for (holiday, weekdays) in [
+        ("PH", "Mo-Fr"),
+        ("PH", "Mo-Su"),
+        ("PH +1 day", "Sa-Mo, We"),
+        ("PH, PH -1 day", "Tu,Sa[1,-1] +2 days"),
+    ] {
+        let each: Vec<_> = open(holiday).into_iter().zip(open(weekdays)).collect();
+        let both: Vec<_> = each.iter().map(|&(one, other)| one && other).collect();
+        let either: Vec<_> = each.iter().map(|&(one, other)| one || other).collect();
+        assert!(both.contains(&true) && both != either);
+        for (first, second) in [(holiday, weekdays), (weekdays, holiday)] {
+            assert_eq!(open(&format!("{first} {second}")), both, "{first} {second}");
+            assert_eq!(open(&format!("{first}, {second}")), either, "{first}, {second}");
+        }
+    }
+}
+
+#[test]
+fn a_rule_about_holidays_on_weekdays_leaves_other_days_alone() {
+    for (rule, christmas) in [
+        ("PH Mo-Fr off", ""),
+        ("Thursdays PH closed", ""),
+        ("2031 week 52 PH Th 10:00-12:00", "10:00-12:00"),
+        ("PH Sa 10:00-12:00", "09:00-17:00"),
+        ("Dec 24+Th PH off", ""),
+    ] {
+        let text = format!("Mo-Sa 09:00-17:00; {rule}");
+        assert_eq!(on(&text, "2031-12-25"), christmas, "{text}");
+        for usual in ["2031-12-18", "2031-12-27"] {
+            assert_eq!(on(&text, usual), "09:00-17:00", "{text}");
+        }
+        assert_eq!(hours(&text).usually_on(Weekday::Thursday).len(), 1, "{text}");
+    }
+    let error = "PH Mo,We,Fr,Su off;".repeat(18).parse::<Hours>().unwrap_err();
+    assert!(error.to_string().ends_with("too many rules name `PH` on certain weekdays"));
+}
+
+#[test]
 fn weekdays_own_their_nights_and_dates_own_their_civil_days() {
     let bar = "We,Th 22:00-02:00";
     let christmas =
@@ -155,6 +201,8 @@ fn what_is_refused_says_why() {
         ("10:00-16:00/30", "a repeating time"),
         ("10:00-16:00/24:00", "a repeating time"),
         ("24/7; SH off", "school holidays"),
+        ("24/7; SH Mo-Fr off", "school holidays"),
+        ("24/7; Apr-Sep PH Sa off", "`PH` and weekdays in one rule"),
         ("Sa unknown", "`unknown`"),
         ("Mo-Fr 09:00-17:00; Sa \"by appointment\"", "a comment in place of"),
         ("\"in summer\": Mo 09:00-17:00", "a comment in place of"),
