@@ -4,6 +4,8 @@ use std::collections::BTreeSet;
 
 use jiff::civil::Date;
 
+#[cfg(feature = "holidays")]
+use super::countries::nationwide;
 use crate::Error;
 use crate::model::{Day, Holidays, limits};
 
@@ -33,6 +35,9 @@ impl Holidays {
     /// The holidays that all of a country keeps, from 2000 to 2076. Those of its regions are left
     /// out. `country` is a code of ISO 3166, such as `DE`, or an English name, in any letter case.
     ///
+    /// A holiday that falls on a weekend is included, and so is the weekday that replaces it. Many
+    /// holidays that follow the moon are missing, so check the [dates](Holidays::dates).
+    ///
     /// # Errors
     ///
     /// [`Error::Invalid`] for a country that the table lacks, and [`Error::Unsupported`] without
@@ -45,24 +50,6 @@ impl Holidays {
     pub fn dates(&self) -> impl DoubleEndedIterator<Item = Date> + ExactSizeIterator + '_ {
         self.days.iter().map(|day| day.date())
     }
-}
-
-#[cfg(feature = "holidays")]
-fn nationwide(country: &str) -> Result<Vec<Date>, Error> {
-    use opening_hours::localization::Country;
-
-    let is_meant = |known: &Country| {
-        [known.iso_code(), known.name()].iter().any(|name| name.eq_ignore_ascii_case(country))
-    };
-    let known = Country::ALL.into_iter().find(is_meant).ok_or_else(|| {
-        Error::Invalid(format!(
-            "there is no table of holidays for {country:?}: \
-             give a country's two-letter code, such as DE, FR or US, or else the dates"
-        ))
-    })?;
-    // The table has another crate's dates, and both crates know ISO 8601.
-    let table = known.holidays();
-    Ok(table.get_public().iter().filter_map(|date| date.to_string().parse().ok()).collect())
 }
 
 #[cfg(not(feature = "holidays"))]

@@ -19,6 +19,8 @@
 //! ```
 
 mod conversion;
+#[cfg(feature = "holidays")]
+mod countries;
 mod dated;
 mod days;
 mod grid;

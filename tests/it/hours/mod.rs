@@ -1,6 +1,7 @@
 //! Opening hours: how they may be written, what they mean, and what can be booked under them.
 
 mod booking;
+mod countries;
 mod reference;
 mod spellings;
 

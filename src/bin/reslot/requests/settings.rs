@@ -99,8 +99,8 @@ impl Flags for SetHolidays {
 
     fn caveat(&self) -> Option<&'static str> {
         self.country.is_some().then_some(
-            "these are only the days that the whole country keeps, from 2000 to 2076: \
-             for those of a region, give all the days with --dates",
+            "these are only the days that the whole country keeps, from 2000 to 2076, and \
+             many that follow the moon are missing: if you need others, give all the days with --dates",
         )
     }
 }
