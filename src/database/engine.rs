@@ -11,7 +11,7 @@ use super::published::Published;
 use super::queue::Queue;
 use super::records::Records;
 use super::recovery::{self, Recovery};
-use super::snapshots::{Backlog, Snapshots};
+use super::snapshots::{Backlog, LastFailure, Snapshots};
 use crate::model::{Answer, DatabaseId, Tick};
 use crate::store::{Contents, News, Store};
 use crate::sync::{Mutex, MutexGuard};
@@ -28,6 +28,7 @@ pub(super) struct Engine {
     pub published: Published,
     pub queue: Queue<Job, Result<Vec<Answer>, Error>>,
     pub snapshots: Mutex<Snapshots>,
+    pub snapshot_failure: LastFailure,
     /// Held for the whole of a commit.
     pub committing: Mutex<Backlog>,
     is_closed: AtomicBool,
@@ -46,6 +47,7 @@ impl Engine {
         let (id, mut backlog) = (contents.id, Backlog::default());
         contents.log.iter().for_each(|frame| backlog.add(frame));
         let (scheduler, recovery) = recovery::recover(contents)?;
+        let snapshot_failure = LastFailure::default();
         Ok(Engine {
             id,
             options: options.clone(),
@@ -57,7 +59,8 @@ impl Engine {
             location,
             published: Published::new(scheduler),
             queue: Queue::default(),
-            snapshots: Mutex::default(),
+            snapshots: Mutex::new(Snapshots::new(snapshot_failure.clone())),
+            snapshot_failure,
             committing: Mutex::new(backlog),
             is_closed: AtomicBool::new(false),
         })
@@ -142,8 +145,7 @@ impl Engine {
     /// This handle writes no snapshot, and so prunes nothing, while the guard lives.
     pub fn pause_snapshots(&self) -> MutexGuard<'_, Snapshots> {
         let mut snapshots = self.snapshots.lock();
-        // A failure stays noted for the next snapshot and for `close`.
-        let _ = snapshots.finish();
+        snapshots.finish();
         snapshots
     }
 
@@ -153,8 +155,13 @@ impl Engine {
             return Ok(());
         }
         self.published.signal();
-        let saved = snapshots.finish();
-        saved.and(self.store().close())
+        snapshots.finish();
+        let closed = self.store().close();
+        match self.snapshot_failure.get() {
+            // A snapshot that was only put off is left to the next writer.
+            None | Some(Error::Locked { .. }) => closed,
+            Some(failure) => Err(failure),
+        }
     }
 }
 

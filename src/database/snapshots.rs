@@ -4,6 +4,7 @@ use std::io;
 use std::path::Path;
 use std::sync::Arc;
 use std::thread::{self, JoinHandle};
+use std::time::{Duration, Instant};
 
 use super::options::Options;
 use super::published::Published;
@@ -11,6 +12,7 @@ use crate::codec;
 use crate::model::Seq;
 use crate::schedule::Checkpoint;
 use crate::store::{Frame, Snapshot, Store};
+use crate::sync::Mutex;
 use crate::{Error, Scheduler};
 
 /// The least that the log grows between snapshots.
@@ -23,6 +25,10 @@ const LOG_BYTES_PER_ITEM: usize = 12;
 /// Commits wait for a running snapshot once the next is overdue by this factor, which bounds the
 /// log and the memory that it takes.
 const OVERDUE: usize = 4;
+
+/// How long after a snapshot was put off the next one may begin. An attempt waits a tenth of this
+/// for the lock, and commits may wait for the attempt, so they lose at most a tenth of their time.
+const RETRY_AFTER: Duration = Duration::from_secs(1);
 
 /// What this handle has added to the log since its last snapshot began, or found there on opening.
 /// The commits of other handles do not count, or all of them would write every snapshot.
@@ -50,24 +56,48 @@ impl Backlog {
     }
 }
 
-#[derive(Default)]
+/// Why the last snapshot was not written, if it was not. Its pages are then still to be written.
+///
+/// Clones share the value, so that it can be read without waiting for a snapshot or a backup.
+#[derive(Clone, Default)]
+pub(super) struct LastFailure(Arc<Mutex<Option<(Error, Instant)>>>);
+
+impl LastFailure {
+    pub fn get(&self) -> Option<Error> {
+        self.0.lock().as_ref().map(|(error, _)| error.clone())
+    }
+
+    fn set(&self, failure: Option<Error>) {
+        *self.0.lock() = failure.map(|error| (error, Instant::now()));
+    }
+
+    /// When the last snapshot was put off because another handle had the lock, if it was.
+    fn put_off_at(&self) -> Option<Instant> {
+        match *self.0.lock() {
+            Some((Error::Locked { .. }, at)) => Some(at),
+            _ => None,
+        }
+    }
+}
+
 pub(super) struct Snapshots {
-    running: Option<JoinHandle<Result<(), Error>>>,
-    /// Why the last one failed. Its pages are then still to be written.
-    failure: Option<Error>,
+    running: Option<JoinHandle<()>>,
+    failure: LastFailure,
 }
 
 impl Snapshots {
-    /// Waits for the running snapshot, and tells how the last one ended.
-    pub fn finish(&mut self) -> Result<(), Error> {
-        if let Some(thread) = self.running.take() {
-            let panicked = |_| Err(thread_error(io::Error::other("it panicked")));
-            self.failure = thread.join().unwrap_or_else(panicked).err();
-        }
-        self.failure.clone().map_or(Ok(()), Err)
+    pub fn new(failure: LastFailure) -> Snapshots {
+        Snapshots { running: None, failure }
     }
 
-    /// Begins a snapshot in the background, if the `backlog` calls for one.
+    /// Waits for the running snapshot. The store limits how long that waits for other handles.
+    pub fn finish(&mut self) {
+        if self.running.take().is_some_and(|thread| thread.join().is_err()) {
+            self.failure.set(Some(thread_error(io::Error::other("it panicked"))));
+        }
+    }
+
+    /// Begins a snapshot in the background, if the `backlog` calls for one or one was put off.
     pub fn start_if_due(
         &mut self,
         backlog: &mut Backlog,
@@ -76,36 +106,47 @@ impl Snapshots {
         published: &Published,
     ) {
         let is_running = self.running.as_ref().is_some_and(|thread| !thread.is_finished());
-        if !backlog.exceeds(if is_running { OVERDUE } else { 1 }, &published.get(), options) {
+        let is_due = match self.failure.put_off_at() {
+            Some(at) if !is_running => at.elapsed() >= RETRY_AFTER,
+            _ => backlog.exceeds(if is_running { OVERDUE } else { 1 }, &published.get(), options),
+        };
+        if !is_due {
+            return;
+        }
+        self.finish();
+        // The snapshot that was just waited for may have been put off.
+        if self.failure.put_off_at().is_some_and(|at| at.elapsed() < RETRY_AFTER) {
             return;
         }
         *backlog = Backlog::default();
-        let (store, checkpoint) = (store.clone(), self.begin(published, false));
-        let save = move || write(checkpoint, |snapshot| store.save(snapshot)).map(drop);
+        let checkpoint = self.begin(published, false);
+        let (store, failure) = (store.clone(), self.failure.clone());
+        let save = move || failure.set(write(checkpoint, |snapshot| store.save(snapshot)).err());
         match thread::Builder::new().name("reslot snapshot".into()).spawn(save) {
             Ok(thread) => self.running = Some(thread),
-            Err(error) => self.failure = Some(thread_error(error)),
+            Err(error) => self.failure.set(Some(thread_error(error))),
         }
     }
 
     /// Writes a snapshot on this thread, and gives its last request.
     pub fn save(&mut self, store: &dyn Store, published: &Published) -> Result<Seq, Error> {
         let saved = write(self.begin(published, false), |snapshot| store.save(snapshot));
-        self.failure = saved.clone().err();
+        self.failure.set(saved.clone().err());
         saved
     }
 
     /// Like [`Snapshots::save`], with every page and through [`Store::compact`].
     pub fn compact(&mut self, store: &dyn Store, published: &Published) -> Result<Seq, Error> {
         let saved = write(self.begin(published, true), |snapshot| store.compact(snapshot));
-        self.failure = saved.clone().err();
+        self.failure.set(saved.clone().err());
         saved
     }
 
     /// What the next snapshot has to write. A commit that is under way may publish a state in
     /// which these pages still count as changed, which only has them written once more.
     fn begin(&mut self, published: &Published, is_whole: bool) -> Checkpoint {
-        let has_failed = self.finish().is_err();
+        self.finish();
+        let has_failed = self.failure.get().is_some();
         let mut overlay = published.overlay();
         let checkpoint = overlay.schedule.checkpoint();
         overlay.schedule.mark_saved();

@@ -22,6 +22,16 @@ impl Database {
         snapshots.save(engine.store(), &engine.published)
     }
 
+    /// Why this handle's last snapshot was not written, or `None` if it was, or if none was due.
+    ///
+    /// Snapshots are written in the background, so no request reports their failure. Nothing that
+    /// was answered is at risk, but the log grows until one succeeds. Call this from a health check;
+    /// it does no I/O and never waits. [`Error::Locked`] means that the snapshot was put off because
+    /// another handle was using the stored one, and matters only if it lasts.
+    pub fn snapshot_failure(&self) -> Option<Error> {
+        self.engine.snapshot_failure.get()
+    }
+
     /// Rewrites the storage, so that nothing remains of what is neither current nor in a receipt
     /// that is still [retained](crate::Settings::retention()). Commits wait meanwhile; queries go
     /// on. Returns the last request that was committed before it.

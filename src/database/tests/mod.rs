@@ -1,6 +1,7 @@
 //! Whole databases on a simulated disk, against a plain model.
 
 mod crashes;
+mod failures;
 #[cfg(feature = "formats")]
 mod fixtures;
 mod groups;
