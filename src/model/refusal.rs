@@ -110,6 +110,9 @@ pub enum Reason {
     TooSoon,
     /// Every start is beyond the [horizon](crate::Settings::horizon()).
     TooFar,
+    /// reslot caught itself making a mistake, and dropped the whole request. This says nothing about
+    /// the diary. Please report it, with the message.
+    Defect,
 }
 
 impl Reason {
@@ -141,6 +144,7 @@ impl Reason {
             Reason::ClientBusy => "client-busy",
             Reason::TooSoon => "too-soon",
             Reason::TooFar => "too-far",
+            Reason::Defect => "defect",
         }
     }
 }

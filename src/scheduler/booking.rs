@@ -4,7 +4,7 @@ use super::admission::unknown;
 use super::decision::Decision;
 use super::history::exact_start;
 use super::seating::Seeker;
-use crate::model::{Booking, Refusal, Resource, Seat, Via};
+use crate::model::{Booking, Refusal, Resource, Seat, Via, Window};
 use crate::schedule::{Assignment, Catalog, Delta, Demand, Status, Terms};
 use crate::solver::{MoveLimit, View};
 
@@ -46,8 +46,11 @@ impl Decision<'_> {
         also: &[Resource],
     ) -> Result<bool, Refusal> {
         let view = self.view();
-        let named = seat.map(|_| named_seat(view, view.newcomer(&seeker.terms), seat, also));
-        let Some(seat) = named.transpose()?.flatten() else { return Ok(false) };
+        let Some(seat) = seat else { return Ok(false) };
+        let bounds = if self.is_import { Window::ALL } else { view.bookable(&seeker.terms) };
+        let Some(seat) = named_seat(view, view.demand(&seeker.terms, bounds), seat, also)? else {
+            return Ok(false);
+        };
         self.give(
             seeker,
             Status::Seated(seat),
@@ -61,11 +64,11 @@ impl Decision<'_> {
 pub(super) fn named_seat(
     view: View<'_>,
     demand: Demand,
-    seat: Option<&Seat>,
+    seat: &Seat,
     also: &[Resource],
 ) -> Result<Option<Assignment>, Refusal> {
-    let Some(start) = seat.map(|seat| seat.start) else { return Ok(None) };
-    Ok(view.free_seat(&on_named_resources(demand.at(start), seat, also, view.schedule.catalog())?))
+    let catalog = view.schedule.catalog();
+    Ok(view.free_seat(&on_named_resources(demand.at(seat.start), Some(seat), also, catalog)?))
 }
 
 /// `demand`, with just the resources of `seat`, and the further ones that go with it.

@@ -5,8 +5,11 @@
 //! and at the end they are netted into one.
 //!
 //! A request is refused either before its first step, or from inside [`Decision::attempt`], whose
-//! steps go to an overlay. So a refusal never has anything to undo.
+//! steps go to an overlay. So a refusal has nothing to undo, with one exception. If the schedule
+//! rejects a step, the scheduler has a defect. The request is then refused as a whole, and the
+//! schedule is put back as it was before the first step.
 
+use super::history;
 use super::promotion::Triggers;
 use super::steps::StepLog;
 use crate::model::{Action, Op, Present, Refusal, Request, Seq, Slot, Tick};
@@ -24,6 +27,24 @@ pub(super) struct Decision<'a> {
     pub clock: Option<Present>,
     pub triggers: Triggers,
     pub log: StepLog,
+    /// Whether the request is part of [an import](history::is_import) into a new database.
+    pub is_import: bool,
+    undo: Undo,
+    /// Why the schedule rejected a step. Some callers treat a failed step as a way that did not
+    /// work and try another, so it is noted here, where none of them can lose it.
+    defect: Option<Invalid>,
+}
+
+/// When a decision copies the schedule, so that it can go back if a later step is rejected.
+enum Undo {
+    BeforeAnyStep,
+    /// The request takes one step, which is applied as a whole or not at all. More steps follow
+    /// only if that one wakes someone who waits.
+    BeforeWakingAnyone,
+    /// The steps go to an overlay, and dropping that undoes them.
+    NotNeeded,
+    /// The schedule as it was before the first step.
+    Kept(Box<Schedule>),
 }
 
 impl<'a> Decision<'a> {
@@ -46,11 +67,36 @@ impl<'a> Decision<'a> {
             clock: present,
             triggers: Triggers::default(),
             log: StepLog::default(),
+            is_import: false,
+            undo: Undo::BeforeAnyStep,
+            defect: None,
         }
     }
 
     /// Applies `request` to the schedule and returns all that changed, or changes nothing.
     pub fn decide(mut self, request: &Request) -> Result<Delta, Refusal> {
+        if let Some(clock) = &mut self.clock
+            && history::is_import(self.schedule, request, clock.slot)
+        {
+            clock.slot = Slot(0);
+            self.now = Slot(0);
+            self.is_import = true;
+        }
+        self.undo = Undo::of(request, self.schedule);
+        let answer = self.take_steps(request);
+        let answer = self.defect.take().map_or(answer, |defect| Err(defect.into()));
+        if let Undo::Kept(original) = self.undo {
+            if answer.is_err() {
+                *self.schedule = *original;
+            } else {
+                drop(original);
+            }
+            self.schedule.settle();
+        }
+        answer
+    }
+
+    fn take_steps(&mut self, request: &Request) -> Result<Delta, Refusal> {
         let named = self.admit(request)?;
         let catalog = self.schedule.catalog();
         match (&request.action, &named[..]) {
@@ -71,8 +117,8 @@ impl<'a> Decision<'a> {
             (Action::Rewind(rewind), _) => self.rewind(rewind.to)?,
             _ => self.amend(request)?,
         }
-        self.promote(request.op() != Op::Book);
-        let (delta, corrections) = self.log.net(&named, self.schedule);
+        self.promote(request.op() != Op::Book)?;
+        let (delta, corrections) = std::mem::take(&mut self.log).net(&named, self.schedule);
         if !corrections.is_empty() {
             self.schedule.apply(&Delta {
                 seq: self.seq,
@@ -92,12 +138,30 @@ impl<'a> Decision<'a> {
         self.schedule.entry(handle).ok_or_else(|| Invalid("an appointment has vanished".into()))
     }
 
-    /// Applies one step, or nothing if the schedule rejects it.
+    /// Applies one step. If the schedule rejects it, the whole request will be refused.
     #[inline]
-    pub fn step(&mut self, mut step: Delta) -> Result<(), Invalid> {
-        (step.seq, step.now) = (self.seq, Some(self.now).filter(|&now| now != self.schedule.now()));
-        let (triggers, before) =
-            (Triggers::of(&step, self.schedule), StepLog::before(&step, self.schedule));
+    pub fn step(&mut self, step: Delta) -> Result<(), Invalid> {
+        #[cfg(test)]
+        let step = super::tests::sabotage(step);
+        self.try_step(step).inspect_err(|invalid| self.defect = Some(invalid.clone()))
+    }
+
+    /// Applies a step that the schedule may well reject, such as one that the paper's plan
+    /// proposes. In that case nothing changes.
+    #[inline]
+    pub fn try_step(&mut self, mut step: Delta) -> Result<(), Invalid> {
+        step.seq = self.seq;
+        step.now = Some(self.now).filter(|&now| now != self.schedule.now());
+        let triggers = Triggers::of(&step, self.schedule);
+        let before = StepLog::before(&step, self.schedule);
+        let needs_copy = match self.undo {
+            Undo::BeforeAnyStep => true,
+            Undo::BeforeWakingAnyone => !triggers.is_empty(),
+            Undo::NotNeeded | Undo::Kept(_) => false,
+        };
+        if needs_copy {
+            self.undo = Undo::Kept(Box::new(self.schedule.clone()));
+        }
         self.schedule.apply(&step)?;
         self.triggers.extend(triggers);
         self.log.push(step, before);
@@ -113,13 +177,41 @@ impl<'a> Decision<'a> {
         let mut inner = Decision {
             seq: self.seq,
             now: self.now,
+            undo: Undo::NotNeeded,
             ..Decision::new(&mut overlay, self.clock, self.budget)
         };
-        let result = steps(&mut inner)?;
+        let result = steps(&mut inner);
+        self.defect = self.defect.take().or(inner.defect);
+        let result = result?;
         self.triggers.extend(inner.triggers);
         self.log.extend(inner.log);
-        *self.schedule = overlay;
+        let replaced = std::mem::replace(self.schedule, overlay);
+        match self.undo {
+            Undo::BeforeAnyStep | Undo::BeforeWakingAnyone => {
+                self.undo = Undo::Kept(Box::new(replaced))
+            }
+            Undo::Kept(_) | Undo::NotNeeded => drop(replaced),
+        }
         self.schedule.settle();
         Ok(result)
+    }
+}
+
+impl Undo {
+    /// When a copy is needed for `request`. Most bookings and cancellations take a single step,
+    /// and the copy would cost them more than all the rest.
+    fn of(request: &Request, schedule: &Schedule) -> Undo {
+        let is_one_step = match request.action {
+            Action::Book(_) => true,
+            // Leaving the paper's plan is a step of its own.
+            Action::Cancel(_) => schedule.plan().is_none(),
+            Action::Pin(_)
+            | Action::Unpin(_)
+            | Action::AddResource(_)
+            | Action::Open(_)
+            | Action::Reopen(..) => schedule.waiting_list().len() == 0,
+            _ => false,
+        };
+        if is_one_step { Undo::BeforeWakingAnyone } else { Undo::BeforeAnyStep }
     }
 }

@@ -258,10 +258,11 @@ fn names(bottleneck: &Bottleneck) -> String {
     if shown.is_empty() { last } else { format!("{} or {last}", shown.join(", ")) }
 }
 
-/// A policy has produced a move set that the schedule rejects. Nothing changes, and nothing is
-/// claimed about the diary being full.
+/// The schedule has rejected a change that the scheduler believed to be sound.
 impl From<Invalid> for Refusal {
     fn from(invalid: Invalid) -> Refusal {
-        Refusal::new(Reason::GaveUp, format!("a defect in reslot stopped this request: {invalid}"))
+        let message =
+            format!("a defect in reslot stopped this request, and nothing has changed: {invalid}");
+        Refusal::new(Reason::Defect, message)
     }
 }

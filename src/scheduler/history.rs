@@ -93,25 +93,17 @@ pub(super) fn exact_start(booking: &Booking) -> Result<Slot, Refusal> {
 ///
 /// A database's clock starts with its first request that is not part of such an import. Until then
 /// nobody has been told anything, and an import moves nobody, so the past is never rearranged.
+/// The lead and the horizon are counted from the present, and so do not apply to an import.
 pub(super) fn is_import(schedule: &Schedule, request: &Request, present: Slot) -> bool {
     schedule.now() == Slot(0)
         && match &request.action {
             Action::SetHours(..) | Action::SetHolidays(_) => schedule.is_empty(),
-            Action::Book(booking)
-                if !booking.past
-                    && booking.repeat.is_none()
-                    && booking.seat.as_ref().is_some_and(|seat| seat.start < present) =>
+            Action::Book(booking @ Booking { seat: Some(seat), past: false, repeat: None, .. })
+                if seat.start < present =>
             {
-                let (view, terms) = (View::new(schedule), Terms::of(booking, schedule.catalog()));
-                matches!(
-                    named_seat(
-                        view,
-                        view.newcomer(&terms),
-                        booking.seat.as_ref(),
-                        &booking.seat_also
-                    ),
-                    Ok(Some(_))
-                )
+                let view = View::new(schedule);
+                let demand = view.demand(&Terms::of(booking, schedule.catalog()), Window::ALL);
+                matches!(named_seat(view, demand, seat, &booking.seat_also), Ok(Some(_)))
             }
             _ => false,
         }

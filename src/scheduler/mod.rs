@@ -184,14 +184,8 @@ impl Scheduler {
     pub(crate) fn decide(
         &mut self,
         request: &Request,
-        mut present: Option<Present>,
+        present: Option<Present>,
     ) -> Result<Delta, Refusal> {
-        if let Some(present) = present
-            .as_mut()
-            .filter(|present| history::is_import(&self.schedule, request, present.slot))
-        {
-            present.slot = Slot(0);
-        }
         let decide = |schedule: &mut Schedule| {
             Decision::new(schedule, present, &mut Budget::new(Budget::REQUEST)).decide(request)
         };

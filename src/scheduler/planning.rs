@@ -17,7 +17,8 @@ impl Decision<'_> {
     pub fn seat_by_plan(&mut self, seeker: &Seeker, limit: MoveLimit) -> bool {
         let Some((solution, plan)) = propose(self.view(), seeker) else { return false };
         let step = Delta { plan, via: Some(Via::Reservations), ..Delta::default() };
-        limit.allows(solution.moves.len()) && self.follow(seeker, &solution, step).is_ok()
+        limit.allows(solution.moves.len())
+            && self.seating(seeker, &solution, step).and_then(|step| self.try_step(step)).is_ok()
     }
 
     /// Takes appointments out of the plan, and makes the moves that it then asks for if all are
@@ -30,7 +31,7 @@ impl Decision<'_> {
         if let [only] = &steps[..]
             && let Some(moves) = moves(self.view(), only)
                 .filter(|moves| !moves.is_empty() && limit.allows(moves.len()))
-            && self.step(Delta { updated: self.moves(&moves)?, ..step.clone() }).is_ok()
+            && self.try_step(Delta { updated: self.moves(&moves)?, ..step.clone() }).is_ok()
         {
             return Ok(());
         }

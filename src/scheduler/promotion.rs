@@ -56,6 +56,11 @@ impl Triggers {
     }
 
     #[inline]
+    pub fn is_empty(&self) -> bool {
+        self.changed.is_empty() && self.due.is_empty()
+    }
+
+    #[inline]
     pub fn extend(&mut self, later: Triggers) {
         self.changed.extend(later.changed);
         if !later.due.is_empty() {
@@ -70,18 +75,24 @@ impl Decision<'_> {
     ///
     /// A promotion moves people, which can help others in turn. They get another round, and not
     /// another try at once, or each promotion would cost a pass over the list.
-    pub fn promote(&mut self, mut made_room: bool) {
+    pub fn promote(&mut self, mut made_room: bool) -> Result<(), Invalid> {
         let spared = self.budget.set_aside(Budget::WAITING_LIST);
-        while !self.triggers.changed.is_empty() || !self.triggers.due.is_empty() {
+        while !self.triggers.is_empty() {
             let Triggers { changed, due } = take(&mut self.triggers);
             let mut round = due.clone();
             self.schedule.waiting_list().wake(changed, &mut round);
-            self.try_round(round, due, take(&mut made_room));
+            self.try_round(round, due, take(&mut made_room))?;
         }
         self.budget.take_back(spared);
+        Ok(())
     }
 
-    fn try_round(&mut self, mut round: BTreeSet<Turn>, mut due: BTreeSet<Turn>, made_room: bool) {
+    fn try_round(
+        &mut self,
+        mut round: BTreeSet<Turn>,
+        mut due: BTreeSet<Turn>,
+        made_room: bool,
+    ) -> Result<(), Invalid> {
         let mut reserved = self.longest_skipped(&round);
         while let Some(turn) = round.pop_first() {
             let is_reserved = reserved.remove(&turn);
@@ -100,14 +111,14 @@ impl Decision<'_> {
             } else {
                 Steps(0)
             };
-            let tried = self.seat_waiter(turn.handle, steps, is_hopeful);
-            debug_assert!(tried.is_ok(), "{tried:?}");
+            self.seat_waiter(turn.handle, steps, is_hopeful)?;
             // The next in a queue keeps its turn in this round.
             for next in self.triggers.due.split_off(&turn) {
                 round.insert(next);
                 due.insert(next);
             }
         }
+        Ok(())
     }
 
     /// Those in `round` with the oldest marks, as many as the budget has a share for.

@@ -67,10 +67,10 @@ impl Decision<'_> {
         steps: Steps,
     ) -> Result<(), Failure> {
         let solution = self.solve(demand, limit, steps)?;
-        self.follow(seeker, &solution, Delta::default()).map_err(|invalid| {
-            debug_assert!(false, "the solver has proposed a step in which {invalid}");
-            Failure::new(Cause::Effort, demand.seats())
-        })
+        // A step that is rejected has been noted as a defect, which decides the request's answer.
+        self.seating(seeker, &solution, Delta::default())
+            .and_then(|step| self.step(step))
+            .map_err(|_| Failure::new(Cause::Effort, demand.seats()))
     }
 
     pub fn solve(
@@ -91,16 +91,16 @@ impl Decision<'_> {
         })
     }
 
-    /// Takes `step`, with the moves and the seat of `solution` added.
+    /// `step`, with the moves and the seat of `solution` added.
     #[inline]
-    pub fn follow(
-        &mut self,
+    pub fn seating(
+        &self,
         seeker: &Seeker,
         solution: &Solution,
         mut step: Delta,
-    ) -> Result<(), Invalid> {
+    ) -> Result<Delta, Invalid> {
         step.updated = self.moves(&solution.moves)?;
-        self.give(seeker, Status::Seated(solution.assignment), step)
+        self.with_status(seeker, Status::Seated(solution.assignment), step)
     }
 
     /// What someone watches whose search has `examined` some seats in vain: those, and the seats
@@ -118,12 +118,17 @@ impl Decision<'_> {
 
     /// Takes `step`, with a new status for `seeker` added.
     #[inline]
-    pub fn give(
-        &mut self,
+    pub fn give(&mut self, seeker: &Seeker, status: Status, step: Delta) -> Result<(), Invalid> {
+        self.step(self.with_status(seeker, status, step)?)
+    }
+
+    #[inline]
+    fn with_status(
+        &self,
         seeker: &Seeker,
         status: Status,
         mut step: Delta,
-    ) -> Result<(), Invalid> {
+    ) -> Result<Delta, Invalid> {
         match &seeker.new_id {
             Some(id) => step.added.push((
                 seeker.handle,
@@ -133,7 +138,7 @@ impl Decision<'_> {
                 step.updated.push(Update::new(seeker.handle, self.entry(seeker.handle)?, status))
             }
         }
-        self.step(step)
+        Ok(step)
     }
 
     #[inline]

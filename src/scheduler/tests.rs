@@ -1,8 +1,13 @@
-//! Counts the steps that requests take.
+//! Counts the steps that requests take, and spoils them one by one.
+
+use std::cell::Cell;
 
 use super::Scheduler;
 use super::decision::Decision;
-use crate::model::{Adjustment, Answer, Booking, Reason, Request, Reschedule, Seq, Settings};
+use crate::model::{
+    Adjustment, Answer, Booking, Policy, Reason, Request, Reschedule, Seq, Settings,
+};
+use crate::schedule::{Delta, Handle};
 use crate::solver::{Budget, View};
 
 /// The answer to a request, and the steps that it took.
@@ -156,4 +161,67 @@ fn a_waiter_watches_only_the_resources_that_could_help() {
         waiter.status.wait().unwrap().watch.resources.len()
     };
     assert_eq!((watched(&["ana"]), watched(&["ana", "ben"])), (1, 2));
+}
+
+thread_local! {
+    /// How many steps succeed before one is spoilt.
+    static STEPS_BEFORE_DEFECT: Cell<Option<usize>> = const { Cell::new(None) };
+}
+
+/// Stands in for a defect: when its turn has come, makes `step` name an appointment that is missing.
+pub(super) fn sabotage(mut step: Delta) -> Delta {
+    let left = STEPS_BEFORE_DEFECT.get();
+    STEPS_BEFORE_DEFECT.set(left.and_then(|left| left.checked_sub(1)));
+    if left == Some(0) {
+        step.purged.push(Handle(u32::MAX));
+    }
+    step
+}
+
+#[test]
+fn a_defect_in_any_step_is_reported_and_leaves_nothing_applied() {
+    for policy in [Policy::FewestMoves, Policy::Reservations] {
+        let mut clinic = Scheduler::new(Settings::new(["ana", "ben"]).policy(policy)).unwrap();
+        let bookings = [
+            Booking::new("flexible", 1..4).resources(["ana"]),
+            Booking::new("on ben", 1..2).resources(["ben"]),
+            Booking::new("waits", 1..2).resources(["ben"]).wait(true),
+            Booking::new("held", 5..6).resources(["ana"]).hold(1),
+            Booking::new("waits for the hold", 5..6).resources(["ana"]).wait(true),
+            Booking::new("plain", 8..16),
+        ];
+        clinic.transaction(bookings).unwrap();
+        let requests: [Request; _] = [
+            Booking::new("new", 1..2).resources(["ana"]).wait(true).into(),
+            Booking::new("weekly", 20..22).repeat("INTERVAL=7;COUNT=3").may_skip(2).into(),
+            Reschedule::new("on ben").windows(3..4).into(),
+            Request::cancel("on ben"),
+            Request::cancel("plain"),
+            Request::pin("waits"),
+            Request::close("ana", 0..12),
+            Request::retire_resource("ben"),
+            Request::advance(1),
+        ];
+        for request in requests {
+            let mut defects = 0;
+            loop {
+                let mut copy = clinic.clone();
+                STEPS_BEFORE_DEFECT.set(Some(defects));
+                let answer = copy.submit(request.clone());
+                if STEPS_BEFORE_DEFECT.take().is_some() {
+                    // The steps that the paper's plan proposes may be rejected, and are not spoilt.
+                    let was_spoilt = defects > 0 || policy == Policy::Reservations;
+                    assert!(answer.is_ok() && was_spoilt, "{request:?}");
+                    break;
+                }
+                assert_eq!(answer.unwrap_err().reason, Reason::Defect, "{request:?}");
+                assert!(
+                    copy.schedule.is_same_as(&clinic.schedule),
+                    "step {defects} of {request:?}"
+                );
+                copy.check().unwrap();
+                defects += 1;
+            }
+        }
+    }
 }

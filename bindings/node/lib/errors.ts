@@ -7,6 +7,7 @@ export type Reason =
   | "full"
   | "too-many-moves"
   | "gave-up"
+  | "defect"
   | "duplicate-id"
   | "unknown-id"
   | "stale"

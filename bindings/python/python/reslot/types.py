@@ -54,6 +54,7 @@ Reason: TypeAlias = (
     Literal["full"]
     | Literal["too-many-moves"]
     | Literal["gave-up"]
+    | Literal["defect"]
     | Literal["client-busy"]
     | Literal["duplicate-id"]
     | Literal["unknown-id"]
