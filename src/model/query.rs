@@ -74,6 +74,21 @@ pub struct Search {
     /// See [`Search::for_appointment()`] and [`Search::for_change()`].
     pub change: Option<Box<Reschedule>>,
     pub(crate) unmeasured: Unmeasured,
+    pub(crate) stated: Stated,
+}
+
+/// Which terms of a search a builder method has set. A search for an existing appointment must
+/// replace those even where the value is the default, as in `length(1)`.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Stated {
+    length: bool,
+    resources: bool,
+    clients: bool,
+    before: bool,
+    after: bool,
+    places: bool,
+    step: bool,
+    offset: bool,
 }
 
 impl Search {
@@ -95,16 +110,19 @@ impl Search {
             urgent: false,
             change: None,
             unmeasured: Unmeasured::default(),
+            stated: Stated::default(),
         }
     }
 
     /// Room for this many slots. The default is 1.
-    pub fn length(self, length: impl Into<Span>) -> Search {
+    pub fn length(mut self, length: impl Into<Span>) -> Search {
+        self.stated.length = true;
         self.with(Measure::Length, length.into())
     }
 
     /// Only on these resources. The default is all.
     pub fn resources(mut self, resources: impl Into<Resources>) -> Search {
+        self.stated.resources = true;
         self.resources = resources.into();
         self
     }
@@ -122,6 +140,7 @@ impl Search {
 
     /// As in [`Booking::clients()`].
     pub fn clients(mut self, clients: impl IntoIterator<Item: Into<Client>>) -> Search {
+        self.stated.clients = true;
         self.clients = clients.into_iter().map(Into::into).collect();
         self
     }
@@ -133,28 +152,33 @@ impl Search {
     }
 
     /// As in [`Booking::before()`].
-    pub fn before(self, before: impl Into<Span>) -> Search {
+    pub fn before(mut self, before: impl Into<Span>) -> Search {
+        self.stated.before = true;
         self.with(Measure::Before, before.into())
     }
 
     /// As in [`Booking::after()`].
-    pub fn after(self, after: impl Into<Span>) -> Search {
+    pub fn after(mut self, after: impl Into<Span>) -> Search {
+        self.stated.after = true;
         self.with(Measure::After, after.into())
     }
 
     /// As in [`Booking::places()`].
     pub fn places(mut self, places: u32) -> Search {
+        self.stated.places = true;
         self.places = places;
         self
     }
 
     /// As in [`Booking::step()`].
-    pub fn step(self, step: impl Into<Span>) -> Search {
+    pub fn step(mut self, step: impl Into<Span>) -> Search {
+        self.stated.step = true;
         self.with(Measure::Step, step.into())
     }
 
     /// As in [`Booking::offset()`].
-    pub fn offset(self, offset: impl Into<Span>) -> Search {
+    pub fn offset(mut self, offset: impl Into<Span>) -> Search {
+        self.stated.offset = true;
         self.with(Measure::Offset, offset.into())
     }
 
@@ -189,6 +213,30 @@ impl Search {
         self
     }
 
+    /// The reschedule that it looks for room for, if it is about an existing appointment.
+    pub(crate) fn reschedule(&self) -> Option<Reschedule> {
+        /// A field can also be set directly, and then only its value shows that.
+        fn given<T: Clone + PartialEq>(is_stated: bool, value: &T, default: T) -> Option<T> {
+            (is_stated || *value != default).then(|| value.clone())
+        }
+        let change = self.change.as_deref()?.clone();
+        let (stated, usual) = (self.stated, Search::new(self.window));
+        Some(Reschedule {
+            length: given(stated.length, &self.length, usual.length).or(change.length),
+            resources: given(stated.resources, &self.resources, usual.resources)
+                .or(change.resources),
+            clients: given(stated.clients, &self.clients, usual.clients).or(change.clients),
+            also: given(false, &self.also, usual.also).or(change.also),
+            before: given(stated.before, &self.before, usual.before).or(change.before),
+            after: given(stated.after, &self.after, usual.after).or(change.after),
+            places: given(stated.places, &self.places, usual.places).or(change.places),
+            step: given(stated.step, &self.step, usual.step).or(change.step),
+            offset: given(stated.offset, &self.offset, usual.offset).or(change.offset),
+            urgent: self.urgent || change.urgent,
+            ..change
+        })
+    }
+
     /// The booking that it looks for room for.
     pub(crate) fn booking(&self) -> Booking {
         let Search {
@@ -207,6 +255,7 @@ impl Search {
             urgent,
             change: _,
             unmeasured: _,
+            stated: _,
         } = self.clone();
         let booking = Booking::new("", window).max_moves(max_moves);
         Booking {

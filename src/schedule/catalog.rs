@@ -270,6 +270,11 @@ impl Catalog {
         &all - &expanded
     }
 
+    /// The resource with this name, or the members of the group. An unknown name means none.
+    pub fn meant_by(&self, name: &Resource) -> ResourceSet {
+        self.expand(&self.id(name).into_iter().collect())
+    }
+
     /// Those of `named` (`None`: of all) that are in service and have so many `places`.
     #[inline]
     pub fn usable(&self, named: Option<&ResourceSet>, places: u32) -> ResourceSet {

@@ -121,14 +121,16 @@ impl Schedule {
     }
 
     /// The stretches of `window` that have been [opened](crate::Request::open) for a resource,
-    /// whatever its hours say.
+    /// or for any member of a group, whatever its hours say.
     pub fn extra_hours(
         &self,
         resource: impl Into<Resource>,
         window: impl Into<Window>,
     ) -> Vec<Window> {
-        let Some(resource) = self.catalog.id(&resource.into()) else { return Vec::new() };
-        self.catalog.extra_hours().windows_of(resource, window.into())
+        let members = self.catalog.meant_by(&resource.into());
+        let blocks = self.catalog.extra_hours().blocks(window.into());
+        let opened = blocks.filter(|block| block.resources.overlaps(&members));
+        Window::joined(opened.map(|block| block.window).collect(), 0)
     }
 
     /// The seats that are closed, under any name.

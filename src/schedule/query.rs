@@ -87,14 +87,15 @@ impl Schedule {
     }
 
     /// The stretches of `window` in which a resource is in service, within its hours and not
-    /// closed, taken or not. An unknown resource has none.
+    /// closed, taken or not. A group is open when any of its members is. An unknown name has none.
     pub fn open_windows(
         &self,
         resource: impl Into<Resource>,
         window: impl Into<Window>,
     ) -> Vec<Window> {
-        let Some(resource) = self.catalog.id(&resource.into()) else { return Vec::new() };
-        Window::joined(self.open_runs(resource, window.into()).collect(), 0)
+        let (members, window) = (self.catalog.meant_by(&resource.into()), window.into());
+        let runs = members.iter().flat_map(|member| self.open_runs(member, window));
+        Window::joined(runs.collect(), 0)
     }
 
     /// The stored settings, with the resources that are in service now.
@@ -147,8 +148,7 @@ impl Schedule {
     }
 
     fn matching(&self, filter: Filter) -> Vec<&Entry> {
-        let named = |name| self.catalog.expand(&self.catalog.id(&name).into_iter().collect());
-        let resources = filter.resource.map(named);
+        let resources = filter.resource.map(|name| self.catalog.meant_by(&name));
         if let Some(client) = &filter.client {
             let is_on = |entry: &&Entry| {
                 resources

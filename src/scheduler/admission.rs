@@ -160,6 +160,13 @@ impl Decision<'_> {
 
     fn retirable(&self, name: &Resource) -> Result<(), Refusal> {
         let catalog = self.schedule.catalog();
+        let is_retired = |id| catalog.is_resource(id) && !catalog.in_service().contains(id);
+        if catalog
+            .id(name)
+            .is_some_and(|id| is_retired(id) && self.no_longer_accepted().contains(id))
+        {
+            return Ok(());
+        }
         serving(catalog, name)?;
         if catalog.id(name).is_some_and(|id| !catalog.is_resource(id)) {
             return Err(Refusal::new(

@@ -10,9 +10,19 @@ impl Decision<'_> {
         let Some(amendment) = Amendment::of(&request.action, catalog) else {
             return Err(Invalid("the request names nothing to change".into()));
         };
+        if let Amendment::RetireResource(resource) = amendment
+            && !catalog.in_service().contains(resource)
+        {
+            // It is retired already, and the request is sent again for those who were left on it.
+            return self.displace(Some(&resource.into()), Window::ALL);
+        }
         let leeway = self.leeway();
         let former_members = match &amendment {
-            Amendment::SetGroup(name, _) => catalog.expand(&catalog.id(name).into_iter().collect()),
+            Amendment::SetGroup(name, _) => {
+                let mut members = catalog.meant_by(name);
+                members |= &(&self.no_longer_accepted() & catalog.in_service());
+                members
+            }
             _ => ResourceSet::EMPTY,
         };
         let lifted = self.lifted_by(&amendment);
@@ -51,6 +61,26 @@ impl Decision<'_> {
             _ => {}
         }
         Ok(())
+    }
+
+    /// The resources that still hold an appointment which no longer accepts them: they were retired,
+    /// or left a group, while it counted as begun, and then the clock was taken back.
+    pub fn no_longer_accepted(&self) -> ResourceSet {
+        let stranded = Window::new(self.now, self.schedule.progress().stranded_until);
+        let mut resources = ResourceSet::EMPTY;
+        for handle in self.schedule.seated_in(stranded, None) {
+            let Some(entry) = self.schedule.entry(handle) else { continue };
+            let Some(seat) = entry.assignment().filter(|seat| seat.start >= self.now) else {
+                continue;
+            };
+            let claims = entry.terms.claims(self.schedule.catalog());
+            for (claim, resource) in claims.iter().zip(seat.resources()) {
+                if !claim.resources.contains(resource) {
+                    resources.insert(resource);
+                }
+            }
+        }
+        resources
     }
 
     /// The closed seats that `amendment` is about to lift a closure from.

@@ -13,8 +13,9 @@ use crate::solver::{self, Budget, MoveLimit, View};
 pub(super) fn openings(view: View<'_>, search: &Search) -> Result<Vec<Opening>, Error> {
     let (catalog, booking) = (view.schedule.catalog(), search.booking());
     booking.validate_needs().and_then(|()| admit_needs(&booking, catalog)).map_err(invalid)?;
-    let terms = Terms::of(&booking, catalog);
-    let Some(change) = &search.change else { return list(view, &terms, search) };
+    let Some(change) = &search.reschedule() else {
+        return list(view, &Terms::of(&booking, catalog), search);
+    };
 
     let (handle, entry) = find(view.schedule, &change.id).map_err(invalid)?;
     Request::from(Reschedule::clone(change))
@@ -25,7 +26,7 @@ pub(super) fn openings(view: View<'_>, search: &Search) -> Result<Vec<Opening>, 
         return Ok(Vec::new());
     }
     let mut changes = changed_terms(change, entry, view.now, catalog).map_err(invalid)?;
-    changes.extend(terms.unusual().chain([Term::Windows([search.window][..].into())]));
+    changes.push(Term::Windows([search.window][..].into()));
     let mut without = view.schedule.clone();
     without
         .apply(&Delta { purged: vec![handle], ..Delta::default() })

@@ -1,6 +1,6 @@
 //! Taking the present back, and forgetting the past.
 
-use reslot::{Booking, Reason, Request, Scheduler, Settings, Slot, Window};
+use reslot::{Booking, Reason, Request, Scheduler, Seat, Settings, Slot, Window};
 
 #[test]
 fn a_mistyped_advance_is_undone_and_nobody_moves() {
@@ -67,4 +67,27 @@ fn a_purge_drops_the_closures_that_have_passed() {
     assert!(
         shop.schedule().closures(..).iter().map(|closure| closure.window).eq([Window::new(10, 20)])
     );
+}
+
+#[test]
+fn sending_a_retirement_or_a_group_again_moves_those_whom_a_wrong_clock_left_behind() {
+    for change in [Request::retire_resource("ana"), Request::set_group("doctors", ["ben"])] {
+        let mut shop = Scheduler::new(Settings::new(["ana", "ben"])).unwrap();
+        shop.submit(Request::set_group("doctors", ["ana", "ben"])).unwrap();
+        shop.submit(Booking::new("a", 9..12).resources(["doctors"])).unwrap();
+        shop.transaction([Request::advance(1_000), change.clone(), Request::rewind(0)]).unwrap();
+        assert_eq!(shop.schedule().get("a").unwrap().seat, Some(Seat::new("ana", 9)));
+
+        assert_eq!(shop.submit(change).unwrap().moves[0].to, Seat::new("ben", 9));
+        shop.check().unwrap();
+    }
+}
+
+#[test]
+fn a_resource_that_has_nobody_left_cannot_be_retired_again() {
+    let mut shop = Scheduler::new(Settings::new(["ana", "ben"])).unwrap();
+    shop.submit(Booking::new("over", 9..12)).unwrap();
+    shop.transaction([Request::advance(20), Request::retire_resource("ana")]).unwrap();
+    let refusal = shop.submit(Request::retire_resource("ana")).unwrap_err();
+    assert_eq!(refusal.reason, Reason::UnknownResource);
 }
