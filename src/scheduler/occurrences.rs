@@ -103,9 +103,14 @@ fn in_slots(rule: &str, first: Slot, most: usize) -> Result<Vec<Lag>, String> {
     let starts = (0..count.unwrap_or(u64::MAX))
         .map_while(|index| first.0.checked_add(index.checked_mul(interval)?));
     let lags: Vec<_> = starts
-        .take_while(|&start| start <= until.unwrap_or(u64::MAX))
+        .take_while(|&start| start < Slot::MAX.0 && start <= until.unwrap_or(u64::MAX))
         .map(|start| Lag(start - first.0))
         .take(most)
         .collect();
+    let has_ended =
+        count == Some(lags.len() as u64) || until.is_some_and(|until| until < Slot::MAX.0);
+    if !has_ended && lags.len() < most {
+        return Err(format!("runs past the last slot: give it a COUNT of at most {}", lags.len()));
+    }
     if lags.is_empty() { Err(format!("has no occurrence from slot {first} on")) } else { Ok(lags) }
 }

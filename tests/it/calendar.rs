@@ -200,6 +200,22 @@ fn a_series_that_outlasts_the_calendar_is_refused() {
 }
 
 #[test]
+fn a_series_that_runs_past_the_last_slot_is_refused() {
+    let book = |end: &str| {
+        let booking = Booking::new("a", 5..6).repeat(format!("INTERVAL={};{end}", u64::MAX / 2));
+        Database::in_memory(Settings::numbered(1)).unwrap().book(booking).unwrap()
+    };
+    for end in ["COUNT=3".into(), format!("UNTIL={}", u64::MAX)] {
+        let refusal = book(&end).unwrap_err();
+        assert_eq!(refusal.reason, Reason::Invalid, "{end}");
+        assert!(refusal.message.ends_with("give it a COUNT of at most 2"), "{refusal}");
+    }
+    for end in ["COUNT=2".into(), format!("COUNT=3;UNTIL={}", u64::MAX - 1)] {
+        assert_eq!(book(&end).unwrap().occurrences.len(), 2, "{end}");
+    }
+}
+
+#[test]
 fn a_night_keeps_its_length_when_the_clocks_change() {
     let berlin = calendar("Europe/Berlin", "30m");
     // The clocks change during the second night of each series.
