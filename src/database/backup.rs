@@ -6,15 +6,12 @@ use std::sync::Arc;
 use super::handle::Database;
 use super::location::Location;
 use super::options::Options;
-use super::records::Records;
+use super::records::{Records, outrun_expiry};
 use super::recovery;
 use crate::codec;
 use crate::model::{DatabaseId, Seq};
 use crate::store::{Access, DirectoryStore, Frame, Seed, Snapshot};
 use crate::{Error, Scheduler};
-
-/// How often a backup starts over because another handle pruned receipts that it was copying.
-const ATTEMPTS: usize = 5;
 
 /// What [`Database::salvage`] saved, and what it could not.
 #[derive(Clone, Debug)]
@@ -45,14 +42,7 @@ impl Database {
         let _no_pruning = engine.pause_snapshots();
         let create =
             |seed: Seed<'_>| destination.create(&engine.options, engine.location.as_ref(), seed);
-        let attempt = || copy(engine.id, &*engine.latest()?, &engine.records, create);
-        let mut result = attempt();
-        for _ in 1..ATTEMPTS {
-            if matches!(result, Err(Error::Expired { .. })) {
-                result = attempt();
-            }
-        }
-        result
+        outrun_expiry(|| copy(engine.id, &*engine.latest()?, &engine.records, create))
     }
 
     /// Copies what is provably good in a damaged directory to a new database, and says what was
@@ -66,7 +56,12 @@ impl Database {
         damaged: impl AsRef<Path>,
         destination: impl Into<Location>,
     ) -> Result<Salvage, Error> {
-        let (options, damaged) = (Options::new(), Location::from(damaged.as_ref()));
+        let (damaged, destination) = (Location::from(damaged.as_ref()), destination.into());
+        outrun_expiry(|| Database::try_salvage(&damaged, &destination))
+    }
+
+    fn try_salvage(damaged: &Location, destination: &Location) -> Result<Salvage, Error> {
+        let options = Options::new();
         let only_directories =
             || Error::Invalid(format!("{damaged} is not a directory to salvage"));
         let path = damaged.directory().ok_or_else(only_directories)?;
@@ -86,7 +81,7 @@ impl Database {
             Ok(())
         };
         damage.extend(log.iter().try_for_each(replay).err());
-        let create = |seed: Seed<'_>| destination.into().create(&options, Some(&damaged), seed);
+        let create = |seed: Seed<'_>| destination.create(&options, Some(damaged), seed);
         let recovered = copy(id, &scheduler, &records, create)?;
         let last_seen = log.last().map(Frame::last).max(losses.highest_seen).unwrap_or_default();
         Ok(Salvage { recovered, last_seen: last_seen.max(recovered), damage })
@@ -102,10 +97,15 @@ fn copy(
 ) -> Result<Seq, Error> {
     let progress = scheduler.schedule().progress();
     let (seq, expired) = (progress.seq, progress.expired);
+    // The oldest records are the next to be pruned, so they are fetched before anything else is done.
+    let history = &mut records.frames(expired, seq).peekable();
+    if let Some(Err(error)) = history.peek() {
+        return Err(error.clone());
+    }
     let snapshot = Snapshot {
         seq,
         expired,
         pages: &mut codec::pages(scheduler.schedule.checkpoint().whole()),
     };
-    create(Seed { id, snapshot, history: &mut records.frames(expired, seq) }).map(|()| seq)
+    create(Seed { id, snapshot, history }).map(|()| seq)
 }

@@ -1,7 +1,10 @@
 //! The way of a request: decide, log, sync, publish, answer. A preview stops after the first step.
 
+use std::time::Instant;
+
 use super::engine::Engine;
 use super::job::{Job, Progress};
+use super::records::outrun_expiry;
 use super::session::Session;
 use super::snapshots::Backlog;
 use crate::model::Answer;
@@ -11,23 +14,35 @@ use crate::{Error, Scheduler};
 /// A frame takes no further transaction once it has this many bytes.
 const FRAME_BYTES: usize = 4 * 1024 * 1024;
 
+/// How often in a row a frame is decided again because another handle got in first. A handle that
+/// was overtaken takes the turn next time, so it comes near this only if it keeps losing the turn.
+const OVERTAKINGS: usize = 100;
+
 impl Engine {
     /// The answers that a job would get now.
     pub fn preview(&self, job: Job) -> Result<Vec<Answer>, Error> {
-        let (mut overlay, mut progress) = (Scheduler::clone(&*self.latest()?), Progress::new(1));
-        Session::new(&self.records, &mut overlay).run(&[job], &mut progress, usize::MAX)?;
-        Ok(progress.answers.pop().unwrap_or_default())
+        let jobs = [job];
+        // A retry key leads to a receipt, which another handle may prune just then.
+        outrun_expiry(|| {
+            let (mut overlay, mut progress) =
+                (Scheduler::clone(&*self.latest()?), Progress::new(1));
+            Session::new(&self.records, &mut overlay).run(&jobs, &mut progress, usize::MAX)?;
+            Ok(progress.answers.pop().unwrap_or_default())
+        })
     }
 
     /// Answers a job once it is durable, together with whatever other threads have queued.
     pub fn commit(&self, job: Job) -> Result<Vec<Answer>, Error> {
-        let answers = self.queue.run(job, |jobs| {
-            let mut progress = Progress::new(jobs.len());
-            let failure = self.commit_group(jobs, &mut progress).err();
-            progress.into_results(failure)
-        });
+        let answers = self.queue.run(job, |jobs| self.commit_together(jobs));
         // The thread that had the job panicked, before its append or after it.
         answers.unwrap_or_else(|| Err(Error::OutcomeUnknown(Box::new(Error::Closed))))
+    }
+
+    /// A result for each of `jobs`, which share as few frames as they can.
+    pub fn commit_together(&self, jobs: &[Job]) -> Vec<Result<Vec<Answer>, Error>> {
+        let mut progress = Progress::new(jobs.len());
+        let failure = self.commit_group(jobs, &mut progress).err();
+        progress.into_results(failure)
     }
 
     fn commit_group(&self, jobs: &[Job], progress: &mut Progress) -> Result<(), Error> {
@@ -51,14 +66,30 @@ impl Engine {
         Ok(())
     }
 
-    /// Decides requests until they fill a frame, and makes that durable. If another handle gets in
-    /// first, the answers are dropped, to be decided again.
+    /// Decides requests until they fill a frame, and makes that durable.
     fn commit_frame(
         &self,
         jobs: &[Job],
         progress: &mut Progress,
         backlog: &mut Backlog,
     ) -> Result<(), Error> {
+        let began = Instant::now();
+        for _ in 0..OVERTAKINGS {
+            if self.try_frame(jobs, progress, backlog)? == Appended::Durable {
+                return Ok(());
+            }
+        }
+        let location = self.records.location.clone();
+        Err(Error::Locked { location, waited: Some(began.elapsed()) })
+    }
+
+    /// One attempt at a frame. If another handle gets in first, the answers are dropped.
+    fn try_frame(
+        &self,
+        jobs: &[Job],
+        progress: &mut Progress,
+        backlog: &mut Backlog,
+    ) -> Result<Appended, Error> {
         // The turn ends after publishing, so that no other handle shows a commit before this one.
         let ((_turn, mut overlay), position) = (self.take_turn()?, progress.position());
         let has_news = overlay.schedule().seq() > self.published.get().schedule().seq();
@@ -72,12 +103,15 @@ impl Engine {
                 backlog.add(&frame);
                 self.published.publish(overlay);
             }
-            (Ok(Appended::Overtaken), _) => progress.rewind(position),
+            (Ok(Appended::Overtaken), _) => {
+                progress.rewind(position);
+                return Ok(Appended::Overtaken);
+            }
             (Err(error), _) | (_, Err(error)) => {
                 progress.rewind(position);
                 return Err(error);
             }
         }
-        Ok(())
+        Ok(Appended::Durable)
     }
 }

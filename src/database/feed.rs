@@ -3,13 +3,9 @@
 use std::time::{Duration, Instant};
 
 use super::handle::Database;
+use super::records::outrun_expiry;
 use crate::Error;
 use crate::model::{Receipt, Request, Seq};
-
-/// How often a read of the oldest receipts starts over. An attempt fails only if a snapshot drops
-/// those receipts in the moment between looking up their numbers and reading them, so even beside a
-/// writer that does nothing but commit and compact, one of the first few succeeds.
-const ATTEMPTS: usize = 100;
 
 /// Where a read of the feed begins.
 #[derive(Clone, Copy)]
@@ -127,14 +123,7 @@ impl Database {
 
     /// What `keep` makes of the oldest `limit` requests that are kept, each with its receipt.
     fn oldest<T>(&self, limit: usize, keep: fn(Request, Receipt) -> T) -> Result<Vec<T>, Error> {
-        let attempt = || self.feed(Start::Oldest, limit, |_| true, keep);
-        for _ in 1..ATTEMPTS {
-            match attempt() {
-                Err(Error::Expired { .. }) => {}
-                result => return result,
-            }
-        }
-        attempt()
+        outrun_expiry(|| self.feed(Start::Oldest, limit, |_| true, keep))
     }
 
     /// What `keep` makes of up to `limit` requests from `start` on, each with its receipt, if the

@@ -10,6 +10,22 @@ use crate::{Error, Schedule};
 /// How many records are fetched from the store at a time.
 const FETCH: u64 = 10_000;
 
+/// How often a read starts over because the records that it needed were pruned. An attempt fails only
+/// if a snapshot drops them between looking up their numbers and reading them, so even beside a
+/// writer that does nothing but commit and compact, one of the first few succeeds.
+const ATTEMPTS: usize = 100;
+
+/// Runs `attempt` again if records expire under it. Each attempt must start from the latest state.
+pub(super) fn outrun_expiry<T>(mut attempt: impl FnMut() -> Result<T, Error>) -> Result<T, Error> {
+    for _ in 1..ATTEMPTS {
+        match attempt() {
+            Err(Error::Expired { .. }) => {}
+            result => return result,
+        }
+    }
+    attempt()
+}
+
 /// The records in a store.
 pub(super) struct Records {
     pub store: Arc<dyn Store>,

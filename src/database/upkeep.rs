@@ -1,10 +1,17 @@
 //! Snapshots, compaction and checks that the user asks for.
 
+use std::thread;
+use std::time::{Duration, Instant};
+
 use super::handle::Database;
 use super::recovery;
 use super::snapshots::Backlog;
 use crate::Error;
 use crate::model::Seq;
+
+/// The pause between attempts at a snapshot or a compaction that another handle keeps out. An
+/// attempt at a compaction takes the turn for a moment, and other writers commit in the pauses.
+const PAUSE: Duration = Duration::from_millis(10);
 
 /// Upkeep.
 impl Database {
@@ -13,13 +20,16 @@ impl Database {
     ///
     /// # Errors
     ///
-    /// [`Error::ReadOnly`], or the snapshot could not be written.
+    /// [`Error::ReadOnly`]; [`Error::Locked`] if another handle used the stored snapshot for the
+    /// whole [turn timeout](crate::Options::turn_timeout); or the snapshot could not be written.
     pub fn snapshot(&self) -> Result<Seq, Error> {
         let engine = &self.engine;
-        engine.latest()?;
-        let mut snapshots = engine.snapshots.lock();
-        *engine.begin_writing()? = Backlog::default();
-        snapshots.save(engine.store(), &engine.published)
+        self.retry_while_locked(|| {
+            engine.latest()?;
+            let mut snapshots = engine.snapshots.lock();
+            *engine.begin_writing()? = Backlog::default();
+            snapshots.save(engine.store(), &engine.published)
+        })
     }
 
     /// Why this handle's last snapshot was not written, or `None` if it was, or if none was due.
@@ -38,17 +48,34 @@ impl Database {
     ///
     /// # Errors
     ///
-    /// [`Error::ReadOnly`], or the storage could not be rewritten. Nothing is lost then, but the
-    /// old data may remain, and the handle of a directory must be reopened.
+    /// [`Error::ReadOnly`] or [`Error::Locked`], as for [`Database::snapshot`]. Or the storage
+    /// could not be rewritten. Nothing is lost then, but the old data may remain, and the handle of
+    /// a directory must be reopened.
     pub fn compact(&self) -> Result<Seq, Error> {
         let engine = &self.engine;
-        engine.latest()?;
-        let mut snapshots = engine.pause_snapshots();
-        let mut backlog = engine.begin_writing()?;
-        let _turn = engine.take_turn()?.0;
-        engine.latest()?;
-        *backlog = Backlog::default();
-        snapshots.compact(engine.store(), &engine.published)
+        self.retry_while_locked(|| {
+            engine.latest()?;
+            let mut snapshots = engine.pause_snapshots();
+            let mut backlog = engine.begin_writing()?;
+            let _turn = engine.take_turn()?.0;
+            engine.latest()?;
+            *backlog = Backlog::default();
+            snapshots.compact(engine.store(), &engine.published)
+        })
+    }
+
+    /// Repeats `attempt` until the turn timeout has passed. No lock is held between attempts.
+    fn retry_while_locked(&self, attempt: impl Fn() -> Result<Seq, Error>) -> Result<Seq, Error> {
+        let (began, timeout) = (Instant::now(), self.engine.options.turn_timeout);
+        loop {
+            match attempt() {
+                Err(Error::Locked { .. }) if began.elapsed() < timeout => thread::sleep(PAUSE),
+                Err(Error::Locked { location, waited }) => {
+                    return Err(Error::Locked { location, waited: waited.max(Some(timeout)) });
+                }
+                result => return result,
+            }
+        }
     }
 
     /// Verifies everything: the schedule and its indexes, the paper's invariants, every stored
@@ -74,7 +101,10 @@ impl Database {
                 "what is stored is not what is in memory",
             ));
         }
-        for frame in records.frames(progress.expired, progress.seq) {
+        // The store may not give out the later records yet, if their writer has still to answer.
+        // Recovery has just read them from the log.
+        let last = progress.seq.min(live.schedule().seq());
+        for frame in records.frames(progress.expired, last) {
             // Another handle may have pruned them since.
             if matches!(frame, Err(Error::Expired { .. })) {
                 break;

@@ -16,7 +16,7 @@ impl Handle {
 
     /// Writes a snapshot, and prunes the log.
     pub fn snapshot(&self) -> Result<Seq, Fault> {
-        self.call(|database| Ok(database.snapshot()?))
+        self.in_turn(&|| false, Database::snapshot)
     }
 
     /// Rewrites the storage without what is neither current nor retained.

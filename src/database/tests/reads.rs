@@ -15,6 +15,8 @@ enum Moment {
     Deciding,
     /// When it has decided, and is about to write and sync.
     Syncing,
+    /// When it is durable, and other handles have not been told.
+    Synced,
 }
 
 type Interruption = (Moment, Box<dyn FnOnce() + Send>);
@@ -39,7 +41,7 @@ impl Store for Interrupted {
 
     fn append(&self, frame: &Frame) -> Result<Appended, Error> {
         self.reach(Moment::Syncing);
-        self.store.append(frame)
+        self.store.append(frame).inspect(|_| self.reach(Moment::Synced))
     }
 
     fn end_turn(&self) {
@@ -121,6 +123,21 @@ fn queries_and_previews_neither_wait_for_a_commit_nor_see_it() {
         database.batch(bob_and_a_retry()).unwrap();
         assert!(store.next.lock().is_none());
         assert_eq!(database.list(..).unwrap().len(), 2);
+    }
+}
+
+#[test]
+fn upkeep_finds_no_damage_beside_a_commit_that_is_durable_but_not_yet_answered() {
+    for (disk, database, store, _) in cases() {
+        let reader = options(&disk).read_only(true).open(PATH).unwrap();
+        let upkeep = move || {
+            reader.check().unwrap();
+            assert_eq!(reader.backup("/data/copy").unwrap(), Seq(1));
+            options(&disk).read_only(true).open(PATH).unwrap().check().unwrap();
+        };
+        *store.next.lock() = Some((Moment::Synced, Box::new(upkeep)));
+        database.batch(bob_and_a_retry()).unwrap();
+        assert!(store.next.lock().is_none());
     }
 }
 
