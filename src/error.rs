@@ -27,10 +27,11 @@ pub enum Error {
         location: String,
     },
     /// Another handle has the database open for writing, and the two do not both
-    /// [share](crate::Options::shared) it; or they do, and this one's turn did not come in time.
+    /// [share](crate::Options::shared) it; or this handle's turn to write, or to use the snapshot,
+    /// did not come in time.
     #[non_exhaustive]
     Locked {
-        /// The database.
+        /// The database, or the lock on its snapshot.
         location: String,
         /// How long this handle waited for its turn, if that is what failed.
         waited: Option<Duration>,
@@ -58,13 +59,19 @@ pub enum Error {
     Io {
         /// The file or server.
         location: String,
+        /// What reslot was doing, in words for a person, unless `cause` says so itself.
+        context: Option<&'static str>,
         /// The failure.
         cause: Arc<io::Error>,
     },
     /// A commit failed at a point where it may or may not have become durable. Reopen the
     /// database, then look, or send the request again with its retry key.
     OutcomeUnknown(Box<Error>),
-    /// An earlier write failed, so this handle takes no more. This request was not committed.
+    /// This handle has stopped, and must be closed and opened again. This request was not committed.
+    ///
+    /// If an earlier write failed, the handle still answers queries. If its files were deleted or
+    /// replaced, as by restoring a backup, it answers nothing, and the cause is an [`Error::Io`] of
+    /// the kind [`StaleNetworkFileHandle`](io::ErrorKind::StaleNetworkFileHandle).
     Halted(Box<Error>),
     /// The handle was opened for reading only.
     ReadOnly,
@@ -103,7 +110,24 @@ impl Error {
     }
 
     pub(crate) fn io(path: &Path, cause: io::Error) -> Error {
-        Error::Io { location: path.display().to_string(), cause: Arc::new(cause) }
+        Error::Io { location: path.display().to_string(), context: None, cause: Arc::new(cause) }
+    }
+
+    /// A failure of the system, with a `context` such as "cannot read the file".
+    pub(crate) fn io_while(path: &Path, context: &'static str, cause: io::Error) -> Error {
+        let location = path.display().to_string();
+        Error::Io { location, context: Some(context), cause: Arc::new(cause) }
+    }
+
+    /// What a handle has open is no longer the database. `detail` says how it can tell.
+    pub(crate) fn replaced(location: impl fmt::Display, detail: &str) -> Error {
+        let message = format!("{detail} while the database was open");
+        let cause = Arc::new(io::Error::new(io::ErrorKind::StaleNetworkFileHandle, message));
+        Error::Io { location: location.to_string(), context: None, cause }
+    }
+
+    pub(crate) fn is_replaced(&self) -> bool {
+        matches!(self, Error::Io { cause, .. } if cause.kind() == io::ErrorKind::StaleNetworkFileHandle)
     }
 
     pub(crate) fn damaged(location: impl fmt::Display, detail: impl fmt::Display) -> Error {
@@ -120,8 +144,8 @@ impl fmt::Display for Error {
             }
             Error::Locked { location, waited: Some(waited) } => write!(
                 f,
-                "{location} is locked: waited {waited:?} for the turn to write, and another \
-                 writer still has it; try again, or allow a longer turn timeout"
+                "{location} is locked: waited {waited:?} for the turn, and another handle \
+                 still has it; try again, or allow a longer turn timeout"
             ),
             Error::Locked { location, waited: None } => {
                 write!(f, "{location} is locked: another handle has it open for writing")
@@ -136,9 +160,15 @@ impl fmt::Display for Error {
                 f,
                 "{location} has format version {version}, which is newer than this release reads"
             ),
-            Error::Io { location, cause } => write!(f, "{location}: {cause}"),
+            Error::Io { location, context: Some(context), cause } => {
+                write!(f, "{location}: {context}: {cause}")
+            }
+            Error::Io { location, context: None, cause } => write!(f, "{location}: {cause}"),
             Error::OutcomeUnknown(cause) => {
                 write!(f, "the outcome of this request is unknown; reopen to find out: {cause}")
+            }
+            Error::Halted(cause) if cause.is_replaced() => {
+                write!(f, "{cause}; close this handle, and open the database again")
             }
             Error::Halted(cause) => {
                 write!(

@@ -20,7 +20,7 @@ use crate::{Error, Scheduler};
 /// Whoever waits for both locks takes `snapshots` before `committing`. Queries take neither.
 pub(super) struct Engine {
     pub id: DatabaseId,
-    /// `None` in memory.
+    /// Where backups take their permissions from. `None` in memory.
     pub location: Option<Location>,
     pub options: Options,
     pub recovery: Recovery,
@@ -56,7 +56,7 @@ impl Engine {
                 store,
                 location: location.as_ref().map_or("memory".into(), Location::to_string),
             },
-            location,
+            location: location.map(|location| location.absolute(options)),
             published: Published::new(scheduler),
             queue: Queue::default(),
             snapshots: Mutex::new(Snapshots::new(snapshot_failure.clone())),

@@ -38,6 +38,14 @@ impl Location {
         }
     }
 
+    /// The same place, even after the process has changed its current directory.
+    pub(super) fn absolute(self, options: &Options) -> Location {
+        match &self.0 {
+            Place::Directory(path) => Location(Place::Directory(options.disk.absolute(path))),
+            Place::Server(_) => self,
+        }
+    }
+
     /// Creates a database. A copy takes the permissions of its `original`, if that is a directory.
     pub(super) fn create(
         &self,

@@ -78,7 +78,9 @@ impl Options {
     }
 
     /// How long a handle that [shares](Options::shared) a directory waits for its turn to write, or
-    /// for a handle that does not share to close. The default is 5 seconds.
+    /// for a handle that does not share to close. It is also how long
+    /// [`snapshot`](crate::Database::snapshot) and [`compact`](crate::Database::compact) wait for
+    /// other handles that are using the stored snapshot. The default is 5 seconds.
     ///
     /// It then fails with [`Error::Locked`](crate::Error::Locked), and can try again.
     pub fn turn_timeout(mut self, timeout: Duration) -> Options {
@@ -98,7 +100,8 @@ impl Options {
     /// Lets queries skip catching up with what other handles have committed. Off by default.
     ///
     /// Queries then do no I/O, and see the state as of this handle's last request or read of the
-    /// feed. It makes no difference to the sole writer of a directory.
+    /// feed. They also skip the check that the directory has not been replaced, which is the only
+    /// difference that this makes to a sole writer.
     pub fn stale_reads(mut self, stale_reads: bool) -> Options {
         self.stale_reads = stale_reads;
         self

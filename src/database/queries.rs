@@ -24,7 +24,8 @@ impl Database {
     ///
     /// # Errors
     ///
-    /// [`Error::Closed`], or a failure to catch up with what others have committed.
+    /// [`Error::Closed`]; [`Error::Halted`] if the database's files were deleted or replaced; or a
+    /// failure to catch up with what others have committed.
     pub fn read<T>(&self, query: impl FnOnce(&Schedule) -> T) -> Result<T, Error> {
         Ok(query(self.engine.read()?.schedule()))
     }

@@ -164,5 +164,5 @@ fn write(
 }
 
 fn thread_error(cause: io::Error) -> Error {
-    Error::io(Path::new("the snapshot thread"), cause)
+    Error::io_while(Path::new("the snapshot thread"), "cannot write a snapshot", cause)
 }

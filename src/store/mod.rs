@@ -69,6 +69,9 @@ pub(crate) trait Store: Send + Sync {
 
     /// Stores a snapshot atomically, then drops what is no longer needed behind it. After a
     /// failure, the next one must come with all of its pages.
+    ///
+    /// Fails with [`Error::Locked`] if another handle is using the stored snapshot. It waits only
+    /// briefly for that, and the caller may try again.
     fn save(&self, snapshot: Snapshot<'_>) -> Result<(), Error>;
 
     /// Like [`Store::save`] for a snapshot with all of its pages, and also erases whatever the
@@ -88,7 +91,8 @@ pub(crate) trait Store: Send + Sync {
     /// For each of `keys`, the latest durable record that carries it, if that has not been dropped.
     fn find_keys(&self, keys: &[&Key]) -> Result<Vec<Option<Seq>>, Error>;
 
-    /// Reads back all that is stored, verifying every checksum, and changes nothing.
+    /// Reads back all that is stored, verifying every checksum, and changes nothing. The result may
+    /// end with commits of other handles that [`Store::news`] and [`Store::history`] do not give yet.
     fn read_back(&self) -> Result<Contents, Error>;
 
     /// Marks a clean end, unless a write has failed, and releases every lock.

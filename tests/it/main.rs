@@ -30,6 +30,8 @@ mod paper;
 mod postgres;
 mod privacy;
 mod released;
+#[cfg(unix)]
+mod restoring;
 #[cfg(feature = "formats")]
 mod round_trip;
 mod scheduling;

@@ -1,9 +1,10 @@
 //! Several handles that write to one directory.
 
+use std::fs::File;
 use std::path::Path;
 use std::sync::Barrier;
 use std::thread;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use reslot::{Booking, Database, Error, Options, Request, Settings, limits};
 
@@ -113,4 +114,51 @@ fn a_handle_that_has_slept_while_the_log_was_pruned_goes_on() {
     sleeper.snapshot().unwrap();
     assert_eq!(busy.list(..).unwrap(), sleeper.list(..).unwrap());
     busy.check().unwrap();
+}
+
+#[test]
+fn commits_go_on_while_a_stopped_reader_puts_snapshots_off() {
+    let directory = tempfile::tempdir().unwrap();
+    let options = shared().snapshot_every(1).turn_timeout(Duration::from_millis(50));
+    let database = options.create(&directory, Settings::numbered(1)).unwrap();
+    let stopped_reader = File::open(directory.path().join("snapshot.lock")).unwrap();
+    stopped_reader.lock_shared().unwrap();
+
+    for slot in 0..10 {
+        fill(&database, slot..slot + 1);
+    }
+    let failure = database.snapshot_failure().unwrap();
+    assert!(failure.to_string().contains("snapshot.lock is locked"), "{failure}");
+    assert!(matches!(database.snapshot(), Err(Error::Locked { .. })));
+    assert!(matches!(database.compact(), Err(Error::Locked { .. })));
+
+    stopped_reader.unlock().unwrap();
+    let (began, mut slot) = (Instant::now(), 10);
+    while database.snapshot_failure().is_some() {
+        assert!(began.elapsed() < Duration::from_secs(60), "the snapshot was never tried again");
+        fill(&database, slot..slot + 1);
+        slot += 1;
+        thread::sleep(Duration::from_millis(100));
+    }
+    database.check().unwrap();
+    database.close().unwrap();
+    assert!(Database::open(&directory).unwrap().recovery().snapshot.0 > 10);
+}
+
+#[test]
+fn a_compaction_that_waits_for_a_reader_lets_other_writers_commit() {
+    let directory = tempfile::tempdir().unwrap();
+    let writer = shared().create(&directory, Settings::numbered(1)).unwrap();
+    let compactor = shared().turn_timeout(Duration::from_secs(60)).open(&directory).unwrap();
+    let stopped_reader = File::open(directory.path().join("snapshot.lock")).unwrap();
+    stopped_reader.lock_shared().unwrap();
+    thread::scope(|scope| {
+        let compaction = scope.spawn(|| compactor.compact());
+        while compactor.snapshot_failure().is_none() && !compaction.is_finished() {
+            thread::sleep(Duration::from_millis(1));
+        }
+        fill(&writer, 0..5);
+        stopped_reader.unlock().unwrap();
+        assert_eq!(compaction.join().unwrap().unwrap().0, 5);
+    });
 }

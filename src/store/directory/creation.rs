@@ -31,6 +31,7 @@ pub(crate) struct Creation {
 
 pub(super) fn create(folder: &Folder, patience: Duration, seed: Seed<'_>) -> Result<(), Error> {
     let is_new = folder.create()?;
+    let folder = &folder.clone().pinned()?;
     check_vacant(folder)?;
     folder.protect(is_new)?;
     locks::create(folder)?;
@@ -55,7 +56,8 @@ pub(super) fn create(folder: &Folder, patience: Duration, seed: Seed<'_>) -> Res
     SnapshotFile::create(draft, summary, &mut initial.into_iter().chain(pages), history)?;
 
     folder.rename(DRAFT, snapshot::NAME)?;
-    folder.sync(Purpose::Creation)
+    // A caller that is told of a failure must not find a database here.
+    folder.sync(Purpose::Creation).inspect_err(|_| drop(folder.rename(snapshot::NAME, DRAFT)))
 }
 
 /// Whether these names are those of a database, even a damaged one.

@@ -11,8 +11,8 @@
 use super::locks;
 use crate::Error;
 use crate::model::Seq;
-use crate::store::disk::{Folder, Mode};
-use crate::store::snapshot::SnapshotFile;
+use crate::store::disk::{File, Folder, Mode};
+use crate::store::snapshot::{self, SnapshotFile, Summary};
 use crate::sync::{RwLock, RwLockReadGuard, RwLockWriteGuard};
 
 pub(super) struct Keeper {
@@ -23,14 +23,24 @@ pub(super) struct Keeper {
 
 struct State {
     file: SnapshotFile,
-    /// Whether no other handle can change the file now.
-    is_ours: bool,
+    custody: Custody,
+}
+
+/// Who may change the snapshot now.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Custody {
+    /// Any handle that gets the lock.
+    Shared,
+    /// Only this handle, so any other change was made behind the database's back.
+    Ours,
+    /// Only this handle, which is about to put a new file in its place.
+    Replacing,
 }
 
 impl Keeper {
     pub fn new(folder: &Folder, mode: Mode, file: SnapshotFile, is_sole_writer: bool) -> Keeper {
-        let state = RwLock::new(State { file, is_ours: is_sole_writer });
-        Keeper { folder: folder.clone(), mode, state }
+        let custody = if is_sole_writer { Custody::Ours } else { Custody::Shared };
+        Keeper { folder: folder.clone(), mode, state: RwLock::new(State { file, custody }) }
     }
 
     /// Lets `read` use a snapshot that includes at least record `needed`.
@@ -39,36 +49,71 @@ impl Keeper {
         needed: Seq,
         mut read: impl FnMut(&SnapshotFile) -> Result<T, Error>,
     ) -> Result<T, Error> {
-        if let State { file, is_ours: true } = &*self.state.read() {
+        if let State { file, custody: Custody::Ours | Custody::Replacing } = &*self.state.read() {
             return read(file);
         }
-        let mut lock = locks::try_read_snapshot(&self.folder)?;
-        if lock.is_none() {
-            if let State { file, .. } = &*self.state.read()
-                && file.summary().is_ok_and(|summary| summary.seq >= needed)
-                && let Ok(answer) = read(file)
-            {
-                return Ok(answer);
-            }
-            lock = locks::read_snapshot(&self.folder)?;
+        if let Some(_lock) = locks::try_read_snapshot(&self.folder)? {
+            return read(&self.current()?.file);
         }
-        let answer = read(&self.current()?.file);
-        drop(lock);
-        answer
+        if let State { file, .. } = &*self.state.read()
+            && file.summary().is_ok_and(|summary| summary.seq >= needed)
+            && let Ok(answer) = read(file)
+        {
+            return Ok(answer);
+        }
+        locks::read_snapshot(&self.folder, |_| read(&self.current()?.file))
     }
 
-    /// Lets `change` save to the file or replace it. This handle can go on reading meanwhile.
-    pub fn change(
+    /// The summary of the snapshot that is in the directory now. If another handle has changed the
+    /// file, it would have to be verified again, which is done only if the caller `insists`.
+    pub fn present_summary(&self, insists: bool) -> Result<Option<Summary>, Error> {
+        let state = self.state.read();
+        match state.custody {
+            Custody::Replacing => return Ok(None),
+            Custody::Ours => state.file.check_in_place(&self.folder)?,
+            Custody::Shared if state.file.has_changed(&self.folder)? => {
+                drop(state);
+                let verified =
+                    || locks::read_snapshot(&self.folder, |_| self.current()?.file.summary());
+                return insists.then(verified).transpose();
+            }
+            Custody::Shared => {}
+        }
+        // After a failed save redb reads nothing more, but the handle still answers queries.
+        Ok(state.file.summary().ok())
+    }
+
+    /// Lets `save` commit to the file. This handle can go on reading meanwhile.
+    pub fn save<T>(
         &self,
-        change: impl FnOnce(&SnapshotFile) -> Result<(), Error>,
+        _snapshot_lock: &File,
+        save: impl FnOnce(&SnapshotFile) -> Result<T, Error>,
+    ) -> Result<T, Error> {
+        let usual = self.take_custody(Custody::Ours)?;
+        let saved = save(&self.state.read().file);
+        self.state.write().custody = usual;
+        saved
+    }
+
+    /// Lets `replace` put a new file in the snapshot's place, and then opens that.
+    pub fn replace(
+        &self,
+        _snapshot_lock: &File,
+        replace: impl FnOnce(&SnapshotFile) -> Result<(), Error>,
     ) -> Result<(), Error> {
-        let _lock = locks::change_snapshot(&self.folder)?;
-        drop(self.current()?);
-        let was_ours = std::mem::replace(&mut self.state.write().is_ours, true);
-        let changed = change(&self.state.read().file);
-        self.state.write().is_ours = was_ours;
-        changed?;
-        self.current().map(drop)
+        let usual = self.take_custody(Custody::Replacing)?;
+        let replaced = replace(&self.state.read().file);
+        match replaced.and_then(|()| SnapshotFile::open(&self.folder, self.mode)) {
+            Ok(file) => {
+                *self.state.write() = State { file, custody: usual };
+                Ok(())
+            }
+            Err(error) => {
+                // Either file may have the name now, so later reads must look.
+                self.state.write().custody = Custody::Shared;
+                Err(error)
+            }
+        }
     }
 
     /// See [`SnapshotFile::make_way`].
@@ -78,16 +123,29 @@ impl Keeper {
         }
     }
 
-    /// The file as it is now. The caller holds the snapshot lock.
+    /// Gives the custody that is to be restored afterwards. The caller holds the snapshot lock.
+    fn take_custody(&self, custody: Custody) -> Result<Custody, Error> {
+        self.current()?.file.check_in_place(&self.folder)?;
+        Ok(std::mem::replace(&mut self.state.write().custody, custody))
+    }
+
+    /// The file as it is now. Without the snapshot lock, this may fail although nothing is wrong.
     fn current(&self) -> Result<RwLockReadGuard<'_, State>, Error> {
         let state = self.state.read();
-        if !state.file.has_changed(&self.folder)? {
+        if state.custody != Custody::Shared || !state.file.has_changed(&self.folder)? {
             return Ok(state);
         }
         drop(state);
         let file = SnapshotFile::open(&self.folder, self.mode)?;
         let mut state = self.state.write();
-        state.file = file;
+        // Without the lock, a save by this handle or by another may have begun meanwhile.
+        if state.custody == Custody::Shared {
+            if file.has_changed(&self.folder)? {
+                let location = self.folder.location_of(snapshot::NAME);
+                return Err(Error::damaged(location, "it changed while it was being read"));
+            }
+            state.file = file;
+        }
         Ok(RwLockWriteGuard::downgrade(state))
     }
 }

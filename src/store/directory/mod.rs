@@ -8,6 +8,7 @@ mod keeper;
 mod locks;
 mod reader;
 mod saving;
+mod sentry;
 mod tail;
 mod turn;
 mod writer;
@@ -18,6 +19,7 @@ use std::time::Duration;
 
 pub(crate) use self::creation::Creation;
 use self::reader::Reader;
+use self::sentry::Occasion;
 use self::writer::Writer;
 use super::disk::{Disk, Folder, Mode, Permissions};
 use super::{
@@ -71,7 +73,8 @@ impl DirectoryStore {
         path: &Path,
         access: Access,
     ) -> Result<(DirectoryStore, Contents), Error> {
-        let folder = Folder::new(disk, path, DirectoryStore::permissions(path));
+        let permissions = DirectoryStore::permissions(&disk.absolute(path));
+        let folder = Folder::new(disk, path, permissions).pinned()?;
         let names = folder.list()?.unwrap_or_default();
         if !creation::is_database(&names) {
             return Err(Error::NotFound { location: folder.location() });
@@ -114,7 +117,9 @@ impl DirectoryStore {
     }
 
     fn read<T>(&self, read: impl FnOnce(&Reader) -> Result<T, Error>) -> Result<T, Error> {
-        read(&self.parts.read().as_ref().ok_or(Error::Closed)?.0)
+        let parts = self.parts.read();
+        let (reader, _) = parts.as_ref().ok_or(Error::Closed)?;
+        unless_replaced(reader, || read(reader))
     }
 
     fn write<T>(
@@ -123,8 +128,32 @@ impl DirectoryStore {
     ) -> Result<T, Error> {
         let parts = self.parts.read();
         let (reader, writer) = parts.as_ref().ok_or(Error::Closed)?;
-        write(writer.as_ref().ok_or(Error::ReadOnly)?, reader)
+        let writer = writer.as_ref().ok_or(Error::ReadOnly)?;
+        unless_replaced(reader, || write(writer, reader))
     }
+}
+
+/// Does `work`, unless the handle has found that its files are no longer the database. From the
+/// moment that it finds so, every call fails as halted.
+fn unless_replaced<T>(
+    reader: &Reader,
+    work: impl FnOnce() -> Result<T, Error>,
+) -> Result<T, Error> {
+    let halted = || reader.sentry.verdict().map(|verdict| Error::Halted(Box::new(verdict.clone())));
+    if let Some(halted) = halted() {
+        return Err(halted);
+    }
+    work().map_err(|error| {
+        reader.sentry.note(&error);
+        // Files that were replaced can look damaged. The check notes it if that is the true cause.
+        if matches!(error, Error::Damaged { .. }) {
+            let _ = reader.check_files(Occasion::Query);
+        }
+        match error {
+            Error::OutcomeUnknown(_) => error,
+            _ => halted().unwrap_or(error),
+        }
+    })
 }
 
 impl Store for DirectoryStore {
@@ -143,10 +172,13 @@ impl Store for DirectoryStore {
     }
 
     fn news(&self, after: Seq) -> Result<News, Error> {
-        match self.access {
-            Access::Write | Access::Salvage => Ok(News::NONE),
-            Access::Share(_) | Access::Read => self.read(|reader| reader.news(after)),
-        }
+        self.read(|reader| {
+            reader.check_files(Occasion::Query)?;
+            match self.access {
+                Access::Write | Access::Salvage => Ok(News::NONE),
+                Access::Share(_) | Access::Read => reader.news(after),
+            }
+        })
     }
 
     fn poll_interval(&self) -> Duration {
@@ -154,7 +186,7 @@ impl Store for DirectoryStore {
     }
 
     fn save(&self, snapshot: Snapshot<'_>) -> Result<(), Error> {
-        self.write(|writer, reader| writer.save(reader, Some(snapshot)))
+        self.write(|writer, reader| writer.save(reader, snapshot))
     }
 
     fn compact(&self, snapshot: Snapshot<'_>) -> Result<(), Error> {

@@ -4,7 +4,8 @@
 use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 
 use super::keeper::Keeper;
-use super::locks;
+use super::locks::{self, Reading};
+use super::sentry::{Chain, Occasion, Sentry};
 use super::tail::Tail;
 use crate::Error;
 use crate::model::{Key, Seq};
@@ -15,7 +16,7 @@ use crate::store::salvage::{self, Losses, Salvaged};
 use crate::store::snapshot::SnapshotFile;
 use crate::store::wal::{self, Cursor, Link};
 use crate::store::{Contents, Frame, News};
-use crate::sync::Mutex;
+use crate::sync::{Mutex, MutexGuard};
 
 /// None of its locks is held while this handle appends or saves.
 pub(super) struct Reader {
@@ -30,6 +31,7 @@ pub(super) struct Reader {
     pub recent: Mutex<History>,
     /// `None` if salvage had to do without.
     snapshot: Option<Keeper>,
+    pub sentry: Sentry,
 }
 
 impl Reader {
@@ -39,16 +41,24 @@ impl Reader {
         mode: Mode,
         is_sole_writer: bool,
     ) -> Result<(Reader, Contents, Cursor), Error> {
-        let Recovered { snapshot, contents, cursor, links } = recover(&folder, mode, Seq(0))?;
+        let Recovered { snapshot, mut contents, cursor, links } = recover(&folder, mode, Seq(0))?;
         let tail = Tail::new(cursor.clone(), links, contents.torn_bytes);
+        if contents.torn_bytes > 0 && tail.was_being_written(&folder)? {
+            contents.torn_bytes = 0;
+        }
         let snapshot = Keeper::new(&folder, mode, snapshot, is_sole_writer);
         let reader = Reader::new(folder, Some(tail), Some(snapshot), &contents);
         Ok((Reader { is_sole_writer, ..reader }, contents, cursor))
     }
 
     pub fn salvage(folder: Folder) -> Result<(Reader, Contents, Losses), Error> {
-        let _lock = locks::read_snapshot(&folder)?;
-        let Salvaged { snapshot, contents, losses } = salvage::salvage(&folder)?;
+        let Salvaged { snapshot, contents, losses } = locks::read_snapshot(&folder, |reading| {
+            let salvaged = salvage::salvage(&folder)?;
+            match salvaged.losses.problems.first() {
+                Some(doubtful) if reading == Reading::Unlocked => Err(doubtful.clone()),
+                _ => Ok(salvaged),
+            }
+        })?;
         let snapshot = snapshot.map(|file| Keeper::new(&folder, Mode::Read, file, false));
         Ok((Reader::new(folder, None, snapshot, &contents), contents, losses))
     }
@@ -60,7 +70,30 @@ impl Reader {
         contents: &Contents,
     ) -> Reader {
         let (tail, recent) = (tail.map(Mutex::new), Mutex::new(recovery::recent(contents)));
-        Reader { folder, tail, is_sole_writer: false, is_leading: false.into(), recent, snapshot }
+        Reader {
+            folder,
+            tail,
+            is_sole_writer: false,
+            is_leading: false.into(),
+            recent,
+            snapshot,
+            sentry: Sentry::default(),
+        }
+    }
+
+    /// Fails if the files that this handle has open are no longer the database.
+    pub fn check_files(&self, occasion: Occasion) -> Result<(), Error> {
+        let (Some(tail), Some(keeper)) = (&self.tail, &self.snapshot) else { return Ok(()) };
+        let end = tail.lock().cursor.clone();
+        let checked =
+            self.sentry.check(&self.folder, keeper, &end, || self.chain_of(tail), occasion);
+        checked.inspect_err(|error| self.sentry.note(error))
+    }
+
+    fn chain_of(&self, tail: &Mutex<Tail>) -> Chain {
+        let tail = tail.lock();
+        let saved = self.recent.lock().floor();
+        Chain { end: tail.cursor.clone(), links: tail.links.clone(), saved }
     }
 
     pub fn news(&self, after: Seq) -> Result<News, Error> {
@@ -72,8 +105,20 @@ impl Reader {
         let expired = |_| Err(Error::Expired { oldest: after });
         match history::read(&self.recent, after.next(), usize::MAX, expired) {
             Ok(frames) => Ok(News::Frames(frames)),
-            Err(_) => self.read_back().map(News::Reload),
+            Err(_) => self.start_over(),
         }
+    }
+
+    /// The whole contents, up to exactly the last record that [`Reader::history`] can give.
+    fn start_over(&self) -> Result<News, Error> {
+        if let Some(mut tail) = self.tail_to_follow() {
+            return self.reload(&mut tail);
+        }
+        // This handle has the turn. The log may end with a frame that it is still committing.
+        let mut contents = self.read_back()?;
+        let last = self.last();
+        contents.log.retain(|frame| frame.last() <= last);
+        Ok(News::Reload(contents))
     }
 
     pub fn history(&self, first: Seq, count: usize) -> Result<Vec<Frame>, Error> {
@@ -112,27 +157,41 @@ impl Reader {
 
     /// Reads what others have added. Gives that, or the contents if it had to start over.
     pub fn catch_up(&self) -> Result<News, Error> {
-        let tail =
-            self.tail.as_ref().filter(|_| !self.is_sole_writer && !self.is_leading.load(SeqCst));
-        // This handle may have got the turn while another thread had the tail.
-        match tail.map(Mutex::lock).filter(|_| !self.is_leading.load(SeqCst)) {
-            Some(mut tail) => self.follow(&mut tail, false),
+        match self.tail_to_follow().map(|mut tail| self.follow(&mut tail, false)) {
+            // Without the lock, a pruned segment looks like damage. Recovery tells them apart, but
+            // it would also accept a restored backup, so that is ruled out first.
+            Some(Err(Error::Damaged { .. })) => {
+                self.check_files(Occasion::Query)?;
+                self.tail_to_follow().map_or(Ok(News::NONE), |mut tail| self.reload(&mut tail))
+            }
+            Some(news) => news,
             None => Ok(News::NONE),
         }
     }
 
+    /// The tail, unless no other handle can have written beyond it.
+    fn tail_to_follow(&self) -> Option<MutexGuard<'_, Tail>> {
+        let tail =
+            self.tail.as_ref().filter(|_| !self.is_sole_writer && !self.is_leading.load(SeqCst));
+        // This handle may have got the turn while another thread had the tail.
+        tail.map(Mutex::lock).filter(|_| !self.is_leading.load(SeqCst))
+    }
+
+    /// Recovers afresh, and moves the tail to the end of the log.
+    fn reload(&self, tail: &mut Tail) -> Result<News, Error> {
+        let Recovered { contents, cursor, links, .. } =
+            recover(&self.folder, tail.cursor.segment.mode, Seq(0))?;
+        if contents.id != tail.cursor.segment.header.id || cursor.next < tail.cursor.next {
+            let detail = "an older copy or another database took its place";
+            return Err(Error::replaced(self.folder.location(), detail));
+        }
+        *tail = Tail::new(cursor, links, contents.torn_bytes);
+        *self.recent.lock() = recovery::recent(&contents);
+        Ok(News::Reload(contents))
+    }
+
     fn follow(&self, tail: &mut Tail, has_turn: bool) -> Result<News, Error> {
-        let found = match tail.follow(&self.folder, has_turn) {
-            // Without the lock, a pruned segment looks like damage. Recovery tells them apart.
-            Err(Error::Damaged { .. }) => {
-                let Recovered { contents, cursor, links, .. } =
-                    recover(&self.folder, tail.cursor.segment.mode, tail.cursor.last())?;
-                *tail = Tail::new(cursor, links, contents.torn_bytes);
-                *self.recent.lock() = recovery::recent(&contents);
-                return Ok(News::Reload(contents));
-            }
-            found => found?,
-        };
+        let found = tail.follow(&self.folder, has_turn)?;
         let seen = self.last();
         found.frames.iter().for_each(|frame| self.recent.lock().push(frame));
         if !found.links.is_empty()
@@ -161,7 +220,10 @@ impl Reader {
     /// of the torn entry there.
     pub fn begin_leading(&self) -> Result<(Cursor, u64), Error> {
         let mut tail = self.tail()?.lock();
-        self.follow(&mut tail, true)?;
+        match self.follow(&mut tail, true) {
+            Err(Error::Damaged { .. }) => self.reload(&mut tail)?,
+            news => news?,
+        };
         self.is_leading.store(true, SeqCst);
         Ok((tail.cursor.clone(), std::mem::take(&mut tail.torn_bytes)))
     }
@@ -184,13 +246,14 @@ impl Reader {
         Ok(self.tail()?.lock().cursor.needs_upgrade)
     }
 
-    /// The segment where the record after `seq` belongs, if this handle has been there. Those
-    /// before it are forgotten.
-    pub fn take_link_after(&self, seq: Seq) -> Result<Option<Link>, Error> {
-        let links = &mut self.tail()?.lock().links;
-        let index = links.iter().rposition(|link| link.first <= seq.next());
-        links.drain(..index.unwrap_or(0));
-        Ok(index.map(|_| links[0]))
+    pub fn chain(&self) -> Result<Chain, Error> {
+        Ok(self.chain_of(self.tail()?))
+    }
+
+    /// Forgets the segments before `start`, which have been pruned.
+    pub fn forget_links_before(&self, start: Link) -> Result<(), Error> {
+        self.tail()?.lock().links.retain(|link| link.first >= start.first);
+        Ok(())
     }
 
     pub fn snapshot(&self) -> Result<&Keeper, Error> {
@@ -203,6 +266,5 @@ impl Reader {
 }
 
 fn recover(folder: &Folder, mode: Mode, durable: Seq) -> Result<Recovered, Error> {
-    let _lock = locks::read_snapshot(folder)?;
-    recovery::recover(folder, mode, durable)
+    locks::read_snapshot(folder, |_| recovery::recover(folder, mode, durable))
 }

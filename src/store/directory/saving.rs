@@ -5,7 +5,7 @@ use std::iter;
 use super::reader::Reader;
 use crate::Error;
 use crate::model::Seq;
-use crate::store::disk::{Folder, Purpose};
+use crate::store::disk::{File, Folder, Purpose};
 use crate::store::snapshot::{self, SnapshotFile, Summary};
 use crate::store::wal::{self, Link};
 use crate::store::{Snapshot, history};
@@ -20,11 +20,19 @@ const COPIED_RECORDS: usize = 1_000;
 /// the format version and how far the log reaches are brought up to date.
 ///
 /// The pages may have changed since any earlier snapshot, so it does not matter whose was the last.
-pub(super) fn save(reader: &Reader, snapshot: Option<Snapshot<'_>>) -> Result<(), Error> {
-    let link = snapshot.as_ref().map(|snapshot| reader.take_link_after(snapshot.seq));
-    let link = link.transpose()?.flatten();
-    reader.snapshot()?.change(|file| {
+pub(super) fn save(
+    reader: &Reader,
+    lock: &File,
+    snapshot: Option<Snapshot<'_>>,
+) -> Result<(), Error> {
+    let (folder, mut chain) = (&reader.folder, reader.chain()?);
+    // The segment where the record after the snapshot belongs, if this handle has been there.
+    let link = snapshot.as_ref().and_then(|snapshot| {
+        chain.links.iter().copied().rfind(|link| link.first <= snapshot.seq.next())
+    });
+    let start = reader.snapshot()?.save(lock, |file| {
         let (previous, no_pages) = (file.summary()?, &mut iter::empty());
+        chain.check_continues(folder, &previous)?;
         let (seq, expired, pages) = match snapshot.filter(|new| new.seq >= previous.seq) {
             Some(Snapshot { seq, expired, pages }) => (seq, expired.min(seq), pages),
             None => (previous.seq, previous.expired, no_pages as _),
@@ -46,16 +54,26 @@ pub(super) fn save(reader: &Reader, snapshot: Option<Snapshot<'_>>) -> Result<()
         if seq > previous.seq {
             history::forget(&reader.recent, seq);
         }
-        prune(&reader.folder, start)
-    })
+        // Saving takes a while, and the segments of a backup that was restored meanwhile must stay.
+        file.check_in_place(folder)?;
+        prune(folder, start).map(|()| start)
+    })?;
+    reader.forget_links_before(start)
 }
 
 /// Writes the whole of `snapshot` to a new file, since redb leaves old data in the pages that it
 /// frees, and puts that in place of the old. The log goes on at `start`, which is empty.
-pub(super) fn compact(reader: &Reader, snapshot: Snapshot<'_>, start: Link) -> Result<(), Error> {
+pub(super) fn compact(
+    reader: &Reader,
+    lock: &File,
+    snapshot: Snapshot<'_>,
+    start: Link,
+) -> Result<(), Error> {
     let (Snapshot { seq, expired, pages }, folder) = (snapshot, &reader.folder);
-    reader.snapshot()?.change(|old| {
+    let mut chain = reader.chain()?;
+    reader.snapshot()?.replace(lock, |old| {
         let previous = old.summary()?;
+        chain.check_continues(folder, &previous)?;
         let expired = expired.min(seq).max(previous.expired);
         let firsts = (expired.next().0..=seq.0).step_by(COPIED_RECORDS);
         let history = &mut firsts.flat_map(|first| {
@@ -68,13 +86,14 @@ pub(super) fn compact(reader: &Reader, snapshot: Snapshot<'_>, start: Link) -> R
         let summary = Summary { id: previous.id, seq, expired, durable: seq, start };
         // If it has filled the disk, it must not stay.
         SnapshotFile::create(folder.replace(REPLACEMENT)?, summary, pages, history)
+            .and_then(|()| old.check_in_place(folder))
             .inspect_err(|_| drop(folder.remove(REPLACEMENT)))?;
         folder.rename(REPLACEMENT, snapshot::NAME)?;
         prune(folder, start)?;
         folder.sync(Purpose::Erasure)
     })?;
     history::forget(&reader.recent, seq);
-    Ok(())
+    reader.forget_links_before(start)
 }
 
 /// Removes the segments before `start`, and what an interrupted compaction has left.

@@ -20,6 +20,18 @@ impl Tail {
         Tail { cursor, links, torn_bytes, watch: None }
     }
 
+    /// Whether the half entry at the cursor was the work of a live writer, and so no sign of a
+    /// crash. That writer either has the turn still, or has finished the entry.
+    pub fn was_being_written(&self, folder: &Folder) -> Result<bool, Error> {
+        let Some(mut watch) = Watch::open(folder)? else { return Ok(false) };
+        if watch.is_turn_taken()? {
+            return Ok(true);
+        }
+        let mut found = Found::default();
+        let advanced = self.cursor.clone().advance(folder, &mut found);
+        if found.last.is_some() { Ok(true) } else { advanced.map(|()| false) }
+    }
+
     /// Moves past at least every commit that has been answered. With the turn, it moves to the
     /// very end. It syncs only what no live writer answers for.
     pub fn follow(&mut self, folder: &Folder, has_turn: bool) -> Result<Found, Error> {

@@ -9,10 +9,16 @@
 //!
 //! A writer that comes straight back for the lock would nearly always get it again. So all pass
 //! through `queue.lock` first, and one that has waited for a while keeps that until its turn comes.
+//!
+//! A reader shares `turn.lock` for an instant, to find out whether the turn is taken, and could be
+//! stopped just then. So a writer may also take the turn by sharing `turn.lock` while it keeps
+//! `queue.lock`. The first keeps out every writer that does not do the same, and the second every
+//! writer that does. Readers then take the turn for free, which only costs them a sync.
 
 use std::thread;
 use std::time::{Duration, Instant};
 
+use super::sentry::Sentry;
 use crate::Error;
 use crate::model::Seq;
 use crate::store::disk::{File, Folder, Lock, Mode};
@@ -44,30 +50,42 @@ pub(super) struct Turn {
 }
 
 impl Turn {
-    pub fn open(folder: &Folder) -> Result<Turn, Error> {
-        let [lock, queue, mark] = [TURN, QUEUE, MARK].map(|name| folder.open_or_create(name));
-        Ok(Turn { lock: lock?, queue: queue?, mark: mark?, marked: None })
+    pub fn open(folder: &Folder, sentry: &Sentry) -> Result<Turn, Error> {
+        let open = |name| {
+            let file = folder.open_or_create(name)?;
+            sentry.watch_lock(name, &file).map(|()| file)
+        };
+        Ok(Turn { lock: open(TURN)?, queue: open(QUEUE)?, mark: open(MARK)?, marked: None })
     }
 
     /// Waits for the turn, and tells whether it came within `timeout`.
     pub fn take(&mut self, timeout: Duration) -> Result<bool, Error> {
-        let taken = self.wait(timeout);
-        self.queue.unlock();
-        taken
+        let held = self.wait(timeout);
+        if !matches!(held, Ok(Some(Lock::Shared))) {
+            self.queue.unlock();
+        }
+        if held?.is_none() {
+            return Ok(false);
+        }
+        self.marked = read_mark(&self.mark)?;
+        Ok(true)
     }
 
-    fn wait(&mut self, timeout: Duration) -> Result<bool, Error> {
+    /// Tells how `turn.lock` was taken, if it was.
+    fn wait(&mut self, timeout: Duration) -> Result<Option<Lock>, Error> {
         let (began, mut is_next) = (Instant::now(), false);
         loop {
             let waited = began.elapsed();
             is_next = is_next || self.queue.try_lock(Lock::Exclusive)?;
             let may_try = is_next || waited >= CLAIM_LASTS.min(timeout);
             if may_try && self.lock.try_lock(Lock::Exclusive)? {
-                self.marked = read_mark(&self.mark)?;
-                return Ok(true);
+                return Ok(Some(Lock::Exclusive));
+            }
+            if is_next && waited >= CLAIM_AFTER.min(timeout) && self.lock.try_lock(Lock::Shared)? {
+                return Ok(Some(Lock::Shared));
             }
             if waited >= timeout {
-                return Ok(false);
+                return Ok(None);
             }
             if waited < CLAIM_AFTER {
                 self.queue.unlock();
@@ -88,6 +106,7 @@ impl Turn {
 
     pub fn release(&mut self) {
         self.lock.unlock();
+        self.queue.unlock();
     }
 }
 
@@ -110,9 +129,13 @@ impl Watch {
 
     /// Whether a live writer answers for what was found beyond the mark `seen`.
     pub fn has_writer_since(&mut self, seen: Seq) -> Result<bool, Error> {
+        Ok(self.is_turn_taken()? || self.mark()? != Some(seen))
+    }
+
+    pub fn is_turn_taken(&mut self) -> Result<bool, Error> {
         let is_free = self.lock.try_lock(Lock::Shared)?;
         self.lock.unlock();
-        Ok(!is_free || self.mark()? != Some(seen))
+        Ok(!is_free)
     }
 }
 

@@ -7,6 +7,7 @@ use std::sync::OnceLock;
 use std::time::Duration;
 
 use super::reader::Reader;
+use super::sentry::Occasion;
 use super::turn::Turn;
 use super::{locks, saving};
 use crate::Error;
@@ -17,8 +18,16 @@ use crate::store::wal::Appender;
 use crate::store::{Appended, Contents, Frame, News, Snapshot};
 use crate::sync::Mutex;
 
-/// How long the sole writer waits for the turn, which a reader can take for an instant.
+/// The sole writer's turn timeout. Only readers can be in its way, and normally for an instant.
 const SOLE_PATIENCE: Duration = Duration::from_secs(5);
+
+/// How long a snapshot waits for the snapshot lock before it is put off. It is short, because
+/// commits wait for a snapshot once the next one is overdue.
+const SAVE_PATIENCE: Duration = Duration::from_millis(100);
+
+/// How long closing waits for that lock, to record where the log ends. It is longer, because there
+/// is no second attempt, but short enough not to be taken for a hang.
+const CLOSE_PATIENCE: Duration = Duration::from_millis(500);
 
 pub(super) struct Writer {
     /// How long it waits for its turn. `None` if it is the sole writer.
@@ -45,6 +54,7 @@ impl Writer {
         let lock =
             locks::become_writer(&folder, lock, turn_timeout.unwrap_or_default(), || Ok(()))?;
         let (reader, contents, end) = Reader::open(folder, Mode::Write, is_sole)?;
+        reader.sentry.watch_lock(locks::WRITER, &lock)?;
         let leads_at_once = is_sole && !end.needs_upgrade;
         let log = Mutex::new(Log { appender: Appender::new(end), turn: None, has_turn: false });
         let writer = Writer { turn_timeout, log, failure: OnceLock::new(), lock };
@@ -81,6 +91,7 @@ impl Writer {
         }
         reader.recent.lock().check_next(frame)?;
         if frame.is_empty() {
+            reader.check_files(Occasion::Query)?;
             return Ok(Appended::Durable);
         }
         if u32::try_from(frame.bytes().len()).is_err() {
@@ -88,9 +99,21 @@ impl Writer {
         }
         let appender = &mut log.appender;
         reader.snapshot()?.make_way(frame.bytes().len());
-        self.watch(upgrade(reader, appender))?;
+        reader.check_files(Occasion::Commit)?;
+        if appender.end.needs_upgrade {
+            let lock = locks::change_snapshot(&reader.folder, self.patience())?;
+            self.watch(upgrade(reader, &lock, appender))?;
+        }
         self.watch(appender.prepare(&reader.folder, frame))?;
         self.watch(appender.append(frame)).map_err(|cause| Error::OutcomeUnknown(cause.into()))?;
+        // If the files were replaced during the write, the frame may be in the old log only. Any
+        // other failure of the check leaves it durable, and is for the next request to report.
+        if !reader.sentry.has_same_names(&reader.folder)
+            && let Err(cause) = reader.check_files(Occasion::Commit)
+            && cause.is_replaced()
+        {
+            return Err(Error::OutcomeUnknown(cause.into()));
+        }
         reader.lead_to(&appender.end)?;
         reader.recent.lock().push(frame);
         Ok(Appended::Durable)
@@ -104,7 +127,7 @@ impl Writer {
         };
         // If the mark cannot be written, a free turn tells the others to look beyond it. The next
         // commit tries again, and reports the failure.
-        let mark_failed = self.failure.get().is_none() && turn.mark(appender.end.last()).is_err();
+        let mark_failed = !self.has_stopped(reader) && turn.mark(appender.end.last()).is_err();
         if self.turn_timeout.is_some() || mark_failed {
             reader.end_leading();
             turn.release();
@@ -112,11 +135,15 @@ impl Writer {
         }
     }
 
-    pub fn save(&self, reader: &Reader, snapshot: Option<Snapshot<'_>>) -> Result<(), Error> {
+    /// Failing to get the lock has written nothing, and so does not halt the writer.
+    pub fn save(&self, reader: &Reader, snapshot: Snapshot<'_>) -> Result<(), Error> {
         self.check_running()?;
-        self.watch(saving::save(reader, snapshot))
+        reader.check_files(Occasion::Query)?;
+        let lock = locks::change_snapshot(&reader.folder, SAVE_PATIENCE)?;
+        self.watch(saving::save(reader, &lock, Some(snapshot)))
     }
 
+    /// It does not wait for the snapshot lock, because all other writers would wait with it.
     pub fn compact(&self, reader: &Reader, snapshot: Snapshot<'_>) -> Result<(), Error> {
         let mut log = self.log.lock();
         self.lead(&mut log, reader)?;
@@ -125,25 +152,41 @@ impl Writer {
             return Err(Error::Locked { location: reader.folder.location(), waited: None });
         }
         let appender = &mut log.appender;
-        self.watch(upgrade(reader, appender))?;
+        reader.check_files(Occasion::Commit)?;
+        let lock = locks::change_snapshot(&reader.folder, Duration::ZERO)?;
+        if appender.end.needs_upgrade {
+            self.watch(upgrade(reader, &lock, appender))?;
+        }
         self.watch(appender.begin_segment(&reader.folder))?;
         reader.lead_to(&appender.end)?;
-        self.watch(saving::compact(reader, snapshot, appender.end.segment.header.link))
+        self.watch(saving::compact(reader, &lock, snapshot, appender.end.segment.header.link))?;
+        // This lets go of the old snapshot, so that the system frees its blocks.
+        reader.check_files(Occasion::Commit)
     }
 
     /// The last writer to leave records where the log ends, in a snapshot that changes nothing else.
     pub fn close(mut self, reader: &Reader) -> Result<(), Error> {
-        if self.failure.get().is_some()
-            || (self.turn_timeout.is_some() && !locks::is_last_writer(&mut self.lock)?)
-        {
+        if self.has_stopped(reader) {
             return Ok(());
         }
+        match self.record_end(reader) {
+            // The log is durable without the record, and the next writer to close will make it.
+            Err(Error::Locked { .. }) => Ok(()),
+            recorded => recorded,
+        }
+    }
+
+    fn record_end(&mut self, reader: &Reader) -> Result<(), Error> {
+        if self.turn_timeout.is_some() && !locks::is_last_writer(&mut self.lock)? {
+            return Ok(());
+        }
+        reader.check_files(Occasion::Query)?;
         reader.catch_up()?;
         let recorded = reader.snapshot()?.read(Seq(0), SnapshotFile::summary)?.durable;
         if reader.needs_upgrade()? || recorded >= reader.last() {
             return Ok(());
         }
-        self.save(reader, None)
+        saving::save(reader, &locks::change_snapshot(&reader.folder, CLOSE_PATIENCE)?, None)
     }
 
     /// Takes the turn, unless this handle has it, and takes over the end of the log.
@@ -152,20 +195,36 @@ impl Writer {
         if log.has_turn {
             return Ok(());
         }
+        if log.turn.is_none() {
+            // Opening may create the turn's files, which must not happen in a restored copy.
+            reader.check_files(Occasion::Query)?;
+        }
         // Any failure drops the files, and so releases the turn.
-        let mut turn = log.turn.take().map_or_else(|| Turn::open(&reader.folder), Ok)?;
-        let timeout = self.turn_timeout.unwrap_or(SOLE_PATIENCE);
+        let mut turn =
+            log.turn.take().map_or_else(|| Turn::open(&reader.folder, &reader.sentry), Ok)?;
+        let timeout = self.patience();
         if !turn.take(timeout)? {
             return Err(Error::Locked {
                 location: reader.folder.location(),
                 waited: Some(timeout),
             });
         }
+        // In a segment that was overwritten, the new contents would pass for a torn entry to erase.
+        reader.check_files(Occasion::Commit)?;
         let (end, torn_bytes) = reader.begin_leading()?;
         let resumed = turn.mark(end.last()).and_then(|()| log.appender.resume(end, torn_bytes));
         self.watch(resumed).inspect_err(|_| reader.end_leading())?;
         (log.turn, log.has_turn) = (Some(turn), true);
         Ok(())
+    }
+
+    fn patience(&self) -> Duration {
+        self.turn_timeout.unwrap_or(SOLE_PATIENCE)
+    }
+
+    /// Whether a write has failed, or the files are no longer the database.
+    fn has_stopped(&self, reader: &Reader) -> bool {
+        self.failure.get().is_some() || reader.sentry.verdict().is_some()
     }
 
     fn check_running(&self) -> Result<(), Error> {
@@ -180,10 +239,7 @@ impl Writer {
 
 /// Marks a directory of format 1 as newer: first the snapshot, which every reader of that format
 /// opens, then the log, which some may be following. Until both are durable it is done again.
-fn upgrade(reader: &Reader, appender: &mut Appender) -> Result<(), Error> {
-    if !appender.end.needs_upgrade {
-        return Ok(());
-    }
-    saving::save(reader, None)?;
+fn upgrade(reader: &Reader, snapshot_lock: &File, appender: &mut Appender) -> Result<(), Error> {
+    saving::save(reader, snapshot_lock, None)?;
     appender.fence()
 }

@@ -1,18 +1,27 @@
-//! A directory and its files on some disk. Every error that they give names its path.
+//! A directory and its files on some disk. Every error that they give names its path, and says what
+//! was being done.
 
 use std::fmt::Display;
 use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::{Disk, DiskFile, Lock, Mode, Permissions, Purpose};
+use super::{Disk, DiskFile, Identity, Lock, Mode, NamesVersion, Permissions, Purpose};
 use crate::Error;
+
+const CANNOT_SYNC_DIRECTORY: &str = "cannot sync the directory";
+const CANNOT_READ: &str = "cannot read the file";
 
 /// A directory, which may not exist yet.
 #[derive(Clone)]
 pub(in crate::store) struct Folder {
     disk: Arc<dyn Disk>,
+    /// Absolute, so that it still leads here after the process has changed its directory.
     path: PathBuf,
+    /// The path as the user gave it, for messages.
+    shown: PathBuf,
+    /// Which directory was at the path when it was [pinned](Folder::pinned).
+    identity: Option<Identity>,
     /// For the files that are created in it.
     permissions: Permissions,
 }
@@ -20,37 +29,81 @@ pub(in crate::store) struct Folder {
 /// An open file.
 pub(in crate::store) struct File {
     inner: Box<dyn DiskFile>,
-    path: PathBuf,
+    /// The path as the user knows it, for messages.
+    shown: PathBuf,
 }
 
 impl Folder {
     pub fn new(disk: Arc<dyn Disk>, path: &Path, permissions: Permissions) -> Folder {
-        let path = if path.as_os_str().is_empty() { Path::new(".") } else { path };
-        Folder { disk, path: path.into(), permissions }
+        let shown = if path.as_os_str().is_empty() { Path::new(".") } else { path };
+        Folder {
+            path: disk.absolute(shown),
+            shown: shown.into(),
+            disk,
+            identity: None,
+            permissions,
+        }
     }
 
-    fn at(&self, path: &Path) -> Folder {
-        Folder::new(self.disk.clone(), path, Permissions::Usual)
+    /// The directory that is at the path now. If another takes its place, the result refuses to
+    /// create, rename or remove anything, and to open any file for writing.
+    pub fn pinned(self) -> Result<Folder, Error> {
+        let status = if_present(self.disk.status(&self.path));
+        let status = status.map_err(failure(&self.shown, "cannot look up the directory"))?;
+        Ok(Folder { identity: status.map(|status| status.identity), ..self })
+    }
+
+    /// Fails if the pinned directory is no longer at its path. Otherwise gives the version of its
+    /// names, if that can be relied on.
+    pub fn check_in_place(&self) -> Result<Option<NamesVersion>, Error> {
+        let Some(identity) = self.identity else { return Ok(None) };
+        let status = if_present(self.disk.status(&self.path));
+        match status.map_err(failure(&self.shown, "cannot look up the directory"))? {
+            Some(status) if status.identity == identity => Ok(status.names),
+            _ => Err(Error::replaced(
+                self.location(),
+                "the directory was moved, deleted or replaced",
+            )),
+        }
+    }
+
+    /// Fails unless `name` still stands for the file with this `identity`.
+    pub fn check_holds(&self, name: &str, identity: Identity) -> Result<(), Error> {
+        let status = if_present(self.disk.status(&self.path.join(name)));
+        match status.map_err(self.failure_of(name, "cannot look up the file"))? {
+            Some(status) if status.identity == identity => Ok(()),
+            _ => Err(self.lost(name)),
+        }
+    }
+
+    /// The error for a file that a handle relies on, and that is no longer there.
+    pub fn lost(&self, name: &str) -> Error {
+        Error::replaced(self.location_of(name), "the file was deleted or replaced")
     }
 
     pub fn location(&self) -> String {
-        self.path.display().to_string()
+        self.shown.display().to_string()
     }
 
     pub fn location_of(&self, name: &str) -> String {
-        self.path.join(name).display().to_string()
+        self.shown.join(name).display().to_string()
     }
 
     /// The names in it, or `None` if it is not a directory.
     pub fn list(&self) -> Result<Option<Vec<String>>, Error> {
-        if_present(self.disk.list(&self.path)).map_err(at(&self.path))
+        let names = if_present(self.disk.list(&self.path));
+        names.map_err(failure(&self.shown, "cannot list the directory"))
     }
 
     /// The file called `name`, or `None` if there is none.
     pub fn find(&self, name: &str, mode: Mode) -> Result<Option<File>, Error> {
-        let path = self.path.join(name);
-        let inner = if_present(self.disk.open(&path, mode)).map_err(at(&path))?;
-        Ok(inner.map(|inner| File { inner, path }))
+        let inner = if_present(self.disk.open(&self.path.join(name), mode));
+        let inner = inner.map_err(self.failure_of(name, "cannot open the file"))?;
+        // After opening, so that the file is known to come from the right directory.
+        if mode == Mode::Write {
+            self.check_in_place()?;
+        }
+        Ok(inner.map(|inner| File { inner, shown: self.shown.join(name) }))
     }
 
     /// The file called `name`, whose absence is damage.
@@ -61,8 +114,10 @@ impl Folder {
 
     /// The file called `name`, open for writing, and created empty if it is missing.
     pub fn open_or_create(&self, name: &str) -> Result<File, Error> {
-        let path = self.path.join(name);
-        Ok(File { inner: self.disk.create(&path, &self.permissions).map_err(at(&path))?, path })
+        self.check_in_place()?;
+        let inner = self.disk.create(&self.path.join(name), &self.permissions);
+        let inner = inner.map_err(self.failure_of(name, "cannot create or open the file"))?;
+        Ok(File { inner, shown: self.shown.join(name) })
     }
 
     /// An empty file called `name`, in place of any that was there.
@@ -72,39 +127,47 @@ impl Folder {
     }
 
     pub fn rename(&self, from: &str, to: &str) -> Result<(), Error> {
-        let from = self.path.join(from);
-        self.disk.rename(&from, &self.path.join(to)).map_err(at(&from))
+        self.check_in_place()?;
+        let renamed = self.disk.rename(&self.path.join(from), &self.path.join(to));
+        renamed.map_err(self.failure_of(from, "cannot rename the file"))
     }
 
     pub fn remove(&self, name: &str) -> Result<(), Error> {
-        let path = self.path.join(name);
-        if_present(self.disk.remove(&path)).map(drop).map_err(at(&path))
+        self.check_in_place()?;
+        let removed = if_present(self.disk.remove(&self.path.join(name)));
+        removed.map(drop).map_err(self.failure_of(name, "cannot remove the file"))
     }
 
     pub fn sync(&self, purpose: Purpose) -> Result<(), Error> {
-        self.disk.sync_directory(&self.path, purpose).map_err(at(&self.path))
+        let unsupported = "this file system cannot sync a directory, so a power cut could lose the \
+            database's files; keep the database on a local file system, or in PostgreSQL";
+        self.disk.sync_directory(&self.path, purpose).map_err(|cause| {
+            let context = if is_unsupported(&cause) { unsupported } else { CANNOT_SYNC_DIRECTORY };
+            Error::io_while(&self.shown, context, cause)
+        })
     }
 
     /// Gives the directory itself its permissions.
     pub fn protect(&self, is_new: bool) -> Result<(), Error> {
-        self.disk.protect(&self.path, &self.permissions, is_new).map_err(at(&self.path))
+        let protected = self.disk.protect(&self.path, &self.permissions, is_new);
+        protected.map_err(failure(&self.shown, "cannot set the directory's permissions"))
     }
 
     /// Makes it exist durably, with any missing parents, and tells whether it is new.
     pub fn create(&self) -> Result<bool, Error> {
         let is_missing = |path: &&Path| {
-            let listing = self.at(path).list();
-            path.file_name().is_some() && matches!(listing, Ok(None))
+            path.file_name().is_some() && matches!(if_present(self.disk.list(path)), Ok(None))
         };
         let missing: Vec<&Path> = self.path.ancestors().take_while(is_missing).collect();
         // An interrupted attempt may have made the deepest one that exists, and not synced it.
         if let Some(existing) = self.path.ancestors().nth(missing.len()) {
             self.sync_parent(existing)?;
         }
-        for path in missing.iter().rev() {
+        for (height, path) in missing.iter().enumerate().rev() {
             match self.disk.create_directory(path) {
                 Err(error) if error.kind() != ErrorKind::AlreadyExists => {
-                    return Err(Error::io(path, error));
+                    let shown = self.shown.ancestors().nth(height).unwrap_or(path);
+                    return Err(Error::io_while(shown, "cannot create the directory", error));
                 }
                 _ => self.sync_parent(path)?,
             }
@@ -115,18 +178,31 @@ impl Folder {
     fn sync_parent(&self, path: &Path) -> Result<(), Error> {
         use ErrorKind::{InvalidInput, PermissionDenied, ReadOnlyFilesystem};
         let Some(parent) = path.parent() else { return Ok(()) };
-        let parent = self.at(parent).path;
-        self.disk.sync_directory(&parent, Purpose::Parent).or_else(|error| match error.kind() {
+        let parent = if parent.as_os_str().is_empty() { Path::new(".") } else { parent };
+        self.disk.sync_directory(parent, Purpose::Parent).or_else(|error| match error.kind() {
             // Somebody else's directory, or a read-only one above a mount point.
             InvalidInput | PermissionDenied | ReadOnlyFilesystem => Ok(()),
-            _ => Err(Error::io(&parent, error)),
+            _ => Err(Error::io_while(parent, CANNOT_SYNC_DIRECTORY, error)),
         })
+    }
+
+    fn failure_of(&self, name: &str, context: &'static str) -> impl FnOnce(io::Error) -> Error {
+        move |cause| Error::io_while(&self.shown.join(name), context, cause)
     }
 }
 
 impl File {
     pub fn location(&self) -> String {
-        self.path.display().to_string()
+        self.shown.display().to_string()
+    }
+
+    pub fn identity(&self) -> Result<Identity, Error> {
+        self.inner.identity().map_err(failure(&self.shown, "cannot look up the file"))
+    }
+
+    /// The error for a file that no longer holds what this handle has read from it or written to it.
+    pub fn overwritten(&self) -> Error {
+        Error::replaced(self.location(), "the file was overwritten")
     }
 
     pub fn damaged_at(&self, offset: u64, detail: impl Display) -> Error {
@@ -134,17 +210,22 @@ impl File {
         Error::Damaged { location, offset: Some(offset), detail }
     }
 
+    pub fn unreadable(&self, cause: io::Error) -> Error {
+        Error::io_while(&self.shown, CANNOT_READ, cause)
+    }
+
+    /// For a `cause` that says by itself what went wrong.
     pub fn failed(&self, cause: io::Error) -> Error {
-        Error::io(&self.path, cause)
+        Error::io(&self.shown, cause)
     }
 
     pub fn length(&self) -> Result<u64, Error> {
-        self.inner.length().map_err(at(&self.path))
+        self.inner.length().map_err(failure(&self.shown, "cannot find the file's length"))
     }
 
     /// Fills `buffer`, stopping short only at the end of the file, and says how far it got.
     pub fn read_at(&self, offset: u64, buffer: &mut [u8]) -> Result<usize, Error> {
-        self.inner.read_at(offset, buffer).map_err(at(&self.path))
+        self.inner.read_at(offset, buffer).map_err(failure(&self.shown, CANNOT_READ))
     }
 
     /// The bytes from `offset` on, as a stream.
@@ -153,25 +234,25 @@ impl File {
     }
 
     pub fn write_at(&self, offset: u64, bytes: &[u8]) -> Result<(), Error> {
-        self.inner.write_at(offset, bytes).map_err(at(&self.path))
+        self.inner.write_at(offset, bytes).map_err(failure(&self.shown, "cannot write the file"))
     }
 
     pub fn resize(&self, length: u64) -> Result<(), Error> {
-        self.inner.resize(length).map_err(at(&self.path))
+        self.inner.resize(length).map_err(failure(&self.shown, "cannot change the file's length"))
     }
 
     pub fn sync(&self, purpose: Purpose) -> Result<(), Error> {
-        self.inner.sync(purpose).map_err(at(&self.path))
-    }
-
-    /// The file, locked until it is dropped.
-    pub fn locked(mut self, lock: Lock) -> Result<File, Error> {
-        self.inner.lock(lock).map_err(at(&self.path))?;
-        Ok(self)
+        let unsupported = "this file system cannot sync a file, so no commit could be made \
+            durable; keep the database on a local file system, or in PostgreSQL";
+        self.inner.sync(purpose).map_err(|cause| {
+            let context = if is_unsupported(&cause) { unsupported } else { "cannot sync the file" };
+            Error::io_while(&self.shown, context, cause)
+        })
     }
 
     pub fn try_lock(&mut self, lock: Lock) -> Result<bool, Error> {
-        self.inner.try_lock(lock).map_err(at(&self.path))
+        let context = "cannot lock the file, which is how processes keep out of each other's way";
+        self.inner.try_lock(lock).map_err(failure(&self.shown, context))
     }
 
     pub fn unlock(&mut self) {
@@ -192,8 +273,13 @@ impl io::Read for Stream<'_> {
     }
 }
 
-fn at(path: &Path) -> impl FnOnce(io::Error) -> Error {
-    move |cause| Error::io(path, cause)
+fn failure(path: &Path, context: &'static str) -> impl FnOnce(io::Error) -> Error {
+    move |cause| Error::io_while(path, context, cause)
+}
+
+/// Whether a sync failed because the file system has no such thing. Linux says so with `EINVAL`.
+fn is_unsupported(cause: &io::Error) -> bool {
+    matches!(cause.kind(), ErrorKind::InvalidInput | ErrorKind::Unsupported)
 }
 
 fn if_present<T>(result: io::Result<T>) -> io::Result<Option<T>> {

@@ -11,7 +11,7 @@ mod real;
 mod simulated;
 
 use std::io;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 pub(super) use folder::{File, Folder};
 pub(crate) use permissions::Permissions;
@@ -23,6 +23,12 @@ pub(crate) use simulated::SimulatedDisk;
 
 /// A file system.
 pub(crate) trait Disk: Send + Sync {
+    /// A path that means what `path` means now, even after the process changes its directory.
+    fn absolute(&self, path: &Path) -> PathBuf;
+
+    /// What the file or directory at `path` is now.
+    fn status(&self, path: &Path) -> io::Result<Status>;
+
     fn open(&self, path: &Path, mode: Mode) -> io::Result<Box<dyn DiskFile>>;
 
     /// Opens a file for writing. A missing one is created, with these `permissions`.
@@ -47,6 +53,8 @@ pub(crate) trait Disk: Send + Sync {
 
 /// An open file. It stays readable after it is removed.
 pub(crate) trait DiskFile: Send + Sync {
+    fn identity(&self) -> io::Result<Identity>;
+
     fn length(&self) -> io::Result<u64>;
 
     /// Fills `buffer`, stopping short only at the end of the file, and says how far it got.
@@ -59,14 +67,28 @@ pub(crate) trait DiskFile: Send + Sync {
 
     fn sync(&self, purpose: Purpose) -> io::Result<()>;
 
-    /// Locks the file until it is unlocked, this handle is dropped or its process ends.
-    fn lock(&mut self, lock: Lock) -> io::Result<()>;
-
-    /// Like [`DiskFile::lock`], but says `false` where that would wait.
+    /// Locks the file until it is unlocked, this handle is dropped or its process ends, or says
+    /// `false` if another handle is in the way. There is no call that waits, because the system
+    /// offers no wait with a limit.
     fn try_lock(&mut self, lock: Lock) -> io::Result<bool>;
 
     /// Releases the lock, if this handle has one.
     fn unlock(&mut self);
+}
+
+/// Tells a file or a directory from another that has taken its name.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Identity(u64, u64);
+
+/// A value that changes whenever a name in a directory is added, removed or given to another file.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct NamesVersion(u128);
+
+/// What is found at a path.
+pub(crate) struct Status {
+    pub identity: Identity,
+    /// For a directory. `None` if its last change is so recent that the next might not show.
+    pub names: Option<NamesVersion>,
 }
 
 /// How to open a file.

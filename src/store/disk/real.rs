@@ -2,9 +2,17 @@
 
 use std::fs::{self, OpenOptions, TryLockError};
 use std::io::{self, ErrorKind};
-use std::path::Path;
+use std::path::{Path, PathBuf};
+use std::time::{Duration, SystemTime};
 
-use super::{Disk, DiskFile, Lock, Mode, Permissions, Purpose};
+use super::{Disk, DiskFile, Identity, Lock, Mode, NamesVersion, Permissions, Purpose, Status};
+
+/// Two changes to a directory get the same time if they fall within one tick of the system's coarse
+/// clock. That is at most 10 ms on Linux, and 16 ms on Windows.
+const CLOCK_TICK: Duration = Duration::from_millis(20);
+
+/// The same for file systems that store no fractions of a second. FAT counts in twos.
+const WHOLE_SECONDS_TICK: Duration = Duration::from_secs(2);
 
 /// The real file system.
 pub(crate) struct RealDisk;
@@ -16,6 +24,23 @@ struct RealFile {
 }
 
 impl Disk for RealDisk {
+    fn absolute(&self, path: &Path) -> PathBuf {
+        // A process may lack the right to search the directories above its own, as after `sudo -u`.
+        // Then only the relative path works.
+        let is_reachable = || std::env::current_dir().and_then(fs::metadata).is_ok();
+        let absolute = std::path::absolute(path).ok();
+        absolute.filter(|_| path.is_absolute() || is_reachable()).unwrap_or_else(|| path.into())
+    }
+
+    fn status(&self, path: &Path) -> io::Result<Status> {
+        let metadata = fs::metadata(path)?;
+        let changed = last_change(&metadata);
+        let tick = if changed.subsec_nanos() == 0 { WHOLE_SECONDS_TICK } else { CLOCK_TICK };
+        let is_settled = since_epoch(SystemTime::now()).abs_diff(changed) > tick;
+        let names = is_settled.then_some(NamesVersion(changed.as_nanos()));
+        Ok(Status { identity: identity(&metadata), names })
+    }
+
     fn open(&self, path: &Path, mode: Mode) -> io::Result<Box<dyn DiskFile>> {
         let open = |write| OpenOptions::new().read(true).write(write).open(path);
         let file = match mode {
@@ -69,6 +94,10 @@ impl Disk for RealDisk {
 }
 
 impl DiskFile for RealFile {
+    fn identity(&self) -> io::Result<Identity> {
+        Ok(identity(&self.file.metadata()?))
+    }
+
     fn length(&self) -> io::Result<u64> {
         Ok(self.file.metadata()?.len())
     }
@@ -98,15 +127,6 @@ impl DiskFile for RealFile {
         })
     }
 
-    fn lock(&mut self, lock: Lock) -> io::Result<()> {
-        uninterrupted(|| match lock {
-            Lock::Shared => self.file.lock_shared(),
-            Lock::Exclusive => self.file.lock(),
-        })?;
-        self.is_locked = true;
-        Ok(())
-    }
-
     fn try_lock(&mut self, lock: Lock) -> io::Result<bool> {
         let attempt = match lock {
             Lock::Shared => self.file.try_lock_shared(),
@@ -133,6 +153,35 @@ impl Drop for RealFile {
         // Closing is not enough while a child process that is just starting shares the handle.
         self.unlock();
     }
+}
+
+#[cfg(unix)]
+fn identity(metadata: &fs::Metadata) -> Identity {
+    use std::os::unix::fs::MetadataExt;
+    Identity(metadata.dev(), metadata.ino())
+}
+
+/// Stable Rust gives no file index on Windows, so the time of creation stands in for it.
+#[cfg(windows)]
+fn identity(metadata: &fs::Metadata) -> Identity {
+    Identity(0, std::os::windows::fs::MetadataExt::creation_time(metadata))
+}
+
+/// Not the time of modification, because `cp -a` and `rsync` set that back.
+#[cfg(unix)]
+fn last_change(metadata: &fs::Metadata) -> Duration {
+    use std::os::unix::fs::MetadataExt;
+    let seconds = Duration::from_secs(metadata.ctime().unsigned_abs());
+    seconds.saturating_add(Duration::from_nanos(metadata.ctime_nsec().unsigned_abs()))
+}
+
+#[cfg(windows)]
+fn last_change(metadata: &fs::Metadata) -> Duration {
+    since_epoch(metadata.modified().unwrap_or_else(|_| SystemTime::now()))
+}
+
+fn since_epoch(time: SystemTime) -> Duration {
+    time.duration_since(SystemTime::UNIX_EPOCH).unwrap_or_default()
 }
 
 /// Calls `transfer` with the bytes done so far, until `total` are done or it does none.

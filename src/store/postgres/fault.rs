@@ -48,7 +48,7 @@ impl Fault {
             Fault::Lost(cause) => cause,
             Fault::Refused(error) => io::Error::other(describe(&error)),
         };
-        Error::Io { location: location.into(), cause: Arc::new(cause) }
+        Error::Io { location: location.into(), context: None, cause: Arc::new(cause) }
     }
 }
 

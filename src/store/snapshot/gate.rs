@@ -2,7 +2,8 @@
 //!
 //! redb writes whenever it opens or closes a database. While the gate is shut, such writes wait
 //! in memory, where redb reads them back. So a reader, or an open that fails, changes nothing,
-//! and a writer changes the file only while it holds the snapshot lock.
+//! and a writer changes the file only while it holds the snapshot lock. Nothing passes the gate
+//! once another program has overwritten the file, because that would ruin a restored backup.
 
 use std::collections::VecDeque;
 use std::fmt;
@@ -11,16 +12,19 @@ use std::sync::Arc;
 use redb::{BackendError, StorageBackend};
 
 use super::checksums::Checksums;
+use super::header::Header;
 use super::pace::{Pace, SMALLEST_PIECE};
 use crate::Error;
 use crate::store::disk::{File, Purpose};
-use crate::sync::Mutex;
+use crate::sync::{Mutex, RwLock};
 
 /// A file whose writes can be held back. It starts shut.
 pub(super) struct Gate {
     pub file: File,
     pub pace: Pace,
     checksums: Checksums,
+    /// What the file began with when it was opened, or when this gate last wrote there.
+    header: RwLock<Header>,
     state: Mutex<State>,
 }
 
@@ -44,6 +48,7 @@ impl Gate {
         let (length, waiting) = (file.length()?, VecDeque::new());
         let state = State { is_open: false, is_abandoned: false, length, waiting };
         Ok(Gate {
+            header: RwLock::new(Header::read(&file)?),
             file,
             pace: Pace::new(),
             checksums: Checksums::default(),
@@ -60,6 +65,17 @@ impl Gate {
         let result = work();
         self.state.lock().is_open = false;
         result
+    }
+
+    /// Whether `file` begins as this gate has left its own file.
+    pub fn has_header_of(&self, file: &File) -> Result<bool, Error> {
+        let header = self.header.read();
+        Ok(Header::read(file)? == *header)
+    }
+
+    /// Only for a file that no other handle may change now.
+    pub fn check_not_overwritten(&self) -> Result<(), Error> {
+        if self.has_header_of(&self.file)? { Ok(()) } else { Err(self.file.overwritten()) }
     }
 
     /// Makes every later read fail.
@@ -99,16 +115,31 @@ impl Gate {
             Change::Write(offset, bytes) => {
                 let offsets = (*offset..).step_by(SMALLEST_PIECE);
                 for (piece, offset) in bytes.as_ref().chunks(SMALLEST_PIECE).zip(offsets) {
-                    self.file.write_at(offset, piece)?;
+                    self.write(offset, piece)?;
                     if self.pace.note_write(piece.len()) {
                         self.sync(Purpose::Pacing)?;
                     }
                 }
                 Ok(())
             }
-            Change::Resize(length) => self.file.resize(*length),
+            Change::Resize(length) => {
+                self.check_not_overwritten()?;
+                self.file.resize(*length)
+            }
             Change::Sync => self.sync(Purpose::Snapshot),
         }
+    }
+
+    fn write(&self, offset: u64, bytes: &[u8]) -> Result<(), Error> {
+        self.check_not_overwritten()?;
+        if offset >= Header::BYTES as u64 {
+            return self.file.write_at(offset, bytes);
+        }
+        let mut header = self.header.write();
+        let written = self.file.write_at(offset, bytes);
+        // Even a write that fails may have changed it.
+        *header = Header::read(&self.file)?;
+        written
     }
 
     fn sync(&self, purpose: Purpose) -> Result<(), Error> {

@@ -5,6 +5,7 @@
 
 mod checksums;
 mod gate;
+mod header;
 mod pace;
 mod tables;
 
@@ -15,6 +16,7 @@ use std::sync::Arc;
 use redb::{ReadTransaction, ReadableDatabase, WriteTransaction};
 
 use self::gate::{Backend, Gate};
+pub(super) use self::header::Header;
 pub(super) use self::tables::Summary;
 use super::disk::{File, Folder, Mode};
 use super::history::History;
@@ -31,15 +33,12 @@ const CACHE_BYTES: usize = 4 << 20;
 /// How much of a backup's history is in memory at a time.
 const BATCH_BYTES: usize = 16 << 20;
 
-/// The length of the file and its start, which holds redb's header and so changes with every
-/// commit.
-type Stamp = (u64, [u8; 512]);
-
 /// An open snapshot. Only [`SnapshotFile::create`] and [`SnapshotFile::save`] change the file.
 pub(super) struct SnapshotFile {
     database: redb::Database,
     gate: Arc<Gate>,
-    stamp: Mutex<Stamp>,
+    /// The length of the file when it was opened, or after the last commit through this handle.
+    length: Mutex<u64>,
 }
 
 impl SnapshotFile {
@@ -85,19 +84,29 @@ impl SnapshotFile {
     }
 
     fn new(file: File) -> Result<SnapshotFile, Error> {
-        let stamp = Mutex::new(read_stamp(&file)?);
+        let length = Mutex::new(file.length()?);
         let gate = Arc::new(Gate::new(file)?);
         let database = redb::Builder::new()
             .set_cache_size(CACHE_BYTES)
             .set_check_integrity_on_open(true)
             .create_with_backend(Backend(gate.clone()))
             .map_err(|error| explain(&gate.file, error.into()))?;
-        Ok(SnapshotFile { database, gate, stamp })
+        Ok(SnapshotFile { database, gate, length })
     }
 
     /// Whether another handle has committed to the snapshot in `folder`, or replaced it.
     pub fn has_changed(&self, folder: &Folder) -> Result<bool, Error> {
-        Ok(read_stamp(&folder.open(NAME, Mode::Read)?)? != *self.stamp.lock())
+        let file = folder.open(NAME, Mode::Read)?;
+        Ok(file.identity()? != self.gate.file.identity()?
+            || file.length()? != *self.length.lock()
+            || !self.gate.has_header_of(&file)?)
+    }
+
+    /// Fails if this is no longer the snapshot in `folder`, or was overwritten. Only for a file
+    /// that no other handle may change now.
+    pub fn check_in_place(&self, folder: &Folder) -> Result<(), Error> {
+        folder.check_holds(NAME, self.gate.file.identity()?)?;
+        self.gate.check_not_overwritten()
     }
 
     /// Makes a save that is under way leave room for commits of this size.
@@ -166,7 +175,7 @@ impl SnapshotFile {
             Ok(transaction.commit()?)
         };
         self.gate.open_for(|| attempt().map_err(|error| explain(&self.gate.file, error)))?;
-        *self.stamp.lock() = read_stamp(&self.gate.file)?;
+        *self.length.lock() = self.gate.file.length()?;
         Ok(())
     }
 }
@@ -192,12 +201,6 @@ fn next_batch(
         bytes += frame.bytes().len();
     }
     Ok(batch)
-}
-
-fn read_stamp(file: &File) -> Result<Stamp, Error> {
-    let mut start = [0; _];
-    file.read_at(0, &mut start)?;
-    Ok((file.length()?, start))
 }
 
 /// Wraps one of our errors as the gate does, for [`explain`] to take out again.

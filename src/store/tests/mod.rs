@@ -6,7 +6,9 @@ mod damage;
 mod log_faults;
 mod model;
 mod readers;
+mod replacement;
 mod sharing;
+mod stopped;
 
 use std::iter;
 use std::path::{Path, PathBuf};

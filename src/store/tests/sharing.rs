@@ -267,7 +267,7 @@ fn a_process_that_is_stopped_in_the_queue_blocks_nobody() {
     let mut team = Team::new(0, None);
     team.model.append(&team.stores[0]).unwrap();
     let mut claim = team.disk.open(&Path::new(PATH).join("queue.lock"), Mode::Write).unwrap();
-    claim.lock(Lock::Exclusive).unwrap();
+    assert!(claim.try_lock(Lock::Exclusive).unwrap());
     let (patient, _) = open(&team.disk, Access::Share(Duration::MAX)).unwrap();
     team.model.append(&patient).unwrap();
     assert_eq!(team.model.boundaries.len(), 3);

@@ -4,7 +4,7 @@
 //! that the sync has no length or allocation to record.
 
 use super::entry::{self, SEAL_BYTES};
-use super::{Cursor, Segment};
+use super::{Cursor, Landmark, Segment};
 use crate::Error;
 use crate::store::Frame;
 use crate::store::disk::{Folder, Purpose};
@@ -98,6 +98,7 @@ impl Appender {
         let file = &self.end.segment.file;
         file.write_at(self.end.offset, entry)?;
         file.sync(purpose)?;
+        self.end.landmark = Landmark::new(self.end.offset, entry);
         self.end.offset += entry.len() as u64;
         Ok(())
     }

@@ -7,7 +7,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::entry::Entry;
-use super::{Link, Segment, list, name};
+use super::{Landmark, Link, Segment, list, name};
 use crate::Error;
 use crate::model::Seq;
 use crate::store::disk::{Folder, Mode, Purpose};
@@ -22,6 +22,7 @@ pub(in crate::store) struct Cursor {
     pub next: Seq,
     /// Whether the log is still in format 1 here.
     pub needs_upgrade: bool,
+    pub(super) landmark: Landmark,
 }
 
 /// What a cursor has passed.
@@ -53,7 +54,13 @@ impl Cursor {
     pub fn new(segment: Segment) -> Cursor {
         let (offset, next) = (segment.start(), segment.header.link.first);
         let needs_upgrade = segment.header.version < FORMAT_VERSION;
-        Cursor { segment: Arc::new(segment), offset, next, needs_upgrade }
+        let landmark = segment.landmark();
+        Cursor { segment: Arc::new(segment), offset, next, needs_upgrade, landmark }
+    }
+
+    /// Fails if the segment no longer holds what was last read from it or written to it here.
+    pub fn check_not_overwritten(&self) -> Result<(), Error> {
+        self.landmark.check(&self.segment.file)
     }
 
     /// The number of the last record behind it.
@@ -87,9 +94,10 @@ impl Cursor {
     fn advance_to_seal(&mut self, last: Seq, found: &mut Found) -> Result<Option<Link>, Error> {
         let (file, here) = (&self.segment.file, self.segment.header.link);
         let mut source = BufReader::new(file.stream(self.offset));
+        let mut header = [0; _];
         while self.next <= last
-            && let Some(entry) =
-                Entry::read(&mut source, here.salt).map_err(|cause| file.failed(cause))?
+            && let Some(entry) = Entry::read(&mut source, here.salt, &mut header)
+                .map_err(|cause| file.unreadable(cause))?
         {
             // A segment is never sealed empty: the seal would lead back to the same name.
             let fits = |records: Range<Seq>| records.start == self.next && records.end > here.first;
@@ -98,6 +106,7 @@ impl Cursor {
             }
             let end = self.offset + entry.size();
             found.last = Some((self.segment.clone(), self.offset..end));
+            self.landmark = Landmark::new(self.offset, &header);
             match entry {
                 Entry::Seal(link) => return Ok(Some(link)),
                 Entry::Fence => (self.offset, self.needs_upgrade) = (end, false),

@@ -34,13 +34,17 @@ pub(super) enum Entry {
 
 impl Entry {
     /// Reads the entry that `source` begins with, unless it is bad or there is none.
-    pub fn read(source: &mut impl Read, salt: u64) -> io::Result<Option<Entry>> {
-        let mut bytes = [0; HEADER_BYTES];
-        match source.read_exact(&mut bytes) {
+    /// It leaves the entry's header in `bytes`.
+    pub fn read(
+        source: &mut impl Read,
+        salt: u64,
+        bytes: &mut [u8; HEADER_BYTES],
+    ) -> io::Result<Option<Entry>> {
+        match source.read_exact(bytes) {
             Err(error) if error.kind() == io::ErrorKind::UnexpectedEof => return Ok(None),
             result => result?,
         }
-        let Some(header) = Header::parse(&bytes, salt) else { return Ok(None) };
+        let Some(header) = Header::parse(bytes, salt) else { return Ok(None) };
         // The length is not verified yet, so it must not decide how much is allocated.
         let mut body = Vec::with_capacity(header.length.min(1 << 20) as usize);
         source.take(header.length.into()).read_to_end(&mut body)?;

@@ -6,10 +6,12 @@
 mod appender;
 mod cursor;
 mod entry;
+mod landmark;
 mod segment;
 
 pub(super) use appender::Appender;
 pub(super) use cursor::{Cursor, Found};
+use landmark::Landmark;
 pub(super) use segment::Segment;
 
 use super::disk::Folder;

@@ -4,16 +4,16 @@
 //! (8), the first record number (8), the seed's length (4) and CRC-32 (4), and a CRC-32 of all
 //! these (4). It is durable before anything links to the segment, and never changes.
 
-use std::io::{self, Read};
+use std::io::Read;
 use std::ops::Range;
 
-use super::entry::Entry;
-use super::{Link, name};
+use super::entry::{self, Entry};
+use super::{Landmark, Link, name};
 use crate::Error;
 use crate::model::{DatabaseId, Seq};
 use crate::store::disk::{File, Folder, Mode, Purpose};
 use crate::store::fields::Fields;
-use crate::store::{FORMAT_VERSION, Page};
+use crate::store::{FORMAT_VERSION, Page, random};
 
 const MAGIC: [u8; 8] = *b"reslotWL";
 const HEADER_BYTES: usize = 56;
@@ -48,8 +48,7 @@ impl Segment {
         seed: &[Page],
     ) -> Result<Segment, Error> {
         let file = folder.replace(&name(first))?;
-        let random =
-            getrandom::u64().map_err(|it| file.failed(io::Error::other(it.to_string())))?;
+        let random = u64::from_le_bytes(random()?);
         let seed = encode_seed(seed);
         let header = Header {
             version: FORMAT_VERSION,
@@ -95,6 +94,12 @@ impl Segment {
         Error::damaged(self.file.location(), "it belongs to another database, or to a backup")
     }
 
+    /// The end of its header, which has a checksum of the salt and all the rest.
+    pub(super) fn landmark(&self) -> Landmark {
+        let offset = HEADER_BYTES - entry::HEADER_BYTES;
+        Landmark::new(offset as u64, &self.header.encode()[offset..])
+    }
+
     /// The offset of its first entry.
     pub fn start(&self) -> u64 {
         HEADER_BYTES as u64 + u64::from(self.header.seed_length)
@@ -104,7 +109,7 @@ impl Segment {
     pub fn seed(&self) -> Result<Vec<Page>, Error> {
         let mut bytes = Vec::new();
         let mut source = self.file.stream(HEADER_BYTES as u64).take(self.header.seed_length.into());
-        source.read_to_end(&mut bytes).map_err(|cause| self.file.failed(cause))?;
+        source.read_to_end(&mut bytes).map_err(|cause| self.file.unreadable(cause))?;
         let is_sound = crc32fast::hash(&bytes) == self.header.seed_checksum;
         decode_seed(&bytes).filter(|_| is_sound).ok_or_else(|| {
             self.file.damaged_at(HEADER_BYTES as u64, "the initial state fails its checksum")
@@ -134,8 +139,8 @@ impl Segment {
             let read = self.file.read_at(start, &mut block)?;
             let candidates = (start..).zip(block[..read].windows(marker.len()));
             for (offset, _) in candidates.filter(|(_, bytes)| *bytes == marker) {
-                let entry = Entry::read(&mut self.file.stream(offset), salt);
-                if let Some(entry) = entry.map_err(|cause| self.file.failed(cause))? {
+                let entry = Entry::read(&mut self.file.stream(offset), salt, &mut [0; _]);
+                if let Some(entry) = entry.map_err(|cause| self.file.unreadable(cause))? {
                     return Ok(Some((offset, entry)));
                 }
             }

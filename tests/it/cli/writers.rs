@@ -144,6 +144,24 @@ fn a_command_whose_turn_does_not_come_says_so() {
     shell.run("cancel db alice --turn-timeout 0");
 }
 
+#[test]
+fn commands_finish_beside_a_process_that_is_stopped_with_the_snapshot_lock() {
+    for lock in [File::lock_shared, File::lock] {
+        let shell = new_database();
+        let stopped = File::open(shell.path("db/snapshot.lock")).unwrap();
+        lock(&stopped).unwrap();
+        shell.run("book db alice --from 9 --to 12 --key first");
+        for line in ["show db alice", "check db", "backup db copy", "salvage db saved"] {
+            shell.run(line);
+        }
+        for command in ["snapshot", "compact"] {
+            let finished = shell.feed(&format!("{command} db --turn-timeout 20ms"), b"");
+            assert_eq!(finished.status, 3);
+            assert!(finished.stderr.contains("snapshot.lock is locked"), "{}", finished.stderr);
+        }
+    }
+}
+
 #[cfg(unix)]
 #[test]
 fn a_private_database_is_for_its_owner_alone() {

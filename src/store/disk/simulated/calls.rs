@@ -1,11 +1,13 @@
 //! The simulated disk's answers to the calls of a file system.
 
 use std::io::{self, ErrorKind};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::media::{Dice, Media, Node, SECTOR_BYTES, is_in};
 use super::{SimulatedDisk, State};
-use crate::store::disk::{Disk, DiskFile, Lock, Mode, Permissions, Purpose};
+use crate::store::disk::{
+    Disk, DiskFile, Identity, Lock, Mode, NamesVersion, Permissions, Purpose, Status,
+};
 
 struct SimulatedFile {
     disk: SimulatedDisk,
@@ -24,7 +26,25 @@ fn check_directory(media: &Media, path: Option<&Path>) -> io::Result<()> {
     }
 }
 
+/// Directories are never replaced here, so they need not be told apart.
+fn identity(node: Node) -> Identity {
+    match node {
+        Node::Directory => Identity(0, 0),
+        Node::File(file) => Identity(1, file as u64),
+    }
+}
+
 impl Disk for SimulatedDisk {
+    fn absolute(&self, path: &Path) -> PathBuf {
+        path.into()
+    }
+
+    fn status(&self, path: &Path) -> io::Result<Status> {
+        let media = &self.state.lock().media;
+        let identity = identity(media.node(path).ok_or(ErrorKind::NotFound)?);
+        Ok(Status { identity, names: Some(NamesVersion(media.renamings)) })
+    }
+
     fn open(&self, path: &Path, mode: Mode) -> io::Result<Box<dyn DiskFile>> {
         let state = self.state.lock();
         check_directory(&state.media, path.parent())?;
@@ -82,6 +102,9 @@ impl Disk for SimulatedDisk {
         if state.omitted == Some(purpose) {
             return Ok(());
         }
+        if state.refuses_directory_syncs {
+            return Err(ErrorKind::InvalidInput.into());
+        }
         state.operate(|media| media.sync_directory(path), harmless)
     }
 }
@@ -93,6 +116,10 @@ impl SimulatedFile {
 }
 
 impl DiskFile for SimulatedFile {
+    fn identity(&self) -> io::Result<Identity> {
+        Ok(identity(Node::File(self.file)))
+    }
+
     fn length(&self) -> io::Result<u64> {
         Ok(self.disk.state.lock().media.contents[self.file].cache.len() as u64)
     }
@@ -139,15 +166,6 @@ impl DiskFile for SimulatedFile {
         )
     }
 
-    fn lock(&mut self, lock: Lock) -> io::Result<()> {
-        let mut state = self.disk.state.lock();
-        while !take_lock(&mut state, self.file, lock) {
-            state = crate::sync::unpoisoned(self.disk.unlocked.wait(state));
-        }
-        self.is_locked = true;
-        Ok(())
-    }
-
     fn try_lock(&mut self, lock: Lock) -> io::Result<bool> {
         self.is_locked = take_lock(&mut self.disk.state.lock(), self.file, lock);
         Ok(self.is_locked)
@@ -159,7 +177,6 @@ impl DiskFile for SimulatedFile {
             if let Some(Some(sharers @ 2..)) = locks.remove(&self.file) {
                 locks.insert(self.file, Some(sharers - 1));
             }
-            self.disk.unlocked.notify_all();
         }
     }
 }

@@ -113,6 +113,8 @@ type Renaming = Vec<(PathBuf, Option<Node>)>;
 pub(super) struct Media {
     pub names: BTreeMap<PathBuf, Node>,
     pub contents: Vec<Content>,
+    /// How often any name has changed.
+    pub renamings: u128,
     durable_names: BTreeMap<PathBuf, Node>,
     pending: Vec<Renaming>,
 }
@@ -136,6 +138,7 @@ impl Media {
 
     pub fn rename(&mut self, renaming: Renaming) {
         rename(&mut self.names, &renaming);
+        self.renamings += 1;
         self.pending.push(renaming);
     }
 

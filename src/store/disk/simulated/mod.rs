@@ -13,13 +13,12 @@ use std::sync::Arc;
 
 use self::media::{Content, Dice, Media, Node};
 use super::Purpose;
-use crate::sync::{Condvar, Mutex};
+use crate::sync::Mutex;
 
 /// A simulated disk. Clones are the same disk.
 #[derive(Clone)]
 pub(crate) struct SimulatedDisk {
     state: Arc<Mutex<State>>,
-    unlocked: Arc<Condvar>,
 }
 
 /// How an operation fails. A failed write may have written some of its bytes. A failed sync
@@ -40,7 +39,10 @@ struct State {
     dice: Dice,
     operations: u64,
     fault: Option<(u64, Fault)>,
+    /// A file that is deleted just before the operation with this number.
+    deletion: Option<(u64, PathBuf)>,
     omitted: Option<Purpose>,
+    refuses_directory_syncs: bool,
     crashes: Option<Vec<SimulatedDisk>>,
     /// For each locked file, how many share it, or `None` if it is held exclusively.
     locks: HashMap<usize, Option<usize>>,
@@ -53,10 +55,18 @@ impl SimulatedDisk {
     }
 
     fn holding(media: Media, seed: u64, omitted: Option<Purpose>) -> SimulatedDisk {
-        let (dice, locks) = (Dice(seed), HashMap::new());
-        let state =
-            State { media, dice, operations: 0, fault: None, omitted, crashes: None, locks };
-        SimulatedDisk { state: Arc::new(Mutex::new(state)), unlocked: Arc::default() }
+        let state = State {
+            media,
+            dice: Dice(seed),
+            operations: 0,
+            fault: None,
+            deletion: None,
+            omitted,
+            refuses_directory_syncs: false,
+            crashes: None,
+            locks: HashMap::new(),
+        };
+        SimulatedDisk { state: Arc::new(Mutex::new(state)) }
     }
 
     /// A new disk, as a power cut now might leave this one. Each call chooses afresh.
@@ -89,6 +99,16 @@ impl SimulatedDisk {
     /// Makes the operation with this number fail, in place of any fault planned before.
     pub fn fail_at(&self, operation: u64, fault: Fault) {
         self.state.lock().fault = Some((operation, fault));
+    }
+
+    /// Deletes a file, as another program might, just before the operation with this number.
+    pub fn delete_at(&self, operation: u64, path: &Path) {
+        self.state.lock().deletion = Some((operation, path.into()));
+    }
+
+    /// Makes every sync of a directory fail as invalid, as some network file systems do.
+    pub fn refuse_directory_syncs(&self) {
+        self.state.lock().refuses_directory_syncs = true;
     }
 
     /// Makes this kind of sync do nothing, here and on the disks that come from this one.
@@ -141,6 +161,9 @@ impl State {
     ) -> io::Result<T> {
         let number = self.operations;
         self.operations += 1;
+        if let Some((_, path)) = self.deletion.take_if(|(at, _)| *at == number) {
+            self.media.rename(vec![(path, None)]);
+        }
         let result = match self.fault {
             Some((at, Fault::Stop)) if number >= at => return Err(io::Error::other("stopped")),
             Some((at, Fault::Full)) if number >= at => Err(ErrorKind::StorageFull.into()),
