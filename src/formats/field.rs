@@ -203,6 +203,20 @@ impl Field {
         )
     }
 
+    /// The field's bit in a set of fields.
+    pub(super) const fn bit(self) -> u64 {
+        const { assert!(Field::ALL.len() <= u64::BITS as usize) };
+        1 << self as u32
+    }
+
+    /// The set of these fields, for [`Fields::has_any`].
+    pub(super) const fn bits(fields: &[Field]) -> u64 {
+        match fields {
+            [] => 0,
+            [first, others @ ..] => first.bit() | Field::bits(others),
+        }
+    }
+
     /// Says that `error` is about this field.
     pub(super) fn blame(self, error: Error) -> Error {
         Error::Invalid(format!("`{self}`: {error}"))
@@ -241,13 +255,13 @@ impl<'a> Fields<'a> {
     /// Gives `field` a value, replacing any that it had.
     pub fn set(&mut self, field: Field, value: impl Into<Cow<'a, str>>) -> &mut Fields<'a> {
         self.values[field as usize] = value.into();
-        self.given |= 1 << field as u32;
+        self.given |= field.bit();
         self
     }
 
     #[cfg(feature = "formats")]
     pub(super) fn unset(&mut self, field: Field) -> &mut Fields<'a> {
-        self.given &= !(1 << field as u32);
+        self.given &= !field.bit();
         self
     }
 
@@ -261,7 +275,17 @@ impl<'a> Fields<'a> {
     }
 
     pub(super) fn has(&self, field: Field) -> bool {
-        self.given & (1 << field as u32) != 0
+        self.has_any(field.bit())
+    }
+
+    /// Whether it has any of the fields whose [bits](Field::bit) are set.
+    pub(super) fn has_any(&self, bits: u64) -> bool {
+        self.given & bits != 0
+    }
+
+    /// The text of `field`, unless that is absent or blank.
+    pub(super) fn filled(&self, field: Field) -> Option<&str> {
+        self.get(field).filter(|text| !text.is_empty())
     }
 
     pub(super) fn get(&self, field: Field) -> Option<&str> {

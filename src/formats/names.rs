@@ -52,7 +52,7 @@ impl Names {
     pub fn respell(&mut self, fields: &mut Fields<'_>) -> Result<(), Error> {
         const NAMING: [Field; 4] =
             [Field::Resource, Field::Resources, Field::Also, Field::SeatAlso];
-        if !NAMING.into_iter().any(|field| fields.has(field)) {
+        if !fields.has_any(const { Field::bits(&NAMING) }) {
             return Ok(());
         }
         // What cannot be parsed here is reported when the request is built.
@@ -61,10 +61,6 @@ impl Names {
             let listed = fields.get(Field::Resources).and_then(|text| values::names(text).ok());
             let named = fields.get(Field::Resource).map(Resource::from);
             named.into_iter().chain(listed.unwrap_or_default()).for_each(|name| self.add(name));
-            return Ok(());
-        }
-        // A row that cancels an appointment often repeats its booking, which is then ignored.
-        if !matches!(op, Op::Book | Op::Reschedule) && fields.has(Field::Id) {
             return Ok(());
         }
         let mut unknown = None;
@@ -80,7 +76,8 @@ impl Names {
         if let Some(group) = fields.get(Field::Group).filter(|_| op == Op::SetGroup) {
             self.add(group.into());
         }
-        unknown.map_or(Ok(()), Err)
+        // A row that cancels an appointment may repeat a resource that is long gone.
+        unknown.filter(|_| op != Op::Cancel).map_or(Ok(()), Err)
     }
 }
 

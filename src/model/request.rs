@@ -2,8 +2,8 @@
 
 use super::{
     Action, Adjustment, AdvanceTo, Booking, CancelFrom, ClosureName, Confirm, Holidays, Hours, Id,
-    Key, NamedClosure, Op, Open, Outcome, Reschedule, Resource, Resources, Rewind, SetCapacity,
-    SetClosures, SetGroup, SetHolidays, Slot, Time, Window,
+    Key, NamedClosure, Op, Open, Outcome, Reschedule, Resource, Resources, Restated, Rewind,
+    SetCapacity, SetClosures, SetGroup, SetHolidays, Slot, Time, Window,
 };
 
 /// One change to a schedule, with an optional retry key.
@@ -19,6 +19,7 @@ pub struct Request {
     pub key: Option<Key>,
     /// See [`Request::expect()`].
     pub expect: Option<Outcome>,
+    pub(crate) restated: Restated,
 }
 
 impl Request {
@@ -28,7 +29,8 @@ impl Request {
         Action::Cancel(id.into()).into()
     }
 
-    /// Like [`Request::cancel`], but leaves the occurrences that start before `from`.
+    /// Like [`Request::cancel`], but leaves the occurrences that start before `from`. For a single
+    /// appointment that starts before `from`, the request is refused.
     pub fn cancel_from(series: impl Into<Id>, from: impl Into<Slot>) -> Request {
         Action::CancelFrom(CancelFrom { id: series.into(), from: from.into() }).into()
     }
@@ -259,7 +261,7 @@ impl Request {
 
 impl From<Action> for Request {
     fn from(action: Action) -> Request {
-        Request { action, key: None, expect: None }
+        Request { action, key: None, expect: None, restated: Restated::default() }
     }
 }
 

@@ -108,7 +108,10 @@ impl<'a> Decision<'a> {
             (Action::Pin(_), &[handle]) => self.set_term(handle, Term::Pinned(true))?,
             (Action::Unpin(_), &[handle]) => self.set_term(handle, Term::Pinned(false))?,
             (Action::Confirm(_), handles) => self.confirm(handles)?,
-            (Action::Cancel(_) | Action::CancelFrom(_), handles) => self.cancel(handles)?,
+            (Action::Cancel(_) | Action::CancelFrom(_), handles) => {
+                self.check_whole(request, handles)?;
+                self.cancel(handles)?
+            }
             (Action::Purge(before), _) => self.purge(*before)?,
             (&Action::Advance(slot), _) => {
                 self.advance(Present { slot, tick: catalog.tick(slot) })?

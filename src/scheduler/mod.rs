@@ -19,6 +19,7 @@ mod history;
 mod holds;
 mod occurrences;
 mod openings;
+mod partial_cancellation;
 mod planning;
 mod promotion;
 mod removal;
@@ -35,6 +36,8 @@ mod tests;
 
 use std::time::SystemTime;
 
+#[cfg(feature = "formats")]
+pub(crate) use occurrences::lags_of;
 pub use slack::{Guarantee, Slack};
 pub use stats::Stats;
 

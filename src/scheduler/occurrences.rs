@@ -1,7 +1,8 @@
 //! Expands the booking of a series into a booking for each occurrence.
 
 use crate::model::{
-    Booking, Id, Lag, Length, Reason, Recurrence, Refusal, Seat, Slot, Window, at_most, limits,
+    Booking, Id, Lag, Length, Reason, Recurrence, Refusal, Seat, Slot, WallClock, Window, at_most,
+    limits,
 };
 use crate::schedule::Catalog;
 
@@ -17,20 +18,7 @@ impl Series<'_> {
         rule: &Recurrence,
         catalog: &Catalog,
     ) -> Result<Series<'a>, Refusal> {
-        // One past the limit is enough to be refused.
-        let (first, most) = (Window::hull_of(&booking.windows).from, limits::OCCURRENCES + 1);
-        let lags = match catalog.wall_clock() {
-            Some(clock) => {
-                clock.recur(rule.as_str(), first, most).map_err(|error| error.to_string())
-            }
-            None => in_slots(rule.as_str(), first, most)
-                .map_err(|problem| format!("the rule {rule:?} {problem}")),
-        };
-        let lags = lags.map_err(|message| Refusal::new(Reason::Invalid, message))?;
-        at_most(lags.len() as u64, limits::OCCURRENCES as u64, || {
-            "occurrences in the series".into()
-        })?;
-        Ok(Series { booking, lags })
+        Ok(Series { booking, lags: lags_of(booking, rule, catalog.wall_clock())? })
     }
 
     /// The id of the occurrence at `index`.
@@ -56,6 +44,25 @@ impl Series<'_> {
             ..first.clone()
         })
     }
+}
+
+/// How much later than the first each occurrence of `booking` is under `rule`. It depends on the
+/// calendar alone, so a file's rules can be checked before any request runs.
+pub(crate) fn lags_of(
+    booking: &Booking,
+    rule: &Recurrence,
+    clock: Option<&dyn WallClock>,
+) -> Result<Vec<Lag>, Refusal> {
+    // One past the limit is enough to be refused.
+    let (first, most) = (Window::hull_of(&booking.windows).from, limits::OCCURRENCES + 1);
+    let lags = match clock {
+        Some(clock) => clock.recur(rule.as_str(), first, most).map_err(|error| error.to_string()),
+        None => in_slots(rule.as_str(), first, most)
+            .map_err(|problem| format!("the rule {rule:?} {problem}")),
+    };
+    let lags = lags.map_err(|message| Refusal::new(Reason::Invalid, message))?;
+    at_most(lags.len() as u64, limits::OCCURRENCES as u64, || "occurrences in the series".into())?;
+    Ok(lags)
 }
 
 /// `window` in an occurrence that is `lag` later. One that names the only start for an appointment

@@ -8,7 +8,7 @@ use crate::arguments::Reading;
 use crate::value::Kind;
 use crate::{Arguments, Fault, Handle, Value, guard};
 
-/// The argument that stands for `from` and `to`. In the lists below, [`WINDOW`] takes its place.
+/// The argument that stands for `from` and `to`. Among the fields, [`WINDOW`] takes its place.
 const WINDOW_NAME: &str = "window";
 const WINDOW: Field = Field::From;
 
@@ -27,37 +27,16 @@ pub(crate) const NEEDS: &[Field] = {
     &[Length, Resources, Resource, Clients, Also, Before, After, Places, Step, Offset, Urgent]
 };
 
-/// The fields that the method for `op` takes, in groups.
-fn fields_of(op: Op) -> [&'static [Field]; 4] {
-    use {Field::*, reslot::Op};
-    const TERMS: &[Field] =
-        &[Id, WINDOW, Windows, Start, End, Pinned, Prefer, MaxMoves, Note, Hold, HoldUntil];
-    const RETRYING: &[Field] = &[Key, Expect];
-    let own: &[Field] = match op {
-        Op::Book => {
-            return [
-                TERMS,
-                NEEDS,
-                &[Wait, Past, Repeat, MaySkip, Same, Series, SeatAlso],
-                RETRYING,
-            ];
-        }
-        Op::Reschedule => return [TERMS, NEEDS, &[Revision], RETRYING],
-        Op::Cancel => &[Id, From],
-        Op::Confirm | Op::Pin | Op::Unpin => &[Id],
-        Op::Close | Op::Reopen => &[Resources, Resource, WINDOW, Name],
-        Op::Busy => &[Name, Resources, Resource, WINDOW, Windows],
-        Op::Open => &[Resources, Resource, WINDOW],
-        Op::Advance | Op::Purge | Op::Rewind => &[To],
-        Op::AddResource | Op::RetireResource => &[Resource, Resources],
-        Op::SetHours => &[Hours, Resources, Resource],
-        Op::SetHolidays => &[Dates, Country],
-        Op::SetCapacity => &[Capacity, Resources, Resource],
-        Op::SetGroup => &[Group, Resources],
-        Op::Adjust => &[Prefer, Choose, Notice, Lead, Horizon, MaxMoves, Retention],
-        _ => &[],
-    };
-    [own, &[], &[], RETRYING]
+/// The fields that the method for `op` has an argument for.
+fn fields_of(op: Op) -> impl Iterator<Item = Field> + Clone {
+    let has_window = Field::used_by(op).any(|field| field == WINDOW);
+    Field::used_by(op).filter(move |&field| match field {
+        // The one argument `window` gives both ends.
+        Field::To => !has_window,
+        // A group's members are always a list.
+        Field::Resource => op != Op::SetGroup,
+        _ => true,
+    })
 }
 
 /// The argument that gives `field`, and what it must be.
@@ -125,7 +104,7 @@ impl Handle {
         guard(|| {
             let op = Op::from_name(op)
                 .ok_or_else(|| Error::Invalid(format!("there is no request {op:?}")))?;
-            let taken = fields_of(op).into_iter().flatten().copied();
+            let taken = fields_of(op);
             let names = taken.clone().map(|field| argument(op, field).0);
             let call = match op {
                 Op::Close => "close_resources",

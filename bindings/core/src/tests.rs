@@ -60,3 +60,13 @@ fn every_request_has_arguments_of_its_own() {
         assert!(!fault.unwrap_err().message.ends_with("it takes key, expect"), "{op}");
     }
 }
+
+#[test]
+fn a_field_that_a_request_would_drop_is_a_fault_in_a_dictionary_and_as_a_keyword() {
+    let (to, resources) = (("to", Value::Integer(9)), ("resources", Value::Text("1".into())));
+    let object = [("op", Value::Text("purge".into())), to.clone(), resources.clone()];
+    let fault = shop().submitted(&arguments(Host::Python, object)).unwrap_err();
+    assert!(fault.message.contains("`resources`: this `purge` cannot take"), "{fault}");
+    let fault = shop().request("purge", &arguments(Host::Python, [to, resources])).unwrap_err();
+    assert!(fault.message.contains("has no argument `resources`"), "{fault}");
+}

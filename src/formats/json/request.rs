@@ -9,8 +9,8 @@ use super::{ToJson, times};
 use crate::Error;
 use crate::formats::{Field, Fields, Timebase, objects};
 use crate::model::{
-    self, Action, Adjustment, Booking, Hold, Length, NamedClosure, Reschedule, Resources, Same,
-    Seat, Span, Time, Window, Windows,
+    self, Action, Adjustment, Booking, Hold, Length, NamedClosure, Reschedule, Resources,
+    Restatement, Same, Seat, Span, Time, Window, Windows,
 };
 
 /// A [`Request`](crate::Request): an object whose keys are [fields](Field), as in a file of requests.
@@ -58,6 +58,9 @@ impl ToJson for model::Request {
         writer.put(Field::Op, self.op());
         writer.put(Field::Id, self.id());
         writer.action(&self.action);
+        if let Some(stated) = &self.restated.0 {
+            writer.restatement(stated);
+        }
         writer.put(Field::Key, &self.key);
         writer.put(Field::Expect, &self.expect);
         Request(writer.members)
@@ -267,6 +270,16 @@ impl Writer<'_> {
         self.hold(change.hold.as_ref());
         self.flag(Field::Urgent, change.urgent);
         self.durations(change.unmeasured.spans());
+    }
+
+    fn restatement(&mut self, stated: &Restatement) {
+        // As a list, the period cannot be taken for the `from` of a series.
+        self.put(Field::Windows, stated.period.map(|it| times::pairs(&[it], self.timebase)));
+        self.timed(Field::Start, stated.start);
+        self.timed(Field::Length, stated.length);
+        self.put(Field::Resources, filled(&stated.resources));
+        self.put(Field::Clients, filled(&stated.clients));
+        self.put(Field::Places, stated.places);
     }
 
     fn adjustment(&mut self, adjustment: &Adjustment) {

@@ -20,14 +20,23 @@ const NEEDS: [Field; 7] = [
 impl Draft<'_> {
     pub fn booking(&self) -> Result<Booking, Error> {
         let fields = self.fields;
-        let (id, length) = (self.id()?, self.length(Field::Length)?);
+        let id = self.id()?;
         let (windows, length, seat) = match self.windows()? {
-            Some(windows) => (windows, length.unwrap_or(Length::ONE), self.seat()?),
+            Some(windows) => {
+                let seat = self.seat()?;
+                (windows, self.length_in_window(seat.as_ref())?.unwrap_or(Length::ONE), seat)
+            }
             None => {
+                let length = self.length(Field::Length)?;
                 let exact = self.exact_time(length)?;
                 (exact.into(), length.unwrap_or(exact.length()), None)
             }
         };
+        let seat_also = fields.optional(Field::SeatAlso, values::names)?.unwrap_or_default();
+        if seat.is_none() && !seat_also.is_empty() {
+            let why = "it belongs to a seat, which is a `resource` and a `start` beside a window";
+            self.forbid(Field::SeatAlso, why)?;
+        }
         let resources = if seat.is_some() { self.listed()? } else { self.resources()? };
         Ok(Booking {
             length,
@@ -45,14 +54,14 @@ impl Draft<'_> {
             series: fields.get(Field::Series).map(Into::into),
             note: fields.get(Field::Note).unwrap_or_default().into(),
             seat,
-            seat_also: fields.optional(Field::SeatAlso, values::names)?.unwrap_or_default(),
+            seat_also,
             ..self.with_needs(Booking::new(id, windows))?
         })
     }
 
     /// `booking`, with what the fields say of clients, further resources, buffers, places and step.
     pub fn with_needs(&self, mut booking: Booking) -> Result<Booking, Error> {
-        if NEEDS.iter().any(|&field| self.fields.has(field)) {
+        if self.fields.has_any(const { Field::bits(&NEEDS) }) {
             let Reschedule { clients, also, before, after, places, step, offset, .. } =
                 self.needs()?;
             (booking.clients, booking.also) =
@@ -112,16 +121,14 @@ impl Draft<'_> {
                     .map(|slots| slots.to),
             ),
         };
-        if windows.is_some() && seat.is_none() {
-            self.forbid(Field::End, "it already has a window")?;
-        }
-        for field in [Field::Repeat, Field::Same] {
-            self.forbid(field, "cancel the series from a date, and book a new one")?;
-        }
+        let length = match windows {
+            Some(_) => self.length_in_window(seat.as_ref())?,
+            None => self.length(Field::Length)?,
+        };
         Ok(Reschedule {
             id: self.id()?.into(),
             revision: fields.optional(Field::Revision, values::whole)?.map(Revision),
-            length: self.length(Field::Length)?,
+            length,
             resources: if seat.is_some() { self.listed()? } else { self.resources()? },
             pinned: fields.optional(Field::Pinned, values::truth)?,
             prefer: prefer.flatten(),

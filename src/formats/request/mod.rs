@@ -1,9 +1,10 @@
-//! Builds a request from its fields: the one place that knows which op takes which.
-//!
-//! A field that an op has no use for is ignored, since a `cancel` row often repeats its booking,
-//! unless ignoring it would do something that the writer clearly did not mean.
+//! Builds a request from its fields, once [`roles`] has checked that it takes all of them.
 
 mod appointments;
+mod cancellation;
+mod roles;
+#[cfg(test)]
+mod tests;
 mod times;
 
 use super::timebase::Rounding;
@@ -25,6 +26,10 @@ impl Fields<'_> {
     pub fn search(&self, window: Window, timebase: &Timebase) -> Result<Search, Error> {
         let draft = Draft { fields: self, timebase, op: Op::Book };
         if self.has(Field::Id) {
+            // The search would show where one appointment could go, and say nothing of a series.
+            for field in [Field::Repeat, Field::Same] {
+                draft.forbid(field, "a search is for one appointment")?;
+            }
             return Ok(Search::new(window).for_change(draft.reschedule()?));
         }
         let Booking { clients, also, before, after, places, step, offset, .. } =
@@ -52,7 +57,8 @@ impl Fields<'_> {
     ///
     /// # Errors
     ///
-    /// [`Error::Invalid`], naming the field and its value, if one is missing or cannot be used.
+    /// [`Error::Invalid`], naming the field and its value, if one is missing or cannot be used,
+    /// or if the request would have to [drop](Field::used_by) one that could be meant to matter.
     pub fn request(&self, timebase: &Timebase) -> Result<Request, Error> {
         let op = self.optional(Field::Op, |text| values::choice(text, Op::from_name, Op::ALL))?;
         let mut request = Draft { fields: self, timebase, op: op.unwrap_or(Op::Book) }.request()?;
@@ -82,20 +88,11 @@ struct Draft<'a> {
 impl<'a> Draft<'a> {
     fn request(&self) -> Result<Request, Error> {
         let time = self.timebase;
-        if matches!(self.op, Op::Cancel | Op::Pin | Op::Unpin | Op::Confirm) {
-            self.forbid(Field::Revision, "only `reschedule` checks one")?;
-        }
+        roles::check(self.op, self.fields)?;
         Ok(match self.op {
             Op::Book => self.booking()?.into(),
             Op::Reschedule => self.reschedule()?.into(),
-            // With `to` as well, the row repeats its booking.
-            Op::Cancel if self.fields.has(Field::From) && !self.fields.has(Field::To) => {
-                Request::cancel_from(
-                    self.id()?,
-                    self.required(Field::From, |text| time.parse_present(text))?.0,
-                )
-            }
-            Op::Cancel => Request::cancel(self.id()?),
+            Op::Cancel => self.cancellation()?,
             Op::Confirm => Request::confirm(self.id()?),
             Op::Pin => Request::pin(self.id()?),
             Op::Unpin => Request::unpin(self.id()?),
@@ -144,10 +141,10 @@ impl<'a> Draft<'a> {
             (_, None) => Request::reopen(resources, range()?),
             (_, Some(name)) => {
                 let [from, to] = [Field::From, Field::To].map(|field| self.fields.get(field));
-                let window = if from.or(to).is_some() {
-                    self.timebase.parse_covering(from, to)?
-                } else {
-                    Window::ALL
+                let window = match (from, to) {
+                    (None, None) => Window::ALL,
+                    (Some(_), Some(_)) => range()?,
+                    _ => self.timebase.parse_covering(from, to)?,
                 };
                 Request::reopen_named(name, resources, window)
             }
@@ -157,9 +154,9 @@ impl<'a> Draft<'a> {
     fn busy(&self) -> Result<Request, Error> {
         let windows = self.fields.optional(Field::Windows, |text| {
             let ends = values::windows(text)?;
-            ends.iter()
-                .map(|(from, to)| self.timebase.parse_covering(Some(from), Some(to)))
-                .collect::<Result<Vec<_>, _>>()
+            let covering =
+                |(from, to): &values::Ends<'_>| self.between(from, to, Rounding::Outwards);
+            ends.iter().map(covering).collect::<Result<Vec<_>, _>>()
         })?;
         Ok(Request::set_closures(
             self.required(Field::Name, Ok)?,
@@ -227,13 +224,9 @@ impl<'a> Draft<'a> {
         Ok(Some([name].into()))
     }
 
-    /// The named resources, or else all. A name in the wrong column must not close everything.
+    /// The named resources, or else all.
     fn affected(&self) -> Result<Resources, Error> {
-        let named = self.resources()?;
-        if named.is_none() {
-            self.forbid(Field::Id, "name what it applies to in `resources`, or write * there")?;
-        }
-        Ok(named.unwrap_or_default())
+        Ok(self.resources()?.unwrap_or_default())
     }
 
     fn one_resource(&self) -> Result<Resource, Error> {
@@ -259,7 +252,7 @@ impl<'a> Draft<'a> {
 
     fn forbid(&self, field: Field, why: &str) -> Result<(), Error> {
         let Some(value) = self.fields.get(field) else { return Ok(()) };
-        Err(field.blame(Error::Invalid(format!("this `{}` cannot take {value:?}: {why}", self.op))))
+        Err(roles::cannot_take(self.op, field, value, why))
     }
 }
 

@@ -1,6 +1,7 @@
 //! The `reslot` binary, run as a user would run it.
 
 mod documents;
+mod flags;
 mod hours;
 mod processes;
 mod scripts;

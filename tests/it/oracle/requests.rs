@@ -60,6 +60,11 @@ impl Model {
             }
             Action::Reschedule(change) => self.reschedule(change, &mut effect),
             Action::Cancel(id) | Action::CancelFrom(CancelFrom { id, .. }) => {
+                if let (Action::CancelFrom(cancel), Some(seat)) =
+                    (&request.action, &self.parties[id].seat)
+                {
+                    effect.fault("invalid", seat.start < cancel.from);
+                }
                 effect.cancelled.extend(self.parties.remove(id))
             }
             Action::Confirm(confirm) => self.confirm(&confirm.id),
