@@ -18,14 +18,17 @@ pub(super) struct Ids(HashMap<Id, u64>);
 impl Ids {
     /// The start and a checksum, such as `20310314-0900-5c1f07ab`. The second row that is just the
     /// same has `-2` after that.
-    pub fn next(&mut self, booking: &Booking, timebase: &Timebase) -> Id {
+    ///
+    /// A resource that was guessed from the cells of the whole file is left out of the checksum.
+    /// The guess depends on the other rows, and the id of a row must not.
+    pub fn next(&mut self, booking: &Booking, timebase: &Timebase, is_guessed: bool) -> Id {
         let start =
             booking.seat.as_ref().map_or(Window::hull_of(&booking.windows).from, |seat| seat.start);
         let start = match timebase.calendar() {
             Some(calendar) => calendar.time(start).strftime("%Y%m%d-%H%M").to_string(),
             None => format!("at{start}"),
         };
-        let id = Id::from(format!("{start}-{:08x}", checksum(booking)));
+        let id = Id::from(format!("{start}-{:08x}", checksum(booking, is_guessed)));
         let count = self.0.entry(id.clone()).or_default();
         *count += 1;
         if *count == 1 { id } else { format!("{id}-{count}").into() }
@@ -33,7 +36,7 @@ impl Ids {
 }
 
 /// Changing this would book every file that was imported before a second time.
-fn checksum(booking: &Booking) -> u32 {
+fn checksum(booking: &Booking, without_resources: bool) -> u32 {
     let mut hasher = crc32fast::Hasher::new();
     let ends = booking.windows.iter().flat_map(|window| [window.from.0, window.to.0]);
     ends.chain([booking.length.0]).for_each(|number| hasher.update(&number.to_le_bytes()));
@@ -43,6 +46,7 @@ fn checksum(booking: &Booking) -> u32 {
     };
     let resources = listed.iter().chain(booking.seat.as_ref().map(|seat| &seat.resource));
     let words = resources
+        .filter(|_| !without_resources)
         .map(|resource| resource.as_str())
         .chain(booking.clients.iter().map(|client| client.as_str()))
         .chain(booking.note.split_whitespace());

@@ -23,6 +23,8 @@ mod busy;
 #[cfg(feature = "formats")]
 mod cells;
 #[cfg(feature = "formats")]
+mod clients;
+#[cfg(feature = "formats")]
 mod encoding;
 #[cfg(feature = "formats")]
 mod export;

@@ -11,11 +11,12 @@ use std::path::Path;
 
 use encoding_rs::Encoding;
 
+use super::clients::DoubtfulClients;
 use super::names::Names;
 use super::rows::{self, Row, Rows};
 use super::table::{Choice, Header, Hints, Meaning, Numbering};
 use super::{Timebase, Warning, encoding, objects};
-use crate::model::{Request, Resource, Slot, limits};
+use crate::model::{Reason, Request, Resource, Slot, limits};
 use crate::{Database, Error};
 
 /// How many bad rows one error describes.
@@ -167,7 +168,8 @@ impl Reader {
         let (sheets, mut first_error) = (workbook.sheets(self.sheet.as_deref())?, None);
         for sheet in &sheets {
             let chosen = (sheets.len() > 1).then(|| Warning::ChoseSheet(sheet.clone()));
-            match self.lay_out(workbook.csv(sheet)?, Numbering::Rows, Vec::from_iter(chosen)) {
+            let (text, hidden) = workbook.csv(sheet)?;
+            match self.lay_out(text, Numbering::Rows, chosen.into_iter().chain(hidden).collect()) {
                 Ok(file) if file.header.is_some() => return Ok(file),
                 Ok(_) => {}
                 Err(error) => {
@@ -221,6 +223,7 @@ impl Reader {
             present: self.present,
             warnings,
             len: 0,
+            to_rehearse: 0,
         })
     }
 }
@@ -248,6 +251,36 @@ fn describe(place: &str, error: &Error) -> String {
     format!("{place}: {}", String::from_iter(message))
 }
 
+/// The bad rows of a file, of which the first few are described.
+#[derive(Default)]
+struct BadRows {
+    count: usize,
+    described: Vec<String>,
+}
+
+impl BadRows {
+    /// Finding the `place` takes a pass over the file, so it is asked for only if it will be shown.
+    fn add(&mut self, place: impl FnOnce() -> String, error: &Error) {
+        self.count += 1;
+        if self.count <= REPORTED_ROWS {
+            self.described.push(describe(&place(), error));
+        }
+    }
+
+    fn lines(mut self) -> Vec<String> {
+        if self.count > REPORTED_ROWS {
+            self.described.push(format!("and {} more", self.count - REPORTED_ROWS));
+        }
+        self.described
+    }
+}
+
+/// Whether `request` is a cancellation that gives `places` or `clients`.
+fn restates_party(request: &Request) -> bool {
+    let stated = request.restated.0.as_ref();
+    stated.is_some_and(|stated| stated.places.is_some() || !stated.clients.is_empty())
+}
+
 /// A file in which every row is a valid request. It takes about as much memory as its text.
 pub struct RequestFile {
     text: String,
@@ -259,6 +292,8 @@ pub struct RequestFile {
     present: Slot,
     warnings: Vec<Warning>,
     len: usize,
+    /// How many requests there are up to the last cancellation that gives `places` or `clients`.
+    to_rehearse: usize,
 }
 
 impl RequestFile {
@@ -279,12 +314,55 @@ impl RequestFile {
 
     /// The requests, in order.
     pub fn requests(&self) -> impl Iterator<Item = Request> + '_ {
+        self.located_requests().map(|(_, request)| request)
+    }
+
+    /// Checks what only `database` can tell: that each `cancel` with `places` or `clients` repeats
+    /// its booking, and does not name a part of the party. The database would refuse such a request
+    /// when its turn came, but by then the rows above it would have been committed.
+    ///
+    /// If the file has such rows, this previews the requests up to the last of them. Otherwise it
+    /// costs nothing.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Invalid`] for bad rows, as from [`Reader::read`]. Otherwise as for
+    /// [`Database::preview_batch`].
+    pub fn check_against(&self, database: &Database) -> Result<(), Error> {
+        if self.to_rehearse == 0 {
+            return Ok(());
+        }
+        let mut cancellations = Vec::new();
+        let requests = self.located_requests().take(self.to_rehearse).enumerate();
+        let answers = database.preview_batch(requests.map(|(index, (left, request))| {
+            cancellations.extend(restates_party(&request).then_some((index, left)));
+            request
+        }))?;
+        let mut bad = BadRows::default();
+        for (index, left) in cancellations {
+            // A cancellation has no other way to be invalid.
+            if let Some(Err(refusal)) = answers.get(index)
+                && refusal.reason == Reason::Invalid
+            {
+                bad.add(|| self.place(left), &Error::Invalid(refusal.message.clone()));
+            }
+        }
+        if bad.count == 0 { Ok(()) } else { Err(Error::Invalid(bad.lines().join("\n"))) }
+    }
+
+    /// The requests, each with how many bytes before the end of the rows it begins.
+    fn located_requests(&self) -> impl Iterator<Item = (usize, Request)> + '_ {
         let mut rows = self.rows();
         // Parsing is deterministic, and every row has been through it without an error.
-        std::iter::from_fn(move || rows.next()?.1.ok()).filter_map(|row| match row {
-            Row::Request(request, _) => Some(request),
-            Row::Cancelled => None,
+        std::iter::from_fn(move || rows.next()).filter_map(|(left, row)| match row {
+            Ok(Row::Request(request, _)) => Some((left, request)),
+            Ok(Row::Cancelled) | Err(_) => None,
         })
+    }
+
+    /// The line or the row that begins `left` bytes before the end of the rows.
+    fn place(&self, left: usize) -> String {
+        self.numbering.place(&self.text, self.body.end - left)
     }
 
     fn rows(&self) -> Rows<'_> {
@@ -298,28 +376,30 @@ impl RequestFile {
     }
 
     fn check_rows(&mut self) -> Result<(), Error> {
-        let (mut rows, mut report) = (self.rows(), Vec::new());
-        let (mut good, mut cancelled, mut bad) = (0, 0, 0);
+        let mut rows = self.rows();
+        let mut bad = BadRows::default();
+        let mut clients = DoubtfulClients::default();
+        let (mut good, mut cancelled, mut to_rehearse) = (0, 0, 0);
         let (mut without_length, mut elsewhere) = (0, 0);
         while let Some((left, row)) = rows.next() {
-            match row {
-                Ok(Row::Request(_, doubts)) => {
+            match &row {
+                Ok(Row::Request(request, doubts)) => {
+                    if let Err(error) = rows.inspect(request, &mut clients) {
+                        bad.add(|| self.place(left), &error);
+                    }
                     good += 1;
+                    if restates_party(request) {
+                        to_rehearse = good;
+                    }
                     without_length += usize::from(doubts.lacks_length);
                     elsewhere += usize::from(doubts.is_elsewhere);
                 }
                 Ok(Row::Cancelled) => cancelled += 1,
-                Err(error) => {
-                    bad += 1;
-                    let place = || self.numbering.place(&self.text, self.body.end - left);
-                    report.extend((bad <= REPORTED_ROWS).then(|| describe(&place(), &error)));
-                }
+                Err(error) => bad.add(|| self.place(left), error),
             }
         }
-        if bad > REPORTED_ROWS {
-            report.push(format!("and {} more", bad - REPORTED_ROWS));
-        }
-        if bad > 0 {
+        if bad.count > 0 {
+            let mut report = bad.lines();
             report.extend(self.names.as_ref().filter(|_| rows.has_unknown_name).map(Names::offer));
             // The fault may lie in what was guessed, and not in the rows.
             let guesses = self.warnings.iter().filter(|warning| {
@@ -337,6 +417,8 @@ impl RequestFile {
         let made_ids = rows.made_ids;
         drop(rows);
         self.len = good;
+        self.to_rehearse = to_rehearse;
+        self.warnings.extend(clients.warnings());
         self.warnings.extend((elsewhere > 0).then_some(Warning::OtherLocations(elsewhere)));
         self.warnings
             .extend((without_length > 0).then_some(Warning::RowsWithoutLength(without_length)));

@@ -2,13 +2,16 @@
 
 use std::borrow::Cow;
 
+use super::clients::DoubtfulClients;
 use super::ids::Ids;
 use super::names::Names;
 use super::table::{Doubts, Header, Kind};
 use super::{Field, Fields, Timebase, objects, values};
 use crate::Error;
 use crate::calendar::DateOrder;
+use crate::calendar::recurrence::Rule;
 use crate::model::{Action, Booking, Op, Request, Slot, limits};
+use crate::scheduler::lags_of;
 
 /// What a row that is not blank says.
 #[allow(clippy::large_enum_variant)]
@@ -76,9 +79,42 @@ impl<'a> Rows<'a> {
                 }
                 Err(error) => Err(error),
             };
-            let blame =
-                |error| self.header.into_iter().fold(error, |error, header| header.blame(error));
+            let blame = |error| match self.header {
+                Some(header) => header.blame(error, &self.cells),
+                None => error,
+            };
             return Some((left, row.map_err(blame)));
+        }
+    }
+
+    /// Makes the checks that are too slow to repeat whenever the file is read, on the `request` that
+    /// [`Rows::next`] has just given.
+    pub fn inspect(&self, request: &Request, doubtful: &mut DoubtfulClients) -> Result<(), Error> {
+        let clients = match &request.action {
+            Action::Book(booking) => {
+                self.check_rule(booking).map_err(|error| Field::Repeat.blame(error))?;
+                &booking.clients[..]
+            }
+            Action::Reschedule(change) => change.clients.as_deref().unwrap_or_default(),
+            _ => &[],
+        };
+        if let Some(text) = self.fields.get(Field::Clients) {
+            doubtful.inspect(text, clients);
+        }
+        Ok(())
+    }
+
+    /// Expands the rule of a series, if `booking` has one, as the database will.
+    fn check_rule(&self, booking: &Booking) -> Result<(), Error> {
+        let Some(rule) = &booking.repeat else { return Ok(()) };
+        // JSON comes from programs, which expect a refusal for a rule that is sound but does not
+        // suit the booking, as they do for an unknown resource.
+        if self.header.is_none() && Rule::parse(rule.as_str()).is_ok() {
+            return Ok(());
+        }
+        match lags_of(booking, rule, self.timebase.wording().0) {
+            Ok(_) => Ok(()),
+            Err(refusal) => Err(Error::Invalid(refusal.message)),
         }
     }
 
@@ -133,7 +169,11 @@ impl<'a> Rows<'a> {
         if let Action::Book(booking) = &mut request.action {
             booking.past |= self.is_history(booking);
             if needs_id {
-                booking.id = self.ids.next(booking, self.timebase);
+                booking.id = self.ids.next(
+                    booking,
+                    self.timebase,
+                    self.header.is_some_and(Header::has_guessed_resource),
+                );
                 self.made_ids += 1;
             }
         }

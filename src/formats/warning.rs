@@ -3,6 +3,7 @@
 use std::fmt;
 
 use crate::calendar::DateOrder;
+use crate::model::Client;
 
 /// Something that a [`Reader`](super::Reader) guessed or left out. It displays as a message for
 /// the user.
@@ -47,6 +48,20 @@ pub enum Warning {
     RowsWithoutLength(usize),
     /// This many rows have a location that is no resource, where others have one that is.
     OtherLocations(usize),
+    /// Rows that the workbook hides were read like the others.
+    #[non_exhaustive]
+    HiddenRows {
+        /// How many of the hidden rows are not empty.
+        count: usize,
+        /// The number of the first, as the spreadsheet shows it.
+        first: u32,
+    },
+    /// This text under `clients` looks like one name with the surname first, but was read as two.
+    SplitClient(String),
+    /// This client's name has a space that is easily overlooked, and that makes it another client.
+    ClientWithStraySpace(Client),
+    /// This client's name is not in Unicode's composed form, and so differs from its usual spelling.
+    DecomposedClient(Client),
 }
 
 impl fmt::Display for Warning {
@@ -84,6 +99,29 @@ impl fmt::Display for Warning {
             Warning::OtherLocations(rows) => {
                 write!(f, "the locations of {rows} rows are no resources, so they may take any")
             }
+            Warning::HiddenRows { count: 1, first } => {
+                write!(f, "row {first} is hidden, but was read like the others: delete it to leave it out")
+            }
+            Warning::HiddenRows { count, first } => write!(
+                f,
+                "{count} rows are hidden, from row {first} on, but were read like the others: \
+                 delete them to leave them out"
+            ),
+            Warning::SplitClient(text) => write!(
+                f,
+                "read {text:?} under `clients` as two clients, because a comma separates names: \
+                 if it is one person, write [{text:?}], or call the column Client"
+            ),
+            Warning::ClientWithStraySpace(client) => write!(
+                f,
+                "the client {client:?} has a stray space, and so is not the same client as that \
+                 name without it"
+            ),
+            Warning::DecomposedClient(client) => write!(
+                f,
+                "the client \"{client}\" is in a decomposed Unicode form, with accents apart from \
+                 their letters, and so is not the same client as that name in the usual form (NFC)"
+            ),
             Warning::MadeIds(1) => f.write_str("made an id for 1 row, from what it says"),
             Warning::MadeIds(rows) => write!(f, "made ids for {rows} rows, from what they say"),
             Warning::LeftOutCancelled(1) => f.write_str("left out 1 cancelled row"),

@@ -173,6 +173,46 @@ fn no_json_key_is_dropped() {
 }
 
 #[test]
+fn a_rule_that_cannot_be_expanded_is_a_bad_row() {
+    for (rule, cause) in [
+        ("weekly", "is not a recurrence rule"),
+        ("FREQ=WEEKLY", "never ends"),
+        ("FREQ=WEEKLY;BYDAY=MO;COUNT=2", "first occurs on"),
+        ("FREQ=DAILY;COUNT=99999", "too many occurrences"),
+    ] {
+        let table = format!("id,start,repeat\na,2031-03-14 09:00,\nb,2031-03-14 10:00,{rule}");
+        let error = error(&berlin(), table);
+        assert!(error.starts_with("line 3: `repeat`: ") && error.contains(cause), "{error}");
+    }
+    let line = r#"{"id":"a","start":"2031-03-14 10:00","repeat":"weekly"}"#;
+    assert!(error(&berlin(), line).starts_with("line 1: `repeat`: \"weekly\" is not a recurrence"));
+    let in_slots = error(&Timebase::slots(), "id,start,repeat\na,9,weekly");
+    assert!(in_slots.starts_with("line 2: `repeat`: the rule \"weekly\""), "{in_slots}");
+    assert_eq!(read(&Timebase::slots(), "id,start,repeat\na,9,INTERVAL=7;COUNT=2").len(), 1);
+}
+
+#[test]
+fn a_doubtful_name_of_a_client_gets_a_warning() {
+    let warnings = |text: &str| {
+        Reader::new(&Timebase::slots()).read(text.as_bytes()).unwrap().warnings().to_vec()
+    };
+    let in_table = |cell: &str| warnings(&format!("id,start,clients\na,9,\"{cell}\""));
+    let in_json = |name: &str| warnings(&format!(r#"{{"id":"a","start":9,"clients":["{name}"]}}"#));
+    for name in ["Berg, Tom", "van der Berg, Lena", "Berg, Anna Lena"] {
+        assert_eq!(in_table(name), [Warning::SplitClient(name.into())]);
+        assert_eq!(in_json(name), []);
+    }
+    for list in ["pat, sam", "Pat,Sam", "Pat Lee, Sam Roe", "Pat, Sam, Kim", "Class 7, Pat", "Zoë"]
+    {
+        assert_eq!(in_table(list), [], "{list}");
+    }
+    for name in ["Tom ", " Tom", "Tom  Berg", "Tom\u{a0}Berg"] {
+        assert_eq!(in_json(name), [Warning::ClientWithStraySpace(name.into())]);
+    }
+    assert_eq!(in_table("Zoe\u{308}"), [Warning::DecomposedClient("Zoe\u{308}".into())]);
+}
+
+#[test]
 fn an_over_long_line_is_refused_without_reading_it_all() {
     let endless = Reader::new(&Timebase::slots()).read(io::repeat(b'x')).unwrap_err();
     assert!(endless.to_string().starts_with("line 1: the line is too long"), "{endless}");

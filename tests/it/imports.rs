@@ -289,6 +289,163 @@ fn resources_match_in_any_letter_case() {
 }
 
 #[test]
+fn an_ignored_column_that_names_the_resources_is_taken() {
+    let appointments = "Date Time,Customer Name,Staff,Staff Name,Duration (mins.),Booking Id\n\
+                        2031-03-14 09:00,Pat,,Ben,30,b1\n2031-03-14 09:00,Sam,,Ana,45,b2";
+    let expected = ["03-14 09:00 to 03-14 09:30 ben Pat", "03-14 09:00 to 03-14 09:45 ana Sam"];
+    assert_eq!(read(appointments), expected);
+    let unheard_of = appointments.replace("Staff Name", "Seen by");
+    assert_eq!(read(&unheard_of), expected);
+    let file = reader().read(unheard_of.as_bytes()).unwrap();
+    assert!(notes(&file).contains(&"took \"Seen by\" for `resource`".into()));
+
+    let stays = "Confirmation code,Status,Start date,End date,Listing\n\
+                 HM1,Confirmed,2031-03-14,2031-03-16,Loft\n\
+                 HM2,Canceled by guest,2031-03-14,2031-03-16,Sold flat";
+    let flats = Reader::new(&timebase("1d")).resources(["Garden", "Loft"]);
+    assert_eq!(shown(&flats.read(stays.as_bytes()).unwrap(), "1d"), ["03-14 to 03-16 Loft"]);
+    let unknown = flats.read(stays.replace("Canceled by guest", "Confirmed").as_bytes());
+    assert!(
+        unknown.unwrap_err().to_string().starts_with("line 3: column \"Listing\": there is no")
+    );
+}
+
+#[test]
+fn a_column_is_not_taken_for_the_resources_on_weak_evidence() {
+    let resource = |reader: Reader, headings: &str, rows: [&str; 2]| {
+        let [first, second] = rows.map(|row| format!("2031-03-14 09:00,{row}"));
+        let file = reader.read(format!("Begins,{headings}\n{first}\n{second}").as_bytes());
+        file.map(|file| bookings(&file).remove(0).resources).map_err(|error| error.to_string())
+    };
+    let any = Ok(Resources::All);
+    assert_eq!(resource(reader(), "Booked by", ["ana", "the desk"]), any);
+    assert_eq!(resource(reader(), "Booked by,Staff", ["ana,", "ana,ben"]), any);
+    assert_eq!(resource(reader().column("resource", "").unwrap(), "Who", ["ana", "ben"]), any);
+    let rooms = || Reader::new(&timebase("15m")).resources(["1", "2", "101"]);
+    assert_eq!(resource(rooms(), "Adults", ["2", "1"]), any);
+    assert_eq!(resource(rooms(), "Adults,Unit", ["2,1", "1,2"]), Ok(["1"].into()));
+    assert_eq!(resource(rooms(), "Adults,Where", ["2,101", "1,2"]), Ok(["101"].into()));
+    let unsure = resource(reader(), "Booked by,Seen by", ["ana,ben", "ana,ana"]).unwrap_err();
+    assert!(unsure.contains(r#""Booked by" and "Seen by" both hold names"#), "{unsure}");
+}
+
+#[test]
+fn a_guessed_resource_changes_no_id() {
+    let id = |text: &str| bookings(&reader().read(text.as_bytes()).unwrap()).remove(0).id;
+    let one = "Begins,Seen by\n2031-03-14 09:00,ana";
+    assert_eq!(id(one), id(&format!("{one}\n2031-03-14 10:00,a locum")));
+}
+
+#[test]
+fn a_hotels_cancelled_stays_are_left_out_and_counted() {
+    for (headings, kept, cancelled) in [
+        ("Reservation state", "Confirmed", "Canceled"),
+        ("Cancelled at", "", "2031-02-01 10:12"),
+        ("Cancelled at", "NULL", "01/02/2031"),
+        ("Cancellation date", "0001-01-01", "2031-02-01"),
+        ("Status,Stay state", "Paid,Confirmed", "Paid,Cancelled"),
+        ("Payment status,Stay state", "Declined,Confirmed", "Paid,Cancelled"),
+    ] {
+        let text = format!(
+            "Guest,Arrival,Departure,{headings}\n\
+             Pat,2031-03-14,2031-03-16,{kept}\nSam,2031-03-14,2031-03-16,{cancelled}"
+        );
+        let file = Reader::new(&timebase("1d")).read(text.as_bytes()).unwrap();
+        assert_eq!(shown(&file, "1d"), ["03-14 to 03-16 * Pat"], "{text}");
+        assert!(file.warnings().contains(&Warning::LeftOutCancelled(1)), "{text}");
+    }
+}
+
+#[test]
+fn a_heading_may_say_date_or_time_first() {
+    for text in [
+        "date_start,date_end\n2031-03-14 09:00,2031-03-14 10:00",
+        "date,date_start,date_end\n2031-01-02,2031-03-14 09:00,2031-03-14 10:00",
+        "date_start,time_start,date_end,time_end\n2031-03-14,9:00,2031-03-14,10:00",
+        "Date from,Time from,Time to\n2031-03-14,9:00,10:00",
+    ] {
+        assert_eq!(read(text), ["03-14 09:00 to 03-14 10:00 *"], "{text}");
+    }
+}
+
+#[test]
+fn an_end_before_its_start_is_named_as_the_file_has_it() {
+    for (headings, expected) in [
+        ("id,start,end", "`end`: \"2030-03-16\" is before the start"),
+        ("id,from,to", "`to`: \"2030-03-16\" is before the start"),
+        (
+            "Guest,Check-in,Check-out",
+            "column \"Check-out\": 2030-03-16 is before the start, which is on 2031-03-14",
+        ),
+        (
+            "Guest,Start date,End date",
+            "column \"End date\": 2030-03-16 is before the start, which is on 2031-03-14",
+        ),
+    ] {
+        for slot in ["1d", "15m"] {
+            let text = format!("{headings}\nPat,2031-03-14,2030-03-16");
+            let error = Reader::new(&timebase(slot)).read(text.as_bytes()).unwrap_err().to_string();
+            assert_eq!(error.lines().next().unwrap(), format!("line 2: {expected}"));
+        }
+    }
+    let busy =
+        error("op,name,from,to,windows\nbusy,own,2031-03-01,2031-04-01,2031-03-14..2031-03-02");
+    assert_eq!(busy, "line 2: `windows`: \"2031-03-02\" is before the start");
+}
+
+#[test]
+fn a_row_of_totals_is_called_that() {
+    let rows = "id,start,length\na,2031-03-14 09:00,1h\n";
+    assert_eq!(error(&format!("{rows},,1h")), "line 3: `start`: it is empty");
+    assert_eq!(
+        error(&format!("{rows}Total:,,1h")),
+        "line 3: `start`: it is empty; this looks like a row of totals, so delete it"
+    );
+}
+
+#[test]
+fn a_spreadsheets_inexact_times_are_rounded_to_the_second() {
+    for text in [
+        "Start,Duration\n2031-03-14 10:59:59.99999,30.00000000349",
+        "Start,Duration (min)\n2031-03-14T11:00:00.0000004,29.9999999965",
+        "Start,Duration (hours)\n2031-03-14 11:00,0.500000000058",
+        "Date,Start,End\n2031-03-14,10:59:59.99999,11:30:00.00001",
+        "start,length\n2031-03-14T09:59:59.99999Z,0:30:00.000002",
+    ] {
+        assert_eq!(read(text), ["03-14 11:00 to 03-14 11:30 *"], "{text}");
+    }
+    let midnight = "start,end\n2031-03-14 22:00,2031-03-14T23:59:59.99999";
+    assert_eq!(read(midnight), ["03-14 22:00 to 03-15 00:00 *"]);
+}
+
+#[test]
+fn the_error_of_a_formula_is_no_id_unless_the_file_could_be_an_export() {
+    let lost = error("id,start\n#REF!,2031-03-14 09:00");
+    assert!(lost.starts_with("line 2: column \"id\": #REF! is the error of a formula"), "{lost}");
+    assert_eq!(read("op,id,start\nbook,#REF!,2031-03-14 09:00").len(), 1);
+    assert_eq!(read("id,start,note,Price\na,2031-03-14 09:00,#N/A,#REF!").len(), 1);
+}
+
+#[test]
+fn a_zone_that_would_be_dropped_is_a_bad_row() {
+    let text = "op,to,Time Zone\nadvance,2031-03-14 09:00,Asia/Tokyo";
+    assert!(
+        error(text).starts_with("line 2: column \"Time Zone\": \"Asia/Tokyo\" cannot be applied")
+    );
+    assert!(reader().read(text.replace("Asia/Tokyo", "Europe/Berlin").as_bytes()).is_ok());
+}
+
+#[test]
+fn another_programs_column_is_not_the_field_of_another_request() {
+    let file =
+        reader().read(&b"Name,Start,Group,Lead\nPat,2031-03-14 09:00,Choir,Kim"[..]).unwrap();
+    assert!(file.warnings().contains(&Warning::IgnoredColumn("Group".into())));
+    assert!(
+        error("id,start,group\na,2031-03-14 09:00,doctors").contains("this `book` cannot take")
+    );
+}
+
+#[test]
 fn windows_names_its_zones() {
     for name in ["W. Europe Standard Time", "w. europe standard time"] {
         assert_eq!(CalendarSettings::new(name, "1h").unwrap().zone(), "Europe/Berlin");

@@ -22,6 +22,8 @@ mod imports;
 mod layers;
 mod limits;
 mod locations;
+#[cfg(feature = "formats")]
+mod narrowing;
 mod oracle;
 #[cfg(feature = "formats")]
 mod page;

@@ -126,3 +126,52 @@ fn everyone_keeps_their_seat_or_waits_on() {
     }
     assert!(carried > 15 && narrowed * 10 < carried, "{carried} carried, {narrowed} narrowed");
 }
+
+/// A database that has taken in an export of `slot`s, of which every request was accepted.
+fn imported(export: &str, slot: &str, resources: &[&str]) -> Database {
+    let calendar = CalendarSettings::new("Europe/Berlin", slot).unwrap().clock(Clock::Manual);
+    let settings = Settings::new(resources.iter().copied()).calendar(calendar);
+    let database = Database::in_memory(settings).unwrap();
+    let reader = Reader::new(&Timebase::of(&database).unwrap()).resources_of(&database).unwrap();
+    let file = reader.read(export.as_bytes()).unwrap();
+    assert_eq!(file.warnings(), []);
+    database.transaction(file.requests()).unwrap().unwrap();
+    database
+}
+
+/// Each appointment with its seat, in the order of their ids.
+fn seats(database: &Database) -> Vec<String> {
+    let timebase = Timebase::of(database).unwrap();
+    let show = |appointment: Appointment| match appointment.seat.as_ref().zip(appointment.slots()) {
+        Some((seat, slots)) => {
+            format!("{} {} {}", appointment.id, seat.resource, timebase.show_window(slots))
+        }
+        None => format!("{} waits", appointment.id),
+    };
+    everyone(database).into_values().map(|one| show(one).replace("2031-", "")).collect()
+}
+
+/// The files of `a573aa9` were written by its command line. That of `9d391fb` follows its source.
+#[test]
+fn the_exports_of_earlier_releases_import() {
+    let first = imported(include_str!("exported/9d391fb-calendar.csv"), "30m", &["ana", "ben"]);
+    assert_eq!(
+        seats(&first),
+        ["done ben 03-03 09:00 to 03-03 10:00", "fixed waits", "waits waits"]
+    );
+
+    let days = imported(include_str!("exported/a573aa9-days.csv"), "1d", &["ana", "ben"]);
+    assert_eq!(seats(&days), ["one ana 03-29 to 03-31", "two ben 03-28 to 03-31"]);
+
+    let export = include_str!("exported/a573aa9-calendar.csv");
+    let expected = [
+        "#REF! ana 03-06 09:00 to 03-06 09:30",
+        "done old 03-03 09:00 to 03-03 10:00",
+        "fixed waits",
+        "party hall 03-05 14:30 to 03-05 16:00",
+        "waits waits",
+        "yoga#1 ben 03-23 01:30 to 03-23 02:30",
+        "yoga#2 ben 03-30 01:30 to 03-30 03:30",
+    ];
+    assert_eq!(seats(&imported(export, "30m", &["ana", "ben", "hall", "lab"])), expected);
+}

@@ -12,10 +12,13 @@ use crate::imports::{reader, shown};
 /// The formats of styles 1 to 4: a date, a date with its time, a time of day and a duration.
 const STYLES: &str = r#"<styleSheet><cellXfs><xf numFmtId="0"/><xf numFmtId="14"/><xf numFmtId="22"/><xf numFmtId="20"/><xf numFmtId="46"/></cellXfs></styleSheet>"#;
 
-/// A sheet from rows of cells. `STYLE:NUMBER` is a number, `=…` a formula, and all else is text.
+/// A sheet from rows of cells. `STYLE:NUMBER` is a number, `=…` a formula, `#…` its error, `@…` a
+/// time in ISO 8601, and all else is text.
 fn sheet(rows: &[&[&str]], after: &str) -> String {
     let cell = |cell: &&str| match (cell.strip_prefix('='), cell.split_once(':')) {
         (Some(formula), _) => format!("<c><f>{formula}</f></c>"),
+        _ if cell.starts_with('#') => format!(r#"<c t="e"><v>{cell}</v></c>"#),
+        _ if cell.starts_with('@') => format!(r#"<c t="d"><v>{}</v></c>"#, &cell[1..]),
         (_, Some((style, number))) => format!(r#"<c s="{style}"><v>{number}</v></c>"#),
         _ => format!(r#"<c t="inlineStr"><is><t>{cell}</t></is></c>"#),
     };
@@ -114,6 +117,51 @@ fn a_fault_is_named_by_its_row() {
     assert!(error.starts_with("row 4: `start`: \"soon\""), "{error}");
     let error = read(&[&["start", "end"], &["1:47921", "=A2+1"]], "").unwrap_err();
     assert!(error.starts_with("row 2: the formula in column 2"), "{error}");
+}
+
+#[test]
+fn the_inexact_result_of_a_formula_is_rounded_to_the_second() {
+    for rows in [
+        [&["Start", "Duration"][..], &["2:47921.4583333333", "0:30.00000000349"]],
+        [&["Start", "Duration (hours)"], &["@2031-03-14T10:59:59.99999", "0:0.50000000006"]],
+        [&["Date", "Time", "Minutes"], &["1:47921", "@10:59:59.99999", "0:29.9999999965"]],
+        [&["start", "length", "places"], &["2:47921.4583333333", "30m", "0:1.0000000000000002"]],
+    ] {
+        assert_eq!(read(&rows, "").unwrap(), ["03-14 11:00 to 03-14 11:30 *"], "{rows:?}");
+    }
+}
+
+#[test]
+fn the_error_of_a_formula_is_a_bad_row_in_any_column_that_is_used() {
+    let headings = &["op", "id", "start", "note", "Price"][..];
+    for (row, expected) in [
+        (["book", "#REF!", "1:47921", "", ""], "row 2: column \"id\": #REF! is the error"),
+        (["book", "a", "1:47921", "#N/A", ""], "row 2: column \"note\": #N/A is the error"),
+    ] {
+        let error = read(&[headings, &row], "").unwrap_err();
+        assert!(error.starts_with(expected), "{error}");
+    }
+    assert!(read(&[headings, &["book", "a", "1:47921", "", "#DIV/0!"]], "").is_ok());
+}
+
+#[test]
+fn hidden_rows_are_read_with_a_warning() {
+    let shown = sheet(&[&["id", "start"], &["a", "1:47921"], &[], &["b", "1:47922"]], "");
+    let hiding = |value: &str| {
+        let tag = format!(r#"</row><row hidden="{value}">"#);
+        shown.replace("</row><row>", &tag)
+    };
+    let notes = |xml: String| {
+        // Only the sheet that is read counts.
+        let bytes = workbook(&[("Old", hiding("1")), ("Diary", xml)]);
+        let file = reader().sheet("Diary").read(&bytes[..]).unwrap();
+        assert_eq!(file.len(), 2);
+        file.warnings().iter().map(Warning::to_string).collect::<String>()
+    };
+    for value in ["1", "true"] {
+        assert!(notes(hiding(value)).starts_with("2 rows are hidden, from row 2 on"));
+    }
+    assert_eq!(notes(hiding("false")), "");
 }
 
 #[test]

@@ -9,7 +9,7 @@ use std::num::{NonZeroU64, NonZeroUsize};
 use clap::Args;
 use reslot::formats::json::Check;
 use reslot::formats::{RequestFile, Timebase};
-use reslot::{Answer, Clock, Database, Id, Op, Reason, Request};
+use reslot::{Answer, Clock, Database, Error, Id, Op, Reason, Request};
 
 use crate::answers::{Answers, DRY_RUN};
 use crate::arguments::{Input, Sharing, Target};
@@ -48,9 +48,12 @@ impl Apply {
         }
         let database = self.target.open(options)?;
         let timebase = Timebase::of(&database)?;
-        let file = self.read(&database, &timebase).map_err(|failure| {
-            Failure::bad_input(format_args!("nothing was applied:\n{}", failure.message))
-        })?;
+        let bad_file = |cause| Failure::bad_input(format_args!("nothing was applied:\n{cause}"));
+        let file = self.read(&database, &timebase).map_err(|failure| bad_file(failure.message))?;
+        match progress::during("Checking", || file.check_against(&database)) {
+            Err(Error::Invalid(bad_rows)) => return Err(bad_file(bad_rows)),
+            other => other?,
+        }
         let known_doubts = database.read(Check::of)?.notes;
         let mut run =
             Run { database: &database, answers: Answers(&timebase), tally: Tally::default() };

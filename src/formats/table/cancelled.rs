@@ -27,6 +27,12 @@ pub(super) fn is_meant(
 
 /// A column for cancellations may hold a truth value, a status, or the date of the cancellation.
 fn is_marked(cell: &str) -> Result<bool, Error> {
+    // Databases export a missing date as `NULL`, a dash or the year 0 or 1.
+    if ["-", "–", "null", "none", "n/a"].iter().any(|blank| blank.eq_ignore_ascii_case(cell))
+        || cell.starts_with("000")
+    {
+        return Ok(false);
+    }
     if is_off(cell) || key(cell) == "noshow" || times::has_date(cell) {
         return Ok(true);
     }
@@ -34,7 +40,7 @@ fn is_marked(cell: &str) -> Result<bool, Error> {
 }
 
 /// `Late cancel` is off, but `Cancellation requested` is not yet.
-fn is_off(status: &str) -> bool {
+pub(super) fn is_off(status: &str) -> bool {
     let status = key(status);
     let status = status.trim_start_matches("late").trim_start_matches("early");
     matches!(status, "cancel" | "cancellation") || WORDS.iter().any(|word| status.starts_with(word))

@@ -3,13 +3,15 @@
 
 use std::borrow::Cow;
 
+use super::cancelled::is_off;
 use super::headings::{self, Detail, Keys, Meaning, key};
+use super::spreadsheets;
 use super::times::{has_date, is_clock, is_number};
 use crate::Error;
 use crate::formats::names::Names;
 use crate::formats::{Field, Timebase, Warning, values};
 
-/// How many unknown columns are searched for times of day. Each may take a pass over the file.
+/// How many unknown columns are searched for times of day or for a status. Each may take a pass over the file.
 const INSPECTED: usize = 32;
 
 /// The user's word on where something is: a heading, several with `+` between them, or nothing.
@@ -35,7 +37,11 @@ pub(super) struct Columns {
     pub sources: Vec<Source>,
     /// A column of free text, which is the resource of just those rows in which it names one.
     pub location: Option<usize>,
+    /// Whether the column of resources was found by its cells alone.
+    pub has_guessed_resource: bool,
     keys: Vec<String>,
+    /// What the user has named a column for, or has said to read from none.
+    chosen: Vec<Meaning>,
 }
 
 impl Columns {
@@ -46,7 +52,14 @@ impl Columns {
         has_dates: bool,
     ) -> Result<Columns, Error> {
         let keys = headings.iter().map(|heading| key(heading)).collect();
-        let mut columns = Columns { headings, keys, sources: Vec::new(), location: None };
+        let mut columns = Columns {
+            headings,
+            keys,
+            sources: Vec::new(),
+            location: None,
+            has_guessed_resource: false,
+            chosen: choices.iter().map(|choice| choice.meaning).collect(),
+        };
         choices.iter().try_for_each(|choice| columns.choose(choice))?;
         columns.take_native();
         for (meaning, keys) in headings::SYNONYMS {
@@ -86,6 +99,24 @@ impl Columns {
     pub fn is_used(&self, column: usize) -> bool {
         let mut read = self.sources.iter().flat_map(|source| &source.columns);
         self.location == Some(column) || read.any(|(used, _)| *used == column)
+    }
+
+    /// Whether the user has said where `meaning` is, so that nothing is left to guess.
+    pub fn is_chosen(&self, meaning: Meaning) -> bool {
+        self.chosen.iter().any(|chosen| chosen.rivals(meaning))
+    }
+
+    /// Whether the heading of `column` is one of `keys`.
+    pub fn is_called(&self, column: usize, keys: Keys) -> bool {
+        keys.split(' ').any(|key| key == self.keys[column])
+    }
+
+    /// Takes `column` for the resource, in place of the empty columns that were taken for it.
+    pub fn guess_resource(&mut self, column: usize) {
+        let resource = Meaning::Field(Field::Resource);
+        self.sources.retain(|source| !source.meaning.rivals(resource) || source.is_native);
+        self.add(resource, vec![(column, "")]);
+        self.has_guessed_resource = true;
     }
 
     /// The columns for an end or a length.
@@ -130,7 +161,7 @@ impl Columns {
         let with_unit = headings::SYNONYMS.iter().find(|(synonym, keys)| {
             *meaning == Meaning::Field(Field::Length)
                 && synonym.rivals(*meaning)
-                && chosen.iter().any(|&column| keys.split(' ').any(|key| key == self.keys[column]))
+                && chosen.iter().any(|&column| self.is_called(column, keys))
         });
         let meaning = with_unit.map_or(*meaning, |(synonym, _)| *synonym);
         self.add(meaning, chosen.into_iter().map(|column| (column, " ")).collect());
@@ -145,13 +176,16 @@ impl Columns {
     fn take_native(&mut self) {
         let fields: Vec<_> = self.headings.iter().map(|name| Field::from_heading(name)).collect();
         let has_op = self.has(Field::Op) || fields.contains(&Some(Field::Op));
+        let has_id = fields.contains(&Some(Field::Id));
         let mut native = Vec::new();
         for (column, field) in fields.into_iter().enumerate() {
-            // In a list of bookings, `Name` and `Country` are a person's.
-            let is_personal =
-                |field: &Field| !has_op && matches!(field, Field::Name | Field::Country);
-            let Some(meaning) = field.filter(|field| !is_personal(field)).map(Meaning::Field)
-            else {
+            // In a list of bookings, `Name` and `Country` are a person's. In another program's list,
+            // `Group` or `Lead` is not the field of some other request either.
+            let is_foreign = |field: &Field| {
+                let is_personal = matches!(field, Field::Name | Field::Country);
+                !has_op && (is_personal || !has_id && !field.is_part_of_booking())
+            };
+            let Some(meaning) = field.filter(|field| !is_foreign(field)).map(Meaning::Field) else {
                 continue;
             };
             if !self.is_used(column) && !self.is_settled(meaning) {
@@ -242,6 +276,8 @@ impl Columns {
         let people = [headings::STAFF, headings::HOSTS].map(|keys| self.find(keys));
         self.take(resource, people.into_iter().flatten().find(any_known));
 
+        self.refine_status(&cells);
+
         // Where the times have their own dates, a column of dates is about something else.
         for (date, fields) in [
             (Detail::StartDate, [Field::Start, Field::From]),
@@ -265,6 +301,10 @@ impl Columns {
             return;
         };
         let is_minutes = |number: i64| number >= 10 && (number % 5 == 0 || number % slot == 0);
+        let whole_minutes = |cell: &str| {
+            let seconds = || spreadsheets::seconds(cell, 60).filter(|seconds| seconds % 60 == 0);
+            values::whole(cell).ok().or_else(|| i64::try_from(seconds()? / 60).ok())
+        };
         let length = Meaning::Field(Field::Length);
         if let Some(source) = self.sources.iter_mut().find(|source| source.meaning == length)
             && let ([(column, _)], false) = (&source.columns[..], source.is_native)
@@ -272,10 +312,33 @@ impl Columns {
         {
             let numbers = || cells(*column).filter(|cell| is_number(cell));
             if numbers().next().is_some()
-                && numbers().all(|cell| values::whole(&cell).is_ok_and(is_minutes))
+                && numbers().all(|cell| whole_minutes(&cell).is_some_and(is_minutes))
             {
                 source.meaning = Meaning::Detail(Detail::Minutes);
             }
+        }
+    }
+
+    /// Takes a status under an unknown heading, if it says that some row is cancelled and the status
+    /// that the headings have led to never does.
+    fn refine_status<'a, Cells: Iterator<Item = Cow<'a, str>>>(
+        &mut self,
+        cells: impl Fn(usize) -> Cells,
+    ) {
+        let status = Meaning::Detail(Detail::Status);
+        let is_status = |&column: &usize| {
+            let key = &self.keys[column];
+            (key.ends_with("status") || key.ends_with("state"))
+                && !headings::MONEY.iter().any(|word| key.contains(word))
+                && !self.is_used(column)
+        };
+        let cancels_any = |&column: &usize| cells(column).any(|cell| is_off(&cell));
+        if !self.is_chosen(status)
+            && let Some(found) =
+                (0..self.keys.len()).filter(is_status).take(INSPECTED).find(cancels_any)
+            && !self.source(status).is_some_and(|taken| cancels_any(&taken.columns[0].0))
+        {
+            self.add(status, vec![(found, "")]);
         }
     }
 

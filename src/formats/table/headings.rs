@@ -97,26 +97,39 @@ pub(super) const SYNONYMS: [(Meaning, Keys); 16] = [
         Meaning::Field(Field::Start),
         "startdatetime startdateandtime starttime startsat startat starts begin begins begintime \
          dtstart datetime dateandtime appointmenttime time checkintime checkin arrival beginntum \
-         beginn uhrzeit",
+         beginn uhrzeit datetimestart timestart timefrom fromtime",
     ),
     (
         Meaning::Field(Field::End),
         "enddatetime enddateandtime endtime endsat endat ends finish finishes finishtime dtend \
-         checkouttime checkout departure endetum ende",
+         checkouttime checkout departure endetum ende datetimeend timeend timeto totime",
     ),
     (
         Meaning::Detail(Detail::StartDate),
-        "startdate begindate appointmentdate checkindate arrivaldate beginntam date datum day",
+        "startdate begindate appointmentdate checkindate arrivaldate beginntam datestart datebegin \
+         datefrom fromdate date datum day",
     ),
-    (Meaning::Detail(Detail::EndDate), "enddate finishdate checkoutdate departuredate endetam"),
+    (
+        Meaning::Detail(Detail::EndDate),
+        "enddate finishdate checkoutdate departuredate endetam dateend datestop dateto todate",
+    ),
     (Meaning::Detail(Detail::Minutes), MINUTES),
     (Meaning::Detail(Detail::Hours), HOURS),
     (Meaning::Detail(Detail::Days), DAYS),
     (Meaning::Field(Field::Length), "duration appointmentduration dauer"),
     (Meaning::Detail(Detail::Zone), "timezone"),
     (Meaning::Detail(Detail::AllDay), "alldayevent allday isallday ganztägigesereignis ganztägig"),
-    (Meaning::Detail(Detail::Cancelled), "canceled cancelled iscanceled iscancelled storniert"),
-    (Meaning::Detail(Detail::Status), "status appointmentstatus bookingstatus eventstatus"),
+    (
+        Meaning::Detail(Detail::Cancelled),
+        "canceled cancelled iscanceled iscancelled storniert canceledat cancelledat \
+         canceledon cancelledon canceleddate cancelleddate datecanceled datecancelled \
+         cancellationdate canceldate storniertam",
+    ),
+    (
+        Meaning::Detail(Detail::Status),
+        "status appointmentstatus bookingstatus eventstatus reservationstatus \
+         reservationstate bookingstate appointmentstate",
+    ),
     (Meaning::Field(Field::Resource), "calendar calendarname resourcename"),
     (Meaning::Field(Field::Clients), "client"),
     (Meaning::Field(Field::Places), "partysize"),
@@ -134,6 +147,14 @@ pub(super) const STAFF: Keys = "staff staffmember staffname provider practitione
 
 /// Columns that are the resource if any of their cells names one.
 pub(super) const HOSTS: Keys = "username host";
+
+/// What programs for letting and for hotels call a resource. These are the resource if any of their
+/// cells names one, and no other column gives one.
+pub(super) const SPACES: Keys = "listing listingname unit unitname unitnumber property propertyname \
+                                 apartment space spacenumber roomname roomnumber roomno zimmer";
+
+/// Words in the heading of a status that is about the money, and not about the appointment.
+pub(super) const MONEY: [&str; 5] = ["pay", "invoice", "deposit", "refund", "charge"];
 
 /// Columns of free text, which are the resource only in the rows where they name one.
 pub(super) const PLACES: Keys = "location meetingresources ort";

@@ -3,6 +3,8 @@
 mod cancelled;
 mod columns;
 mod headings;
+mod resources;
+mod spreadsheets;
 mod times;
 
 use std::borrow::Cow;
@@ -82,6 +84,9 @@ pub(super) struct Header {
     /// Whether its times come in parts, or by the conventions of another program.
     has_foreign_times: bool,
     expects_length: bool,
+    is_workbook: bool,
+    /// Whether any cell could be the error or the inexact result of a formula.
+    may_be_calculated: bool,
 }
 
 /// A line that could be the header.
@@ -149,6 +154,13 @@ impl Header {
         let cells = |column| below.clone().column(column);
         columns.check_clock(cells).map_err(|error| at(offset, error))?;
         columns.refine(cells, hints.names, hints.timebase);
+        let is_chosen = columns.is_chosen(Meaning::Field(Field::Resource));
+        if let Some(names) = hints.names.filter(|_| !is_chosen && columns.location.is_none())
+            && let Some(column) =
+                resources::find(&columns, &below, names).map_err(|error| at(offset, error))?
+        {
+            columns.guess_resource(column);
+        }
         if offset > first.0 {
             warnings.push(Warning::SkippedTitle(numbering.number(text, offset) - 1));
         }
@@ -161,13 +173,26 @@ impl Header {
             Meaning::Detail(_) => true,
         });
         let (delimiter, expects_length) = (below.delimiter, columns.expects_length());
-        let header = Header { delimiter, columns, has_foreign_times, expects_length };
+        let is_workbook = matches!(numbering, Numbering::Rows);
+        let header = Header {
+            delimiter,
+            columns,
+            has_foreign_times,
+            expects_length,
+            is_workbook,
+            may_be_calculated: spreadsheets::may_be_calculated(below.rest),
+        };
         Ok((header, text.len() - below.rest.len()))
     }
 
     /// Whether a booking without an id is given one. Under reslot's own `id`, it was forgotten.
     pub fn makes_ids(&self) -> bool {
         !self.columns.has_native(Field::Id)
+    }
+
+    /// Whether the column of resources was found by its cells alone.
+    pub fn has_guessed_resource(&self) -> bool {
+        self.columns.has_guessed_resource
     }
 
     /// Reads the row at the start of `rest` into `row`.
@@ -183,6 +208,10 @@ impl Header {
         });
         *rest = cells.rest;
         read?;
+        if self.may_be_calculated {
+            self.check_for_errors(row)?;
+            self.round_times(row);
+        }
         surplus.map_or(Ok(()), |cell| {
             Err(Error::Invalid(format!(
                 "{cell:?} is past the last column: put quotes round a cell that contains {:?}",
@@ -241,8 +270,9 @@ impl Header {
         }
         if let Some(calendar) = timebase.calendar().filter(|_| self.has_foreign_times) {
             times::assemble(fields, &details.unwrap_or_default(), calendar, timebase.date_order)?;
-            self.reconcile(fields)?;
+            self.reconcile(fields);
         }
+        self.check_start(fields)?;
         let mut doubts = Doubts {
             lacks_length: self.expects_length
                 && !(fields.has(Field::End) || fields.has(Field::Length))
@@ -261,15 +291,58 @@ impl Header {
         Ok(Kind::Request(doubts))
     }
 
-    /// Checks a booking's times, in the words of the file that it is in.
-    fn reconcile(&self, fields: &mut Fields<'_>) -> Result<(), Error> {
+    /// Drops another program's duration where it only repeats the end. Together they would be a window.
+    fn reconcile(&self, fields: &mut Fields<'_>) {
         let is_window = fields.has(Field::From) || fields.has(Field::Windows);
-        if fields.is_booking() && !is_window && !fields.has(Field::Start) {
-            return Err(Field::Start.blame(Error::Invalid("it is empty".into())));
-        }
-        // Another program's duration only repeats its end, and would make the two a window.
         if !is_window && fields.has(Field::End) && !self.columns.has_native(Field::Length) {
             fields.unset(Field::Length);
+        }
+    }
+
+    /// Blames the start for a booking without any time, unless the file is one of windows.
+    fn check_start(&self, fields: &Fields<'_>) -> Result<(), Error> {
+        const TIMES: u64 = Field::bits(&[Field::From, Field::To, Field::Start, Field::Windows]);
+        let has_starts = || {
+            let mut sources = self.columns.sources.iter();
+            sources.any(|it| it.meaning.field() == Some(Field::Start) && !it.columns.is_empty())
+        };
+        if !fields.has_any(TIMES) && fields.is_booking() && has_starts() {
+            return Err(Field::Start.blame(Error::Invalid("it is empty".into())));
+        }
+        Ok(())
+    }
+
+    /// Rounds the times and the lengths in `row` that a spreadsheet has calculated inexactly.
+    fn round_times(&self, row: &mut [Cow<'_, str>]) {
+        const TIMED: [Field; 5] = [Field::From, Field::To, Field::Start, Field::End, Field::Length];
+        let sources = self.columns.sources.iter();
+        let timed =
+            sources.filter(|it| it.meaning.field().is_some_and(|field| TIMED.contains(&field)));
+        for &(column, _) in timed.flat_map(|source| &source.columns) {
+            if let Some(cell) = row.get_mut(column)
+                && let Some(rounded) = spreadsheets::without_noise(cell)
+            {
+                *cell = rounded.into();
+            }
+        }
+    }
+
+    /// Refuses a row in which a formula has failed, as `#REF!` would otherwise pass for an id.
+    fn check_for_errors(&self, row: &[Cow<'_, str>]) -> Result<(), Error> {
+        // In CSV the error is mere text. It stays text in a note, and in a file with `op`, which
+        // may be an export of whatever users have typed.
+        let is_text = |column| {
+            let note = self.columns.source(Meaning::Field(Field::Note));
+            let is_note = note.is_some_and(|note| note.columns.iter().any(|part| part.0 == column));
+            !self.is_workbook && (is_note || self.columns.has(Field::Op))
+        };
+        for (column, cell) in row.iter().enumerate() {
+            if spreadsheets::is_error(cell) && self.columns.is_used(column) && !is_text(column) {
+                return Err(Error::Invalid(format!(
+                    "column {:?}: {cell} is the error of a formula: mend that in the spreadsheet",
+                    self.columns.headings[column]
+                )));
+            }
         }
         Ok(())
     }
@@ -277,7 +350,12 @@ impl Header {
     /// The order that a date in this row shows: one that is used, or else one that is `ignored`.
     pub fn date_order(&self, row: &[Cow<'_, str>], ignored: bool) -> Option<DateOrder> {
         if ignored {
-            let cells = row.iter().enumerate().filter(|(column, _)| !self.columns.is_used(*column));
+            let cancelled = self.columns.source(Meaning::Detail(Detail::Cancelled));
+            let is_of_cancelling = |column| cancelled.is_some_and(|it| it.columns[0].0 == column);
+            let cells = row
+                .iter()
+                .enumerate()
+                .filter(|(column, _)| !self.columns.is_used(*column) || is_of_cancelling(*column));
             return cells
                 .filter(|(_, cell)| DateOrder::shown_by(cell).is_some() && times::has_date(cell))
                 .find_map(|(_, cell)| DateOrder::shown_by(cell));
@@ -288,9 +366,15 @@ impl Header {
         })
     }
 
-    /// Makes `error` name the column that it is about.
-    pub fn blame(&self, error: Error) -> Error {
-        self.columns.blame(error)
+    /// Makes an `error` in `row` name the column that it is about, and a likely cause.
+    pub fn blame(&self, error: Error, row: &[Cow<'_, str>]) -> Error {
+        let error = self.columns.blame(error);
+        if spreadsheets::is_totals(row) {
+            return Error::Invalid(format!(
+                "{error}; this looks like a row of totals, so delete it"
+            ));
+        }
+        error
     }
 
     /// Joining files leaves their headers in the middle.

@@ -6,6 +6,7 @@ use jiff::SignedDuration;
 use jiff::civil::{Date, Time, date};
 
 use super::headings::Detail;
+use super::spreadsheets;
 use crate::Error;
 use crate::calendar::{Calendar, DateOrder, Moment, zones};
 use crate::formats::{Field, Fields, values};
@@ -60,8 +61,12 @@ pub(super) fn assemble(
     let ends = if is_window { [Field::From, Field::To] } else { [Field::Start, Field::End] };
     let row = Row { fields, details, calendar, order };
     let Some((start, mut end)) = row.times(ends)?.filter(|_| !fields.has(Field::Windows)) else {
-        return Ok(());
+        return row.check_zone_is_not_needed();
     };
+    if let Some(last) = end.map(|end| row.date(end)).filter(|&last| last < row.date(start)) {
+        let why = format!("{last} is before the start, which is on {}", row.date(start));
+        return Err(ends[1].blame(Error::Invalid(why)));
+    }
     let is_bare_date = matches!(start, Moment::Date(_)) && end.is_none() && !is_window;
     if details.read(Detail::AllDay, values::truth)?.unwrap_or(false) || is_bare_date {
         let (first, after) = row.days(start, end)?;
@@ -105,7 +110,9 @@ fn write(fields: &mut Fields<'_>, ends: [Field; 2], start: Moment, end: Option<M
 }
 
 fn set_length(fields: &mut Fields<'_>, details: &Details<'_>) -> Result<(), Error> {
-    for (detail, unit) in [(Detail::Minutes, "m"), (Detail::Hours, "h"), (Detail::Days, "d")] {
+    const UNITS: [(Detail, &str, u32); 3] =
+        [(Detail::Minutes, "m", 60), (Detail::Hours, "h", 3_600), (Detail::Days, "d", 86_400)];
+    for (detail, unit, unit_seconds) in UNITS {
         let with_unit = |text: &str| match values::whole::<u64>(text) {
             Ok(number) => Ok(format!("{number}{unit}")),
             Err(_) if !is_number(text) => Ok(text.to_owned()),
@@ -113,7 +120,13 @@ fn set_length(fields: &mut Fields<'_>, details: &Details<'_>) -> Result<(), Erro
             Err(error) if text.rsplit(['.', ',']).next().is_some_and(|end| end.len() == 3) => {
                 Err(error)
             }
-            Err(_) => Ok(format!("{text}{unit}")),
+            // A fraction of a day is left to be refused, since half a night means nothing.
+            Err(_) => Ok(match spreadsheets::seconds(text, unit_seconds) {
+                Some(seconds) if detail != Detail::Days || seconds % 86_400 == 0 => {
+                    format!("{seconds}s")
+                }
+                _ => format!("{text}{unit}"),
+            }),
         };
         if let Some(length) = details.read(detail, with_unit)? {
             fields.set(Field::Length, length);
@@ -165,6 +178,23 @@ impl Row<'_> {
             _ => end,
         };
         Ok(Some((start, end)))
+    }
+
+    /// A row's zone applies to its start and its end alone. Where it has other times instead, they
+    /// would be read in the database's zone, and so a different zone is an error.
+    fn check_zone_is_not_needed(&self) -> Result<(), Error> {
+        let mut timed = [Field::Windows, Field::To, Field::End, Field::Hours].into_iter();
+        let Some(field) = timed.find(|&field| self.fields.has(field)) else { return Ok(()) };
+        self.details.read(Detail::Zone, |name| {
+            if zones::resolve(name)?.0.iana_name() == self.calendar.zone().iana_name() {
+                return Ok(());
+            }
+            Err(Error::Invalid(format!(
+                "{name:?} cannot be applied to `{field}` here: write that in the database's zone, \
+                 and leave this cell empty"
+            )))
+        })?;
+        Ok(())
     }
 
     /// The time that a cell gives, on `day` if it has no date of its own.

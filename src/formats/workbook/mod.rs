@@ -4,7 +4,9 @@
 //! the sheet shows them as. Since a sheet stores a date as its midnight, the rest of a column tells
 //! which of the two is meant.
 
-use std::collections::{BTreeMap, HashMap, HashSet};
+mod hidden;
+
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 use std::fmt::Display;
 use std::io::{self, Cursor, Read};
 
@@ -13,15 +15,21 @@ use jiff::SignedDuration;
 use jiff::civil::Date;
 use zip::ZipArchive;
 
+use super::Warning;
 use crate::Error;
 use crate::model::limits;
 
 const DAY_SECONDS: i64 = 86_400;
 
+/// How far from a whole number the result of a formula may be, and still mean it. A date is stored
+/// to about 10⁻¹¹ days, so a difference of two dates in seconds is off by less than this.
+const NOISE: f64 = 1e-6;
+
 /// A row and a column, from 0.
 type Position = (u32, u32);
 
 pub(super) struct Workbook<'a> {
+    bytes: &'a [u8],
     file: Xlsx<Cursor<&'a [u8]>>,
     /// How many more bytes its sheets may turn into. Cells can share one long text.
     room: usize,
@@ -37,7 +45,7 @@ impl<'a> Workbook<'a> {
         }
         check_archive(bytes)?;
         let file = Xlsx::new(Cursor::new(bytes)).map_err(damaged)?;
-        Ok(Workbook { file, room: limits::UNPACKED_BYTES })
+        Ok(Workbook { bytes, file, room: limits::UNPACKED_BYTES })
     }
 
     /// The sheet that the user has `named`, or else all that are not hidden.
@@ -55,17 +63,24 @@ impl<'a> Workbook<'a> {
         })
     }
 
-    pub fn csv(&mut self, sheet: &str) -> Result<String, Error> {
+    /// The text of `sheet`, and a warning if some of that comes from hidden rows.
+    pub fn csv(&mut self, sheet: &str) -> Result<(String, Option<Warning>), Error> {
         let merged = self.file.merge_cells_by_sheet_name(sheet).map_err(damaged)?;
         let merged: HashMap<Position, u32> =
             merged.iter().map(|area| (area.start, area.end.0)).collect();
         let with_times = self.columns_with_times(sheet)?;
+        // calamine decides whether a workbook is sound, so a fault in this search is not an error.
+        let hidden = hidden::rows(self.bytes, sheet).unwrap_or_default();
+        let mut filled_and_hidden = BTreeSet::new();
         let mut cells = self.file.worksheet_cells_reader(sheet).map_err(damaged)?;
         let (mut table, mut has_blanks) = (Table { room: self.room, ..Table::default() }, false);
         while let Some(cell) = cells.next_cell().map_err(damaged)? {
             let position = cell.get_position();
             let text = text(cell.get_value(), with_times.contains(&position.1));
             has_blanks |= text.is_empty();
+            if !text.is_empty() && hidden.contains(&position.0) {
+                filled_and_hidden.insert(position.0);
+            }
             table.add(position, text, merged.get(&position).copied())?;
         }
         drop(cells);
@@ -74,7 +89,11 @@ impl<'a> Workbook<'a> {
         if has_blanks {
             self.check_formulas(sheet)?;
         }
-        Ok(table.text)
+        let warning = filled_and_hidden.first().map(|first| Warning::HiddenRows {
+            count: filled_and_hidden.len(),
+            first: first.saturating_add(1),
+        });
+        Ok((table.text, warning))
     }
 
     /// The columns in which a midnight is a time. In any other it is a date, which as an end would
@@ -197,6 +216,10 @@ fn text(value: &DataRef<'_>, has_clock: bool) -> String {
     match value {
         DataRef::Empty => String::new(),
         DataRef::Int(number) => number.to_string(),
+        DataRef::Float(number) if (number - number.round()).abs() < NOISE => {
+            // Adding zero turns -0 into 0.
+            (number.round() + 0.0).to_string()
+        }
         DataRef::Float(number) => number.to_string(),
         DataRef::Bool(truth) => truth.to_string(),
         DataRef::SharedString(text) => text.trim().into(),
