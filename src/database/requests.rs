@@ -1,5 +1,6 @@
 //! The handle's requests and previews.
 
+use super::engine::Engine;
 use super::handle::Database;
 use super::job::Job;
 use crate::Error;
@@ -51,13 +52,7 @@ impl Database {
         &self,
         requests: impl IntoIterator<Item: Into<Request>>,
     ) -> Result<Result<Vec<Receipt>, Aborted>, Error> {
-        let answers = match gather_transaction(requests) {
-            Ok(requests) => self.engine.commit(self.measured(Job { requests, is_atomic: true }))?,
-            Err(aborted) => return Ok(Err(aborted)),
-        };
-        let receipt =
-            |(answer, index): (Answer, _)| answer.map_err(|refusal| Aborted { index, refusal });
-        Ok(answers.into_iter().zip(0..).map(receipt).collect())
+        self.atomically(requests, Engine::commit)
     }
 
     /// The answer that a request would get now. Nothing is committed, so another request may get
@@ -80,6 +75,34 @@ impl Database {
         requests: impl IntoIterator<Item: Into<Request>>,
     ) -> Result<Vec<Answer>, Error> {
         self.engine.preview(self.measured(Job::batch(requests)))
+    }
+
+    /// The answer that a [`transaction`](Database::transaction) would get now, under the same
+    /// limits. Nothing is committed.
+    ///
+    /// # Errors
+    ///
+    /// As for [`Database::read`].
+    pub fn preview_transaction(
+        &self,
+        requests: impl IntoIterator<Item: Into<Request>>,
+    ) -> Result<Result<Vec<Receipt>, Aborted>, Error> {
+        self.atomically(requests, Engine::preview)
+    }
+
+    /// Makes one transaction of `requests`, and has `run` commit it or preview it.
+    fn atomically(
+        &self,
+        requests: impl IntoIterator<Item: Into<Request>>,
+        run: fn(&Engine, Job) -> Result<Vec<Answer>, Error>,
+    ) -> Result<Result<Vec<Receipt>, Aborted>, Error> {
+        let answers = match gather_transaction(requests) {
+            Ok(requests) => run(&self.engine, self.measured(Job { requests, is_atomic: true }))?,
+            Err(aborted) => return Ok(Err(aborted)),
+        };
+        let receipt =
+            |(answer, index): (Answer, _)| answer.map_err(|refusal| Aborted { index, refusal });
+        Ok(answers.into_iter().zip(0..).map(receipt).collect())
     }
 
     /// `job`, with its durations in slots. A calendar never changes, so any state will do for that.

@@ -88,7 +88,11 @@ fn an_endless_transaction_is_refused() {
     let bookings = || (0u64..).map(|it| Booking::new(it.to_string(), it..it + 1));
     let aborted = database.transaction(bookings()).unwrap().unwrap_err();
     assert_eq!((aborted.index, aborted.refusal.reason), (TRANSACTION_REQUESTS, Reason::OverLimit));
-    database.transaction(bookings().take(TRANSACTION_REQUESTS)).unwrap().unwrap();
+    assert_eq!(database.preview_transaction(bookings()).unwrap(), Err(aborted));
+    let longest = || bookings().take(TRANSACTION_REQUESTS);
+    let shown = database.preview_transaction(longest()).unwrap().unwrap();
+    assert_eq!(seq(&database), 0);
+    assert_eq!(database.transaction(longest()).unwrap(), Ok(shown));
     assert_eq!(seq(&database), TRANSACTION_REQUESTS as u64);
     database.check().unwrap();
 }

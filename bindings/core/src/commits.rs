@@ -1,9 +1,13 @@
 //! Commits requests, or previews them.
 
-use reslot::formats::json::{Answer, Receipt, Refusal, ToJson};
-use reslot::{Error, Request};
+use reslot::formats::json::{Answer, Receipt, Refusal};
+use reslot::{Error, Request, limits};
 
-use crate::{Fault, Handle, Interrupt};
+use crate::{Fault, Handle, Interrupt, guard};
+
+/// The most requests that a binding reads for one transaction. One more than the limit is enough to
+/// get the refusal, and the caller's iterator may be endless.
+pub const READ_FOR_A_TRANSACTION: usize = limits::TRANSACTION_REQUESTS + 1;
 
 /// What to do with requests.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -33,17 +37,12 @@ impl Handle {
         mode: Mode,
         interrupt: Interrupt<'_>,
     ) -> Result<Vec<Answer>, Fault> {
-        self.in_turn(interrupt, |database| {
-            let all = requests.iter().cloned();
-            let (answers, form): (_, fn(_, _, &_, _) -> _) = match mode {
-                Mode::Commit => (database.batch(all)?, Answer::new),
-                Mode::DryRun => (database.preview_batch(all)?, Answer::preview),
-            };
-            let answered = requests.iter().zip(answers);
-            Ok(answered
-                .map(|(request, answer)| form(request.op(), request.id(), &answer, &self.timebase))
-                .collect())
-        })
+        let answers = self.in_turn(interrupt, |database| match mode {
+            Mode::Commit => database.batch(requests.iter().cloned()),
+            Mode::DryRun => database.preview_batch(requests.iter().cloned()),
+        })?;
+        let answered = requests.iter().zip(answers);
+        guard(|| Ok(answered.map(|(request, answer)| self.form(request, &answer, mode)).collect()))
     }
 
     /// Carries out all of the requests or none. The refusal has the `index` of its request.
@@ -53,27 +52,30 @@ impl Handle {
         mode: Mode,
         interrupt: Interrupt<'_>,
     ) -> Result<Result<Vec<Receipt>, Box<Refusal>>, Fault> {
-        let at = |index, mut refusal: Refusal| {
-            refusal.index = Some(index);
-            Box::new(refusal)
+        let outcome = self.in_turn(interrupt, |database| match mode {
+            Mode::Commit => database.transaction(requests.iter().cloned()),
+            Mode::DryRun => database.preview_transaction(requests.iter().cloned()),
+        })?;
+        let form = |(index, answer)| match self.form(&requests[index], &answer, mode) {
+            Answer::Ok(receipt) => Ok(receipt),
+            Answer::Refused(mut refusal) => {
+                refusal.index = Some(index);
+                Err(Box::new(refusal))
+            }
         };
-        if mode == Mode::DryRun {
-            let answers = self.batch(requests, mode, interrupt)?.into_iter().enumerate();
-            let receipt = |(index, answer)| match answer {
-                Answer::Ok(receipt) => Ok(receipt),
-                Answer::Refused(refusal) => Err(at(index, refusal)),
-            };
-            return Ok(answers.map(receipt).collect());
-        }
-        self.in_turn(interrupt, |database| {
-            let aborted = match database.transaction(requests.iter().cloned())? {
-                Ok(receipts) => return Ok(Ok(receipts.to_json(&self.timebase))),
-                Err(aborted) => aborted,
-            };
-            let request = &requests[aborted.index];
-            let refusal =
-                Refusal::new(request.op(), request.id(), &aborted.refusal, &self.timebase);
-            Ok(Err(at(aborted.index, refusal)))
+        guard(|| {
+            Ok(match outcome {
+                Ok(receipts) => receipts.into_iter().map(Ok).enumerate().map(form).collect(),
+                Err(aborted) => form((aborted.index, Err(aborted.refusal))).map(|one| vec![one]),
+            })
         })
+    }
+
+    /// The JSON form of the answer to `request`.
+    fn form(&self, request: &Request, answer: &reslot::Answer, mode: Mode) -> Answer {
+        match mode {
+            Mode::Commit => Answer::new(request.op(), request.id(), answer, &self.timebase),
+            Mode::DryRun => Answer::preview(request.op(), request.id(), answer, &self.timebase),
+        }
     }
 }

@@ -122,7 +122,7 @@ pub(crate) fn patiently<T>(
 }
 
 /// Fails if the caller wants the wait to end.
-pub(crate) fn give_way(interrupt: Interrupt<'_>) -> Result<(), Fault> {
+pub fn give_way(interrupt: Interrupt<'_>) -> Result<(), Fault> {
     if interrupt() {
         Err(Fault::new(Fault::INTERRUPTED, "the wait was interrupted"))
     } else {

@@ -25,9 +25,9 @@ mod upkeep;
 mod value;
 
 pub use arguments::Arguments;
-pub use commits::Mode;
+pub use commits::{Mode, READ_FOR_A_TRANSACTION};
 pub use fault::{Fault, guard};
-pub use handle::{Handle, Interrupt};
+pub use handle::{Handle, Interrupt, give_way};
 pub use host::Host;
 pub use opening::Opening;
 pub use reslot::formats::json;

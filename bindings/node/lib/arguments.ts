@@ -135,8 +135,8 @@ export function place(name: string, value: unknown): string {
   return value;
 }
 
-/** Requests in their JSON form, as pieces of text that are each quick to write. */
-export async function chunks(requests: unknown): Promise<string[]> {
+/** Up to `most` requests in their JSON form, as pieces of text that are each quick to write. */
+export async function chunks(requests: unknown, most: number): Promise<string[]> {
   if (typeof requests !== "object" || requests === null || !(Symbol.iterator in requests)) {
     throw mistyped("requests", "a list of requests", requests);
   }
@@ -150,11 +150,14 @@ export async function chunks(requests: unknown): Promise<string[]> {
       chunk = [];
       await setImmediate();
     }
+    const index = written.length * REQUESTS_AT_A_TIME + chunk.length;
     if (!isFields(request)) {
-      const index = written.length * REQUESTS_AT_A_TIME + chunk.length;
       throw mistyped(`requests[${index}]`, "an object", request);
     }
     chunk.push([null, named(request)]);
+    if (index + 1 === most) {
+      break;
+    }
   }
   return [...written, JSON.stringify(chunk)];
 }

@@ -5,7 +5,7 @@
 
 import { chunks, type EncodedRequest, type Named, REQUESTS_AT_A_TIME } from "./arguments.js";
 import { ReslotError } from "./errors.js";
-import type { CommitKind, NativeHandle, Reply } from "./native.js";
+import { type CommitKind, type NativeHandle, native, type Reply } from "./native.js";
 import { list, type Outcome, one } from "./replies.js";
 
 /** Single requests that have yet to be sent. */
@@ -70,7 +70,8 @@ export class Connection {
     convert: (outcome: Outcome) => Item,
   ): Promise<Item[]> {
     return this.run(() => {
-      const written = chunks(requests);
+      const most = kind === "transaction" ? native.READ_FOR_A_TRANSACTION : Infinity;
+      const written = chunks(requests, most);
       // A failure is reported when its turn comes, and must not count as unhandled until then.
       written.catch(ignore);
       const send = async (): Promise<Reply> => this.handle.commit(kind, await written, dryRun);

@@ -33,6 +33,8 @@ export interface NativeHandle {
 }
 
 interface Native {
+  /** A transaction of so many requests is refused as too long, so no more need be read. */
+  readonly READ_FOR_A_TRANSACTION: number;
   open(how: OpeningKind, location: string, named: string): Promise<NativeHandle | Failure>;
   salvage(damaged: string, destination: string): Promise<Reply>;
 }

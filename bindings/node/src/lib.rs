@@ -18,6 +18,10 @@ use reslot_binding::{Fault, Handle, Mode, guard};
 
 use self::reply::{Failure, Reply};
 
+/// See [`reslot_binding::READ_FOR_A_TRANSACTION`].
+#[napi]
+pub const READ_FOR_A_TRANSACTION: u32 = reslot_binding::READ_FOR_A_TRANSACTION as u32;
+
 /// An open database.
 #[napi]
 pub struct NativeHandle(Option<Arc<Handle>>);

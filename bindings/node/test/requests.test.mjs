@@ -133,6 +133,23 @@ test("a batch goes on past a refusal, and a transaction is undone by one", async
   assert.deepEqual([await db.batch([]), await db.transaction([])], [[], []]);
 });
 
+test("a transaction that is too long is refused, in a dry run too", async () => {
+  const db = await shop();
+  function* bookings(count) {
+    for (let start = 0; start < count; start++) {
+      yield { op: "book", id: `c${start}`, start };
+    }
+  }
+  for (const count of [10_001, Infinity]) {
+    for (const dryRun of [true, false]) {
+      const refusal = await db.transaction(bookings(count), { dryRun }).catch((error) => error);
+      const told = [refusal.reason, refusal.index, refusal.id, refusal.dryRun ?? false];
+      assert.deepEqual(told, ["over-limit", 10_000, "c10000", dryRun]);
+    }
+  }
+  assert.equal(await db.seq(), 0);
+});
+
 test("a long batch lets the event loop run, and keeps its place among the calls", async () => {
   const db = await shop();
   let hasTurned = false;

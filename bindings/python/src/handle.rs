@@ -7,11 +7,15 @@ use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyList, PyString};
 use reslot_binding::json::Answer;
-use reslot_binding::{self as binding, Fault, Interrupt, Mode, Opening};
+use reslot_binding::{self as binding, Fault, Interrupt, Mode, Opening, READ_FOR_A_TRANSACTION, give_way};
 
 use crate::arguments::{mapping, named, place, single};
 use crate::attributes::{AsJson, Attribute, Object, Zone};
 use crate::errors::{mistyped, raise, refused};
+
+/// How many requests are read while holding the GIL. They take about as long as Python lets any
+/// thread hold it, which is a few milliseconds.
+const REQUESTS_AT_A_TIME: usize = 1000;
 
 /// A request that has been checked, and waits in a batch or a transaction.
 #[pyclass(frozen, module = "reslot._native")]
@@ -104,16 +108,26 @@ impl Handle {
         })
     }
 
-    fn resolve_all(&self, given: &Bound<'_, PyAny>) -> PyResult<Vec<binding::Request>> {
+    /// The requests that the iterable `given` yields, but no more than `most`.
+    fn resolve_all(
+        &self,
+        given: &Bound<'_, PyAny>,
+        most: usize,
+    ) -> PyResult<Vec<binding::Request>> {
         let py = given.py();
         let is_one = given.is_instance_of::<PyDict>() || given.is_instance_of::<PyString>();
         let requests = given.try_iter().ok().filter(|_| !is_one);
         let requests = requests.ok_or_else(|| raise(py, mistyped("requests", "a list", given)))?;
-        let resolve = |(index, request): (usize, PyResult<Bound<'_, PyAny>>)| {
-            py.check_signals()?;
-            self.resolve(&request?)?.map_err(|fault| raise(py, fault.in_request(index)))
-        };
-        requests.enumerate().map(resolve).collect()
+        let mut resolved = Vec::new();
+        for (index, request) in requests.take(most).enumerate() {
+            let request = self.resolve(&request?)?;
+            resolved.push(request.map_err(|fault| raise(py, fault.in_request(index)))?);
+            if resolved.len().is_multiple_of(REQUESTS_AT_A_TIME) {
+                // Other threads get the GIL, and Ctrl-C or a cancelled task ends the call.
+                self.wait(py, |_, interrupt| give_way(interrupt))?;
+            }
+        }
+        Ok(resolved)
     }
 
     /// The receipt, or else it raises the refusal.
@@ -215,7 +229,9 @@ impl Handle {
     }
 
     fn batch<'py>(&self, requests: &Bound<'py, PyAny>, dry_run: &Bound<'py, PyAny>) -> Object<'py> {
-        let (py, mode, requests) = (requests.py(), mode(dry_run)?, self.resolve_all(requests)?);
+        let py = requests.py();
+        let mode = mode(dry_run)?;
+        let requests = self.resolve_all(requests, usize::MAX)?;
         let answers =
             self.wait(py, |handle, interrupt| handle.batch(&requests, mode, interrupt))?;
         let objects = answers.into_iter().map(|answer| match answer {
@@ -230,7 +246,9 @@ impl Handle {
         requests: &Bound<'py, PyAny>,
         dry_run: &Bound<'py, PyAny>,
     ) -> Object<'py> {
-        let (py, mode, requests) = (requests.py(), mode(dry_run)?, self.resolve_all(requests)?);
+        let py = requests.py();
+        let mode = mode(dry_run)?;
+        let requests = self.resolve_all(requests, READ_FOR_A_TRANSACTION)?;
         match self.wait(py, |handle, interrupt| handle.transaction(&requests, mode, interrupt))? {
             Ok(receipts) => receipts.into_python(py, &self.zone),
             Err(refusal) => Err(PyErr::from_value(refused(py, *refusal, &self.zone)?)),

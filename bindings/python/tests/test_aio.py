@@ -1,5 +1,6 @@
 import asyncio
 import inspect
+import threading
 
 import pytest
 
@@ -75,3 +76,24 @@ def test_cancelling_ends_the_wait_for_the_turn_and_for_the_feed(shop):
         # This returns only once the loop's threads are idle.
         asyncio.run(story())
     assert shop.get("al") is None
+
+
+def test_cancelling_ends_a_batch_that_is_still_being_read(shop):
+    async def story():
+        db = await aio.open("shop")
+        loop = asyncio.get_running_loop()
+        is_cancelled = threading.Event()
+
+        def bookings():
+            loop.call_soon_threadsafe(batch.cancel)
+            assert is_cancelled.wait(60)
+            yield from ({"id": f"c{slot}", "start": slot} for slot in range(2000))
+
+        batch = asyncio.create_task(db.batch(bookings()))
+        with pytest.raises(asyncio.CancelledError):
+            await batch
+        is_cancelled.set()
+
+    # This returns only once the loop's threads are idle.
+    asyncio.run(story())
+    assert shop.seq() == 0

@@ -1,3 +1,4 @@
+import itertools
 from datetime import date, timedelta
 
 import pytest
@@ -175,6 +176,16 @@ def test_a_transaction_is_all_or_nothing(shop):
         both.book("a", start=9)
         both.reschedule("a", start=10)
     assert [receipt.placed.start for receipt in both.answers] == [9, 10]
+
+
+@pytest.mark.parametrize("dry_run", [True, False])
+def test_a_transaction_that_is_too_long_is_refused(shop, dry_run):
+    for slots in (range(10_001), itertools.count()):
+        bookings = ({"id": f"c{slot}", "start": slot} for slot in slots)
+        refused = refusal(shop.transaction, bookings, dry_run=dry_run)
+        assert (refused.reason, refused.index, refused.id) == ("over-limit", 10_000, "c10000")
+        assert refused.dry_run == dry_run
+    assert shop.seq() == 0
 
 
 def test_a_request_outside_its_block_is_not_lost_in_silence(shop):
