@@ -5,7 +5,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { test } from "node:test";
 import { create, open } from "reslot";
-import { directory, ids } from "./support.mjs";
+import { directory, ids, node, PACKAGE, run } from "./support.mjs";
 
 const DEBIAN = "/usr/lib/postgresql";
 const NOBODY = 65534;
@@ -41,4 +41,30 @@ test("two handles share a schedule on PostgreSQL, which can be backed up", async
   assert.equal(await web.backup(copy), 2);
   assert.deepEqual(await (await open(copy)).list(), await desk.list());
   await Promise.all([web.close(), desk.close()]);
+});
+
+// If the module used Node's copy of OpenSSL, the exit would free that under the threads that connect.
+test("the module takes no OpenSSL from Node", { skip: process.platform !== "linux" }, async () => {
+  const module = join(PACKAGE, `dist/reslot.linux-${process.arch}.node`);
+  const symbols = await run("nm", ["--dynamic", module]);
+  assert.match(symbols, /napi_register_module/);
+  assert.doesNotMatch(symbols, / (SSL|OPENSSL|X509)_/);
+});
+
+test("the process can exit while connections are being set up", async () => {
+  // The server agrees to encrypt and then says nothing, so each connection stays in its handshake.
+  const exitingAfter = (milliseconds) => `
+    import { createServer } from "node:net";
+    import { open } from "reslot";
+    const server = createServer((socket) => {
+      socket.once("data", () => socket.write("S")).on("error", () => {});
+      setTimeout(() => { console.log("exiting"); process.exit(); }, ${milliseconds});
+    });
+    server.listen(0, "127.0.0.1", () => {
+      const url = "postgres://owner@127.0.0.1:" + server.address().port + "/db?sslmode=require";
+      for (let count = 0; count < 8; count++) open(url).catch(() => {});
+    });`;
+  for (let milliseconds = 0; milliseconds < 60; milliseconds += 5) {
+    assert.equal(await node(exitingAfter(milliseconds)), "exiting");
+  }
 });

@@ -1,7 +1,9 @@
 import os
+import re
 import shutil
 import socket
 import subprocess
+import sys
 import tempfile
 from pathlib import Path
 
@@ -60,3 +62,12 @@ def test_a_child_makes_its_own_connection(server, spawn):
         print(db.book("after", (0, 9)).seq)
     """
     assert finish(spawn(script, f"{server}?schedule=forked")) == ["3"]
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="other systems have their own TLS")
+def test_the_module_takes_no_openssl_from_python():
+    """Python's copy is freed at exit, while a daemon thread may still be connecting."""
+    command = ["nm", "--dynamic", reslot._native.__file__]
+    symbols = subprocess.run(command, check=True, capture_output=True, text=True).stdout
+    assert "PyInit__native" in symbols
+    assert not re.search(r" (SSL|OPENSSL|X509)_", symbols)
