@@ -7,13 +7,14 @@ use pyo3::sync::PyOnceLock;
 use pyo3::types::{PyDateTime, PyDelta, PyDict, PyList, PyString, PyTuple, PyTzInfo};
 use pyo3::{IntoPyObjectExt, intern};
 use reslot_binding::json;
+use reslot_binding::reslot::calendar::jiff::Timestamp;
 use reslot_binding::reslot::{
     Choose, Client, Clock, ClosureName, Guarantee, Id, Op, Outcome, Policy, Prefer, Resource,
     Resources, Revision, Seq, Trim, Via,
 };
 
-/// The zone that times are shown in, if there is one and Python knows it. Without it they have a fixed
-/// offset.
+/// The zone that times are shown in, if there is one and Python knows it. A time has a fixed offset
+/// instead if Python lacks the zone, or has other rules for that time.
 #[derive(Clone, Default)]
 pub struct Zone(Option<Arc<Py<PyAny>>>);
 
@@ -57,30 +58,38 @@ plain!(Revision, Seq: |number| number.0);
 
 impl Attribute for json::Time {
     fn into_python<'py>(self, py: Python<'py>, zone: &Zone) -> Object<'py> {
-        static FROM_TIMESTAMP: PyOnceLock<Py<PyAny>> = PyOnceLock::new();
         let (instant, offset) = match self {
             json::Time::Slot(slot) => return slot.0.into_bound_py_any(py),
             json::Time::Instant(instant, offset) => (instant, offset),
         };
-        let zone = match zone.get(py) {
-            Some(zone) => zone,
-            None => {
-                let offset = PyDelta::new(py, 0, offset.seconds(), 0, true)?;
-                PyTzInfo::fixed_offset(py, offset)?.into_any()
+        let offset = PyDelta::new(py, 0, offset.seconds(), 0, true)?;
+        if let Some(zone) = zone.get(py) {
+            // Python's rules for the zone can be older or newer than those that reslot books by.
+            // Where the two disagree, the zone would show another wall clock than was booked.
+            let time = datetime(instant, zone)?;
+            if time.call_method0(intern!(py, "utcoffset"))?.eq(&offset)? {
+                return Ok(time);
             }
-        };
-        let make = FROM_TIMESTAMP.get_or_try_init(py, || {
-            py.get_type::<PyDateTime>().getattr("fromtimestamp").map(Bound::unbind)
-        })?;
-        let time = make.bind(py).call1((instant.as_second(), zone))?;
-        if instant.subsec_microsecond() == 0 {
-            return Ok(time);
         }
-        // Adding a timedelta would forget which of two repeated hours this is.
-        let fraction = PyDict::new(py);
-        fraction.set_item("microsecond", instant.subsec_microsecond())?;
-        time.call_method(intern!(py, "replace"), (), Some(&fraction))
+        datetime(instant, PyTzInfo::fixed_offset(py, offset)?.into_any())
     }
+}
+
+/// The `datetime` that shows `instant` in `zone`.
+fn datetime(instant: Timestamp, zone: Bound<'_, PyAny>) -> Object<'_> {
+    static FROM_TIMESTAMP: PyOnceLock<Py<PyAny>> = PyOnceLock::new();
+    let py = zone.py();
+    let make = FROM_TIMESTAMP.get_or_try_init(py, || {
+        py.get_type::<PyDateTime>().getattr("fromtimestamp").map(Bound::unbind)
+    })?;
+    let time = make.bind(py).call1((instant.as_second(), zone))?;
+    if instant.subsec_microsecond() == 0 {
+        return Ok(time);
+    }
+    // Adding a timedelta would forget which of two repeated hours this is.
+    let fraction = PyDict::new(py);
+    fraction.set_item("microsecond", instant.subsec_microsecond())?;
+    time.call_method(intern!(py, "replace"), (), Some(&fraction))
 }
 
 impl Attribute for json::Length {

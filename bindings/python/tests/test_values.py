@@ -2,13 +2,15 @@ import copy
 import itertools
 import json
 import pickle
+import struct
 from datetime import UTC, date, datetime, timedelta
+from pathlib import Path
 from types import MappingProxyType
 
 import pytest
 
 import reslot
-from conftest import BERLIN, at, fault, refusal
+from conftest import BERLIN, at, fault, finish, refusal
 
 
 def test_times_may_be_aware_local_or_text_and_come_back_in_the_zone(clinic):
@@ -35,6 +37,25 @@ def test_a_zone_that_python_lacks_gives_fixed_offsets(clinic, spawn):
         print(reslot.open("clinic").get("al").start.isoformat())
     """
     assert spawn(script).communicate() == ("2031-03-04T09:00:00+01:00\n", "")
+
+
+def test_times_show_the_wall_clock_that_was_booked_if_python_has_other_rules(clinic, spawn):
+    # A zone file in which Berlin is one hour ahead of UTC all year.
+    header = b"TZif" + bytes(16) + struct.pack(">6l", 0, 0, 0, 0, 1, 4)
+    Path("rules/Europe").mkdir(parents=True)
+    Path("rules/Europe/Berlin").write_bytes(header + struct.pack(">lbb", 3600, 0, 0) + b"CET\0")
+    script = """
+        import pickle, zoneinfo
+        zoneinfo.reset_tzpath([os.path.abspath("rules")])
+        db = reslot.open("clinic")
+        for day in "2031-03-04", "2031-07-01":
+            seat = pickle.loads(pickle.dumps(db.book(day, start=f"{day} 09:00").placed))
+            print(seat.start.isoformat(), seat.start.tzinfo is db.zone)
+    """
+    assert finish(spawn(script)) == [
+        *("2031-03-04T09:00:00+01:00", "True"),
+        *("2031-07-01T09:00:00+02:00", "False"),
+    ]
 
 
 def test_slots_may_be_days_or_very_large(shop):
