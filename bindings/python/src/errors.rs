@@ -1,16 +1,15 @@
 //! Raises the exceptions that `reslot._errors` defines.
 
+use pyo3::intern;
 use pyo3::prelude::*;
-use pyo3::sync::PyOnceLock;
 use reslot_binding::{Fault, json};
 
 use crate::attributes::{Attribute, Zone};
 
 /// The `reslot.Error` for a fault.
 pub fn raise(py: Python<'_>, fault: Fault) -> PyErr {
-    static MAKE: PyOnceLock<Py<PyAny>> = PyOnceLock::new();
     let details = (fault.code, fault.message, fault.oldest.map(u64::from));
-    let error = MAKE.import(py, "reslot._errors", "from_code").and_then(|make| make.call1(details));
+    let error = errors(py).and_then(|errors| errors.call_method1(intern!(py, "from_code"), details));
     error.map_or_else(|failure| failure, PyErr::from_value)
 }
 
@@ -26,6 +25,11 @@ pub fn refused<'py>(
     refusal: json::Refusal,
     zone: &Zone,
 ) -> PyResult<Bound<'py, PyAny>> {
-    static REFUSED: PyOnceLock<Py<PyAny>> = PyOnceLock::new();
-    REFUSED.import(py, "reslot._errors", "Refused")?.call1((refusal.into_python(py, zone)?,))
+    errors(py)?.call_method1(intern!(py, "Refused"), (refusal.into_python(py, zone)?,))
+}
+
+/// The module with the exceptions. It is looked up each time, because a program that forgets the
+/// package and imports it again, as a reloader does, gets new classes and catches only those.
+fn errors(py: Python<'_>) -> PyResult<Bound<'_, PyModule>> {
+    py.import(intern!(py, "reslot._errors"))
 }

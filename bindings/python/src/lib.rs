@@ -7,10 +7,13 @@ mod arguments;
 mod attributes;
 mod errors;
 mod handle;
+mod interpreter;
 mod records;
 
 #[pyo3::pymodule]
 mod _native {
+    use pyo3::prelude::*;
+
     #[pymodule_export]
     use super::handle::{Handle, Request, Stop, salvage};
     #[pymodule_export]
@@ -21,4 +24,9 @@ mod _native {
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");
+
+    #[pymodule_init]
+    fn init(module: &Bound<'_, PyModule>) -> PyResult<()> {
+        super::interpreter::claim(module.py())
+    }
 }
