@@ -54,6 +54,13 @@ impl Handle {
         guard(|| Ok(self.database.get().cloned().map_or(Ok(()), Database::close)?))
     }
 
+    /// Does now all that dropping the handle would do, which can take long: it closes the database,
+    /// waits for its threads and frees the schedule.
+    pub fn discard(&mut self) {
+        *self.is_closed.get_mut() = true;
+        self.database.clear();
+    }
+
     /// Runs `work` on this process's database.
     pub(crate) fn call<T>(
         &self,

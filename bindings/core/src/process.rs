@@ -11,7 +11,7 @@ use std::sync::OnceLock;
 /// have come while one was held.
 pub(crate) struct PerProcess<T> {
     process: u32,
-    /// `None` only while it is dropped.
+    /// `None` once it has been cleared.
     value: Option<T>,
     in_child: OnceLock<Box<PerProcess<T>>>,
 }
@@ -35,6 +35,16 @@ impl<T> PerProcess<T> {
         }
     }
 
+    /// Drops the value of this process, and forgets those of its ancestors.
+    pub fn clear(&mut self) {
+        let value = self.value.take();
+        let in_child = self.in_child.take();
+        // A process can get the number of an ancestor that has ended.
+        if self.process != process::id() || in_child.is_some() {
+            std::mem::forget(value);
+        }
+    }
+
     fn latest(&self) -> &PerProcess<T> {
         self.in_child.get().map_or(self, |child| child.latest())
     }
@@ -42,9 +52,6 @@ impl<T> PerProcess<T> {
 
 impl<T> Drop for PerProcess<T> {
     fn drop(&mut self) {
-        // A process can get the number of an ancestor that has ended.
-        if self.process != process::id() || self.in_child.get().is_some() {
-            std::mem::forget(self.value.take());
-        }
+        self.clear();
     }
 }

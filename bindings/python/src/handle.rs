@@ -7,6 +7,7 @@ use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyList, PyString};
 use reslot_binding::json::Answer;
+use reslot_binding::reslot::Op;
 use reslot_binding::{self as binding, Fault, Interrupt, Mode, Opening, READ_FOR_A_TRANSACTION, give_way};
 
 use crate::arguments::{mapping, named, place, single};
@@ -38,10 +39,20 @@ impl Stop {
     }
 }
 
+/// The database that a [`Handle`] shares with those made by [`Handle::stopped_by`].
+struct Shared(binding::Handle);
+
+impl Drop for Shared {
+    /// Python drops objects while it holds the GIL, and closing waits for the disk or the server.
+    fn drop(&mut self) {
+        Python::try_attach(|py| py.detach(|| self.0.discard()));
+    }
+}
+
 /// An open database.
 #[pyclass(frozen, module = "reslot._native")]
 pub struct Handle {
-    shared: Arc<binding::Handle>,
+    shared: Arc<Shared>,
     zone: Zone,
     /// What ends its waits, unless signals do.
     stop: Option<Py<Stop>>,
@@ -69,7 +80,8 @@ fn detached<T: Send>(
 
 impl Handle {
     fn new(py: Python<'_>, handle: binding::Handle) -> Handle {
-        Handle { zone: Zone::named(py, handle.zone()), shared: Arc::new(handle), stop: None }
+        let zone = Zone::named(py, handle.zone());
+        Handle { shared: Arc::new(Shared(handle)), zone, stop: None }
     }
 
     fn wait<T: Send>(
@@ -77,7 +89,7 @@ impl Handle {
         py: Python<'_>,
         work: impl FnOnce(&binding::Handle, Interrupt<'_>) -> Result<T, Fault> + Send,
     ) -> PyResult<T> {
-        detached(py, self.stop.as_ref().map(Py::get), |interrupt| work(&self.shared, interrupt))
+        detached(py, self.stop.as_ref().map(Py::get), |interrupt| work(&self.shared.0, interrupt))
     }
 
     fn ask<'py, T: Attribute + Send>(
@@ -103,7 +115,7 @@ impl Handle {
             return Ok(Ok(request.get().0.clone()));
         }
         Ok(match mapping(given)? {
-            Some(object) => self.shared.submitted(&object),
+            Some(object) => self.shared.0.submitted(&object),
             None => Err(mistyped("request", "a dictionary", given)),
         })
     }
@@ -181,12 +193,12 @@ impl Handle {
 
     #[getter]
     fn location(&self) -> &str {
-        self.shared.location()
+        self.shared.0.location()
     }
 
     #[getter]
     fn id(&self) -> String {
-        self.shared.id().to_string()
+        self.shared.0.id().to_string()
     }
 
     #[getter]
@@ -196,7 +208,7 @@ impl Handle {
 
     #[getter]
     fn closed(&self) -> bool {
-        self.shared.is_closed()
+        self.shared.0.is_closed()
     }
 
     fn close(&self, py: Python<'_>) -> PyResult<()> {
@@ -205,7 +217,11 @@ impl Handle {
 
     /// The request of the method for `op`.
     fn request(&self, op: &str, fields: &Bound<'_, PyDict>) -> PyResult<Request> {
-        let request = self.shared.request(op, &named(fields)?);
+        let arguments = named(fields)?;
+        let build = || self.shared.0.request(op, &arguments);
+        // Reading a calendar file can take seconds. Any other request is built in less time than it
+        // would take to get the GIL back.
+        let request = if op == Op::Busy.name() { fields.py().detach(build) } else { build() };
         request.map(Request).map_err(|fault| raise(fields.py(), fault))
     }
 
