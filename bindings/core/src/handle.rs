@@ -69,7 +69,7 @@ impl Handle {
         guard(|| work(self.database()?))
     }
 
-    /// Runs `work`, which may need the turn to write, until it gets that.
+    /// Runs `work`, which may need the turn to write or the lock on the snapshot, until it gets that.
     pub(crate) fn in_turn<T>(
         &self,
         interrupt: Interrupt<'_>,

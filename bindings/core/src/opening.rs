@@ -67,7 +67,9 @@ impl Handle {
             let (options, turn_timeout) = options(reading)?;
             let settings = (how != Opening::Open).then(|| settings(reading)).transpose()?;
             let location = locate(place, reading)?;
-            let database = patiently(turn_timeout, interrupt, || match (how, settings.clone()) {
+            // A handle that does not share fails at once if the directory is in use.
+            let patience = if is_shared(reading)? { turn_timeout } else { Duration::ZERO };
+            let database = patiently(patience, interrupt, || match (how, settings.clone()) {
                 (Opening::Create, Some(settings)) => options.create(&location, settings),
                 (_, Some(settings)) => options.open_or_create(&location, settings),
                 (_, None) => options.open(&location),
@@ -114,17 +116,20 @@ fn locate(place: &Path, reading: Reading<'_>) -> Result<Location, Fault> {
 
 /// The options, and how long to keep trying for a turn.
 fn options(reading: Reading<'_>) -> Result<(Options, Duration), Fault> {
-    let is_shared = reading.flag("shared")?.unwrap_or(true);
     let turn_timeout = reading.timeout("turn_timeout")?.unwrap_or(TURN_TIMEOUT);
     let options = Options::new()
-        .shared(is_shared)
+        .shared(is_shared(reading)?)
         .turn_timeout(turn_timeout.min(WAIT_SLICE))
         .read_only(reading.flag("read_only")?.unwrap_or(false))
         .stale_reads(reading.flag("stale_reads")?.unwrap_or(false))
         .private(reading.flag("private")?.unwrap_or(false));
     let options =
         reading.count("snapshot_every")?.into_iter().fold(options, Options::snapshot_every);
-    Ok((options, if is_shared { turn_timeout } else { Duration::ZERO }))
+    Ok((options, turn_timeout))
+}
+
+fn is_shared(reading: Reading<'_>) -> Result<bool, Fault> {
+    Ok(reading.flag("shared")?.unwrap_or(true))
 }
 
 fn settings(reading: Reading<'_>) -> Result<Settings, Fault> {

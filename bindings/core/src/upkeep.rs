@@ -15,8 +15,8 @@ impl Handle {
     }
 
     /// Writes a snapshot, and prunes the log.
-    pub fn snapshot(&self) -> Result<Seq, Fault> {
-        self.in_turn(&|| false, Database::snapshot)
+    pub fn snapshot(&self, interrupt: Interrupt<'_>) -> Result<Seq, Fault> {
+        self.in_turn(interrupt, Database::snapshot)
     }
 
     /// Rewrites the storage without what is neither current nor retained.

@@ -9,7 +9,8 @@ use serde::Serialize;
 use crate::arguments::{self, Named};
 use crate::reply::{self, Failure, Reply};
 
-/// Every wait here ends by itself. Those that a caller can abort are made of short ones.
+/// A wait for a lock ends at the handle's `turnTimeout`. A wait for the feed, which a caller can abort,
+/// is made of short ones.
 const NEVER: Interrupt<'static> = &|| false;
 
 pub fn open(how: &str, place: &Path, arguments: &Arguments) -> Result<Handle, Fault> {
@@ -38,7 +39,7 @@ pub fn call(handle: &Handle, name: &str, arguments: &Arguments) -> Result<Reply,
         "changes" => reply::list(&handle.changes(arguments, NEVER)?),
         "seq" => reply::one(handle.seq()?),
         "lastExpired" => reply::one(handle.last_expired()?),
-        "snapshot" => reply::one(handle.snapshot()?),
+        "snapshot" => reply::one(handle.snapshot(NEVER)?),
         "compact" => reply::one(handle.compact(NEVER)?),
         "check" => reply::one(handle.check()?),
         "close" => reply::one(handle.close()?),

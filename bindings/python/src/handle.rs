@@ -334,8 +334,8 @@ impl Handle {
         self.ask(py, binding::Handle::check)
     }
 
-    fn snapshot<'py>(&self, py: Python<'py>) -> Object<'py> {
-        self.ask(py, binding::Handle::snapshot)
+    fn snapshot(&self, py: Python<'_>) -> PyResult<u64> {
+        self.wait(py, binding::Handle::snapshot).map(u64::from)
     }
 
     fn compact(&self, py: Python<'_>) -> PyResult<u64> {

@@ -1,6 +1,7 @@
 import asyncio
 import inspect
 import threading
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
@@ -97,3 +98,21 @@ def test_cancelling_ends_a_batch_that_is_still_being_read(shop):
     # This returns only once the loop's threads are idle.
     asyncio.run(story())
     assert shop.seq() == 0
+
+
+def test_closing_ends_waits_that_take_up_all_of_the_loops_threads(shop):
+    fcntl = pytest.importorskip("fcntl")
+    shop.book("first", (0, 1))
+
+    async def story():
+        asyncio.get_running_loop().set_default_executor(ThreadPoolExecutor(1))
+        db = await aio.open("shop", turn_timeout=1000)
+        waiting = asyncio.create_task(db.book("al", (9, 12)))
+        await asyncio.sleep(0.1)
+        await db.close()
+        with pytest.raises(reslot.ClosedError):
+            await waiting
+
+    with open("shop/turn.lock") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        asyncio.run(asyncio.wait_for(story(), 30))

@@ -47,8 +47,29 @@ def test_a_writer_waits_for_its_turn_for_as_long_as_it_is_told(taken_turn, spawn
     assert finish(patient) == ["2"]
 
 
-@pytest.mark.parametrize("wait", ["next(db.follow(after=1))", 'db.book("al", (9, 12))'])
-def test_ctrl_c_ends_a_wait_and_the_handle_goes_on(taken_turn, spawn, wait):
+@pytest.fixture
+def taken_snapshot(shop):
+    """Holds the lock on the snapshot, as a reader that is stuck would."""
+    with open("shop/snapshot.lock") as lock:
+        fcntl.flock(lock, fcntl.LOCK_SH)
+        yield lock
+
+
+@pytest.mark.parametrize("shared", [True, False])
+def test_upkeep_waits_for_the_snapshot_for_as_long_as_it_is_told(shop, taken_snapshot, shared):
+    shop.close()
+    with reslot.open("shop", shared=shared, turn_timeout=0.5) as db:
+        db.book("al", (9, 12))
+        for upkeep in (db.snapshot, db.compact):
+            assert "waited 500ms" in str(fault(upkeep))
+        taken_snapshot.close()
+        assert db.snapshot() == 1
+
+
+@pytest.mark.parametrize(
+    "wait", ["next(db.follow(after=1))", 'db.book("al", (9, 12))', "db.snapshot()", "db.compact()"]
+)
+def test_ctrl_c_ends_a_wait_and_the_handle_goes_on(taken_turn, taken_snapshot, spawn, wait):
     waiter = spawn(f"""
         import signal
         signal.signal(signal.SIGINT, signal.default_int_handler)

@@ -54,7 +54,7 @@ class _OwnThread(concurrent.futures.Executor):
                 except BaseException as error:
                     future.set_exception(error)
 
-        threading.Thread(target=run, name="reslot feed", daemon=True).start()
+        threading.Thread(target=run, name="reslot", daemon=True).start()
         return future
 
 
@@ -122,7 +122,11 @@ class Database(Connected[_Call[Receipt]]):
     def _send(self, op: Op, fields: dict[str, Any]) -> _Call[Receipt]:
         return self._run(lambda database: database._send(op, fields))
 
-    close = _awaitable(_database.Database.close)
+    async def close(self) -> None:
+        """As `reslot.Database.close`."""
+        # The waits that this ends may be taking up all of the event loop's threads.
+        await self._run(_database.Database.close, _OwnThread())
+
     submit = _awaitable(_database.Database.submit)
     preview = _awaitable(_database.Database.preview)
     get = _awaitable(_database.Database.get)
