@@ -17,6 +17,9 @@ use crate::{Arguments, Fault, Handle, Interrupt, Value, guard};
 
 const OPTIONS: [&str; 5] = ["read_only", "shared", "turn_timeout", "stale_reads", "snapshot_every"];
 
+/// The options that only a call which may create the database takes.
+const CREATING: [&str; 2] = ["private", "strict_settings"];
+
 const SETTINGS: [&str; 14] = [
     "resources",
     "zone",
@@ -41,7 +44,7 @@ const TURN_TIMEOUT: Duration = Duration::from_secs(5);
 pub enum Opening {
     /// It must exist. This takes the options of the handle alone.
     Open,
-    /// It must not exist. This also takes the settings, and `private`.
+    /// It must not exist. This also takes the settings, `private` and `strict_settings`.
     Create,
     /// It is created unless it exists, which several workers may try at once.
     OpenOrCreate,
@@ -56,7 +59,7 @@ impl Handle {
         interrupt: Interrupt<'_>,
     ) -> Result<Handle, Fault> {
         guard(|| {
-            let creating = SETTINGS.into_iter().chain(["private"]).filter(|_| how != Opening::Open);
+            let creating = SETTINGS.into_iter().chain(CREATING).filter(|_| how != Opening::Open);
             let call = match how {
                 Opening::Open => "open",
                 Opening::Create => "create",
@@ -122,6 +125,7 @@ fn options(reading: Reading<'_>) -> Result<(Options, Duration), Fault> {
         .turn_timeout(turn_timeout.min(WAIT_SLICE))
         .read_only(reading.flag("read_only")?.unwrap_or(false))
         .stale_reads(reading.flag("stale_reads")?.unwrap_or(false))
+        .strict_settings(reading.flag("strict_settings")?.unwrap_or(false))
         .private(reading.flag("private")?.unwrap_or(false));
     let options =
         reading.count("snapshot_every")?.into_iter().fold(options, Options::snapshot_every);

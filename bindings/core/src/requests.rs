@@ -1,6 +1,6 @@
 //! Builds requests: from the arguments of a method, or from an object in their JSON form.
 
-use reslot::formats::{Field, Fields, busy_windows};
+use reslot::formats::{Field, Fields, busy_nights, busy_windows};
 use reslot::{Action, Error, Op, Request};
 use serde_json::Value as Json;
 
@@ -14,6 +14,9 @@ const WINDOW: Field = Field::From;
 
 /// The argument of `busy` that has the text of an iCalendar file.
 const ICS: &str = "ics";
+
+/// The argument of `busy` that rounds the events of [`ICS`] from check-in to check-out.
+const NIGHTS: &str = "nights";
 
 /// The fields that guard a request, or limit what it is about.
 const NARROWING: &[Field] = {
@@ -111,7 +114,7 @@ impl Handle {
                 Op::Open => "open_resources",
                 other => other.name(),
             };
-            let names = names.chain((op == Op::Busy).then_some(ICS));
+            let names = names.chain([ICS, NIGHTS].into_iter().filter(|_| op == Op::Busy));
             let reading = arguments.of(call, names.clone(), &self.timebase)?;
             let mut fields = Fields::new();
             fields.set(Field::Op, op.name());
@@ -187,8 +190,13 @@ fn mistyped(key: &str, wanted: &str, value: &Value) -> Fault {
 
 /// The busy times that the argument [`ICS`] has in `period`.
 fn busy_times(reading: Reading<'_>, period: reslot::Window) -> Result<Vec<reslot::Window>, Fault> {
+    let wants_nights = reading.flag(NIGHTS)?.unwrap_or(false);
+    if wants_nights && reading.field(Field::Windows.name(), Kind::Windows)?.is_some() {
+        return Err(reading.invalid(NIGHTS, "it rounds the events of `ics`, but not `windows`"));
+    }
     let Some(file) = reading.text(ICS)? else { return Ok(Vec::new()) };
     let calendar = reading.timebase.calendar();
     let calendar = calendar.ok_or_else(|| reading.invalid(ICS, "this database has no `zone`"))?;
-    busy_windows(file.as_bytes(), calendar, period).map_err(|error| reading.invalid(ICS, error))
+    let read = if wants_nights { busy_nights } else { busy_windows };
+    read(file.as_bytes(), calendar, period).map_err(|error| reading.invalid(ICS, error))
 }

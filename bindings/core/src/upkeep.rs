@@ -19,6 +19,11 @@ impl Handle {
         self.in_turn(interrupt, Database::snapshot)
     }
 
+    /// Why this handle's last snapshot was not written, if it was not.
+    pub fn snapshot_failure(&self) -> Result<Option<Fault>, Fault> {
+        self.call(|database| Ok(database.snapshot_failure().map(Fault::from)))
+    }
+
     /// Rewrites the storage without what is neither current nor retained.
     pub fn compact(&self, interrupt: Interrupt<'_>) -> Result<Seq, Fault> {
         self.in_turn(interrupt, Database::compact)

@@ -14,7 +14,7 @@ import {
 import { Connection } from "./connection.js";
 import { type Refused, ReslotError } from "./errors.js";
 import { Feed } from "./feed.js";
-import type { NativeHandle } from "./native.js";
+import type { Failure, NativeHandle } from "./native.js";
 import type {
   ChangesOptions,
   ExportOptions,
@@ -23,7 +23,7 @@ import type {
   ListOptions,
   WaitingOptions,
 } from "./options.js";
-import { answer, one, receipt } from "./replies.js";
+import { answer, fault, one, receipt } from "./replies.js";
 import type {
   BookFields,
   BusyFields,
@@ -68,6 +68,17 @@ export type Call<Fields, First extends keyof Fields> =
   | (object extends Omit<Fields, First>
       ? [first: Exclude<Fields[First], undefined>, others?: Omit<Fields, First> & DryRun]
       : [first: Exclude<Fields[First], undefined>, others: Omit<Fields, First> & DryRun]);
+
+/** What `busy` takes besides the fields of its request. */
+interface CalendarFile {
+  /** The text of an iCalendar file. */
+  ics?: string;
+  /**
+   * Where slots are days, leaves open the day on which each event of `ics` ends, as for a guest who
+   * checks out. By default every day that an event touches is closed.
+   */
+  nights?: boolean;
+}
 
 /** The arguments of a request about one resource. */
 export type ResourceCall = Call<{ resource: string } & RequestFields, "resource">;
@@ -146,7 +157,7 @@ export class Database<T extends Time = Time> {
   }
 
   /** Makes the closures called `name` equal to `windows`, or to the iCalendar text in `ics`. */
-  busy(...call: Call<BusyFields<T> & { ics?: string }, "name">): Promise<ClosingReceipt<T>> {
+  busy(...call: Call<BusyFields<T> & CalendarFile, "name">): Promise<ClosingReceipt<T>> {
     return this.#request("busy", "name", call);
   }
 
@@ -318,6 +329,17 @@ export class Database<T extends Time = Time> {
   /** Writes a snapshot, and prunes the log. */
   async snapshot(): Promise<number> {
     return this.#connection.one("snapshot");
+  }
+
+  /**
+   * Why this handle's last snapshot was not written, or null. Call it in a health check.
+   *
+   * Snapshots are written in the background, so no request reports their failure. Nothing that was
+   * answered is at risk, but the log grows until one succeeds.
+   */
+  async snapshotFailure(): Promise<ReslotError | null> {
+    const failure = await this.#connection.one<Failure | null>("snapshotFailure");
+    return failure === null ? null : fault(failure);
   }
 
   /** Rewrites the storage without what is neither current nor in a retained receipt. */

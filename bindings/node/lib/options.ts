@@ -19,6 +19,8 @@ export interface OpenOptions {
 export interface CreateOptions extends OpenOptions {
   /** Only the owner may read the directory. */
   private?: boolean;
+  /** Makes `openOrCreate` fail if the database has another zone, slot, clock, policy or trim. */
+  strictSettings?: boolean;
 }
 
 /** The settings of any new database. */

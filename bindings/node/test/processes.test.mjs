@@ -1,11 +1,12 @@
 import assert from "node:assert/strict";
+import { spawn } from "node:child_process";
 import cluster from "node:cluster";
 import { once } from "node:events";
 import { readdir } from "node:fs/promises";
 import { join } from "node:path";
 import { test } from "node:test";
 import { Worker } from "node:worker_threads";
-import { create, open } from "reslot";
+import { create, open, openOrCreate, ReslotError } from "reslot";
 import { directory, ids, node, PACKAGE } from "./support.mjs";
 
 const exec = join(PACKAGE, "test/worker.cjs");
@@ -43,6 +44,34 @@ test("calls that wait for a lock leave libuv's pool free", async () => {
   assert.ok(Array.isArray(await Promise.race([readdir(path), ...waiting])));
   await sole.close();
   assert.ok((await Promise.all(waiting)).every((db) => db.id === sole.id));
+});
+
+test("a worker can insist on the settings that it expects", async () => {
+  const path = directory();
+  const settings = { resources: 1, zone: "UTC", slot: "1h", strictSettings: true };
+  const first = await openOrCreate(path, settings);
+  const conflict = { code: "invalid", message: /its slot is 60m, not 15m/ };
+  await assert.rejects(openOrCreate(path, { ...settings, slot: "15m" }), conflict);
+  assert.equal((await openOrCreate(path, settings)).id, first.id);
+});
+
+const onLinux = { skip: process.platform !== "linux" };
+
+test("a snapshot that another process keeps out shows as a failure", onLinux, async (t) => {
+  const path = directory();
+  const db = await create(path, { resources: 1, turnTimeout: 500 });
+  await db.book("al", { start: 9 });
+  // It holds the lock until its input ends.
+  const reader = spawn("flock", ["-s", join(path, "snapshot.lock"), "sh", "-c", "echo; cat"]);
+  t.after(() => reader.stdin.end());
+  await once(reader.stdout, "data");
+  await assert.rejects(db.snapshot(), { code: "locked", message: /waited 500ms/ });
+  const failure = await db.snapshotFailure();
+  assert.ok(failure instanceof ReslotError && failure.code === "locked");
+
+  reader.stdin.end();
+  await once(reader, "exit");
+  assert.deepEqual([await db.snapshot(), await db.snapshotFailure()], [1, null]);
 });
 
 test("a handle that is collected as garbage lets go of its directory", async () => {

@@ -88,6 +88,17 @@ test("requests about closures and hours", async () => {
   assert.equal((await db.settings()).hours, null);
 });
 
+test("busy times close every day that they touch, or only the nights", async () => {
+  const flat = await shop({ zone: "UTC", slot: "1d" });
+  const stay = "BEGIN:VEVENT\nDTSTART:20710310T140000\nDTEND:20710312T100000\nEND:VEVENT";
+  const ics = `BEGIN:VCALENDAR\n${stay}\nEND:VCALENDAR\n`;
+  const freeAgain = async (nights) => {
+    await flat.busy("listing", { window: ["2071-03-01", "2071-03-31"], ics, nights });
+    return (await flat.closures())[0].to.getUTCDate();
+  };
+  assert.deepEqual([await freeAgain(undefined), await freeAgain(true)], [13, 12]);
+});
+
 test("requests about resources, settings and the clock", async () => {
   const db = await shop({ horizon: 50 });
   await db.addResource("start");

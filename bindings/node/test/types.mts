@@ -3,7 +3,7 @@
 import { create, type Database, open, type Reason, Refused, ReslotError } from "reslot";
 
 await using clinic = await create("clinic", { resources: ["ana"], zone: "UTC", slot: "15m" });
-const shop = await create("shop", { resources: 2, shared: false });
+const shop = await create("shop", { resources: 2, shared: false, strictSettings: true });
 const either: Database = await open("any");
 
 const receipt = await clinic.book("a", { window: [new Date(), "2031-03-04"], length: "30m" });
@@ -11,6 +11,8 @@ receipt.placed?.start satisfies Date | undefined;
 (await shop.list())[0].start satisfies number;
 (await clinic.closeResources("ana", { window: "2031-03-04" })).unplaced satisfies string[];
 await clinic.closeResources({ window: "2031-03-04", dryRun: true });
+await clinic.busy("own", { window: "2031-03-04", ics: "", nights: true });
+(await clinic.snapshotFailure()) satisfies ReslotError | null;
 await clinic.rewind();
 await clinic.setHours(null);
 await either.book("a", { window: [9, 12], length: 2 });

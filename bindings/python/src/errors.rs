@@ -9,7 +9,8 @@ use crate::attributes::{Attribute, Zone};
 /// The `reslot.Error` for a fault.
 pub fn raise(py: Python<'_>, fault: Fault) -> PyErr {
     let details = (fault.code, fault.message, fault.oldest.map(u64::from));
-    let error = errors(py).and_then(|errors| errors.call_method1(intern!(py, "from_code"), details));
+    let error =
+        errors(py).and_then(|errors| errors.call_method1(intern!(py, "from_code"), details));
     error.map_or_else(|failure| failure, PyErr::from_value)
 }
 

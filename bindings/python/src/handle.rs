@@ -4,11 +4,14 @@ use std::cell::Cell;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 
+use pyo3::exceptions::PyBaseException;
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyList, PyString};
 use reslot_binding::json::Answer;
 use reslot_binding::reslot::Op;
-use reslot_binding::{self as binding, Fault, Interrupt, Mode, Opening, READ_FOR_A_TRANSACTION, give_way};
+use reslot_binding::{
+    self as binding, Fault, Interrupt, Mode, Opening, READ_FOR_A_TRANSACTION, give_way,
+};
 
 use crate::arguments::{mapping, named, place, single};
 use crate::attributes::{AsJson, Attribute, Object, Zone};
@@ -336,6 +339,11 @@ impl Handle {
 
     fn snapshot(&self, py: Python<'_>) -> PyResult<u64> {
         self.wait(py, binding::Handle::snapshot).map(u64::from)
+    }
+
+    fn snapshot_failure(&self, py: Python<'_>) -> PyResult<Option<Py<PyBaseException>>> {
+        let failure = self.wait(py, |handle, _| handle.snapshot_failure())?;
+        Ok(failure.map(|fault| raise(py, fault).into_value(py)))
     }
 
     fn compact(&self, py: Python<'_>) -> PyResult<u64> {

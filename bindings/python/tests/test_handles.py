@@ -21,6 +21,14 @@ def test_a_closed_handle_says_so_and_its_data_stays():
         assert (db.get("al").start, db.settings().resources) == (9, ["1", "2"])
 
 
+def test_other_settings_are_an_error_on_request(clinic):
+    settings = {"slot": "15m", "clock": "manual", "strict_settings": True}
+    error = fault(reslot.open_or_create, "clinic", 1, zone="UTC", **settings)
+    assert error.code == "invalid" and "its zone is Europe/Berlin, not UTC" in str(error)
+    with reslot.open_or_create("clinic", 1, zone="Europe/Berlin", **settings) as db:
+        assert db.id == clinic.id
+
+
 def test_faults_have_codes(shop):
     assert fault(reslot.open, "nowhere").code == "not-found"
     assert fault(reslot.create, "shop", 1).code == "already-exists"

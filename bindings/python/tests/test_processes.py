@@ -62,8 +62,9 @@ def test_upkeep_waits_for_the_snapshot_for_as_long_as_it_is_told(shop, taken_sna
         db.book("al", (9, 12))
         for upkeep in (db.snapshot, db.compact):
             assert "waited 500ms" in str(fault(upkeep))
+        assert isinstance(db.snapshot_failure(), reslot.LockedError)
         taken_snapshot.close()
-        assert db.snapshot() == 1
+        assert (db.snapshot(), db.snapshot_failure()) == (1, None)
 
 
 @pytest.mark.parametrize(

@@ -126,6 +126,18 @@ def test_busy_times_and_holidays_come_from_a_calendar_file_and_a_country(clinic)
     assert refusal(clinic.book, "santa", date(2031, 12, 25)).closed
 
 
+def test_busy_times_close_every_day_that_they_touch_or_only_the_nights(clinic):
+    stay = "BEGIN:VEVENT\nDTSTART:21310310T140000\nDTEND:21310312T100000\nEND:VEVENT"
+    ics = f"BEGIN:VCALENDAR\n{stay}\nEND:VCALENDAR\n"
+    march = ("2131-03-01", "2131-03-31")
+    with reslot.in_memory(1, zone="UTC", slot="1d") as flat:
+        for nights, free_again in [(None, 13), (True, 12)]:
+            flat.busy("listing", march, ics=ics, nights=nights)
+            assert [(one.from_.day, one.to.day) for one in flat.closures()] == [(10, free_again)]
+        assert "`nights`" in str(fault(flat.busy, "listing", march, windows=[march], nights=True))
+    assert "slots are days" in str(fault(clinic.busy, "listing", march, ics=ics, nights=True))
+
+
 def test_a_key_makes_a_retry_safe_and_a_preview_can_be_confirmed(shop):
     assert shop.book("al", (9, 12), key="k") == shop.book("al", (9, 12), key="k")
     assert refusal(shop.cancel, "al", key="k").reason == "key-reused"

@@ -10,7 +10,7 @@ from datetime import tzinfo
 from typing import Any, Literal, NoReturn, Self, Unpack, overload
 
 from . import _native
-from ._errors import ClosedError, Refused, from_code
+from ._errors import ClosedError, Error, Refused, from_code
 from ._native import Appointment, Check, Closure, Group, Opening, Receipt, Settings, Stats
 from ._requests import Answer, Gathering, Requests, Sent
 from .types import (
@@ -264,6 +264,14 @@ class Database(Connected[Receipt]):
         """Write a snapshot and prune the log, which also happens by itself. Returns its `seq`."""
         return self._handle.snapshot()
 
+    def snapshot_failure(self) -> Error | None:
+        """Why this handle's last snapshot was not written, if it was not.
+
+        Snapshots are written in the background, so no request reports their failure. Nothing that
+        was answered is at risk, but the log grows until one succeeds. Call this in a health check.
+        """
+        return self._handle.snapshot_failure()
+
     def compact(self) -> int:
         """Erase what is neither current nor in a retained receipt. Returns the last `seq`."""
         return self._handle.compact()
@@ -297,7 +305,11 @@ def create(
 def open_or_create(
     location: Location, resources: Iterable[str] | int, **settings: Unpack[Creation]
 ) -> Database:
-    """Open the database, or create it if there is none. One that exists keeps its own settings."""
+    """Open the database, or create it if there is none.
+
+    A database that exists keeps its own settings. With `strict_settings=True` it is an
+    `InvalidError` if its zone, slot, clock, policy or trim is not the one that is given.
+    """
     fields = creating(resources, settings)
     return Database(_native.Handle.open("open_or_create", location, fields, None))
 

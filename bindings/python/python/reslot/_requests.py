@@ -9,6 +9,7 @@ from ._errors import from_code
 from .types import (
     Adjustment,
     Booking,
+    Busy,
     ListedResource,
     Names,
     OneResource,
@@ -100,7 +101,7 @@ class Requests(Generic[Sent]):
         windows: Iterable[Window] | None = None,
         ics: str | None = None,
         resources: Names | None = None,
-        **more: Unpack[OneResource],
+        **more: Unpack[Busy],
     ) -> Sent:
         """Replace the closures called `name` in `window`.
 

@@ -145,6 +145,7 @@ class Database(Connected[_Call[Receipt]]):
     last_expired = _awaitable(_database.Database.last_expired)
     backup = _awaitable(_database.Database.backup)
     snapshot = _awaitable(_database.Database.snapshot)
+    snapshot_failure = _awaitable(_database.Database.snapshot_failure)
     compact = _awaitable(_database.Database.compact)
     check = _awaitable(_database.Database.check)
 

@@ -114,6 +114,14 @@ class OneResource(Sending, total=False):
     resource: str | None
 
 
+class Busy(OneResource, total=False):
+    """The further arguments of `busy`."""
+
+    #: Where slots are days, leaves open the day on which each event of `ics` ends, as for a guest
+    #: who checks out. By default every day that an event touches is closed.
+    nights: bool | None
+
+
 class ListedResource(Sending, total=False):
     """A request about one resource, which may name it as the JSON does."""
 
@@ -243,3 +251,5 @@ class Creation(Setup, Options, total=False):
 
     #: Lets only its owner read the directory.
     private: bool | None
+    #: Makes `open_or_create` fail if the database has another zone, slot, clock, policy or trim.
+    strict_settings: bool | None
