@@ -5,6 +5,7 @@
 //! ever shown, without its user, password and connection parameters.
 
 use std::fmt;
+use std::path::PathBuf;
 use std::time::Duration;
 
 use percent_encoding::{AsciiSet, CONTROLS, percent_decode_str, utf8_percent_encode};
@@ -20,9 +21,10 @@ const DEFAULT_SCHEDULE: &str = "default";
 const DEFAULT_PORT: u16 = 5432;
 const LONGEST_TIMEOUT_SECONDS: f64 = 86_400.0;
 
-const PARAMETERS: &str = "schedule, schema, host, port, dbname, user, password, sslmode, \
-    sslrootcert, sslcert, sslkey, channel_binding, target_session_attrs, application_name, \
-    options, prepared_statements, connect_timeout, io_timeout, reconnect_timeout, turn_timeout";
+const PARAMETERS: &str = "schedule, schema, host, port, dbname, user, password, passfile, \
+    sslmode, sslrootcert, sslcert, sslkey, channel_binding, target_session_attrs, \
+    application_name, options, prepared_statements, connect_timeout, io_timeout, \
+    reconnect_timeout, turn_timeout";
 
 /// What has a meaning in a URL, and is escaped when one is shown.
 const RESERVED: &AsciiSet =
@@ -36,7 +38,8 @@ pub(crate) struct Address {
     hosts: Vec<String>,
     /// One for each host, or one for all.
     ports: Vec<u16>,
-    pub(super) may_prepare: bool,
+    pub(super) password_file: Option<PathBuf>,
+    pub(super) preparation: Preparation,
     pub(super) target: Option<TargetSessionAttrs>,
     pub(super) tls: Tls,
     pub(super) timeouts: Timeouts,
@@ -54,6 +57,16 @@ pub(super) struct Timeouts {
     pub reconnect: Duration,
     /// For an instance that has the turn to use it.
     pub turn: Duration,
+}
+
+/// Whether the statements that run often are prepared.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Preparation {
+    Always,
+    Never,
+    /// Only on a connection that leads straight to PostgreSQL. A pooler may send each transaction
+    /// to another session, where a statement's name is unknown or stands for another statement.
+    IfDirect,
 }
 
 type Parsed<T> = Result<T, String>;
@@ -85,7 +98,8 @@ impl Address {
             schema: None,
             hosts: Vec::new(),
             ports: vec![DEFAULT_PORT],
-            may_prepare: true,
+            password_file: None,
+            preparation: Preparation::IfDirect,
             target: None,
             tls: Tls::default(),
             timeouts: Timeouts {
@@ -165,14 +179,12 @@ impl Address {
                     |text: &str| if text.is_empty() { Ok(DEFAULT_PORT) } else { port(text) };
                 self.ports = value.split(',').map(port_or_default).collect::<Parsed<_>>()?;
             }
-            "prepared_statements" if value == "on" || value == "off" => {
-                self.may_prepare = value == "on";
-            }
-            "prepared_statements" => return Err("prepared_statements is on or off".into()),
+            "passfile" => self.password_file = file(value),
+            "prepared_statements" => self.preparation = preparation(&value)?,
             "sslmode" => self.tls.mode = Some(Mode::parse(&value)?),
-            "sslrootcert" => self.tls.roots = Some(value.into()),
-            "sslcert" => self.tls.certificate = Some(value.into()),
-            "sslkey" => self.tls.key = Some(value.into()),
+            "sslrootcert" => self.tls.roots = file(value),
+            "sslcert" => self.tls.certificate = file(value),
+            "sslkey" => self.tls.key = file(value),
             // To libpq this means no limit.
             "connect_timeout" if value == "0" => {
                 self.timeouts.connect = Duration::from_secs_f64(LONGEST_TIMEOUT_SECONDS);
@@ -241,6 +253,20 @@ fn seconds(name: &str, text: &str) -> Parsed<Duration> {
     seconds
         .map(Duration::from_secs_f64)
         .ok_or_else(|| format!("{name} is in seconds, from 0.001 to {LONGEST_TIMEOUT_SECONDS}"))
+}
+
+/// As in libpq, an empty path stands for the default.
+fn file(path: String) -> Option<PathBuf> {
+    (!path.is_empty()).then(|| path.into())
+}
+
+fn preparation(text: &str) -> Parsed<Preparation> {
+    match text {
+        "auto" => Ok(Preparation::IfDirect),
+        "on" => Ok(Preparation::Always),
+        "off" => Ok(Preparation::Never),
+        _ => Err("prepared_statements is auto, on or off".into()),
+    }
 }
 
 fn channel_binding(text: &str) -> Parsed<ChannelBinding> {

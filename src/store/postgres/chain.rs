@@ -31,6 +31,11 @@ impl Position {
     }
 }
 
+/// The server's number for the table `reslot_schedules`. A standby has the same number as its
+/// primary, but a table that was dropped and restored from a dump has a new one.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) struct TableId(u32);
+
 /// A row of the log, whose checksum has matched.
 pub(super) struct Piece {
     pub frame: Frame,
@@ -54,12 +59,19 @@ pub(super) struct Stretch {
     pub head: Position,
     /// Whether the server's settings make commits wait for synchronous standbys.
     pub has_standbys: bool,
+    pub table: TableId,
 }
 
 impl Stretch {
     /// Whether it has the record after `after`, or there is no such record yet.
     pub fn follows(&self, after: Seq) -> bool {
         self.head.seq <= after || self.pieces.first().is_some_and(|it| it.start().seq <= after)
+    }
+
+    /// Whether it proves that the log passes through `position`. If that part of the log has been
+    /// pruned, it proves neither this nor the opposite.
+    pub fn passes_through(&self, position: Position) -> bool {
+        self.head == position || self.pieces.iter().any(|piece| piece.start() == position)
     }
 
     /// Whether it proves that the log does not pass through `position`.
@@ -162,7 +174,13 @@ impl Chain {
         let is_empty = self.get::<Option<i64>>(first, "last")?.is_none();
         let pieces = rows.iter().filter(|_| !is_empty).map(|row| self.piece(row));
         let pieces = self.join(pieces.collect::<Result<_, _>>()?)?;
-        Ok(Stretch { pieces, head, has_standbys: self.get(first, "has_standbys")? })
+        let has_standbys = self.get(first, "has_standbys")?;
+        Ok(Stretch { pieces, head, has_standbys, table: self.table(first)? })
+    }
+
+    /// The table that the schedule's `row` came from.
+    pub fn table(&self, row: &Row) -> Result<TableId, Error> {
+        self.get(row, "tableoid").map(TableId)
     }
 
     /// Fails unless each of `pieces` begins where the one before ends.
@@ -220,7 +238,8 @@ impl Chain {
     pub fn forked(&self, seen: Position) -> Error {
         self.damaged(format!(
             "the server no longer has the commits up to {} that this handle has seen, as after a \
-             failover to a standby that lagged; open it again to go on from what the server has",
+             failover to a standby that lagged or a restore from an older dump; open it again to \
+             go on from what the server has",
             seen.seq
         ))
     }

@@ -13,16 +13,16 @@ use std::{panic, thread};
 
 use futures_util::future::BoxFuture;
 use futures_util::{FutureExt, TryStreamExt};
-use postgres_native_tls::MakeTlsConnector;
 use tokio::io::{AsyncRead, AsyncWrite};
 use tokio::runtime::{Builder, Handle, Runtime};
 use tokio::task::JoinHandle;
 use tokio_postgres::types::ToSql;
-use tokio_postgres::{AsyncMessage, Client, Config, NoTls, Row, Socket, Statement};
+use tokio_postgres::{AsyncMessage, Client, Config, Row, RowStream, Socket, Statement};
 
-use super::address::Address;
+use super::address::{Address, Preparation};
 use super::fault::Fault;
-use super::sql::{Parameter, Query};
+use super::handshake::Encryptor;
+use super::sql::{self, Parameter, Query};
 
 /// How long a connection that is closing may take to say so.
 const FAREWELL: Duration = Duration::from_millis(100);
@@ -37,7 +37,8 @@ pub(super) struct Connection {
     driver: Driver,
     /// How often each statement has run.
     uses: HashMap<&'static str, u32>,
-    may_prepare: bool,
+    /// It is [`Preparation::IfDirect`] until the server has been asked, and nothing is prepared.
+    pub preparation: Preparation,
     timeout: Duration,
     /// Whether the server has reported a commit without waiting for its synchronous standbys.
     has_skipped_standbys: Arc<AtomicBool>,
@@ -46,18 +47,13 @@ pub(super) struct Connection {
 impl Connection {
     pub fn open(
         config: &Config,
-        tls: Option<MakeTlsConnector>,
+        encryptor: &Encryptor,
         address: &Address,
     ) -> Result<Connection, Fault> {
         let runtime = Builder::new_current_thread().enable_all().build()?;
         let mut driver = Driver { runtime: Some(runtime), task: None };
         let flag = Arc::<AtomicBool>::default();
-        let connect = async {
-            Ok(match tls {
-                Some(tls) => spawn(config.connect(tls).await?, flag.clone()),
-                None => spawn(config.connect(NoTls).await?, flag.clone()),
-            })
-        };
+        let connect = async { Ok(spawn(config.connect(encryptor.clone()).await?, flag.clone())) };
         let (client, task) = driver.block_on(within(address.timeouts.connect, connect))?;
         driver.task = Some(task);
         Ok(Connection {
@@ -65,7 +61,7 @@ impl Connection {
             prepared: HashMap::new(),
             driver,
             uses: HashMap::new(),
-            may_prepare: address.may_prepare,
+            preparation: address.preparation,
             timeout: address.timeouts.io,
             has_skipped_standbys: flag,
         })
@@ -77,8 +73,13 @@ impl Connection {
 
     /// Runs `queries` on the tables in `schema`, in order and in one round trip, and returns the
     /// rows of each. After a failure the connection must be dropped.
+    ///
+    /// The server runs each statement even if the one before it has failed. Within a transaction
+    /// that does no harm. But if `BEGIN` fails, or the preparation that precedes a statement, what
+    /// follows may be committed by itself. Such a failure is therefore [`Fault::Lost`].
     pub fn run(&mut self, schema: &str, queries: &[Query<'_>]) -> Result<Vec<Vec<Row>>, Fault> {
-        let Connection { client, prepared, driver, uses, may_prepare, timeout, .. } = self;
+        let Connection { client, prepared, driver, uses, preparation, timeout, .. } = self;
+        let may_prepare = *preparation == Preparation::Always;
         let (client, timeout) = (&*client, *timeout);
         let results = driver.block_on(async {
             let mut sent = Vec::new();
@@ -92,8 +93,8 @@ impl Connection {
                     continue;
                 }
                 let types = || parameters.iter().map(|&value| Parameter::sql_type(value));
-                let qualified = move || text.replace("{schema}", schema);
-                let statement = (*may_prepare && *count == PREPARE_AFTER).then(|| {
+                let qualified = move || sql::complete(text, schema, timeout);
+                let statement = (may_prepare && *count == PREPARE_AFTER).then(|| {
                     let types: Vec<_> = types().collect();
                     send(async move { client.prepare_typed(&qualified(), &types).await })
                 });
@@ -104,13 +105,14 @@ impl Connection {
             let mut results = Vec::new();
             for (text, statement, stream) in sent {
                 if let Some(statement) = statement {
-                    prepared.insert(text, within(timeout, statement).await?);
+                    let statement = within(timeout, statement).await.map_err(Fault::into_lost)?;
+                    prepared.insert(text, statement);
                 }
-                let (mut stream, mut rows) = (pin!(within(timeout, stream).await?), Vec::new());
-                while let Some(row) = within(timeout, stream.try_next()).await? {
-                    rows.push(row);
+                match receive(timeout, stream).await {
+                    Ok(rows) => results.push(rows),
+                    Err(fault) if text == sql::BEGIN => return Err(fault.into_lost()),
+                    Err(fault) => return Err(fault),
                 }
-                results.push(rows);
             }
             Ok(results)
         });
@@ -127,6 +129,19 @@ impl Connection {
 fn send<'a, T: Send + 'a>(request: impl Future<Output = T> + Send + 'a) -> BoxFuture<'a, T> {
     let mut request = request.boxed();
     (&mut request).now_or_never().map_or(request, |failure| ready(failure).boxed())
+}
+
+/// The rows that answer a request. The server may be silent for `timeout` before each.
+async fn receive(
+    timeout: Duration,
+    answer: impl Future<Output = Result<RowStream, tokio_postgres::Error>>,
+) -> Result<Vec<Row>, Fault> {
+    let mut stream = pin!(within(timeout, answer).await?);
+    let mut rows = Vec::new();
+    while let Some(row) = within(timeout, stream.try_next()).await? {
+        rows.push(row);
+    }
+    Ok(rows)
 }
 
 /// Starts the task that reads and writes the socket.

@@ -16,7 +16,7 @@ pub(super) enum Fault {
     Lost(io::Error),
     /// The server said no, did nothing, and would say no again.
     Refused(Box<DbError>),
-    /// What the server holds cannot be used.
+    /// What the server holds, or a file that is needed to connect, cannot be used.
     Found(Error),
 }
 
@@ -31,13 +31,34 @@ impl Fault {
             || self.is(&SqlState::INVALID_AUTHORIZATION_SPECIFICATION)
     }
 
-    /// What this means once a session has begun. An error that ends the session, or the server,
-    /// can come after the commit that it interrupts has been made.
+    /// Whether the server asked for a password, and there was none to give. The driver has no code
+    /// for this, only its message.
+    pub fn is_missing_password(&self) -> bool {
+        matches!(self, Fault::Lost(cause) if cause.to_string().ends_with("password missing"))
+    }
+
+    /// What this means once a session has begun, when it matters whether work was committed.
+    ///
+    /// Only an ordinary error from PostgreSQL itself proves that the transaction was rolled back.
+    /// An error that ends the session or the server can come after the commit has been made. So
+    /// can an error that a pooler makes up, which either names no function of the server as its
+    /// source, or has no more specific code than "internal error".
     pub fn within_session(self) -> Fault {
+        let proves_rollback = |error: &DbError| {
+            error.parsed_severity() == Some(Severity::Error)
+                && error.routine().is_some()
+                && *error.code() != SqlState::INTERNAL_ERROR
+        };
+        match &self {
+            Fault::Refused(error) if !proves_rollback(error) => self.into_lost(),
+            _ => self,
+        }
+    }
+
+    /// This failure, where it does not tell what became of the statements that were sent with it.
+    pub fn into_lost(self) -> Fault {
         match self {
-            Fault::Refused(error) if error.parsed_severity() != Some(Severity::Error) => {
-                io::Error::other(describe(&error)).into()
-            }
+            Fault::Refused(error) => io::Error::other(describe(&error)).into(),
             fault => fault,
         }
     }
@@ -54,6 +75,10 @@ impl Fault {
 
 impl From<tokio_postgres::Error> for Fault {
     fn from(error: tokio_postgres::Error) -> Fault {
+        // The files for the handshake cannot be used. That is no reason to go on unencrypted.
+        if let Some(unusable) = error.source().and_then(|cause| cause.downcast_ref::<Error>()) {
+            return Fault::Found(unusable.clone());
+        }
         match (error.as_db_error(), error.source()) {
             (Some(error), _) if is_passing(error.code()) => {
                 io::Error::other(describe(error)).into()
@@ -76,7 +101,7 @@ fn describe(error: &DbError) -> String {
     let hint = match *error.code() {
         SqlState::LOCK_NOT_AVAILABLE => "; is a commit waiting for a synchronous standby?",
         SqlState::DUPLICATE_PSTATEMENT | SqlState::INVALID_SQL_STATEMENT_NAME => {
-            "; behind this pooler, add prepared_statements=off to the URL"
+            "; behind this pooler, set prepared_statements=off in the URL"
         }
         _ => "",
     };

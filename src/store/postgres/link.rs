@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 
 use tokio_postgres::Row;
 
-use super::address::Timeouts;
+use super::address::{Preparation, Timeouts};
 use super::connection::Connection;
 use super::fault::Fault;
 use super::route::Route;
@@ -29,6 +29,7 @@ pub(super) struct Link {
     is_in_transaction: bool,
     is_standby: bool,
     is_closed: bool,
+    is_retrying: bool,
     /// When the server was last given up on, and why.
     given_up: Option<(Instant, Error)>,
 }
@@ -43,6 +44,7 @@ impl Link {
             is_in_transaction: false,
             is_standby: false,
             is_closed: false,
+            is_retrying: false,
             given_up: None,
         }
     }
@@ -67,6 +69,11 @@ impl Link {
     /// Whether the last transaction was on a standby.
     pub fn is_standby(&self) -> bool {
         self.is_standby
+    }
+
+    /// Whether [`Link::retry`] is repeating work that has failed at least once.
+    pub fn is_retrying(&self) -> bool {
+        self.is_retrying
     }
 
     pub fn connect(&mut self) -> Result<(), Fault> {
@@ -126,10 +133,19 @@ impl Link {
         let idleness = sql::milliseconds(lease.unwrap_or_default());
         let begin: [Query<'_>; 2] = [(sql::BEGIN, &[]), (sql::CONFIGURE, &[&idleness, &patience])];
         let begin = if lease.is_some() { begin.as_slice() } else { &[] };
-        let all = [begin, &queries, commit.as_slice()].concat();
+        // The first transaction on a connection also finds out whether there is a pooler.
+        let name = self.route.address.config.get_application_name();
+        let is_direct: Query<'_> = (sql::IS_DIRECT, &[&name]);
+        let probe = (connection.preparation == Preparation::IfDirect).then_some(is_direct);
+        let all = [begin, probe.as_slice(), &queries, commit.as_slice()].concat();
         let mut results = connection.run(&self.schema, &all)?.into_iter();
         if let Some(row) = results.by_ref().take(begin.len()).flatten().last() {
             self.is_standby = row.try_get("is_standby")?;
+        }
+        if probe.is_some() {
+            let is_direct = results.next().is_some_and(|rows| !rows.is_empty());
+            connection.preparation =
+                if is_direct { Preparation::Always } else { Preparation::Never };
         }
         (self.connection, self.is_in_transaction) = (Some(connection), is_open && commit.is_none());
         Ok(std::array::from_fn(|_| results.next().unwrap_or_default()))
@@ -143,7 +159,10 @@ impl Link {
     ) -> Result<T, Error> {
         let (mut lost_at, mut pause) = (None, Duration::ZERO);
         loop {
-            let fault = match work(self) {
+            self.is_retrying = lost_at.is_some();
+            let result = work(self);
+            self.is_retrying = false;
+            let fault = match result {
                 Ok(done) => return Ok(done),
                 Err(fault) => fault,
             };

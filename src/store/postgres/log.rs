@@ -3,13 +3,17 @@
 //! Whatever is read is compared with the furthest position that the instance may have answered
 //! from. A server whose log does not pass through it has lost commits, unless it is a standby that
 //! has yet to get there.
+//!
+//! If the log has been pruned past that position, or a standby has not reached it, nothing can be
+//! compared. The instance then trusts the server only if the tables are the ones that it knows,
+//! and have not been restored from a dump.
 
 use std::io;
 use std::sync::OnceLock;
 
 use tokio_postgres::Row;
 
-use super::chain::{Chain, Position, Stretch, number};
+use super::chain::{Chain, Position, Stretch, TableId, number};
 use super::fault::Fault;
 use super::link::Link;
 use super::{snapshot, sql, standbys};
@@ -23,6 +27,8 @@ pub(super) struct Log {
     identity: DatabaseId,
     /// The furthest that the log is known to reach, replicated as the server's settings demand.
     seen: Mutex<Position>,
+    /// The table in which the log was last found to pass through `seen`.
+    table: Mutex<TableId>,
     /// Why the server's history is not this instance's. That never heals.
     estranged: OnceLock<Error>,
 }
@@ -36,8 +42,14 @@ pub(super) struct Head {
 }
 
 impl Log {
-    pub fn new(chain: Chain, identity: DatabaseId, seen: Position) -> Log {
-        Log { chain, identity, seen: Mutex::new(seen), estranged: OnceLock::new() }
+    pub fn new(chain: Chain, identity: DatabaseId, seen: Position, table: TableId) -> Log {
+        Log {
+            chain,
+            identity,
+            seen: Mutex::new(seen),
+            table: Mutex::new(table),
+            estranged: OnceLock::new(),
+        }
     }
 
     /// Fails if the instance is of no more use.
@@ -57,7 +69,7 @@ impl Log {
     pub fn news(&self, link: &mut Link, after: Seq) -> Result<News, Fault> {
         let seen = self.seen()?;
         let [rows] = link.query([(sql::RANGE, &[&self.chain.id, &number(after), &i64::MAX])])?;
-        if link.is_standby() && self.stretch(link, &rows)?.head.seq < seen.seq {
+        if link.is_standby() && self.is_lagging(&self.stretch(link, &rows)?, seen) {
             return Ok(News::NONE);
         }
         let (news, head) = self.follow(link, &rows, after, seen)?;
@@ -107,9 +119,10 @@ impl Log {
     pub fn history(&self, link: &mut Link, first: Seq, enough: usize) -> Result<Vec<Frame>, Fault> {
         let (id, seen, after) = (self.chain.id, self.seen()?, Seq(first.0.saturating_sub(1)));
         let (last, (from, to)) = (Seq(after.0.saturating_add(enough as u64)), seen.range());
-        let [frontier, rows] = link.query([
-            (sql::RANGE, &[&id, &from, &to]),
+        // The check comes second, so that it also notices a restore between the two statements.
+        let [rows, frontier] = link.query([
             (sql::RANGE, &[&id, &number(after), &number(last)]),
+            (sql::RANGE, &[&id, &from, &to]),
         ])?;
         self.recognize(link, &frontier, seen)?;
         let stretch = self.chain.stretch(&rows)?;
@@ -141,20 +154,35 @@ impl Log {
         if head.seq < reached.seq {
             return Err(io::Error::other("a pooler changed to a server that has less").into());
         }
+        // Loading takes long, and the schedule may have been restored before it began.
+        self.head(link)?;
         Ok((contents, head))
     }
 
     /// Reads `rows`, provided that they go on from `seen`.
     fn recognize(&self, link: &Link, rows: &[Row], seen: Position) -> Result<Stretch, Fault> {
-        match self.stretch(link, rows)? {
-            stretch if !stretch.contradicts(seen) => Ok(stretch),
-            Stretch { head, .. } if link.is_standby() && head.seq < seen.seq => {
-                let (has, needs) = (head.seq, seen.seq);
-                let lag = format!("the standby lags: it has replayed request {has} of {needs}");
-                Err(io::Error::other(lag).into())
-            }
-            _ => Err(self.estrange(self.chain.forked(seen))),
+        let stretch = self.stretch(link, rows)?;
+        if stretch.passes_through(seen) {
+            *self.table.lock() = stretch.table;
+            return Ok(stretch);
         }
+        if link.is_standby() && self.is_lagging(&stretch, seen) {
+            let (has, needs) = (stretch.head.seq, seen.seq);
+            let lag = format!("the standby lags: it has replayed request {has} of {needs}");
+            return Err(io::Error::other(lag).into());
+        }
+        if stretch.contradicts(seen) {
+            return Err(self.estrange(self.chain.forked(seen)));
+        }
+        if stretch.table != *self.table.lock() {
+            return Err(self.estrange(self.chain.gone()));
+        }
+        Ok(stretch)
+    }
+
+    /// Whether a standby that answers with `stretch` has merely not replayed up to `seen` yet.
+    fn is_lagging(&self, stretch: &Stretch, seen: Position) -> bool {
+        stretch.head.seq < seen.seq && stretch.table == *self.table.lock()
     }
 
     fn stretch(&self, link: &Link, rows: &[Row]) -> Result<Stretch, Fault> {

@@ -10,8 +10,11 @@ mod chain;
 mod connection;
 mod environment;
 mod fault;
+mod handshake;
 mod link;
+mod locks;
 mod log;
+mod passwords;
 mod route;
 mod snapshot;
 mod sql;
@@ -24,6 +27,7 @@ use std::thread::{self, ThreadId};
 use std::time::{Duration, Instant};
 
 pub(crate) use self::address::Address;
+use self::catalog::Found;
 use self::fault::Fault;
 use self::link::Link;
 use self::log::Log;
@@ -62,12 +66,12 @@ impl PostgresStore {
     /// Opens a schedule. Unless it `will_write`, a standby will do, and so will the right to read.
     pub fn open(address: &Address, will_write: bool) -> Result<(PostgresStore, Contents), Error> {
         let (asked_at, mut link) = (Instant::now(), connect(address, will_write)?);
-        let (chain, identity) = link.retry(catalog::find)?;
+        let Found { chain, identity, table } = link.retry(catalog::find)?;
         let (contents, head) = link.retry(|link| snapshot::load(link, &chain, identity))?;
         let (spare, idle) = (link.another(), link.another());
         let (writer, reader) = if will_write { (link, idle) } else { (idle, link) };
         let store = PostgresStore {
-            log: Log::new(chain, identity, head),
+            log: Log::new(chain, identity, head, table),
             writer: Mutex::new(Writer::new(writer)),
             committer: Mutex::new(None),
             reader: Mutex::new(reader),

@@ -1,20 +1,21 @@
-//! The way to a server: which hosts to try, and with what encryption.
+//! The way to a server: which hosts to try, and with what encryption and password.
 
 use std::io;
 
-use postgres_native_tls::MakeTlsConnector;
 use tokio_postgres::config::TargetSessionAttrs;
 
 use super::address::Address;
 use super::connection::Connection;
 use super::fault::Fault;
+use super::handshake::Encryptor;
+use super::passwords;
 use crate::Error;
 
 pub(super) struct Route {
     pub address: Address,
     /// Names the schedule in errors.
     pub location: String,
-    tls: Option<MakeTlsConnector>,
+    encryptor: Encryptor,
 }
 
 impl Route {
@@ -23,7 +24,9 @@ impl Route {
         let usual =
             if will_write { TargetSessionAttrs::ReadWrite } else { TargetSessionAttrs::Any };
         address.config.target_session_attrs(address.target.unwrap_or(usual));
-        Ok(Route { location: address.to_string(), tls: address.tls.connector()?, address })
+        address.tls.check()?;
+        let encryptor = Encryptor::new(address.tls.clone());
+        Ok(Route { location: address.to_string(), encryptor, address })
     }
 
     /// Whether it never leads to a standby.
@@ -40,9 +43,21 @@ impl Route {
             config.host(host).port(port);
             // A name may stand for several addresses, of which the first never answers.
             config.connect_timeout(timeouts.connect / 2);
+            // A password file that cannot be used matters only if the server asks for a password.
+            let mut unusable_file = None;
+            if config.get_password().is_none_or(<[u8]>::is_empty) {
+                match passwords::look_up(&self.address, host, port) {
+                    Ok(Some(password)) => _ = config.password(password),
+                    Ok(None) => {}
+                    Err(error) => unusable_file = Some(error),
+                }
+            }
             for &mode in tls.attempts(host) {
-                match Connection::open(config.ssl_mode(mode), self.tls.clone(), &self.address) {
+                match Connection::open(config.ssl_mode(mode), &self.encryptor, &self.address) {
                     Ok(connection) => return Ok(connection),
+                    Err(fault) if fault.is_missing_password() => {
+                        faults.push(unusable_file.take().map_or(fault, Fault::Found));
+                    }
                     Err(fault) => faults.push(fault),
                 }
                 if !faults.last().is_some_and(Fault::may_be_about_encryption) {

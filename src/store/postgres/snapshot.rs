@@ -9,6 +9,7 @@ use tokio_postgres::Row;
 use super::chain::{Chain, Position, Stretch, number};
 use super::fault::Fault;
 use super::link::Link;
+use super::locks::Lock;
 use super::{sql, standbys};
 use crate::Error;
 use crate::model::{DatabaseId, Seq};
@@ -35,9 +36,12 @@ pub(super) fn load(
     chain: &Chain,
     id: DatabaseId,
 ) -> Result<(Contents, Position), Fault> {
-    let [rows, status] =
-        link.commit([(sql::LOAD, &[&chain.id]), (sql::RANGE, &[&chain.id, &i64::MAX, &i64::MAX])])?;
-    let has_standbys = chain.stretch(&status)?.has_standbys;
+    let [_, rows, status] = link.commit([
+        (sql::LIMIT_SENDING, &[]),
+        (sql::LOAD, &[&chain.id]),
+        (sql::RANGE, &[&chain.id, &i64::MAX, &i64::MAX]),
+    ])?;
+    let Stretch { has_standbys, table, .. } = chain.stretch(&status)?;
     let (mut summary, mut pages, mut pieces, mut sum) = (None, Vec::new(), Vec::new(), 0_i64);
     for row in rows {
         match chain.get(&row, "part")? {
@@ -57,7 +61,7 @@ pub(super) fn load(
     pieces.sort_unstable_by_key(|piece| piece.frame.first());
     let head = Position { seq: chain.seq(&summary, "last")?, mark: chain.get(&summary, "mark")? };
     let seq = chain.seq(&summary, "number")?;
-    let stretch = Stretch { pieces: chain.join(pieces)?, head, has_standbys };
+    let stretch = Stretch { pieces: chain.join(pieces)?, head, has_standbys, table };
     chain.check_complete(&stretch, seq)?;
     if has_standbys {
         standbys::require(link, chain, head)?;
@@ -89,8 +93,11 @@ pub(super) fn save(
     seen: Position,
 ) -> Result<(), Fault> {
     let (id, (after, last)) = (&chain.id, seen.range());
-    let [stored, has_pages, frontier] = link.retry(|link| {
-        let queries: [sql::Query<'_>; 3] = [
+    let lock = Lock::snapshot(chain);
+    let [_, stored, has_pages, frontier] = link.retry(|link| {
+        lock.clear_the_way(link)?;
+        let queries: [sql::Query<'_>; 4] = [
+            (sql::LOCK, &[&lock.0]),
             (sql::LOCK_SNAPSHOT, &[id]),
             (sql::HAS_PAGES, &[id]),
             (sql::RANGE, &[id, &after, &last]),

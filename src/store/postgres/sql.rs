@@ -1,7 +1,9 @@
 //! The tables, and every statement.
 //!
 //! Nothing here outlasts its transaction, neither a setting nor a lock. The names and types of
-//! the columns are part of the stored format. `{schema}` stands for the schema of the tables.
+//! the columns are part of the stored format. [`complete`] fills in the words in braces.
+
+use std::time::Duration;
 
 use tokio_postgres::types::{ToSql, Type};
 
@@ -29,6 +31,7 @@ parameters! {
     i64 => INT8,
     String => TEXT,
     Option<String> => TEXT,
+    Option<&str> => TEXT,
     &[u8] => BYTEA,
     Vec<i64> => INT8_ARRAY,
     Vec<&[u8]> => BYTEA_ARRAY,
@@ -87,6 +90,33 @@ pub const FIND_SCHEMA: &str = "SELECT quote_ident(name) AS schema,
     FROM unnest(current_schemas(false)) WITH ORDINALITY AS path (name, place)
     ORDER BY has_tables DESC, place LIMIT 1";
 
+/// A schema on the path that has the tables, but that this role may not use. The server leaves
+/// such a schema out of `current_schemas` without a word, so the path is taken apart here.
+pub const FIND_FORBIDDEN_SCHEMA: &str = r#"SELECT quote_ident(nspname) AS schema, current_user::text AS role
+    FROM regexp_matches(current_setting('search_path'), '"(?:[^"]|"")*"|[^,[:space:]]+', 'g') AS entry,
+        pg_namespace JOIN pg_class ON relnamespace = pg_namespace.oid AND relname = 'reslot_pages'
+    WHERE NOT has_schema_privilege(pg_namespace.oid, 'USAGE') AND (
+        entry[1] = '"' || replace(nspname, '"', '""') || '"' OR lower(entry[1]) = nspname
+        OR (entry[1] IN ('$user', '"$user"') AND nspname = current_user))"#;
+
+/// Returns a row if this client began the session, and gave it the application name `$1`.
+///
+/// A pooler begins its sessions itself. It passes a client's application name on with `SET`, or
+/// not at all, and the server remembers where a setting came from.
+pub const IS_DIRECT: &str = "SELECT FROM pg_settings WHERE name = 'application_name' AND source = 'client' AND setting = $1";
+
+/// Makes the server drop a client that stops reading an answer, which no timeout of a statement or
+/// a transaction does. Such a session would keep its locks on the tables and hold back `VACUUM`.
+/// On other systems than Linux, the server would only log a complaint each time.
+macro_rules! limit_sending {
+    () => {
+        "SELECT set_config('tcp_user_timeout', '{io_timeout}', true)
+        WHERE version() LIKE '%linux%' AND current_setting('tcp_user_timeout', true) IS NOT NULL"
+    };
+}
+
+pub const LIMIT_SENDING: &str = limit_sending!();
+
 /// Whatever the server's default is, a statement must see what was committed while its
 /// transaction waited for a lock. A standby would also refuse to be serializable.
 pub const BEGIN: &str = "BEGIN ISOLATION LEVEL READ COMMITTED";
@@ -119,7 +149,8 @@ pub const EVICT: &str = "SELECT pg_terminate_backend(pid)
         AND query_start < clock_timestamp() - $2::integer * interval '1 millisecond'";
 
 pub const FIND_SCHEDULE: &str =
-    "SELECT id, format, identity FROM {schema}.reslot_schedules WHERE name = $1";
+    "SELECT id, format, identity, tableoid FROM {schema}.reslot_schedules
+    WHERE name = $1";
 
 /// Returns no row if the name is taken.
 pub const ADD_SCHEDULE: &str = "WITH added AS (
@@ -158,15 +189,21 @@ pub const APPEND: &str = "WITH turn AS (
 pub const CONFIRM: &str =
     "SELECT pg_advisory_xact_lock($1), pg_logical_emit_message(true, 'reslot', '')";
 
-/// The end of the log, beside each row that holds a record after `$2`, up to `$3`.
-pub const RANGE: &str = "SELECT head.last AS head, head.mark AS head_mark, head.format,
+/// The end of the log, beside each row that holds a record after `$2`, up to `$3`. It is often
+/// sent outside a transaction, so it includes [`LIMIT_SENDING`] if there are rows to send.
+pub const RANGE: &str = concat!(
+    "SELECT head.last AS head, head.mark AS head_mark, head.format, head.tableoid,
+        CASE WHEN log.last IS NOT NULL THEN (",
+    limit_sending!(),
+    ") END,
         NOT pg_is_in_recovery() AND current_setting('synchronous_standby_names') <> ''
             AND current_setting('synchronous_commit') <> 'local' AS has_standbys,
         log.last, log.mark, log.previous, log.checksum, log.records
     FROM {schema}.reslot_schedules AS head LEFT JOIN {schema}.reslot_log AS log
         ON log.schedule = $1 AND log.last > $2 AND log.last <= coalesce(
             (SELECT min(last) FROM {schema}.reslot_log WHERE schedule = $1 AND last >= $3), $3)
-    WHERE head.id = $1 ORDER BY log.last";
+    WHERE head.id = $1 ORDER BY log.last"
+);
 
 pub const EXPIRED: &str = "SELECT expired FROM {schema}.reslot_snapshots WHERE schedule = $1";
 
@@ -230,6 +267,12 @@ pub const PRUNE: &str = "WITH noted AS (
         WHERE schedule = $1 AND last <= $2 AND ($3 OR written < now() - interval '5 minutes'))";
 
 /// A duration as these statements take it, to which 0 would mean no limit.
-pub fn milliseconds(duration: std::time::Duration) -> i32 {
+pub fn milliseconds(duration: Duration) -> i32 {
     duration.as_millis().try_into().unwrap_or(i32::MAX).max(1)
+}
+
+/// The statement `text`, for the tables in the quoted `schema` and a client with this `io_timeout`.
+pub fn complete(text: &str, schema: &str, io_timeout: Duration) -> String {
+    // The schema comes last, because its name may contain braces.
+    text.replace("{io_timeout}", &milliseconds(io_timeout).to_string()).replace("{schema}", schema)
 }

@@ -6,6 +6,7 @@
 //! An instance that has been alone takes no turn, which saves a round trip. Once it is overtaken
 //! it waits in line before it decides, until a turn brings no news.
 
+use std::io;
 use std::time::{Duration, Instant};
 
 use tokio_postgres::Row;
@@ -13,6 +14,7 @@ use tokio_postgres::Row;
 use super::chain::{Chain, Position, number, random};
 use super::fault::Fault;
 use super::link::Link;
+use super::locks::Lock;
 use super::log::{Head, Log};
 use super::{sql, standbys};
 use crate::Error;
@@ -22,6 +24,11 @@ use crate::store::{Appended, Frame, News};
 /// How often the time for a turn may be doubled for an instance that keeps running out of it.
 const DOUBLINGS: u32 = 6;
 
+/// How many appends in a row may find the log moved before the commit fails. An instance is
+/// overtaken once before it takes the turn, and then only if it loses the turn again, so this leaves
+/// plenty of room beyond the doublings.
+const ATTEMPTS: u32 = 32;
+
 pub(super) struct Writer {
     pub link: Link,
     /// Whether other instances were committing when this one last did.
@@ -30,11 +37,13 @@ pub(super) struct Writer {
     turn: Option<(Instant, Head)>,
     /// How many turns in a row ran out of time.
     overruns: u32,
+    /// How many appends in a row have stored nothing.
+    times_overtaken: u32,
 }
 
 impl Writer {
     pub fn new(link: Link) -> Writer {
-        Writer { link, is_contended: false, turn: None, overruns: 0 }
+        Writer { link, is_contended: false, turn: None, overruns: 0, times_overtaken: 0 }
     }
 
     /// Waits for the turn if there are rivals, and tells what follows `after`. The standbys may
@@ -44,11 +53,9 @@ impl Writer {
         if !self.is_contended {
             return Ok(News::NONE);
         }
-        let (lease, mut is_retry) = (self.lease(), false);
+        let lease = self.lease();
         let (news, head) = self.link.retry(|link| {
-            if std::mem::replace(&mut is_retry, true) {
-                evict(link, &log.chain)?;
-            }
+            Lock::turn(&log.chain).clear_the_way(link)?;
             let rows = begin_turn(link, &log.chain, lease, (number(after), i64::MAX))?;
             log.follow(link, &rows, after, seen)
         })?;
@@ -78,8 +85,26 @@ impl Writer {
             Some(_) => self.confirm(log, end)?,
             None => self.link.retry(|link| log.head(link))? == end,
         };
-        self.is_contended |= !is_current;
-        Ok(if is_current { Appended::Durable } else { Appended::Overtaken })
+        if is_current {
+            self.times_overtaken = 0;
+            return Ok(Appended::Durable);
+        }
+        self.note_overtaken()
+    }
+
+    /// Has the caller decide again with the turn, unless that has been in vain too often.
+    fn note_overtaken(&mut self) -> Result<Appended, Error> {
+        self.is_contended = true;
+        self.times_overtaken += 1;
+        if self.times_overtaken < ATTEMPTS {
+            return Ok(Appended::Overtaken);
+        }
+        self.times_overtaken = 0;
+        let cause = io::Error::other(format!(
+            "the server stored none of {ATTEMPTS} attempts to commit; either deciding takes far \
+             longer than turn_timeout, or a trigger or a row security policy discards the update"
+        ));
+        Err(self.link.error(cause.into()))
     }
 
     fn confirm(&mut self, log: &Log, end: Position) -> Result<bool, Error> {
@@ -124,16 +149,19 @@ fn settle(
     end: Position,
     (frame, mark): (&Frame, i64),
 ) -> Result<bool, Fault> {
-    evict(link, chain)?;
+    Lock::turn(chain).evict_stalled_holder(link)?;
     let rows = begin_turn(link, chain, lease, end.range())?;
-    let stretch = rows.first().map(|_| chain.stretch(&rows)).transpose()?;
-    let stretch = stretch.filter(|stretch| !stretch.contradicts(end));
-    if stretch.as_ref().is_some_and(|stretch| stretch.head == end) {
+    standbys::insist_on_primary(link)?;
+    // If the schedule is gone this fails, and rightly: a dump of it may have the commit.
+    let stretch = chain.stretch(&rows)?;
+    if stretch.head == end {
         return chain.append(link, end, (frame, mark), true);
     }
     link.commit([])?;
-    // This is another history. The attempt to catch up will tell whether that matters.
-    let Some(stretch) = stretch else { return Ok(false) };
+    if stretch.contradicts(end) {
+        // This is another history. The attempt to catch up will tell whether that matters.
+        return Ok(false);
+    }
     let next = stretch.pieces.first().filter(|piece| piece.start() == end);
     let is_ours = next.ok_or_else(|| Error::Expired { oldest: frame.end() })?.mark == mark;
     if is_ours && stretch.has_standbys {
@@ -150,16 +178,7 @@ fn begin_turn(
     lease: Duration,
     (after, last): (i64, i64),
 ) -> Result<Vec<Row>, Fault> {
-    let id = &chain.id;
-    let [_, rows] = link.begin(lease, [(sql::LOCK, &[id]), (sql::RANGE, &[id, &after, &last])])?;
+    let range: sql::Query<'_> = (sql::RANGE, &[&chain.id, &after, &last]);
+    let [_, rows] = link.begin(lease, [(sql::LOCK, &[&Lock::turn(chain).0]), range])?;
     Ok(rows)
-}
-
-/// Takes the turn from an instance that has stalled where the server's timeouts do not reach it.
-fn evict(link: &mut Link, chain: &Chain) -> Result<(), Fault> {
-    match link.query([(sql::EVICT, &[&chain.id, &sql::milliseconds(link.timeouts().turn)])]) {
-        // Without the right to do so, all that is left is to wait.
-        Ok(_) | Err(Fault::Refused(_)) => Ok(()),
-        Err(fault) => Err(fault),
-    }
 }

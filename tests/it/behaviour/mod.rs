@@ -3,6 +3,7 @@
 //! Each test is a function of a [`Fixture`], and [`behaviour_tests`] declares them all for one
 //! kind of store.
 
+pub mod concurrency;
 pub mod feed;
 pub mod handle;
 #[cfg(feature = "calendar")]
@@ -45,6 +46,8 @@ impl Fixture {
 macro_rules! behaviour_tests {
     ($fixture:expr) => {
         $crate::behaviour::behaviour_tests! { $fixture;
+            concurrency::every_call_is_true_beside_a_sole_writer,
+            concurrency::every_call_is_true_beside_writers_that_share,
             feed::the_feed_resumes_where_it_stopped,
             feed::a_waiter_wakes_for_a_commit_a_timeout_or_a_close,
             feed::expired_receipts_are_an_error_and_never_a_gap,

@@ -48,6 +48,21 @@ impl Cluster {
         run(self.standby.command(program("pg_ctl")).args(["promote", "-D", "data"]));
     }
 
+    /// Runs `statement` on the standby, and returns what it prints.
+    pub fn standby_sql(&self, statement: &str) -> String {
+        let settable = "SET default_transaction_isolation = 'read committed'";
+        self.standby.sql_each("postgres", &[settable, statement])
+    }
+
+    /// Lets the standby catch up. From then on it receives commits, but does not show them.
+    pub fn pause_replay(&self) {
+        let flushed = self.primary.sql("postgres", "SELECT pg_current_wal_flush_lsn()");
+        let has_caught_up = format!("SELECT pg_last_wal_replay_lsn() >= '{flushed}'");
+        wait_until(|| self.standby_sql(&has_caught_up) == "t");
+        self.standby_sql("SELECT pg_wal_replay_pause()");
+        wait_until(|| self.standby_sql("SELECT pg_get_wal_replay_pause_state()") == "paused");
+    }
+
     /// How many of reslot's sessions on the primary meet `condition`.
     pub fn sessions(&self, condition: &str) -> usize {
         let all = "SELECT count(*) FROM pg_stat_activity WHERE application_name = 'reslot'";

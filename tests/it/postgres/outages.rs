@@ -54,9 +54,9 @@ fn a_commit_whose_answer_was_lost_is_found() {
 }
 
 #[test]
-fn an_error_that_ends_the_session_does_not_mean_that_nothing_was_committed() {
-    // An internal error, and a full disk.
-    for (severity, code) in [("FATAL", "XX000"), ("PANIC", "53100")] {
+fn an_error_that_ends_the_session_or_is_a_poolers_does_not_mean_that_nothing_was_committed() {
+    // An internal error, a full disk, and a pooler that has lost the server.
+    for (severity, code) in [("FATAL", "XX000"), ("PANIC", "53100"), ("ERROR", "58000")] {
         let (direct, database, proxy) = two_instances("");
         let answer = book_alice(&database, &proxy, |mut caught| {
             caught.deliver();
@@ -107,6 +107,19 @@ fn a_lost_commit_is_found_even_if_it_has_expired_since() {
         direct.snapshot().unwrap();
     });
     assert_eq!(answer.unwrap().unwrap().seq.0, 1);
+}
+
+#[test]
+fn the_outcome_is_unknown_if_the_schedule_is_removed_before_it_can_be_looked_up() {
+    let (sandbox, proxy) = (Sandbox::new(), Proxy::new());
+    let direct = Database::create(sandbox.url(), Settings::numbered(1)).unwrap();
+    let database = Database::open(proxy.url(&sandbox.url())).unwrap();
+    let answer = book_alice(&database, &proxy, |mut caught| {
+        caught.deliver();
+        wait_until(|| booked(&direct) == ["alice"]);
+        sandbox.sql("DELETE FROM reslot_schedules");
+    });
+    assert!(matches!(answer, Err(Error::OutcomeUnknown(_))), "{answer:?}");
 }
 
 #[test]

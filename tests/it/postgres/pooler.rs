@@ -37,7 +37,7 @@ impl Pooler {
     }
 
     fn url(&self, sandbox: &Sandbox) -> String {
-        self.front.url(&sandbox.0, "clinic") + "&prepared_statements=off"
+        self.front.url(&sandbox.0, "clinic")
     }
 }
 
@@ -92,4 +92,41 @@ fn instances_take_turns_on_one_connection() {
     assert_eq!(booked(&database).len(), 30);
     let prepared = pooler.front.sql(&sandbox.0, "SELECT count(*) FROM pg_prepared_statements");
     assert_eq!(prepared, "0");
+}
+
+#[cfg(feature = "cli")]
+#[test]
+fn a_second_process_is_told_the_truth_whether_or_not_statements_are_prepared() {
+    let (sandbox, pooler) = (Sandbox::new(), Pooler::start());
+    let database = Database::create(sandbox.url(), Settings::numbered(1)).unwrap();
+    let directory = tempfile::tempdir().unwrap();
+    let file = directory.path().join("rows.csv");
+    // Each process gives its statements the same names, which clash on the shared connection.
+    let prepared = "&prepared_statements=on";
+    for (run, parameters) in ["", "", prepared, prepared].into_iter().enumerate() {
+        let rows = (0..12).map(|row| format!("{run}-{row},0,99\n"));
+        fs::write(&file, format!("id,from,to\n{}", String::from_iter(rows))).unwrap();
+        let mut apply = std::process::Command::new(env!("CARGO_BIN_EXE_reslot"));
+        super::server::run(apply.arg("apply").arg(pooler.url(&sandbox) + parameters).arg(&file));
+        assert_eq!(booked(&database).len(), 12 * (run + 1));
+    }
+}
+
+#[test]
+fn statements_are_prepared_on_a_direct_connection_unless_that_is_turned_off() {
+    let sandbox = Sandbox::new();
+    Database::create(sandbox.url(), Settings::numbered(1)).unwrap();
+    sandbox.sql(
+        "CREATE TABLE observed (has_prepared boolean); INSERT INTO observed VALUES (NULL);
+        CREATE FUNCTION observe() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN
+            UPDATE observed SET has_prepared = EXISTS (SELECT FROM pg_prepared_statements);
+            RETURN NULL;
+        END $$;
+        CREATE TRIGGER observe AFTER INSERT ON reslot_log EXECUTE FUNCTION observe()",
+    );
+    for (parameters, has_prepared) in [("", "t"), ("&prepared_statements=off", "f")] {
+        let database = Database::open(sandbox.url() + parameters).unwrap();
+        (0..12).for_each(|number| _ = book(&database, &format!("{has_prepared}{number}")));
+        assert_eq!(sandbox.sql("TABLE observed"), has_prepared);
+    }
 }

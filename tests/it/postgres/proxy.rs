@@ -30,6 +30,7 @@ pub struct Caught {
     client: TcpStream,
     server: TcpStream,
     answers: mpsc::Receiver<()>,
+    is_stopped: Arc<AtomicBool>,
 }
 
 impl Proxy {
@@ -80,11 +81,16 @@ impl Caught {
         self.server.write_all(&self.request).unwrap();
     }
 
+    /// Leaves the server's answers unread from here on, as a stopped process would.
+    pub fn stop_reading(&self) {
+        self.is_stopped.store(true, SeqCst);
+    }
+
     pub fn wait_for_answer(&self) {
         self.answers.recv_timeout(Duration::from_secs(60)).unwrap();
     }
 
-    /// Sends the client an error in the server's name.
+    /// Sends the client an error in the server's name, as a pooler would: it names no source.
     pub fn report(&mut self, severity: &str, code: &str) {
         let fields = format!("S{severity}\0V{severity}\0C{code}\0Mthe server is going down\0\0");
         let length = u32::try_from(fields.len() + 4).unwrap().to_be_bytes();
@@ -98,6 +104,7 @@ impl Caught {
 
 impl Drop for Caught {
     fn drop(&mut self) {
+        self.is_stopped.store(false, SeqCst);
         self.cut_client();
         let _ = self.server.shutdown(Shutdown::Both);
     }
@@ -109,10 +116,15 @@ fn relay(mut client: TcpStream, shared: &Shared) {
     let [mut from, mut to] = [&server, &client].map(|it| it.try_clone().unwrap());
     [&from, &to].into_iter().for_each(|it| it.set_nodelay(true).unwrap());
     let mute = is_muted.clone();
+    let is_stopped = Arc::new(AtomicBool::new(false));
+    let stop = is_stopped.clone();
     thread::spawn(move || {
         while let Some(answer) = receive(&mut from) {
             if is_muted.load(SeqCst) {
                 let _ = answered.send(());
+                while is_stopped.load(SeqCst) {
+                    thread::sleep(Duration::from_millis(10));
+                }
             } else {
                 let _ = to.write_all(&answer);
             }
@@ -126,7 +138,9 @@ fn relay(mut client: TcpStream, shared: &Shared) {
         let holds = |text: &str| request.windows(text.len()).any(|it| it == text.as_bytes());
         if let Some((_, catcher)) = shared.trap.lock().unwrap().take_if(|(text, _)| holds(text)) {
             mute.store(true, SeqCst);
-            return catcher.send(Caught { request, client, server, answers }).unwrap();
+            return catcher
+                .send(Caught { request, client, server, answers, is_stopped: stop })
+                .unwrap();
         }
         thread::sleep(Duration::from_millis(shared.delay_milliseconds.load(SeqCst)));
         let _ = server.write_all(&request);

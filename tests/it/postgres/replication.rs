@@ -156,16 +156,9 @@ fn an_absent_standby_does_not_use_up_the_connections() {
 #[test]
 fn a_reader_on_a_standby_that_lags_keeps_what_it_has() {
     let cluster = Cluster::start();
-    let standby = |statement: &str| {
-        let settable = "SET default_transaction_isolation = 'read committed'";
-        cluster.standby.sql_each("postgres", &[settable, statement])
-    };
     let writer = Database::create(cluster.url(), Settings::numbered(1)).unwrap();
     book(&writer, "first");
-    let replayed = cluster.primary.sql("postgres", "SELECT pg_current_wal_flush_lsn()");
-    wait_until(|| standby(&format!("SELECT pg_last_wal_replay_lsn() >= '{replayed}'")) == "t");
-    standby("SELECT pg_wal_replay_pause()");
-    wait_until(|| standby("SELECT pg_get_wal_replay_pause_state()") == "paused");
+    cluster.pause_replay();
     let receipt = accepted(writer.submit(alice()));
     let open =
         |parameters| Options::new().read_only(true).open(cluster.url() + parameters).unwrap();
@@ -179,8 +172,26 @@ fn a_reader_on_a_standby_that_lags_keeps_what_it_has() {
     for error in results.map(Result::unwrap_err) {
         assert!(matches!(error, Error::Io { .. }) && error.to_string().contains("lags"), "{error}");
     }
-    standby("SELECT pg_wal_replay_resume()");
+    cluster.standby_sql("SELECT pg_wal_replay_resume()");
     wait_until(|| booked(&late) == ["first", "alice"]);
     assert_eq!(accepted(reader.preview(alice())), receipt);
     reader.check().unwrap();
+}
+
+#[test]
+fn a_standby_that_lags_is_not_asked_whether_a_lost_commit_was_made() {
+    let cluster = Cluster::start();
+    let other = Database::create(cluster.url(), Settings::numbered(1)).unwrap();
+    let parameters = "&target_session_attrs=any&reconnect_timeout=0.3\
+        &options=-c synchronous_commit=remote_apply";
+    let database = Database::open(cluster.url() + parameters).unwrap();
+    cluster.pause_replay();
+    book(&other, "first");
+    let answer = call(&database, |database| database.submit(alice()));
+    assert_waiting(&cluster, &[&answer]);
+    cluster.primary.crash();
+    let answer = answer.join().unwrap();
+    assert!(matches!(answer, Err(Error::OutcomeUnknown(_))), "{answer:?}");
+    cluster.primary.start();
+    assert_eq!(booked(&other), ["first", "alice"]);
 }

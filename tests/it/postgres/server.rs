@@ -80,10 +80,39 @@ impl Server {
 
     /// Like [`Server::sql`], with a transaction for each.
     pub fn sql_each(&self, database: &str, transactions: &[&str]) -> String {
-        let mut psql = self.command(program("psql"));
-        psql.args(["-XqAt", "-h", "127.0.0.1", "-U", "owner", "-p", &self.port.to_string()]);
-        psql.args(transactions.iter().flat_map(|statements| ["-c", statements]));
-        run(psql.args(["-d", database]).env("PGPASSWORD", &self.password))
+        let statements = transactions.iter().flat_map(|statements| ["-c", statements]);
+        run(self.client("psql", database).arg("-XqAt").args(statements))
+    }
+
+    /// Dumps `database` into a file of the same name.
+    pub fn dump(&self, database: &str) {
+        run(self.client("pg_dump", database).args(["-Fc", "--no-sync", "-f", database]));
+    }
+
+    /// Replaces the tables of `database` with those in its dump.
+    pub fn restore(&self, database: &str) {
+        run(self.client("pg_restore", database).args([
+            "--clean",
+            "--single-transaction",
+            database,
+        ]));
+    }
+
+    /// One of PostgreSQL's client programs, connecting to `database` as `owner`.
+    fn client(&self, name: &str, database: &str) -> Command {
+        let mut client = self.command(program(name));
+        client.args([
+            "-h",
+            "127.0.0.1",
+            "-U",
+            "owner",
+            "-p",
+            &self.port.to_string(),
+            "-d",
+            database,
+        ]);
+        client.env("PGPASSWORD", &self.password);
+        client
     }
 
     /// A command that runs in the server's directory, as its user.

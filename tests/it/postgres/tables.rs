@@ -57,6 +57,30 @@ fn reading_needs_only_select() {
 }
 
 #[test]
+fn a_schema_that_the_role_may_not_use_is_not_taken_for_an_empty_one() {
+    let sandbox = Sandbox::new();
+    sandbox.sql(
+        r#"CREATE USER outsider PASSWORD 'secret'; GRANT CREATE ON SCHEMA public TO outsider;
+        CREATE SCHEMA "The ""Clinic"; CREATE SCHEMA outsider"#,
+    );
+    for schema in ["The \"Clinic", "outsider"] {
+        Database::create(format!("{}&schema={schema}", sandbox.url()), Settings::numbered(1))
+            .unwrap();
+    }
+    let url = sandbox.url() + "&user=outsider&password=secret";
+    // The default search path begins with the schema that is named after the role.
+    for parameters in ["", "&schema=The \"Clinic", "&options=-c search_path=OUTSIDER,public"] {
+        let error = Database::open_or_create(url.clone() + parameters, Settings::numbered(1));
+        let error = error.unwrap_err();
+        assert!(
+            error.to_string().contains("grant USAGE on it to outsider"),
+            "{parameters}: {error}"
+        );
+    }
+    assert!(matches!(Database::open(url + "&schema=public"), Err(Error::NotFound { .. })));
+}
+
+#[test]
 fn commits_are_synchronous_and_never_less_than_was_asked() {
     let sandbox = Sandbox::new();
     Database::create(sandbox.url(), Settings::numbered(1)).unwrap();

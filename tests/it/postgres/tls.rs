@@ -47,6 +47,8 @@ fn each_mode_checks_what_libpq_checks() {
         ("certified", address, "sslmode=require&sslcert=~/client.crt&sslkey=~/client.key"),
         ("plain", address, "sslmode=prefer"),
         ("owner", address, "sslmode=require&host=~"),
+        ("owner", address, "sslmode=verify-full&host=~"),
+        ("encrypted", address, "sslmode=require&sslrootcert=&sslcert=&sslkey="),
     ];
     for (number, (user, host, parameters)) in accepted.into_iter().enumerate() {
         let database =
@@ -83,5 +85,50 @@ fn a_server_without_encryption_is_used_only_if_that_is_allowed() {
         )
     };
     create("prefer").unwrap();
+    // Setting up encryption is slow, so it waits until a server agrees to it.
+    let url = server.url("postgres", "prefer").replace("disable", "prefer");
+    Database::open(url + "&sslrootcert=never-read.crt").unwrap();
     assert!(create("require").unwrap_err().to_string().contains("does not support TLS"));
+}
+
+#[test]
+fn certificates_are_read_again_for_each_connection() {
+    let ((_, url), directory) = (create(), tempfile::tempdir().unwrap());
+    let roots = directory.path().join("roots.crt");
+    let trust = |name: &str| fs::copy(SERVER.home.join("data").join(name), &roots).unwrap();
+    trust("server.crt");
+    let url = format!("{url}&sslmode=verify-ca&sslrootcert={}", roots.display());
+    let database = Database::open(url).unwrap();
+    // Each snapshot makes a connection of its own.
+    trust("PG_VERSION");
+    assert!(database.snapshot().unwrap_err().to_string().contains("no PEM certificate"));
+    trust("server.crt");
+    database.snapshot().unwrap();
+    // A file that was only there for the start keeps counting.
+    fs::remove_file(&roots).unwrap();
+    database.snapshot().unwrap();
+}
+
+#[cfg(feature = "cli")]
+#[test]
+fn a_list_of_revoked_certificates_is_not_ignored() {
+    let ((_, url), home) = (create(), tempfile::tempdir().unwrap());
+    let files = home.path().join(".postgresql");
+    let complaint = |mode: &str| {
+        let mut command = std::process::Command::new(env!("CARGO_BIN_EXE_reslot"));
+        let url = format!("{url}&host=localhost&sslmode={mode}");
+        let output =
+            command.env_clear().env("HOME", home.path()).args(["list", &url]).output().unwrap();
+        (!output.status.success()).then(|| String::from_utf8(output.stderr).unwrap())
+    };
+    fs::create_dir(&files).unwrap();
+    fs::write(files.join("root.crl"), "").unwrap();
+    // Without root certificates, libpq does not look at the list either.
+    assert_eq!(complaint("require"), None);
+    fs::copy(SERVER.home.join("data/server.crt"), files.join("root.crt")).unwrap();
+    for mode in ["verify-full", "require", "prefer"] {
+        assert!(complaint(mode).unwrap().contains("root.crl lists revoked certificates"), "{mode}");
+    }
+    fs::remove_file(files.join("root.crl")).unwrap();
+    assert_eq!(complaint("verify-full"), None);
 }
