@@ -173,7 +173,7 @@ impl Store for DirectoryStore {
 
     fn news(&self, after: Seq) -> Result<News, Error> {
         self.read(|reader| {
-            reader.check_files(Occasion::Query)?;
+            reader.sentry.share(|| reader.check_files(Occasion::Query))?;
             match self.access {
                 Access::Write | Access::Salvage => Ok(News::NONE),
                 Access::Share(_) | Access::Read => reader.news(after),

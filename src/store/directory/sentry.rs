@@ -5,7 +5,7 @@
 //! without this check it would answer from the old state, commit into a log that nobody will read
 //! again, and save its own snapshot over the restored one.
 //!
-//! The check runs before every query and before every write to the log. It normally takes three
+//! The check runs before every write to the log, and before queries. It normally takes three
 //! system calls, which look for any sign of a change:
 //!
 //! | Call | Reveals |
@@ -25,6 +25,7 @@
 //! finer time of modification, which costs every commit an update of the inode.
 
 use std::sync::OnceLock;
+use std::time::{Duration, Instant};
 
 use super::keeper::Keeper;
 use crate::Error;
@@ -34,8 +35,15 @@ use crate::store::snapshot::{self, Header, Summary};
 use crate::store::wal::{self, Cursor, Found, Link, Segment};
 use crate::sync::{Mutex, RwLock};
 
+/// Queries that begin within this time of a check share that check. It costs several times as much
+/// as a look-up, so a page that makes hundreds of look-ups should not pay for each. Moving a
+/// directory away and another into its place takes longer than this.
+const SHARED_FOR: Duration = Duration::from_micros(10);
+
 #[derive(Default)]
 pub(super) struct Sentry {
+    /// When the last check began that passed on behalf of a query.
+    last_passed: Mutex<Option<Instant>>,
     /// What the last inspection accepted.
     accepted: RwLock<Option<Signs>>,
     /// The lock files that a writer has open. A lock on a file that has lost its name keeps nobody out.
@@ -86,6 +94,17 @@ impl Sentry {
         if error.is_replaced() {
             self.verdict.get_or_init(|| error.clone());
         }
+    }
+
+    /// Runs `check` for a query, unless one that passed began only a moment ago.
+    pub fn share(&self, check: impl FnOnce() -> Result<(), Error>) -> Result<(), Error> {
+        let now = Instant::now();
+        let last_passed = *self.last_passed.lock();
+        if last_passed.is_none_or(|then| now.saturating_duration_since(then) >= SHARED_FOR) {
+            check()?;
+            *self.last_passed.lock() = Some(now);
+        }
+        Ok(())
     }
 
     /// Whether the directory certainly has the names that the last inspection accepted.
