@@ -65,7 +65,13 @@ impl Model {
             ensure!(to.is_some() || effect.displaced.contains(id), "{id} is unseated for nothing");
             ensure_same!(format!("the revision of {id}"), revision.0, party.revision + 1);
             after.parties.get_mut(id).unwrap().revision += 1;
-            after.seat(self, id, to.as_ref())?;
+            // Someone who is promoted may then make way for a later promotion.
+            match to {
+                Some(seat) if from.is_none() && receipt.promoted.len() > 1 => {
+                    after.seat_or_move(self, party, seat)?
+                }
+                to => after.seat(self, id, to.as_ref())?,
+            }
         }
         // One who did not fit a lower capacity may have their seat back, once others have left.
         for id in effect.displaced.iter().filter(|id| !named.contains(id)) {
@@ -123,18 +129,21 @@ impl Model {
             party.terms.id,
             party.seat
         );
-        let mut settled = party.clone();
-        (settled.seat, settled.bond) = (
-            before.seats(party).into_iter().find(|seat| !before.is_short_notice(seat)),
-            Bond::None,
-        );
         match placed {
-            Some(seat) if makes_way && settled.seat.is_some() && before.allows(&settled, &seat) => {
-                self.sit(&party.terms.id, seat)
-            }
-            placed => self.seat(before, &party.terms.id, placed.as_ref())?,
+            Some(seat) if makes_way => self.seat_or_move(before, party, seat),
+            placed => self.seat(before, &party.terms.id, placed.as_ref()),
         }
-        Ok(())
+    }
+
+    /// Gives `party` a seat that it may be given at once, or be moved to from one that it may be given.
+    fn seat_or_move(&mut self, before: &Model, party: &Party, seat: Seat) -> Checked {
+        let first = before.seats(party).into_iter().find(|seat| !before.is_short_notice(seat));
+        let settled = Party { seat: first, bond: Bond::None, ..party.clone() };
+        if settled.seat.is_some() && before.allows(&settled, &seat) {
+            self.sit(&party.terms.id, seat);
+            return Ok(());
+        }
+        self.seat(before, &party.terms.id, Some(&seat))
     }
 
     fn seat(&mut self, before: &Model, id: &Id, seat: Option<&Seat>) -> Checked {
