@@ -13,26 +13,36 @@ fn new_database() -> Shell {
     shell
 }
 
-#[test]
-fn a_booking_ends_with_status_0_exactly_if_it_is_committed_however_few_files_may_be_open() {
-    for line in ["book db alice --from 0 --to 9", "apply db rows.csv --snapshot-every 1"] {
-        let mut failed_closings = 0;
-        for open_files in 4..64 {
-            let shell = new_database();
-            let script = format!("ulimit -n {open_files}; exec \"$0\" {line}");
-            let mut command = Command::new("sh");
-            command.args(["-c", &script, env!("CARGO_BIN_EXE_reslot")]).current_dir(shell.path(""));
-            let output = command.output().unwrap();
-            let stderr = String::from_utf8(output.stderr).unwrap();
-            if !stderr.contains("outcome of this request is unknown") {
-                let is_committed = shell.json("list db").len() == 1;
-                assert_eq!(output.status.success(), is_committed, "{script}: {stderr}");
-            }
-            failed_closings += usize::from(stderr.contains("was not closed cleanly"));
-            if output.status.success() && stderr.is_empty() {
-                break;
-            }
+/// Runs `line` under ever wider `limits` of the shell, until it succeeds without a warning. Returns
+/// how often the request was committed and closing the database failed.
+fn run_under(limits: impl Iterator<Item = String>, line: &str) -> usize {
+    let mut failed_closings = 0;
+    for limit in limits {
+        let shell = new_database();
+        let script = format!("trap '' XFSZ; ulimit {limit}; exec \"$0\" {line}");
+        let mut command = Command::new("sh");
+        command.args(["-c", &script, env!("CARGO_BIN_EXE_reslot")]).current_dir(shell.path(""));
+        let output = command.output().unwrap();
+        let stderr = String::from_utf8(output.stderr).unwrap();
+        if !stderr.contains("outcome of this request is unknown") {
+            let is_committed = shell.json("list db").len() == 1;
+            let says_committed = matches!(output.status.code(), Some(0 | 4));
+            assert_eq!(says_committed, is_committed, "{script}: {stderr}");
         }
+        failed_closings += usize::from(stderr.contains("was not closed cleanly"));
+        if output.status.success() && stderr.is_empty() {
+            break;
+        }
+    }
+    failed_closings
+}
+
+#[test]
+fn the_status_tells_whether_a_booking_was_committed_however_few_or_small_files_may_be() {
+    for line in ["book db alice --from 0 --to 9", "apply db rows.csv --snapshot-every 1"] {
+        let few_files = (4..64).map(|files| format!("-n {files}"));
+        let small_files = (0..32).map(|eighths| format!("-f {}", 8 * eighths));
+        let failed_closings = run_under(few_files, line) + run_under(small_files, line);
         assert!(failed_closings > 0, "no limit made `{line}` fail to close the database");
     }
 }

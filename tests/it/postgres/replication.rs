@@ -193,5 +193,7 @@ fn a_standby_that_lags_is_not_asked_whether_a_lost_commit_was_made() {
     let answer = answer.join().unwrap();
     assert!(matches!(answer, Err(Error::OutcomeUnknown(_))), "{answer:?}");
     cluster.primary.start();
+    // A standby that is paused does not connect to its primary again.
+    cluster.standby_sql("SELECT pg_wal_replay_resume()");
     assert_eq!(booked(&other), ["first", "alice"]);
 }

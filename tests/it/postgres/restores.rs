@@ -3,6 +3,7 @@
 use reslot::{Booking, Database, Error, Options, Settings};
 
 use super::cluster::Cluster;
+use super::server::{Server, run};
 use super::{SERVER, Sandbox, assert_damaged, book, booked, wait_until};
 
 /// A call that must fail on a handle whose schedule has been replaced.
@@ -20,13 +21,23 @@ const CALLS: [Call; 9] = [
     |database| database.backup(tempfile::tempdir().unwrap().path()).map(drop),
 ];
 
+/// Dumps `database` into a file of the same name.
+fn dump(server: &Server, database: &str) {
+    run(server.client("pg_dump", database).args(["-Fc", "--no-sync", "-f", database]));
+}
+
+/// Replaces the tables of `database` with those in its dump.
+fn restore(server: &Server, database: &str) {
+    run(server.client("pg_restore", database).args(["--clean", "--single-transaction", database]));
+}
+
 /// Makes a dump after one booking and books another. Then `replace` replaces the schedule, and no
 /// call on a handle that has seen both bookings may succeed or change a row.
 fn assert_noticed(words: &str, replace: impl FnOnce(&Sandbox)) {
     let sandbox = Sandbox::new();
     let writer = Database::create(sandbox.url(), Settings::numbered(1).retention(2)).unwrap();
     book(&writer, "dumped");
-    SERVER.dump(&sandbox.0);
+    dump(&SERVER, &sandbox.0);
     book(&writer, "lost");
     let handles = CALLS.map(|_| Database::open(sandbox.url()).unwrap());
     replace(&sandbox);
@@ -53,13 +64,13 @@ fn a_schedule_that_is_dropped_and_created_again_is_another() {
 
 #[test]
 fn an_older_dump_is_noticed() {
-    assert_noticed("no longer has the commits up to 2", |sandbox| SERVER.restore(&sandbox.0));
+    assert_noticed("no longer has the commits up to 2", |sandbox| restore(&SERVER, &sandbox.0));
 }
 
 #[test]
 fn an_older_dump_is_noticed_when_others_have_committed_to_it() {
     assert_noticed("no longer has the commits up to 2", |sandbox| {
-        SERVER.restore(&sandbox.0);
+        restore(&SERVER, &sandbox.0);
         let successor = Database::open(sandbox.url()).unwrap();
         assert_eq!([book(&successor, "two"), book(&successor, "three")], [2, 3]);
     });
@@ -68,7 +79,7 @@ fn an_older_dump_is_noticed_when_others_have_committed_to_it() {
 #[test]
 fn an_older_dump_is_noticed_when_its_log_has_been_pruned_since() {
     assert_noticed("removed or replaced", |sandbox| {
-        SERVER.restore(&sandbox.0);
+        restore(&SERVER, &sandbox.0);
         let successor = Database::open(sandbox.url()).unwrap();
         (2..9).for_each(|number| assert_eq!(book(&successor, &number.to_string()), number));
         successor.compact().unwrap();
@@ -80,8 +91,8 @@ fn a_handle_goes_on_after_a_dump_that_has_everything_it_has_seen() {
     let sandbox = Sandbox::new();
     let database = Database::create(sandbox.url(), Settings::numbered(1).retention(2)).unwrap();
     book(&database, "1");
-    SERVER.dump(&sandbox.0);
-    SERVER.restore(&sandbox.0);
+    dump(&SERVER, &sandbox.0);
+    restore(&SERVER, &sandbox.0);
     assert_eq!(booked(&database), ["1"]);
     // It knows the new tables from here on, even if it falls behind their log.
     let other = Database::open(sandbox.url()).unwrap();
@@ -94,13 +105,13 @@ fn a_handle_goes_on_after_a_dump_that_has_everything_it_has_seen() {
 fn a_reader_on_a_standby_does_not_take_an_older_dump_for_lag() {
     let cluster = Cluster::start();
     let writer = Database::create(cluster.url(), Settings::numbered(1)).unwrap();
-    cluster.primary.dump("postgres");
+    dump(&cluster.primary, "postgres");
     book(&writer, "lost");
     let open =
         || Options::new().read_only(true).open(cluster.url() + "&target_session_attrs=standby");
     wait_until(|| open().is_ok_and(|reader| booked(&reader) == ["lost"]));
     let reader = open().unwrap();
-    cluster.primary.restore("postgres");
+    restore(&cluster.primary, "postgres");
     wait_until(|| open().is_ok_and(|reader| booked(&reader).is_empty()));
     assert_damaged(reader.get("lost"), "no longer has the commits up to 1");
 }

@@ -84,22 +84,8 @@ impl Server {
         run(self.client("psql", database).arg("-XqAt").args(statements))
     }
 
-    /// Dumps `database` into a file of the same name.
-    pub fn dump(&self, database: &str) {
-        run(self.client("pg_dump", database).args(["-Fc", "--no-sync", "-f", database]));
-    }
-
-    /// Replaces the tables of `database` with those in its dump.
-    pub fn restore(&self, database: &str) {
-        run(self.client("pg_restore", database).args([
-            "--clean",
-            "--single-transaction",
-            database,
-        ]));
-    }
-
     /// One of PostgreSQL's client programs, connecting to `database` as `owner`.
-    fn client(&self, name: &str, database: &str) -> Command {
+    pub fn client(&self, name: &str, database: &str) -> Command {
         let mut client = self.command(program(name));
         client.args([
             "-h",
