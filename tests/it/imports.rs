@@ -124,6 +124,19 @@ fn an_appointment_that_is_off_is_left_out_however_that_is_put() {
     for status in ["Cancellation requested", "Not cancelled", "Late", "No-show"] {
         assert!(is_booked("Cut", status, ""), "{status}");
     }
+    for status in ["Guest cancelled", "HOST_DECLINED", "autoCanceled", "No-show; cancelled"] {
+        assert!(!is_booked("Cut", status, ""), "{status}");
+    }
+    for status in [
+        "Not yet cancelled",
+        "Wasn't cancelled",
+        "Uncancelled",
+        "nicht storniert",
+        "Payment declined",
+        "Cancellation request rejected",
+    ] {
+        assert!(is_booked("Cut", status, ""), "{status}");
+    }
     assert!(!is_booked("Cut", "", "no-show") && !is_booked("Canceled: Review", "", ""));
     assert!(is_booked("Cancelled orders: review", "", "no"));
     assert_eq!(read("id,start,note\na,2031-03-14 09:00,Canceled: her other one").len(), 1);
@@ -470,4 +483,25 @@ fn a_mangled_table_is_read_whole_or_not_at_all() {
         }
     }
     assert!(accepted > 100);
+}
+
+#[test]
+fn the_status_of_something_else_leaves_no_booking_out() {
+    for heading in [
+        "Insurance claim status",
+        "SMS reminder status",
+        "Card status",
+        "Previous status",
+        "Previous booking status",
+    ] {
+        for (status, confirmed) in [("Status,", "Confirmed,"), ("", "")] {
+            let text =
+                format!("id,start,{status}{heading}\na,2031-03-14 09:00,{confirmed}Rejected");
+            assert_eq!(read(&text).len(), 1, "{text}");
+        }
+    }
+    let both = "id,start,Status,Visit status\na,2031-03-14 09:00,No,Cancelled";
+    let file = reader().read(both.as_bytes()).unwrap();
+    assert!(file.is_empty());
+    assert!(notes(&file).contains(&r#"took "Status" + "Visit status" for `status`"#.into()));
 }

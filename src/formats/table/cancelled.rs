@@ -1,13 +1,23 @@
 //! How other programs mark an appointment that no longer takes its time.
 
-use super::headings::{Detail, key};
+use super::headings::{self, Detail, Keys, is_among, key};
 use super::times::{self, Details};
 use crate::Error;
 use crate::formats::{Fields, values};
 
-/// What a status begins with if the appointment is off.
+/// The words with which a status says that the appointment is off.
 const WORDS: [&str; 7] =
     ["canceled", "cancelled", "declined", "rejected", "storniert", "abgesagt", "abgelehnt"];
+
+/// Words that deny the next one, or put it off. `t` is what is left of `wasn't`.
+const NEGATIONS: Keys = "not no non never un t be partly partially nicht nie teilweise";
+
+/// Words that may stand between a negation and what it denies, as in `Not yet cancelled`.
+const FILLERS: Keys = "yet been being longer mehr";
+
+/// Things that can be declined or cancelled while the appointment stands, as money can too.
+const SIDE_MATTERS: Keys = "cancel cancellation change reschedule rescheduling extension upgrade \
+                            claim insurance reminder sms email";
 
 /// Whether a row is a booking that its `subject` or its `details` mark as cancelled.
 pub(super) fn is_meant(
@@ -39,9 +49,28 @@ fn is_marked(cell: &str) -> Result<bool, Error> {
     values::truth(cell)
 }
 
-/// `Late cancel` is off, but `Cancellation requested` is not yet.
+/// `Late cancel` and `Guest cancelled` are off. `Cancellation requested`, `Not cancelled` and
+/// `Payment declined` are not.
 pub(super) fn is_off(status: &str) -> bool {
-    let status = key(status);
-    let status = status.trim_start_matches("late").trim_start_matches("early");
-    matches!(status, "cancel" | "cancellation") || WORDS.iter().any(|word| status.starts_with(word))
+    status.split([';', ',']).any(|clause| begins_as_off(clause) || has_word_for_off(clause))
+}
+
+fn begins_as_off(clause: &str) -> bool {
+    let clause = key(clause);
+    let clause = clause.trim_start_matches("late").trim_start_matches("early");
+    matches!(clause, "cancel" | "cancellation") || WORDS.iter().any(|word| clause.starts_with(word))
+}
+
+fn has_word_for_off(clause: &str) -> bool {
+    let words = headings::words(clause);
+    let Some(position) = words.iter().position(|word| WORDS.contains(&word.as_str())) else {
+        return false;
+    };
+    let before = &words[..position];
+    let previous = before.iter().rfind(|word| !is_among(word, FILLERS));
+    let is_denied = previous.is_some_and(|word| is_among(word, NEGATIONS));
+    let subject = before.iter().rfind(|word| !is_among(word, "was is has been request"));
+    let is_about_something_else =
+        subject.is_some_and(|word| is_among(word, SIDE_MATTERS) || is_among(word, headings::MONEY));
+    !is_denied && !is_about_something_else
 }

@@ -108,7 +108,7 @@ impl Columns {
 
     /// Whether the heading of `column` is one of `keys`.
     pub fn is_called(&self, column: usize, keys: Keys) -> bool {
-        keys.split(' ').any(|key| key == self.keys[column])
+        headings::is_among(&self.keys[column], keys)
     }
 
     /// Takes `column` for the resource, in place of the empty columns that were taken for it.
@@ -319,26 +319,29 @@ impl Columns {
         }
     }
 
-    /// Takes a status under an unknown heading, if it says that some row is cancelled and the status
-    /// that the headings have led to never does.
+    /// Takes a column such as `Stay state`, if it says that some row is cancelled and the status that
+    /// the headings have led to never does. That status is still read beside it.
     fn refine_status<'a, Cells: Iterator<Item = Cow<'a, str>>>(
         &mut self,
         cells: impl Fn(usize) -> Cells,
     ) {
         let status = Meaning::Detail(Detail::Status);
+        // A claim, a card or a reminder can be rejected while the booking stands.
         let is_status = |&column: &usize| {
             let key = &self.keys[column];
-            (key.ends_with("status") || key.ends_with("state"))
-                && !headings::MONEY.iter().any(|word| key.contains(word))
+            let subject = key.strip_suffix("status").or_else(|| key.strip_suffix("state"));
+            subject.is_some_and(|subject| headings::is_among(subject, headings::BOOKING))
                 && !self.is_used(column)
         };
         let cancels_any = |&column: &usize| cells(column).any(|cell| is_off(&cell));
+        let taken = self.source(status).map(|source| source.columns[0].0);
         if !self.is_chosen(status)
             && let Some(found) =
                 (0..self.keys.len()).filter(is_status).take(INSPECTED).find(cancels_any)
-            && !self.source(status).is_some_and(|taken| cancels_any(&taken.columns[0].0))
+            && !taken.as_ref().is_some_and(cancels_any)
         {
-            self.add(status, vec![(found, "")]);
+            let both = taken.into_iter().chain([found]);
+            self.add(status, both.map(|column| (column, "; ")).collect());
         }
     }
 

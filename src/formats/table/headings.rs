@@ -83,6 +83,25 @@ pub(super) fn key(heading: &str) -> String {
     heading.nfc().filter(|symbol| symbol.is_alphanumeric()).flat_map(char::to_lowercase).collect()
 }
 
+/// The words of a heading or a status, in lower case: `validUntil` and `Valid until` have the same.
+pub(super) fn words(text: &str) -> Vec<String> {
+    let mut spaced = String::new();
+    let mut follows_lower_case = false;
+    for symbol in text.nfc() {
+        if follows_lower_case && symbol.is_uppercase() {
+            spaced.push(' ');
+        }
+        follows_lower_case = symbol.is_lowercase();
+        spaced.push(if symbol.is_alphanumeric() { symbol } else { ' ' });
+    }
+    spaced.split_whitespace().map(str::to_lowercase).collect()
+}
+
+/// Whether `word` is one of `keys`.
+pub(super) fn is_among(word: &str, keys: Keys) -> bool {
+    keys.split(' ').any(|key| key == word)
+}
+
 /// Headings, as keys with spaces between them. Where a file has several, the first is taken.
 pub(super) type Keys = &'static str;
 
@@ -153,8 +172,13 @@ pub(super) const HOSTS: Keys = "username host";
 pub(super) const SPACES: Keys = "listing listingname unit unitname unitnumber property propertyname \
                                  apartment space spacenumber roomname roomnumber roomno zimmer";
 
-/// Words in the heading of a status that is about the money, and not about the appointment.
-pub(super) const MONEY: [&str; 5] = ["pay", "invoice", "deposit", "refund", "charge"];
+/// What a heading may have before `Status` or `State`, if it is about the booking itself.
+pub(super) const BOOKING: Keys = "booking reservation appointment event stay visit";
+
+/// Words that are about money.
+pub(super) const MONEY: Keys = "price cost costs amount total subtotal fee fees rate pay paid payment \
+                                payout earnings revenue balance due tax vat discount tip invoice \
+                                deposit refund charge charges card eur usd gbp chf preis betrag";
 
 /// Columns of free text, which are the resource only in the rows where they name one.
 pub(super) const PLACES: Keys = "location meetingresources ort";
