@@ -5,14 +5,16 @@
 //! Only the appointment can tell which is meant, so these fields travel with the request, and the
 //! scheduler refuses a cancellation that names only a part. They are never stored.
 
-use super::{Client, Length, Resource, Slot, Window};
+use super::{Client, Length, Recurrence, Resource, Slot, Window};
 
 /// The fields of a cancellation that could name a part of the appointment. An empty one says nothing.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[cfg_attr(not(feature = "json"), allow(dead_code))]
 pub(crate) struct Restatement {
-    /// The window, or the stretch from the first of several windows to the last.
-    pub period: Option<Window>,
+    /// The windows, or the time from `start` to `end`.
+    pub periods: Vec<Window>,
+    /// The rule by which the periods or the start recur.
+    pub repeat: Option<Recurrence>,
     /// An exact start that came without an end.
     pub start: Option<Slot>,
     pub length: Option<Length>,

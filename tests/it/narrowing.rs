@@ -28,6 +28,9 @@ fn a_field_that_is_not_honoured_is_a_bad_row() {
         ("confirm", r#""id":"al""#, "places", "2"),
         ("pin", r#""id":"al""#, "start", "9"),
         ("cancel", r#""id":"yoga""#, "to", "9"),
+        ("cancel", r#""id":"yoga""#, "repeat", "INTERVAL=20;COUNT=2"),
+        ("cancel", r#""id":"yoga","from":10"#, "repeat", "INTERVAL=20;COUNT=2"),
+        ("cancel", r#""id":"yoga","from":10"#, "also", "lab"),
         ("book", r#""id":"al","from":9,"to":17"#, "group", "doctors"),
         ("book", r#""id":"al","from":9,"to":17"#, "end", "12"),
         ("book", r#""id":"al","start":9,"also":"lab""#, "seat_also", "lab"),
@@ -90,7 +93,11 @@ fn a_cancellation_may_repeat_its_booking() {
         (r#""id":"party","start":20,"end":24,"resource":"ben""#, 4),
         (r#""id":"party","from":0,"to":0,"length":0,"places":0"#, 4),
         (r#""id":"party","from":10"#, 4),
+        (r#""id":"party","windows":"0..2,9..15""#, 4),
         (SERIES, 1),
+        (r#""id":"yoga","start":40,"repeat":"INTERVAL=10;COUNT=4""#, 1),
+        (r#""id":"yoga","from":40,"to":41,"repeat":"INTERVAL=5;COUNT=9""#, 1),
+        (r#""id":"yoga","windows":"40..51,60..71""#, 1),
         (r#""id":"yoga","start":40"#, 1),
         (r#""id":"yoga","from":0,"to":100"#, 1),
         (r#""id":"yoga","from":55"#, 3),
@@ -113,6 +120,14 @@ fn a_cancellation_of_a_part_is_refused() {
         (r#""id":"party","from":12,"to":14"#, "more than the time that is given"),
         (r#""id":"party","start":12,"end":14"#, "more than the time that is given"),
         (r#""id":"party","start":12"#, "more than the time that is given"),
+        (r#""id":"party","from":12,"to":20"#, "more than the time that is given"),
+        (r#""id":"party","start":5,"end":12"#, "more than the time that is given"),
+        (r#""id":"party","start":8,"length":4"#, "more than the time that is given"),
+        (r#""id":"party","windows":"10..11,13..14""#, "more than the time that is given"),
+        (r#""id":"yoga","windows":"40..41,70..71""#, "has occurrences outside the time"),
+        (r#""id":"yoga","from":40,"to":41,"repeat":"INTERVAL=10;COUNT=2""#, "outside the time"),
+        (r#""id":"yoga","start":40,"repeat":"INTERVAL=20;COUNT=4""#, "outside the time"),
+        (r#""id":"yoga","start":40,"repeat":"weekly""#, "cannot be matched with `repeat`"),
         (r#""id":"party","from":12"#, "starts before `from`"),
         (r#""id":"yoga","from":50,"to":61"#, "has occurrences outside the time"),
         (r#""id":"yoga","from":40,"to":55"#, "has occurrences outside the time"),
@@ -142,4 +157,15 @@ fn a_part_of_a_party_is_found_before_any_row_runs() {
     // The booking that counts is the one that is accepted.
     assert_eq!(check("book,a,10,11,12\nbook,a,10,11,4\ncancel,a,10,11,4\ncancel,gone,,,2"), Ok(()));
     assert_eq!(database.list(..).unwrap().len(), 5);
+}
+
+#[test]
+fn the_booking_of_a_series_cancels_it_after_an_occurrence_was_rescheduled() {
+    let database = diary();
+    let moved = read(r#"{"op":"reschedule","id":"yoga#4","start":200}"#).unwrap();
+    database.transaction(moved).unwrap().unwrap();
+    let fewer = SERIES.replace("COUNT=4", "COUNT=3");
+    database.submit(cancellation(&fewer)).unwrap().unwrap_err();
+    database.submit(cancellation(SERIES)).unwrap().unwrap();
+    assert_eq!(database.list(..).unwrap().len(), 1);
 }

@@ -273,8 +273,9 @@ impl Writer<'_> {
     }
 
     fn restatement(&mut self, stated: &Restatement) {
-        // As a list, the period cannot be taken for the `from` of a series.
-        self.put(Field::Windows, stated.period.map(|it| times::pairs(&[it], self.timebase)));
+        // As a list, a period cannot be taken for the `from` of a series.
+        self.put(Field::Windows, filled(&stated.periods).map(|it| times::pairs(it, self.timebase)));
+        self.put(Field::Repeat, stated.repeat.as_ref().map(|rule| rule.as_str()));
         self.timed(Field::Start, stated.start);
         self.timed(Field::Length, stated.length);
         self.put(Field::Resources, filled(&stated.resources));

@@ -22,23 +22,26 @@ impl Draft<'_> {
             None => Request::cancel(id),
         };
         let stated = self.restatement()?;
+        if stated.repeat.is_some() && stated.periods.is_empty() && stated.start.is_none() {
+            self.forbid(Field::Repeat, RULE_WITHOUT_A_TIME)?;
+        }
         request.restated = Restated((stated != Restatement::default()).then(|| Box::new(stated)));
         Ok(request)
     }
 
     fn restatement(&self) -> Result<Restatement, Error> {
         let timebase = self.timebase;
-        let window = self.repeated_window()?;
+        let windows = self.repeated_windows()?;
         // Beside a window, `start` and `resource` are only the seat that the booking wished for.
-        let start = match window {
+        let start = match windows {
             Some(_) => None,
             None => self.repeated(Field::Start, |text| timebase.parse_slot(text))?,
         };
-        let exact_time = match window {
+        let exact_time = match windows {
             Some(_) => None,
             None => self.repeated_exact_time()?,
         };
-        let is_seat = window.is_some() && self.fields.filled(Field::Start).is_some();
+        let is_seat = windows.is_some() && self.fields.filled(Field::Start).is_some();
         let mut resources = match self.repeated(Field::Resources, values::resources)? {
             Some(Resources::Only(names)) => names,
             _ => Vec::new(),
@@ -48,8 +51,11 @@ impl Draft<'_> {
         let places = self.repeated(Field::Places, |text| unless_none(text, values::whole))?;
         let length = self.repeated(Field::Length, |text| timebase.parse_length(text))?;
         // Programs that fill every cell write zeros where they have nothing to say.
+        let mut periods = windows.unwrap_or_else(|| Vec::from_iter(exact_time));
+        periods.retain(|period| !period.is_empty());
         Ok(Restatement {
-            period: window.or(exact_time).filter(|period| !period.is_empty()),
+            periods,
+            repeat: self.fields.filled(Field::Repeat).map(Into::into),
             start: start.filter(|_| exact_time.is_none()),
             length: length.filter(|&length| length > Length(0)),
             resources,
@@ -58,17 +64,17 @@ impl Draft<'_> {
         })
     }
 
-    /// The stretch that `from` and `to` give, or that all of `windows` lie in.
-    fn repeated_window(&self) -> Result<Option<Window>, Error> {
+    /// The window that `from` and `to` give, or those in `windows`.
+    fn repeated_windows(&self) -> Result<Option<Vec<Window>>, Error> {
         let timebase = self.timebase;
         if let Some(to) = self.repeated(Field::To, |text| timebase.point(text))? {
             let Some(from) = self.repeated(Field::From, |text| timebase.point(text))? else {
                 return self.forbid(Field::To, UNTIL_A_TIME).map(|()| None);
             };
-            return timebase.window(from, to, Rounding::Inwards).map(Some);
+            return timebase.window(from, to, Rounding::Inwards).map(|window| Some(vec![window]));
         }
         let windows = self.repeated(Field::Windows, |text| self.window_list(text))?;
-        Ok(windows.filter(|windows| !windows.is_empty()).map(|windows| Window::hull_of(&windows)))
+        Ok(windows.filter(|windows| !windows.is_empty()).map(|windows| windows.to_vec()))
     }
 
     /// The slots from `start` to `end`, if there is an `end`.
@@ -94,3 +100,7 @@ impl Draft<'_> {
 
 /// Why an end without a beginning is an error: no booking has one, so it repeats none.
 const UNTIL_A_TIME: &str = "it cannot stop at a time, so name each occurrence that is to go";
+
+/// Why a rule needs the whole time of a booking: with `from` alone, every later occurrence would go.
+const RULE_WITHOUT_A_TIME: &str =
+    "a rule must come with the time of its booking, so name each occurrence that is to go";

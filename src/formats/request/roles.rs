@@ -25,7 +25,7 @@ pub(super) enum Role {
     /// none, the label may be a resource in the wrong column, and the request would affect them all.
     Label,
     /// The field is harmless in a `cancel` that repeats the time of its booking too. On its own it
-    /// can only be meant to name a part, such as the Tuesdays of a series.
+    /// can only be meant to name a part, such as one of its further resources.
     Repeated,
     /// The writer would expect the field to change the result, and it does not. It is an error.
     Forbidden,
@@ -91,7 +91,7 @@ const fn row(field: Field) -> [Role; Op::ALL.len()] {
         Field::HoldUntil => [U, U, h, x, x, x, x, x, x, x, x, x, x, x, x, x, x, x, x, x],
         Field::Urgent    => [U, U, h, h, h, x, x, x, x, x, x, x, x, x, x, x, h, x, x, x],
         Field::Past      => [U, h, h, h, h, x, x, x, x, x, x, x, x, x, x, x, h, x, x, x],
-        Field::Repeat    => [U, x, R, x, x, x, x, x, x, x, x, x, x, x, x, x, x, x, x, x],
+        Field::Repeat    => [U, x, C, x, x, x, x, x, x, x, x, x, x, x, x, x, x, x, x, x],
         Field::MaySkip   => [U, x, h, x, x, x, x, x, x, x, x, x, x, x, x, x, x, x, x, x],
         Field::Same      => [U, x, h, x, x, x, x, x, x, x, x, x, x, x, x, x, x, x, x, x],
         Field::Series    => [U, x, h, x, x, x, x, x, x, x, x, x, x, x, x, x, x, x, x, x],
@@ -160,7 +160,7 @@ pub(super) fn check(op: Op, fields: &Fields<'_>) -> Result<(), Error> {
             Role::Label if !has_any(&[Field::Resource, Field::Resources]) => {
                 "name what it applies to in `resources`, or write * there".into()
             }
-            Role::Repeated if !has_any(&[Field::From, Field::Windows, Field::Start]) => {
+            Role::Repeated if !has_any(&[Field::To, Field::Windows, Field::Start]) => {
                 "it cancels the whole appointment, and `reschedule` changes a part of one".into()
             }
             Role::Forbidden if !asks_for_nothing(op, field, text) => why_forbidden(op, field),

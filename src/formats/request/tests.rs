@@ -63,6 +63,7 @@ fn with_and_without(op: Op, field: Field) -> (Row, Row) {
     let mut without = smallest(op);
     without.extend(match (op, field) {
         (Op::Reschedule | Op::Cancel, Field::To) | (Op::Reschedule, Field::From) => vec![FROM, TO],
+        (Op::Cancel, Field::Repeat) => vec![FROM, TO],
         (Op::Book | Op::Cancel, Field::End) | (Op::Book, Field::Start) => vec![START],
         (_, Field::MaySkip | Field::Same) => vec![(Field::Repeat, "FREQ=DAILY;COUNT=2")],
         (_, Field::SeatAlso) => vec![START, (Field::Resource, "ana"), (Field::Also, "ben")],
