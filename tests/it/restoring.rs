@@ -39,7 +39,7 @@ fn swap_for_a_copy(path: &Path) {
 
 type Mishap = (&'static str, fn(&Site));
 
-const MISHAPS: [Mishap; 12] = [
+const MISHAPS: [Mishap; 15] = [
     ("renamed", |site| fs::rename(&site.db, site.db.with_extension("old")).unwrap()),
     ("renamed and replaced", |site| {
         fs::rename(&site.db, site.db.with_extension("old")).unwrap();
@@ -61,6 +61,13 @@ const MISHAPS: [Mishap; 12] = [
     }),
     ("snapshot overwritten", |site| {
         fs::copy(site.fresh_backup.join(SNAPSHOT), site.db.join(SNAPSHOT)).unwrap();
+    }),
+    // These three are copies that have emptied a file, and have not filled it yet.
+    ("log emptied", |site| fs::write(site.db.join(LOG), []).unwrap()),
+    ("snapshot emptied", |site| fs::write(site.db.join(SNAPSHOT), []).unwrap()),
+    ("snapshot half overwritten", |site| {
+        let bytes = fs::read(site.fresh_backup.join(SNAPSHOT)).unwrap();
+        fs::write(site.db.join(SNAPSHOT), &bytes[..bytes.len() / 2]).unwrap();
     }),
     ("overwritten by a fresh backup", |site| copy_files(&site.fresh_backup, &site.db)),
     ("overwritten by a used backup", |site| copy_files(&site.used_backup, &site.db)),

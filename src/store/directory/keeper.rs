@@ -83,6 +83,11 @@ impl Keeper {
         Ok(state.file.summary().ok())
     }
 
+    /// See [`SnapshotFile::check_not_cut_short`].
+    pub fn check_not_cut_short(&self) -> Result<(), Error> {
+        self.state.read().file.check_not_cut_short()
+    }
+
     /// Lets `save` commit to the file. This handle can go on reading meanwhile.
     pub fn save<T>(
         &self,

@@ -145,9 +145,8 @@ fn unless_replaced<T>(
     }
     work().map_err(|error| {
         reader.sentry.note(&error);
-        // Files that were replaced can look damaged. The check notes it if that is the true cause.
         if matches!(error, Error::Damaged { .. }) {
-            let _ = reader.check_files(Occasion::Query);
+            reader.look_into_damage();
         }
         match error {
             Error::OutcomeUnknown(_) => error,

@@ -90,6 +90,15 @@ impl Reader {
         checked.inspect_err(|error| self.sentry.note(error))
     }
 
+    /// Files that were replaced can look damaged. This makes the sentry note it if that is the cause.
+    pub fn look_into_damage(&self) {
+        let _ = self.check_files(Occasion::Query);
+        if let Some(Err(error)) = self.snapshot.as_ref().map(|keeper| keeper.check_not_cut_short())
+        {
+            self.sentry.note(&error);
+        }
+    }
+
     fn chain_of(&self, tail: &Mutex<Tail>) -> Chain {
         let tail = tail.lock();
         let saved = self.recent.lock().floor();

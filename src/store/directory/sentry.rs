@@ -174,7 +174,15 @@ impl Sentry {
         let has_strangers = strangers.clone().next().is_some();
         let is_suspect = !strangers.all(may_be_next) || !self.may_have_been_saved(signs)?;
 
-        if let Some(summary) = keeper.present_summary(is_suspect)? {
+        let summary = keeper.present_summary(is_suspect);
+        if let Err(Error::Damaged { .. }) = summary {
+            // `cp` empties a file and then fills it, so a copy that is under way looks like damage.
+            keeper.check_not_cut_short()?;
+            if self.accepted.read().is_some() && !self.may_have_been_saved(signs)? {
+                return Err(signs.snapshot.overwritten());
+            }
+        }
+        if let Some(summary) = summary? {
             chain.check_continues(folder, &summary)?;
             let mut needed = known.iter().filter(|link| link.first >= summary.start.first);
             let is_missing = |link: &&Link| present.iter().all(|(other, _)| other != *link);

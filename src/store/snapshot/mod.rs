@@ -109,6 +109,13 @@ impl SnapshotFile {
         self.gate.check_not_overwritten()
     }
 
+    /// Fails if the file is shorter than this handle knew it. A save may shorten it too, so this
+    /// tells something only about a file that seems to be damaged.
+    pub fn check_not_cut_short(&self) -> Result<(), Error> {
+        let is_shorter = self.gate.file.length()? < *self.length.lock();
+        if is_shorter { Err(self.gate.file.overwritten()) } else { Ok(()) }
+    }
+
     /// Makes a save that is under way leave room for commits of this size.
     pub fn make_way(&self, commit_bytes: usize) {
         self.gate.pace.note_commit(commit_bytes);
