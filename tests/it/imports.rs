@@ -505,3 +505,32 @@ fn the_status_of_something_else_leaves_no_booking_out() {
     assert!(file.is_empty());
     assert!(notes(&file).contains(&r#"took "Status" + "Visit status" for `status`"#.into()));
 }
+
+#[test]
+fn a_cell_that_would_narrow_a_request_is_not_ignored() {
+    let close = "close,2031-03-03 09:00,2031-03-03 12:00";
+    for (headings, row, heading, cell) in [
+        ("op,resources,capacity", "set-capacity,ben,2", "until", "2031-03-03"),
+        ("op,resources,hours", "set-hours,ben,24/7", "validFrom", "2031-03-03"),
+        ("op,resources", "retire-resource,ben", "Last day", "2031-03-03"),
+        ("op,from,to", close, "room", "bne"),
+        ("op,from,to", close, "Treatment room", "bne"),
+    ] {
+        let text = format!("{headings},{heading}\n{row},");
+        assert_eq!(reader().read(text.as_bytes()).unwrap().len(), 1, "{text}");
+        let error = error(&format!("{text}{cell}"));
+        assert!(error.starts_with(&format!("line 2: column {heading:?}: this `")), "{error}");
+    }
+    for heading in ["Date", "End date", "End time", "Duration", "Nights"] {
+        let cell = if heading.contains(['N', 'u']) { "30" } else { "2031-03-03" };
+        let text = format!("op,resources,capacity,{heading}\nset-capacity,ben,2,{cell}");
+        assert!(reader().read(text.as_bytes()).is_err(), "{text}");
+    }
+    let elsewhere = error(&format!("op,from,to,Location\n{close},ana\n{close},bne"));
+    assert!(elsewhere.starts_with("line 3: column \"Location\": this `close`"), "{elsewhere}");
+    let harmless = format!(
+        "op,from,to,id,Reason,Date created,Room\n{close},,flu,2031-01-01,\n\
+         book,2031-03-04 09:00,2031-03-04 12:00,a,,,upstairs"
+    );
+    assert_eq!(reader().read(harmless.as_bytes()).unwrap().len(), 2);
+}

@@ -119,6 +119,18 @@ impl Columns {
         self.has_guessed_resource = true;
     }
 
+    /// The ignored columns that could be meant to narrow a request to some resources or some time.
+    pub fn narrowing(&self) -> Vec<usize> {
+        let is_resource_chosen = self.is_chosen(Meaning::Field(Field::Resource));
+        let could_narrow = |&column: &usize| {
+            let heading = &self.headings[column];
+            headings::suggests_time(heading)
+                || !is_resource_chosen && headings::suggests_resource(heading)
+        };
+        let ignored = (0..self.headings.len()).filter(|&column| !self.is_used(column));
+        ignored.filter(could_narrow).collect()
+    }
+
     /// The columns for an end or a length.
     fn lengths(&self) -> impl Iterator<Item = &Source> {
         let is_length =

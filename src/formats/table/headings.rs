@@ -180,6 +180,37 @@ pub(super) const MONEY: Keys = "price cost costs amount total subtotal fee fees 
                                 payout earnings revenue balance due tax vat discount tip invoice \
                                 deposit refund charge charges card eur usd gbp chf preis betrag";
 
+/// Words in a heading that suggest a resource, besides the headings above.
+const RESOURCE_WORDS: Keys = "resource resources rooms calendar doctors who where desk court table \
+                              machine bed chair vehicle team raum";
+
+/// Words in a heading that suggest a time.
+const TIME_WORDS: Keys = "until till til through thru since start starts starting begin begins end \
+                          ends ending date dates day days weekday weekdays week weeks month year time \
+                          times when period duration valid effective expires expiry von bis ab datum";
+
+/// Words that make a heading say when the row was written, and not when it applies.
+const RECORD_WORDS: Keys = "created creation updated modified entered booked requested exported";
+
+/// Whether a column with this heading could be meant to say which resources a request is for.
+pub(super) fn suggests_resource(heading: &str) -> bool {
+    let is_resource = |word: &String| {
+        [STAFF, HOSTS, SPACES, PLACES, RESOURCE_WORDS].iter().any(|keys| is_among(word, keys))
+    };
+    is_resource(&key(heading)) || words(heading).iter().any(is_resource)
+}
+
+/// Whether a column with this heading could be meant to say when a request applies.
+pub(super) fn suggests_time(heading: &str) -> bool {
+    let (key, words) = (key(heading), words(heading));
+    let is_synonym = SYNONYMS.iter().any(|(meaning, keys)| {
+        matches!(meaning.field(), Some(Field::Start | Field::End | Field::Length))
+            && is_among(&key, keys)
+    });
+    let has_any = |keys| words.iter().any(|word| is_among(word, keys));
+    is_synonym || has_any(TIME_WORDS) && !has_any(RECORD_WORDS)
+}
+
 /// Columns of free text, which are the resource only in the rows where they name one.
 pub(super) const PLACES: Keys = "location meetingresources ort";
 

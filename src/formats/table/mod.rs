@@ -19,6 +19,7 @@ use super::names::Names;
 use super::{Field, Fields, Timebase, Warning, encoding, values};
 use crate::Error;
 use crate::calendar::DateOrder;
+use crate::model::Op;
 
 /// How many lines of titles may stand above the header.
 const TITLE_LINES: usize = 50;
@@ -81,6 +82,8 @@ pub(super) struct Doubts {
 pub(super) struct Header {
     delimiter: u8,
     columns: Columns,
+    /// See [`Columns::narrowing`].
+    narrowing: Vec<usize>,
     /// Whether its times come in parts, or by the conventions of another program.
     has_foreign_times: bool,
     expects_length: bool,
@@ -176,6 +179,7 @@ impl Header {
         let is_workbook = matches!(numbering, Numbering::Rows);
         let header = Header {
             delimiter,
+            narrowing: columns.narrowing(),
             columns,
             has_foreign_times,
             expects_length,
@@ -271,8 +275,17 @@ impl Header {
         if let Some(calendar) = timebase.calendar().filter(|_| self.has_foreign_times) {
             times::assemble(fields, &details.unwrap_or_default(), calendar, timebase.date_order)?;
             self.reconcile(fields);
+            // The date of an end goes into no field if the row has no start.
+            if let Some(date) = self.columns.source(Meaning::Detail(Detail::EndDate))
+                && !(fields.has(Field::To) || fields.has(Field::End))
+            {
+                self.check_not_narrowed(date.columns[0].0, row, fields)?;
+            }
         }
         self.check_start(fields)?;
+        for &column in &self.narrowing {
+            self.check_not_narrowed(column, row, fields)?;
+        }
         let mut doubts = Doubts {
             lacks_length: self.expects_length
                 && !(fields.has(Field::End) || fields.has(Field::Length))
@@ -288,7 +301,30 @@ impl Header {
                 _ => doubts.is_elsewhere = true,
             }
         }
+        let is_for_all = !fields.has(Field::Resources);
+        if let Some(column) = self.columns.location.filter(|_| doubts.is_elsewhere && is_for_all) {
+            self.check_not_narrowed(column, row, fields)?;
+        }
         Ok(Kind::Request(doubts))
+    }
+
+    /// Refuses to drop the cell in `column` from a request that would then apply to every resource
+    /// or for ever. A request about one appointment cannot grow like that.
+    fn check_not_narrowed(
+        &self,
+        column: usize,
+        row: &[Cow<'_, str>],
+        fields: &Fields<'_>,
+    ) -> Result<(), Error> {
+        let cell = row.get(column).map_or("", |cell| values::trim(cell));
+        let Some(op) = fields.op().filter(|&op| !cell.is_empty() && can_be_too_wide(op)) else {
+            return Ok(());
+        };
+        Err(Error::Invalid(format!(
+            "column {:?}: this `{op}` would act as if {cell:?} were not there, and so could do more \
+             than is meant: put it under a field that the request takes, or empty the cell",
+            self.columns.headings[column]
+        )))
     }
 
     /// Drops another program's duration where it only repeats the end. Together they would be a window.
@@ -385,6 +421,21 @@ impl Header {
             cell.trim_matches('"').eq_ignore_ascii_case(&self.columns.headings[column])
         })
     }
+}
+
+/// Whether a request of this kind applies to all resources or all times, unless a field narrows it.
+fn can_be_too_wide(op: Op) -> bool {
+    !matches!(
+        op,
+        Op::Book
+            | Op::Reschedule
+            | Op::Cancel
+            | Op::Pin
+            | Op::Unpin
+            | Op::Confirm
+            | Op::Advance
+            | Op::Rewind
+    )
 }
 
 fn headings(cells: &mut Cells<'_>) -> Option<Vec<String>> {
