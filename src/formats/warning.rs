@@ -62,6 +62,8 @@ pub enum Warning {
     ClientWithStraySpace(Client),
     /// This client's name is not in Unicode's composed form, and so differs from its usual spelling.
     DecomposedClient(Client),
+    /// Most cells under this heading name a resource. The column was ignored because others do not.
+    MostlyResources(String),
 }
 
 impl fmt::Display for Warning {
@@ -121,6 +123,11 @@ impl fmt::Display for Warning {
                 f,
                 "the client \"{client}\" is in a decomposed Unicode form, with accents apart from \
                  their letters, and so is not the same client as that name in the usual form (NFC)"
+            ),
+            Warning::MostlyResources(heading) => write!(
+                f,
+                "the column {heading:?} holds mostly names of resources, but not only, so it was \
+                 ignored and a booking may take any resource: --column resource={heading:?} takes it"
             ),
             Warning::MadeIds(1) => f.write_str("made an id for 1 row, from what it says"),
             Warning::MadeIds(rows) => write!(f, "made ids for {rows} rows, from what they say"),

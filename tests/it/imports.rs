@@ -534,3 +534,35 @@ fn a_cell_that_would_narrow_a_request_is_not_ignored() {
     );
     assert_eq!(reader().read(harmless.as_bytes()).unwrap().len(), 2);
 }
+
+#[test]
+fn a_closures_resource_does_not_hide_the_column_of_the_bookings() {
+    let timebase = Timebase::slots();
+    for own in ["resource", "resources", "Calendar"] {
+        let text = format!("{own},op,id,from,to,Seen by\nana,close,,0,5,ben\n,book,a,5,9,ben");
+        let file = Reader::new(&timebase).resources(["ana", "ben"]).read(text.as_bytes()).unwrap();
+        let expected =
+            [Request::close(["ana"], 0..5), Booking::new("a", 5..9).resources(["ben"]).into()];
+        assert_eq!(Vec::from_iter(file.requests()), expected, "{own}");
+    }
+}
+
+#[test]
+fn a_price_or_a_count_is_no_room_number() {
+    for heading in ["Price", "Total (EUR)", "amountPaid", "Number of visitors"] {
+        let text = format!("Begins,{heading}\n2031-03-14 09:00,101\n2031-03-14 10:00,102");
+        let file = Reader::new(&timebase("15m")).resources(["101", "102"]).read(text.as_bytes());
+        assert_eq!(bookings(&file.unwrap())[0].resources, Resources::All, "{heading}");
+    }
+}
+
+#[test]
+fn a_column_of_mostly_resources_gets_a_warning() {
+    let is_warned = |cells: [&str; 3]| {
+        let rows = cells.map(|cell| format!("2031-03-14 09:00,{cell}")).join("\n");
+        let file = reader().read(format!("Begins,Seen by\n{rows}").as_bytes()).unwrap();
+        file.warnings().contains(&Warning::MostlyResources("Seen by".into()))
+    };
+    assert!(is_warned(["bne", "ana", "ben"]));
+    assert!(!is_warned(["ana", "ana", "ben"]) && !is_warned(["ana", "the desk", "a locum"]));
+}

@@ -37,7 +37,7 @@ pub(super) struct Columns {
     pub sources: Vec<Source>,
     /// A column of free text, which is the resource of just those rows in which it names one.
     pub location: Option<usize>,
-    /// Whether the column of resources was found by its cells alone.
+    /// Whether the column of resources was found by its cells alone. It is then the first source.
     pub has_guessed_resource: bool,
     keys: Vec<String>,
     /// What the user has named a column for, or has said to read from none.
@@ -111,12 +111,32 @@ impl Columns {
         headings::is_among(&self.keys[column], keys)
     }
 
-    /// Takes `column` for the resource, in place of the empty columns that were taken for it.
-    pub fn guess_resource(&mut self, column: usize) {
-        let resource = Meaning::Field(Field::Resource);
-        self.sources.retain(|source| !source.meaning.rivals(resource) || source.is_native);
-        self.add(resource, vec![(column, "")]);
+    /// Takes `column` for the resource, in place of the empty columns that were taken for it. A column
+    /// that `is_filled` stays, because rows such as closures name their resources there.
+    pub fn guess_resource(&mut self, column: usize, is_filled: impl Fn(usize) -> bool) {
+        let meaning = Meaning::Field(Field::Resource);
+        self.sources.retain(|source| {
+            !source.meaning.rivals(meaning)
+                || source.is_native
+                || source.columns.iter().any(|part| is_filled(part.0))
+        });
+        self.sources.insert(0, Source { meaning, columns: vec![(column, "")], is_native: false });
         self.has_guessed_resource = true;
+    }
+
+    /// The sources that count in `row`. A guessed resource gives way to one that the row has anyway.
+    pub fn sources_for(&self, row: &[Cow<'_, str>]) -> &[Source] {
+        let names_resources = |source: &Source| {
+            let is_filled = |column: usize| row.get(column).is_some_and(|cell| !cell.is_empty());
+            source.meaning.rivals(Meaning::Field(Field::Resource))
+                && source.columns.iter().any(|part| is_filled(part.0))
+        };
+        match &self.sources[..] {
+            [_, others @ ..] if self.has_guessed_resource && others.iter().any(names_resources) => {
+                others
+            }
+            all => all,
+        }
     }
 
     /// The ignored columns that could be meant to narrow a request to some resources or some time.

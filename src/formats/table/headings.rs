@@ -180,6 +180,18 @@ pub(super) const MONEY: Keys = "price cost costs amount total subtotal fee fees 
                                 payout earnings revenue balance due tax vat discount tip invoice \
                                 deposit refund charge charges card eur usd gbp chf preis betrag";
 
+/// Words in the heading of a column that counts something.
+const COUNTS: Keys = "count quantity qty guests adults children people persons pax attendees \
+                      participants seats nights minutes age points anzahl";
+
+/// Whether a column with this heading holds sums of money or counts, which may equal a room's number.
+pub(super) fn suggests_quantity(heading: &str) -> bool {
+    let words = words(heading);
+    heading.contains(['$', '€', '£', '¥', '%'])
+        || words.iter().any(|word| is_among(word, MONEY) || is_among(word, COUNTS))
+        || key(heading).starts_with("numberof")
+}
+
 /// Words in a heading that suggest a resource, besides the headings above.
 const RESOURCE_WORDS: Keys = "resource resources rooms calendar doctors who where desk court table \
                               machine bed chair vehicle team raum";

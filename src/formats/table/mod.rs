@@ -159,10 +159,10 @@ impl Header {
         columns.refine(cells, hints.names, hints.timebase);
         let is_chosen = columns.is_chosen(Meaning::Field(Field::Resource));
         if let Some(names) = hints.names.filter(|_| !is_chosen && columns.location.is_none())
-            && let Some(column) =
-                resources::find(&columns, &below, names).map_err(|error| at(offset, error))?
+            && let Some(column) = resources::find(&columns, &below, names, warnings)
+                .map_err(|error| at(offset, error))?
         {
-            columns.guess_resource(column);
+            columns.guess_resource(column, |column| cells(column).next().is_some());
         }
         if offset > first.0 {
             warnings.push(Warning::SkippedTitle(numbering.number(text, offset) - 1));
@@ -236,7 +236,7 @@ impl Header {
             return Ok(Kind::Blank);
         }
         let mut details = None::<Details<'_>>;
-        for source in &self.columns.sources {
+        for source in self.columns.sources_for(row) {
             let is_exact = matches!(source.meaning, Meaning::Field(field) if field.is_text());
             let parts = source.columns.iter().filter_map(|&(column, mark)| {
                 let cell = row.get(column)?;
