@@ -206,6 +206,15 @@ fn a_doubtful_name_of_a_client_gets_a_warning() {
     {
         assert_eq!(in_table(list), [], "{list}");
     }
+    let in_two_rows = |first: &str, second: &str| {
+        warnings(&format!("id,start,clients\na,9,\"{first}\"\nb,9,\"{second}\""))
+    };
+    for (first, second) in [("Berg,Tom", "Berg,Lena"), ("van Berg, Tom A", "van Berg, Lena B")] {
+        assert_eq!(in_two_rows(first, second), [Warning::SplitClient(second.into())]);
+    }
+    for (first, second) in [("ana,ben", "ana,cy"), ("T1,C2", "T1,C3"), ("Pat,Sam", "Pat,Sam")] {
+        assert_eq!(in_two_rows(first, second), [], "{first}");
+    }
     for name in ["Tom ", " Tom", "Tom  Berg", "Tom\u{a0}Berg"] {
         assert_eq!(in_json(name), [Warning::ClientWithStraySpace(name.into())]);
     }
