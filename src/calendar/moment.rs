@@ -80,6 +80,27 @@ fn span_duration(span: Span) -> Result<SignedDuration, Error> {
 
 fn parse_duration(text: &str) -> Result<SignedDuration, Error> {
     let text = text.trim();
+    short_duration(text).map_or_else(|| any_duration(text), Ok)
+}
+
+/// Reads the usual duration, such as `15m`, `2h` or `1d`, in a fraction of the time that jiff takes.
+fn short_duration(text: &str) -> Option<SignedDuration> {
+    let (unit, digits) = text.as_bytes().split_last()?;
+    let seconds = match unit {
+        b'm' => 60,
+        b'h' => 3600,
+        b'd' => 86_400,
+        _ => return None,
+    };
+    // Four digits are within jiff's limit for each unit.
+    if !(1..=4).contains(&digits.len()) || !digits.iter().all(u8::is_ascii_digit) {
+        return None;
+    }
+    let count = digits.iter().fold(0, |count, digit| count * 10 + i64::from(digit - b'0'));
+    Some(SignedDuration::from_secs(count * seconds))
+}
+
+fn any_duration(text: &str) -> Result<SignedDuration, Error> {
     let span = text.parse().or_else(|_| {
         // jiff wants units in lower case, and seconds after `1:30`.
         let seconds = if text.matches(':').count() == 1 { ":00" } else { "" };
@@ -88,4 +109,16 @@ fn parse_duration(text: &str) -> Result<SignedDuration, Error> {
     span_duration(span.map_err(|_| {
         Error::Invalid(format!("{text:?} is not a duration with a unit, such as 30m, 1h30m or 2d"))
     })?)
+}
+
+#[test]
+fn a_short_duration_is_what_jiff_reads() {
+    for count in ["0", "1", "007", "15", "90", "9999"] {
+        for text in ["m", "h", "d"].map(|unit| format!("{count}{unit}")) {
+            assert_eq!(short_duration(&text), Some(any_duration(&text).unwrap()), "{text}");
+        }
+    }
+    for text in ["", "m", "15", "-5m", "+5m", "1.5h", "1h30m", "5M", "10000d", "é"] {
+        assert_eq!(short_duration(text), None, "{text}");
+    }
 }

@@ -253,6 +253,9 @@ impl Words<'_> {
     fn word(&mut self, names: &[&str]) -> Option<i16> {
         let text = self.0.trim_start();
         let (word, rest) = text.split_at(text.bytes().take_while(u8::is_ascii_alphabetic).count());
+        if word.is_empty() {
+            return None;
+        }
         let index = names.iter().position(|name| {
             let begins = name.get(..word.len()).is_some_and(|it| it.eq_ignore_ascii_case(word));
             begins && word.len() >= name.len().min(3)
