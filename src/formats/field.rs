@@ -1,6 +1,9 @@
 //! The named fields of a request. Columns, JSON keys and flags all arrive here as text.
 
 use std::borrow::Cow;
+use std::sync::LazyLock;
+
+use hashbrown::HashMap;
 
 use super::values;
 use crate::Error;
@@ -158,7 +161,11 @@ impl Field {
             let kept = text.chars().filter(|it| !it.is_whitespace() && !"_-\u{feff}".contains(*it));
             kept.map(|it| it.to_ascii_lowercase())
         }
-        Field::from_name(heading).or_else(|| {
+        // Every key of every line comes this way, and nearly all are spelled as the field is.
+        static BY_NAME: LazyLock<HashMap<&str, Field>> =
+            LazyLock::new(|| Field::ALL.iter().map(|&field| (field.name(), field)).collect());
+        let named = BY_NAME.get(heading).copied().or_else(|| Field::from_name(heading));
+        named.or_else(|| {
             Field::ALL.iter().copied().find(|field| letters(field.name()).eq(letters(heading)))
         })
     }
@@ -218,6 +225,7 @@ impl Field {
     }
 
     /// Says that `error` is about this field.
+    #[cold]
     pub(super) fn blame(self, error: Error) -> Error {
         Error::Invalid(format!("`{self}`: {error}"))
     }
@@ -288,6 +296,7 @@ impl<'a> Fields<'a> {
         self.get(field).filter(|text| !text.is_empty())
     }
 
+    #[inline]
     pub(super) fn get(&self, field: Field) -> Option<&str> {
         let value = self.has(field).then(|| &*self.values[field as usize])?;
         Some(if field.is_text() { value } else { values::trim(value) })

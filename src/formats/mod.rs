@@ -35,6 +35,7 @@ pub mod json;
 #[cfg(feature = "formats")]
 mod names;
 mod objects;
+mod plain;
 #[cfg(feature = "formats")]
 mod reader;
 mod request;

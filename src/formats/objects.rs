@@ -4,8 +4,8 @@ use std::fmt;
 
 use serde::de::{Deserialize, Deserializer, MapAccess, Visitor};
 use serde_json::value::RawValue;
-use smallvec::SmallVec;
 
+use super::plain::{self, Members};
 use super::{Field, Fields, values};
 use crate::Error;
 
@@ -27,59 +27,64 @@ pub(super) fn skip_separators(text: &str) -> &str {
 
 /// Reads the object at the start of `rest`.
 pub(super) fn object<'a>(rest: &mut &'a str, fields: &mut Fields<'a>) -> Result<(), Error> {
-    let mut stream = serde_json::Deserializer::from_str(rest).into_iter::<Members<'a>>();
-    let members = match stream.next() {
-        Some(Ok(Members(members))) => members,
-        Some(Err(error)) => {
-            // The lines after a broken object may be its own, so no more can be trusted.
-            *rest = "";
-            let message = error.to_string();
-            let cause = message.split(" at line ").next().unwrap_or_default();
-            return Err(Error::Invalid(format!("this is not a JSON object: {cause}")));
-        }
-        None => SmallVec::new(),
+    let (members, length) = match plain::object(rest) {
+        Some(split) => split,
+        // The lines after a broken object may be its own, so no more can be trusted.
+        None => any_object(rest).inspect_err(|_| *rest = "")?,
     };
-    *rest = &rest[stream.byte_offset()..];
-    members.into_iter().try_for_each(|(key, value)| member(key, value, fields))?;
+    *rest = &rest[length..];
+    members.iter().try_for_each(|(key, value)| member(key, value, fields))?;
     if fields.is_empty() { Err(Error::Invalid("the object has no fields".into())) } else { Ok(()) }
 }
 
-fn member<'a>(key: &RawValue, value: &'a RawValue, fields: &mut Fields<'a>) -> Result<(), Error> {
-    let field = Field::from_key(&values::scalar(key).unwrap_or(key.get().into()))?;
+/// Like [`plain::object`], for all of JSON.
+pub(super) fn any_object(text: &str) -> Result<(Members<'_>, usize), Error> {
+    let mut stream = serde_json::Deserializer::from_str(text).into_iter::<Object<'_>>();
+    let object = stream.next().transpose().map_err(|error| {
+        let message = error.to_string();
+        let cause = message.split(" at line ").next().unwrap_or_default();
+        Error::Invalid(format!("this is not a JSON object: {cause}"))
+    })?;
+    Ok((object.unwrap_or_default().0, stream.byte_offset()))
+}
+
+fn member<'a>(key: &str, value: &'a str, fields: &mut Fields<'a>) -> Result<(), Error> {
+    let field = Field::from_key(&values::scalar(key).unwrap_or(key.into()))?;
     if fields.has(field) {
         return Err(Error::Invalid(format!("`{field}` is given twice")));
     }
-    let is_list = field.is_list() && value.get().starts_with('[');
+    let is_list = field.is_list() && value.starts_with('[');
     match values::scalar(value) {
         // An empty note is how a reschedule clears one.
         Some(text) if text.is_empty() && !matches!(field, Field::Note | Field::Op) => return Ok(()),
         Some(text) => fields.set(field, text),
-        None if is_list => fields.set(field, value.get()),
-        None if value.get() == "null" && field != Field::Op => return Ok(()),
+        None if is_list => fields.set(field, value),
+        None if value == "null" && field != Field::Op => return Ok(()),
         None => return Err(field.blame(Error::Invalid(format!("{value} is not text or a number")))),
     };
     Ok(())
 }
 
-/// An object's keys and values, unparsed and in order, repeats included.
-struct Members<'a>(SmallVec<[(&'a RawValue, &'a RawValue); 8]>);
+/// Collects the members of an object from serde_json.
+#[derive(Default)]
+struct Object<'a>(Members<'a>);
 
-impl<'a> Deserialize<'a> for Members<'a> {
-    fn deserialize<D: Deserializer<'a>>(deserializer: D) -> Result<Members<'a>, D::Error> {
-        deserializer.deserialize_map(Members(SmallVec::new()))
+impl<'a> Deserialize<'a> for Object<'a> {
+    fn deserialize<D: Deserializer<'a>>(deserializer: D) -> Result<Object<'a>, D::Error> {
+        deserializer.deserialize_map(Object::default())
     }
 }
 
-impl<'a> Visitor<'a> for Members<'a> {
-    type Value = Members<'a>;
+impl<'a> Visitor<'a> for Object<'a> {
+    type Value = Object<'a>;
 
     fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str("a request in braces")
     }
 
-    fn visit_map<A: MapAccess<'a>>(mut self, mut map: A) -> Result<Members<'a>, A::Error> {
-        while let Some(member) = map.next_entry()? {
-            self.0.push(member);
+    fn visit_map<A: MapAccess<'a>>(mut self, mut map: A) -> Result<Object<'a>, A::Error> {
+        while let Some((key, value)) = map.next_entry::<&RawValue, &RawValue>()? {
+            self.0.push((key.get(), value.get()));
         }
         Ok(self)
     }

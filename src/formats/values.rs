@@ -8,12 +8,14 @@ use serde_json::value::RawValue;
 
 #[cfg(feature = "formats")]
 use super::Field;
+use super::plain::{self, Items};
 use crate::Error;
 #[cfg(feature = "formats")]
 use crate::calendar::DateOrder;
 use crate::model::{Resources, Same};
 
 /// [`str::trim`], made quick for the usual cell, which has no padding.
+#[inline]
 pub(super) fn trim(text: &str) -> &str {
     match text.as_bytes() {
         [first, .., last] if first.is_ascii_graphic() && last.is_ascii_graphic() => text,
@@ -113,9 +115,13 @@ pub(super) fn names<Name: for<'a> From<&'a str>>(text: &str) -> Result<Vec<Name>
     if !text.starts_with('[') {
         return Ok(items(text).map(Name::from).collect());
     }
-    let names = serde_json::from_str::<Vec<&RawValue>>(text).ok();
-    let names = names
-        .and_then(|names| names.into_iter().map(|name| Some(Name::from(&scalar(name)?))).collect());
+    let names = list(text).and_then(|items| {
+        let mut names = Vec::with_capacity(items.len());
+        for item in &items {
+            names.push(Name::from(&scalar(item)?));
+        }
+        Some(names)
+    });
     names.ok_or_else(|| {
         Error::Invalid(format!(
             r#"{text:?} is not a list of names, such as ana,ben or ["ana","ben"]"#
@@ -134,17 +140,17 @@ pub(super) fn lists(text: &str) -> Result<Vec<Resources>, Error> {
             r#"{text:?} is not lists of names, such as room1,room2+scanner or [["room1","room2"],["scanner"]]"#
         ))
     };
-    let list = |list: &RawValue| match scalar(list) {
-        Some(name) if name == "*" => Ok(Resources::All),
-        Some(name) => Ok([&*name].into()),
-        None if list.get().starts_with('[') => resources(list.get()),
-        None => Err(invalid()),
-    };
-    serde_json::from_str::<Vec<&RawValue>>(text)
-        .map_err(|_| invalid())?
-        .into_iter()
-        .map(list)
-        .collect()
+    let items = list(text).ok_or_else(invalid)?;
+    let mut lists = Vec::with_capacity(items.len());
+    for item in &items {
+        lists.push(match scalar(item) {
+            Some(name) if name == "*" => Resources::All,
+            Some(name) => [&*name].into(),
+            None if item.starts_with('[') => resources(item)?,
+            None => return Err(invalid()),
+        });
+    }
+    Ok(lists)
 }
 
 /// Reads `ana,ben`, `["ana","ben"]`, or `*` for all.
@@ -162,9 +168,11 @@ pub(super) type Ends<'a> = (Cow<'a, str>, Cow<'a, str>);
 /// `0..4,10..12` or `[[0,4],[10,12]]`.
 pub(super) fn windows(text: &str) -> Result<Vec<Ends<'_>>, Error> {
     let ends = if text.starts_with('[') {
-        serde_json::from_str::<Vec<[&RawValue; 2]>>(text).ok().and_then(|pairs| {
-            pairs.into_iter().map(|[from, to]| scalar(from).zip(scalar(to))).collect()
-        })
+        let ends = |pair| match list(pair)?[..] {
+            [from, to] => scalar(from).zip(scalar(to)),
+            _ => None,
+        };
+        list(text).and_then(|pairs| pairs.into_iter().map(ends).collect())
     } else {
         let pairs = items(text).map(|item| item.split_once(".."));
         pairs.map(|pair| pair.map(|(from, to)| (from.into(), to.into()))).collect()
@@ -196,11 +204,22 @@ fn items(text: &str) -> impl Iterator<Item = &str> {
     text.split([',', ';', '|']).map(str::trim).filter(|item| !item.is_empty())
 }
 
-/// What a JSON string holds, or a number or truth value as it was written.
-pub(super) fn scalar(value: &RawValue) -> Option<Cow<'_, str>> {
-    let text = value.get();
+/// The items of a JSON list, as they are written.
+fn list(text: &str) -> Option<Items<'_>> {
+    plain::list(text).or_else(|| any_list(text))
+}
+
+/// Like [`plain::list`], for all of JSON.
+pub(super) fn any_list(text: &str) -> Option<Items<'_>> {
+    let items = serde_json::from_str::<Vec<&RawValue>>(text).ok()?;
+    Some(items.into_iter().map(RawValue::get).collect())
+}
+
+/// What a JSON string holds, or a number or truth value as it was written. `text` is valid JSON.
+#[inline]
+pub(super) fn scalar(text: &str) -> Option<Cow<'_, str>> {
     match text.strip_prefix('"').and_then(|it| it.strip_suffix('"')) {
-        Some(inner) if !inner.contains('\\') => Some(inner.into()),
+        Some(inner) if inner.bytes().all(|byte| byte != b'\\') => Some(inner.into()),
         Some(_) => serde_json::from_str::<String>(text).ok().map(Cow::Owned),
         None => (!text.starts_with(['[', '{']) && text != "null").then_some(text.into()),
     }
