@@ -47,12 +47,15 @@ impl<'a> Cells<'a> {
     }
 
     /// Reads up to a delimiter or the end of a line. Padding is dropped unless it is in quotes.
+    #[inline]
     fn cell(&mut self) -> Result<Cow<'a, str>, Error> {
         let whole = self.rest;
         let bare = values::trim(self.bare());
-        if !bare.starts_with('"') {
-            return Ok(bare.into());
-        }
+        if bare.starts_with('"') { self.quoted(whole) } else { Ok(bare.into()) }
+    }
+
+    /// Reads the cell in quotes that `whole` begins with.
+    fn quoted(&mut self, whole: &'a str) -> Result<Cow<'a, str>, Error> {
         let inside = &whole.trim_start()[1..];
         let (mut end, mut has_quotes) = (0, false);
         loop {
@@ -79,6 +82,7 @@ impl<'a> Cells<'a> {
         Ok(if has_quotes { text.replace("\"\"", "\"").into() } else { text.into() })
     }
 
+    #[inline]
     fn bare(&mut self) -> &'a str {
         let ends = |byte| byte == self.delimiter || byte == b'\n' || byte == b'\r';
         let (bare, rest) =
@@ -95,6 +99,7 @@ fn needs_guard(text: &str) -> bool {
 }
 
 /// Takes off the apostrophe that [`write`] put before a possible formula.
+#[inline]
 pub(super) fn unguard(cell: Cow<'_, str>) -> Cow<'_, str> {
     if cell.starts_with('\'') && needs_guard(&cell) { cell[1..].to_owned().into() } else { cell }
 }

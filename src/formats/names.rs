@@ -1,7 +1,6 @@
 //! Matches the resources that a file names to those of a database, in any letter case.
 
-use std::collections::HashMap;
-
+use hashbrown::{HashMap, HashSet};
 use serde_json::json;
 use unicode_normalization::UnicodeNormalization;
 
@@ -12,13 +11,25 @@ use crate::model::{Op, Resource, Resources};
 /// How many names a message offers.
 const OFFERED: usize = 8;
 
-/// The names of resources and groups, by their [`folded`] spelling.
+/// The fields that name resources.
+const NAMING: [Field; 4] = [Field::Resource, Field::Resources, Field::Also, Field::SeatAlso];
+
+/// How many texts of one field are remembered as well spelled. Most files repeat a few lists, and
+/// one that does not should not be copied row by row.
+const REMEMBERED: usize = 1024;
+
+/// The names of resources and groups.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Names(HashMap<String, Vec<Resource>>);
+pub(super) struct Names {
+    /// The names, by their [`folded`] spelling.
+    known: HashMap<String, Vec<Resource>>,
+    /// For each field in [`NAMING`], texts that were found to need no change.
+    well_spelled: [HashSet<String>; NAMING.len()],
+}
 
 impl Names {
     pub fn add(&mut self, name: Resource) {
-        let alike = self.0.entry(folded(name.as_str())).or_default();
+        let alike = self.known.entry(folded(name.as_str())).or_default();
         if !alike.contains(&name) {
             alike.push(name);
         }
@@ -26,7 +37,7 @@ impl Names {
 
     /// The one that is spelled `name`, or else the only one that differs from it just in case.
     pub fn find(&self, name: &str) -> Result<&Resource, Error> {
-        let alike = self.0.get(name).or_else(|| self.0.get(&folded(name)));
+        let alike = self.known.get(name).or_else(|| self.known.get(&folded(name)));
         let alike = alike.map_or(&[][..], Vec::as_slice);
         match (alike.iter().find(|known| known.as_str() == name), alike) {
             (Some(known), _) | (None, [known]) => Ok(known),
@@ -39,7 +50,7 @@ impl Names {
 
     /// Some of the names, for a message about one that is not among them.
     pub fn offer(&self) -> String {
-        let mut all: Vec<_> = self.0.values().flatten().map(Resource::as_str).collect();
+        let mut all: Vec<_> = self.known.values().flatten().map(Resource::as_str).collect();
         all.sort_unstable();
         let more = if all.len() > OFFERED { ", …" } else { "" };
         all.truncate(OFFERED);
@@ -50,8 +61,6 @@ impl Names {
     ///
     /// A name that matches nothing is left as it is, and the first such is the error.
     pub fn respell(&mut self, fields: &mut Fields<'_>) -> Result<(), Error> {
-        const NAMING: [Field; 4] =
-            [Field::Resource, Field::Resources, Field::Also, Field::SeatAlso];
         if !fields.has_any(const { Field::bits(&NAMING) }) {
             return Ok(());
         }
@@ -64,11 +73,19 @@ impl Names {
             return Ok(());
         }
         let mut unknown = None;
-        for field in NAMING {
+        for (index, field) in NAMING.into_iter().enumerate() {
             let Some(text) = fields.get(field) else { continue };
+            if self.well_spelled[index].contains(text) {
+                continue;
+            }
             let mut speller = Speller { names: self, has_changed: false, unknown: None };
             let respelled = speller.field(field, text).filter(|_| speller.has_changed);
+            let is_well_spelled = !speller.has_changed && speller.unknown.is_none();
             unknown = unknown.or(speller.unknown.map(|error| field.blame(error)));
+            // No name is ever taken away, so a text that is well spelled stays so.
+            if is_well_spelled && self.well_spelled[index].len() < REMEMBERED {
+                self.well_spelled[index].insert(text.into());
+            }
             if let Some(text) = respelled {
                 fields.set(field, text);
             }

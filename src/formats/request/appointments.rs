@@ -17,6 +17,23 @@ const NEEDS: [Field; 7] = [
     Field::Offset,
 ];
 
+/// The fields of a booking that few rows have.
+const OPTIONS: [Field; 13] = [
+    Field::Pinned,
+    Field::Prefer,
+    Field::MaxMoves,
+    Field::Wait,
+    Field::Hold,
+    Field::HoldUntil,
+    Field::Urgent,
+    Field::Past,
+    Field::Repeat,
+    Field::MaySkip,
+    Field::Same,
+    Field::Series,
+    Field::Note,
+];
+
 impl Draft<'_> {
     pub fn booking(&self) -> Result<Booking, Error> {
         let fields = self.fields;
@@ -38,29 +55,39 @@ impl Draft<'_> {
             self.forbid(Field::SeatAlso, why)?;
         }
         let resources = if seat.is_some() { self.listed()? } else { self.resources()? };
-        Ok(Booking {
-            length,
-            resources: resources.unwrap_or_default(),
-            pinned: self.flag(Field::Pinned)?,
-            prefer: self.prefer()?.flatten(),
-            max_moves: self.max_moves()?.flatten(),
-            wait: self.flag(Field::Wait)?,
-            hold: self.hold()?,
-            urgent: self.flag(Field::Urgent)?,
-            past: self.flag(Field::Past)?,
-            repeat: fields.get(Field::Repeat).map(Into::into),
-            may_skip: fields.optional(Field::MaySkip, values::whole)?.unwrap_or(0),
-            same: fields.optional(Field::Same, values::same)?.flatten(),
-            series: fields.get(Field::Series).map(Into::into),
-            note: fields.get(Field::Note).unwrap_or_default().into(),
-            seat,
-            seat_also,
-            ..self.with_needs(Booking::new(id, windows))?
-        })
+        // A booking is large, so it is filled in where it lies.
+        let mut booking = Booking::new(id, windows);
+        booking.length = length;
+        booking.resources = resources.unwrap_or_default();
+        booking.seat = seat;
+        booking.seat_also = seat_also;
+        self.add_options(&mut booking)?;
+        self.add_needs(&mut booking)?;
+        Ok(booking)
     }
 
-    /// `booking`, with what the fields say of clients, further resources, buffers, places and step.
-    pub fn with_needs(&self, mut booking: Booking) -> Result<Booking, Error> {
+    /// Gives `booking` what the fields in [`OPTIONS`] say.
+    fn add_options(&self, booking: &mut Booking) -> Result<(), Error> {
+        let fields = self.fields;
+        if fields.has_any(const { Field::bits(&OPTIONS) }) {
+            booking.pinned = self.flag(Field::Pinned)?;
+            booking.prefer = self.prefer()?.flatten();
+            booking.max_moves = self.max_moves()?.flatten();
+            booking.wait = self.flag(Field::Wait)?;
+            booking.hold = self.hold()?;
+            booking.urgent = self.flag(Field::Urgent)?;
+            booking.past = self.flag(Field::Past)?;
+            booking.repeat = fields.get(Field::Repeat).map(Into::into);
+            booking.may_skip = fields.optional(Field::MaySkip, values::whole)?.unwrap_or(0);
+            booking.same = fields.optional(Field::Same, values::same)?.flatten();
+            booking.series = fields.get(Field::Series).map(Into::into);
+            booking.note = fields.get(Field::Note).unwrap_or_default().into();
+        }
+        Ok(())
+    }
+
+    /// Gives `booking` what the fields say of clients, further resources, buffers, places and step.
+    pub fn add_needs(&self, booking: &mut Booking) -> Result<(), Error> {
         if self.fields.has_any(const { Field::bits(&NEEDS) }) {
             let Reschedule { clients, also, before, after, places, step, offset, .. } =
                 self.needs()?;
@@ -70,7 +97,7 @@ impl Draft<'_> {
                 [before, after, offset].map(Option::unwrap_or_default);
             (booking.places, booking.step) = (places.unwrap_or(1), step.unwrap_or(Length::ONE));
         }
-        Ok(booking)
+        Ok(())
     }
 
     /// A reschedule of nobody, with just the fields in [`NEEDS`].

@@ -32,8 +32,9 @@ impl Fields<'_> {
             }
             return Ok(Search::new(window).for_change(draft.reschedule()?));
         }
-        let Booking { clients, also, before, after, places, step, offset, .. } =
-            draft.with_needs(Booking::new("", window))?;
+        let mut booking = Booking::new("", window);
+        draft.add_needs(&mut booking)?;
+        let Booking { clients, also, before, after, places, step, offset, .. } = booking;
         let (length, resources) = (
             draft.length(Field::Length)?.unwrap_or(Length::ONE),
             draft.resources()?.unwrap_or_default(),
@@ -70,12 +71,15 @@ impl Fields<'_> {
         Ok(request)
     }
 
+    /// It is inlined so that a field that is absent, as most are, costs only the test of a bit.
+    #[inline(always)]
     fn optional<'a, T>(
         &'a self,
         field: Field,
         parse: impl FnOnce(&'a str) -> Result<T, Error>,
     ) -> Result<Option<T>, Error> {
-        self.get(field).map(parse).transpose().map_err(|error| field.blame(error))
+        let Some(text) = self.get(field) else { return Ok(None) };
+        parse(text).map(Some).map_err(|error| field.blame(error))
     }
 }
 
@@ -86,6 +90,8 @@ struct Draft<'a> {
 }
 
 impl<'a> Draft<'a> {
+    /// It is inlined into its only caller, which saves copying the request.
+    #[inline(always)]
     fn request(&self) -> Result<Request, Error> {
         let time = self.timebase;
         roles::check(self.op, self.fields)?;
@@ -250,6 +256,7 @@ impl<'a> Draft<'a> {
         })
     }
 
+    #[inline]
     fn forbid(&self, field: Field, why: &str) -> Result<(), Error> {
         let Some(value) = self.fields.get(field) else { return Ok(()) };
         Err(roles::cannot_take(self.op, field, value, why))

@@ -238,26 +238,34 @@ impl Header {
         let mut details = None::<Details<'_>>;
         for source in self.columns.sources_for(row) {
             let is_exact = matches!(source.meaning, Meaning::Field(field) if field.is_text());
-            let parts = source.columns.iter().filter_map(|&(column, mark)| {
+            let part = |column: usize| {
                 let cell = row.get(column)?;
                 let is_empty = cell.is_empty() || !is_exact && values::trim(cell).is_empty();
-                (!is_empty).then(|| (cells::unguard(cell.clone()), mark))
-            });
-            let joined =
-                parts.reduce(|(all, _), (next, mark)| (format!("{all}{mark}{next}").into(), ""));
+                (!is_empty).then(|| cells::unguard(cell.clone()))
+            };
+            let joined = match &source.columns[..] {
+                [(column, _)] => part(*column),
+                several => {
+                    let parts =
+                        several.iter().filter_map(|&(column, mark)| Some((part(column)?, mark)));
+                    let joined = parts
+                        .reduce(|(all, _), (next, mark)| (format!("{all}{mark}{next}").into(), ""));
+                    joined.map(|(text, _)| text)
+                }
+            };
             match (source.meaning, joined) {
                 (_, None) => {}
                 // Elsewhere, a comma in a name is that of `Smith, Pat`.
-                (Meaning::Field(Field::Clients), Some((name, _))) if !source.is_native => {
+                (Meaning::Field(Field::Clients), Some(name)) if !source.is_native => {
                     fields.set(Field::Clients, serde_json::json!([name]).to_string());
                 }
                 // A program that took another's ids for numbers has saved `1004` as `1004.0`.
-                (Meaning::Field(Field::Id), Some((id, _))) if !source.is_native => {
+                (Meaning::Field(Field::Id), Some(id)) if !source.is_native => {
                     let whole = id.strip_suffix(".0").filter(|whole| whole.parse::<u64>().is_ok());
                     fields.set(Field::Id, whole.unwrap_or(&id).to_owned());
                 }
-                (Meaning::Field(field), Some((text, _))) => _ = fields.set(field, text),
-                (Meaning::Detail(detail), Some((text, _))) => {
+                (Meaning::Field(field), Some(text)) => _ = fields.set(field, text),
+                (Meaning::Detail(detail), Some(text)) => {
                     details.get_or_insert_default().set(detail, text);
                 }
             }
