@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use serde::Serialize;
 
-use super::ToJson;
+use super::{ToJson, usual};
 use crate::formats::Timebase;
 use crate::model::{Answer, Appointment, Id, Op, Opening, Receipt};
 
@@ -35,7 +35,10 @@ impl<'a> Json<'a> {
         id: Option<&Id>,
         answer: &Answer,
     ) -> io::Result<()> {
-        line(out, &super::Answer::new(op, id, answer, self.0))
+        match answer {
+            Ok(receipt) => self.receipt(out, receipt),
+            Err(_) => line(out, &super::Answer::new(op, id, answer, self.0)),
+        }
     }
 
     /// The answer to a [preview](super::Answer::preview).
@@ -51,7 +54,11 @@ impl<'a> Json<'a> {
 
     /// A receipt, as in an answer.
     pub fn receipt(self, out: impl Write, receipt: &Receipt) -> io::Result<()> {
-        self.line(out, receipt)
+        if usual::is_usual(receipt) {
+            usual::write(out, receipt, self.0)
+        } else {
+            self.line(out, receipt)
+        }
     }
 
     /// An appointment. While it waits, its `resource`, `start` and `end` are null.

@@ -38,6 +38,7 @@ mod settings;
 #[cfg(test)]
 mod tests;
 mod times;
+mod usual;
 
 pub use answer::{Answer, Refusal};
 pub use hours::Week;

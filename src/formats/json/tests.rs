@@ -5,7 +5,7 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use super::{Answer, Check, Request, Settings, Stats, ToJson};
-use crate::formats::{Field, Timebase};
+use crate::formats::{Field, Json, Timebase};
 use crate::{Booking, Database, Op, Reschedule, Seat};
 
 /// Every kind of request with every field, as each is written. `@9` is 09:00 and `#2` two hours,
@@ -61,8 +61,12 @@ fn database(settings: &str) -> (Database, Timebase) {
 }
 
 fn story(is_dated: bool) -> Vec<String> {
+    told(STORY, is_dated)
+}
+
+fn told(story: &str, is_dated: bool) -> Vec<String> {
     let rule = if is_dated { "FREQ=DAILY;COUNT=3" } else { "INTERVAL=24;COUNT=3" };
-    let mut story = STORY.replace("RULE", rule);
+    let mut story = story.replace("RULE", rule);
     for hour in (0..24).rev() {
         let [time, length] = match is_dated {
             true => [format!(r#""2031-03-04T{hour:02}:00:00+01:00""#), format!(r#""{hour}h""#)],
@@ -123,6 +127,28 @@ fn every_answer_and_result_reads_back() {
         reads_back(&schedule.groups().to_json(&timebase));
         reads_back(&database.free(crate::Search::new(..).limit(3)).unwrap().to_json(&timebase));
         reads_back(&database.changes_with_requests(0, 99).unwrap().to_json(&timebase));
+    }
+}
+
+#[test]
+fn every_answer_is_written_as_serde_writes_it() {
+    let more = [
+        r#"{"op":"book","id":"\"\\\n\u0001\u007f é😀","from":@0,"to":@23}"#,
+        r#"{"op":"cancel","id":"\"\\\n\u0001\u007f é😀"}"#,
+    ];
+    for (is_dated, settings) in [(false, r#"{"resources":["ana","ben"]}"#), (true, DATED)] {
+        let (database, timebase) = database(settings);
+        let lines = [told(&more.join("\n"), is_dated), story(is_dated)].concat();
+        for line in lines.iter().filter(|line| is_dated || !line.contains("dates")) {
+            let request =
+                serde_json::from_str::<Request>(line).unwrap().resolve(&timebase).unwrap();
+            let (op, id) = (request.op(), request.id());
+            let answer = database.submit(request.clone()).unwrap();
+            let mut written = Vec::new();
+            Json::new(&timebase).answer(&mut written, op, id, &answer).unwrap();
+            let defined = serde_json::to_string(&Answer::new(op, id, &answer, &timebase)).unwrap();
+            assert_eq!(String::from_utf8(written).unwrap(), defined + "\n");
+        }
     }
 }
 
