@@ -33,6 +33,8 @@ mod field;
 mod ids;
 pub mod json;
 #[cfg(feature = "formats")]
+mod kept;
+#[cfg(feature = "formats")]
 mod names;
 mod objects;
 mod plain;

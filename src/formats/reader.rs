@@ -1,7 +1,7 @@
 //! Reads a file of requests. Every row is checked before the first is handed out.
 //!
-//! Only the text is kept, and it is parsed again on the way out: a parsed request takes about ten
-//! times the memory of its row.
+//! The check keeps the requests in a [short form](super::kept). If they would take too much memory,
+//! only the text is kept, and it is parsed again on the way out.
 
 use std::fmt;
 use std::fs::File;
@@ -12,10 +12,12 @@ use std::path::Path;
 use encoding_rs::Encoding;
 
 use super::clients::DoubtfulClients;
+use super::kept::{Entry, KEPT_BYTES, Kept};
 use super::names::Names;
-use super::rows::{self, Row, Rows};
+use super::rows::{self, Row, Rows, ShownOrders};
 use super::table::{Choice, Header, Hints, Meaning, Numbering};
 use super::{Timebase, Warning, encoding, objects};
+use crate::calendar::DateOrder;
 use crate::model::{Reason, Request, Resource, Slot, limits};
 use crate::{Database, Error};
 
@@ -35,6 +37,8 @@ pub struct Reader {
     sheet: Option<String>,
     names: Option<Names>,
     present: Slot,
+    /// [`KEPT_BYTES`], except in tests.
+    pub(super) kept_bytes: usize,
 }
 
 impl Reader {
@@ -47,6 +51,7 @@ impl Reader {
             sheet: None,
             names: None,
             present: Slot(0),
+            kept_bytes: KEPT_BYTES,
         }
     }
 
@@ -143,12 +148,11 @@ impl Reader {
             bytes if encoding::is_archive(&bytes) => self.workbook(&bytes)?,
             bytes => self.text(bytes)?,
         };
-        if file.timebase.calendar().is_some() && file.timebase.date_order.is_none() {
-            file.timebase.date_order =
-                file.rows().date_order(false).or_else(|| file.rows().date_order(true));
-            file.warnings.extend(file.timebase.date_order.map(Warning::InferredDateOrder));
+        // This goes round at most twice, since no order is looked for once there is one.
+        while let Pass::FoundOrder(order) = file.check_rows(self.kept_bytes)? {
+            file.timebase.date_order = Some(order);
+            file.warnings.push(Warning::InferredDateOrder(order));
         }
-        file.check_rows()?;
         Ok(file)
     }
 
@@ -222,6 +226,7 @@ impl Reader {
             names,
             present: self.present,
             warnings,
+            kept: None,
             len: 0,
             to_rehearse: 0,
         })
@@ -281,7 +286,46 @@ fn restates_party(request: &Request) -> bool {
     stated.is_some_and(|stated| stated.places.is_some() || !stated.clients.is_empty())
 }
 
-/// A file in which every row is a valid request. It takes about as much memory as its text.
+/// How a pass over the rows has ended, unless some were bad.
+enum Pass {
+    Complete,
+    /// A date has shown the order of day and month, so the rows must be checked in that order.
+    FoundOrder(DateOrder),
+}
+
+/// The requests of a checked file.
+struct Requests<'a> {
+    kept: Option<&'a Kept>,
+    /// Parses the rows that were not kept. Those include all that add a resource or a group, so it
+    /// knows the same names at each row as the check did.
+    rows: Rows<'a>,
+    indexes: Range<usize>,
+}
+
+impl Iterator for Requests<'_> {
+    type Item = Request;
+
+    #[inline]
+    fn next(&mut self) -> Option<Request> {
+        let index = self.indexes.next()?;
+        if let Some(kept) = self.kept {
+            match kept.entries().get(index)? {
+                Entry::Book(brief) => return Some(kept.booking(brief)),
+                Entry::Cancel(id) => return Some(Request::cancel(id)),
+                Entry::Unparsed(left) => self.rows.skip_to(*left),
+            }
+        }
+        // Parsing is deterministic, and every row has been through it without an error.
+        self.rows.next_request().map(|(_, request)| request)
+    }
+
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        self.indexes.size_hint()
+    }
+}
+
+/// A file in which every row is a valid request. It takes the memory of its text, and up to about
+/// 128 MiB more for the requests that have been parsed.
 pub struct RequestFile {
     text: String,
     numbering: Numbering,
@@ -291,6 +335,8 @@ pub struct RequestFile {
     names: Option<Names>,
     present: Slot,
     warnings: Vec<Warning>,
+    /// `None` if the requests would take too much memory.
+    kept: Option<Kept>,
     len: usize,
     /// How many requests there are up to the last cancellation that gives `places` or `clients`.
     to_rehearse: usize,
@@ -314,7 +360,7 @@ impl RequestFile {
 
     /// The requests, in order.
     pub fn requests(&self) -> impl Iterator<Item = Request> + '_ {
-        self.located_requests().map(|(_, request)| request)
+        Requests { kept: self.kept.as_ref(), rows: self.rows(), indexes: 0..self.len }
     }
 
     /// Checks what only `database` can tell: that each `cancel` with `places` or `clients` repeats
@@ -333,7 +379,9 @@ impl RequestFile {
             return Ok(());
         }
         let mut cancellations = Vec::new();
-        let requests = self.located_requests().take(self.to_rehearse).enumerate();
+        let mut rows = self.rows();
+        let requests =
+            std::iter::from_fn(|| rows.next_request()).take(self.to_rehearse).enumerate();
         let answers = database.preview_batch(requests.map(|(index, (left, request))| {
             cancellations.extend(restates_party(&request).then_some((index, left)));
             request
@@ -348,16 +396,6 @@ impl RequestFile {
             }
         }
         if bad.count == 0 { Ok(()) } else { Err(Error::Invalid(bad.lines().join("\n"))) }
-    }
-
-    /// The requests, each with how many bytes before the end of the rows it begins.
-    fn located_requests(&self) -> impl Iterator<Item = (usize, Request)> + '_ {
-        let mut rows = self.rows();
-        // Parsing is deterministic, and every row has been through it without an error.
-        std::iter::from_fn(move || rows.next()).filter_map(|(left, row)| match row {
-            Ok(Row::Request(request, _)) => Some((left, request)),
-            Ok(Row::Cancelled) | Err(_) => None,
-        })
     }
 
     /// The line or the row that begins `left` bytes before the end of the rows.
@@ -375,28 +413,46 @@ impl RequestFile {
         )
     }
 
-    fn check_rows(&mut self) -> Result<(), Error> {
+    /// Checks every row, and keeps the requests unless they take more than `kept_bytes`.
+    ///
+    /// Most files have no date whose order is in doubt, so the order gets no pass of its own. The
+    /// check looks for it on the way, and gives up if it finds one.
+    fn check_rows(&mut self, kept_bytes: usize) -> Result<Pass, Error> {
         let mut rows = self.rows();
+        let lacks_order = self.timebase.calendar().is_some() && self.timebase.date_order.is_none();
+        rows.shown_orders = lacks_order.then(ShownOrders::default);
+        let mut kept = Some(Kept::new());
         let mut bad = BadRows::default();
         let mut clients = DoubtfulClients::default();
         let (mut good, mut cancelled, mut to_rehearse) = (0, 0, 0);
         let (mut without_length, mut elsewhere) = (0, 0);
         while let Some((left, row)) = rows.next() {
+            if rows.shown_orders.is_some_and(|shown| shown.used.is_some()) {
+                break;
+            }
             match &row {
-                Ok(Row::Request(request, doubts)) => {
-                    if let Err(error) = rows.inspect(request, &mut clients) {
+                Ok(Row::Request(doubts)) => {
+                    if let Err(error) = rows.inspect(&mut clients) {
                         bad.add(|| self.place(left), &error);
                     }
                     good += 1;
-                    if restates_party(request) {
+                    if restates_party(&rows.request) {
                         to_rehearse = good;
                     }
                     without_length += usize::from(doubts.lacks_length);
                     elsewhere += usize::from(doubts.is_elsewhere);
+                    if let Some(kept) = &mut kept {
+                        let row_bytes = left - rows.left();
+                        kept.push(&mut rows.request, left, row_bytes);
+                    }
+                    kept.take_if(|kept| kept.bytes() > kept_bytes);
                 }
                 Ok(Row::Cancelled) => cancelled += 1,
                 Err(error) => bad.add(|| self.place(left), error),
             }
+        }
+        if let Some(order) = rows.shown_orders.and_then(|shown| shown.used.or(shown.ignored)) {
+            return Ok(Pass::FoundOrder(order));
         }
         if bad.count > 0 {
             let mut report = bad.lines();
@@ -416,6 +472,7 @@ impl RequestFile {
         }
         let made_ids = rows.made_ids;
         drop(rows);
+        self.kept = kept;
         self.len = good;
         self.to_rehearse = to_rehearse;
         self.warnings.extend(clients.warnings());
@@ -425,7 +482,7 @@ impl RequestFile {
         self.warnings.extend((made_ids > 0).then_some(Warning::MadeIds(made_ids)));
         self.warnings.extend((cancelled > 0).then_some(Warning::LeftOutCancelled(cancelled)));
         self.warnings.extend((good == 0).then_some(Warning::Empty));
-        Ok(())
+        Ok(Pass::Complete)
     }
 }
 

@@ -14,11 +14,20 @@ use crate::model::{Action, Booking, Op, Request, Slot, limits};
 use crate::scheduler::lags_of;
 
 /// What a row that is not blank says.
-#[allow(clippy::large_enum_variant)]
 pub(super) enum Row {
-    Request(Request, Doubts),
+    /// A request, which is in [`Rows::request`].
+    Request(Doubts),
     /// An appointment that was cancelled where it comes from.
     Cancelled,
+}
+
+/// The order of day and month in the first dates that can be read in one way only.
+#[derive(Clone, Copy, Default)]
+pub(super) struct ShownOrders {
+    /// Among the dates that requests are made from.
+    pub used: Option<DateOrder>,
+    /// Among the dates in the other columns.
+    pub ignored: Option<DateOrder>,
 }
 
 pub(super) struct Rows<'a> {
@@ -33,6 +42,10 @@ pub(super) struct Rows<'a> {
     ids: Ids,
     cells: Vec<Cow<'a, str>>,
     fields: Fields<'a>,
+    /// The request of the latest row that had one. It is too large to pass around with each row.
+    pub request: Request,
+    /// What the rows so far have shown. Nothing is looked for while this is `None`.
+    pub shown_orders: Option<ShownOrders>,
     /// How many bookings have been given an id.
     pub made_ids: usize,
     /// Whether a row has named a resource that there is not.
@@ -56,6 +69,8 @@ impl<'a> Rows<'a> {
             ids: Ids::default(),
             cells: Vec::new(),
             fields: Fields::new(),
+            request: Request::purge(0),
+            shown_orders: None,
             made_ids: 0,
             has_unknown_name: false,
         }
@@ -65,6 +80,7 @@ impl<'a> Rows<'a> {
     pub fn next(&mut self) -> Option<(usize, Result<Row, Error>)> {
         loop {
             let (left, read) = self.read()?;
+            self.look_for_date_order();
             let kind = read.and_then(|()| match self.header {
                 Some(header) => {
                     header.fields(&self.cells, self.timebase, self.names.as_ref(), &mut self.fields)
@@ -74,9 +90,7 @@ impl<'a> Rows<'a> {
             let row = match kind {
                 Ok(Kind::Blank) => continue,
                 Ok(Kind::Cancelled) => Ok(Row::Cancelled),
-                Ok(Kind::Request(doubts)) => {
-                    self.request().map(|request| Row::Request(request, doubts))
-                }
+                Ok(Kind::Request(doubts)) => self.make_request().map(|()| Row::Request(doubts)),
                 Err(error) => Err(error),
             };
             let blame = |error| match self.header {
@@ -87,10 +101,30 @@ impl<'a> Rows<'a> {
         }
     }
 
-    /// Makes the checks that are too slow to repeat whenever the file is read, on the `request` that
-    /// [`Rows::next`] has just given.
-    pub fn inspect(&self, request: &Request, doubtful: &mut DoubtfulClients) -> Result<(), Error> {
-        let clients = match &request.action {
+    /// Takes the next request out, and says how many bytes before the end of the text it begins.
+    /// Bad rows are passed over, so this is for a file that has been checked.
+    pub fn next_request(&mut self) -> Option<(usize, Request)> {
+        loop {
+            if let (left, Ok(Row::Request(_))) = self.next()? {
+                return Some((left, std::mem::replace(&mut self.request, Request::purge(0))));
+            }
+        }
+    }
+
+    /// How many bytes are still to be read.
+    pub fn left(&self) -> usize {
+        self.rest.len()
+    }
+
+    /// Goes on to the row that begins `left` bytes before the end of the text.
+    pub fn skip_to(&mut self, left: usize) {
+        self.rest = self.rest.get(self.rest.len().saturating_sub(left)..).unwrap_or_default();
+    }
+
+    /// Makes the checks that are too slow to repeat whenever the file is read, on the request that
+    /// [`Rows::next`] has just made.
+    pub fn inspect(&self, doubtful: &mut DoubtfulClients) -> Result<(), Error> {
+        let clients = match &self.request.action {
             Action::Book(booking) => {
                 self.check_rule(booking).map_err(|error| Field::Repeat.blame(error))?;
                 &booking.clients[..]
@@ -118,24 +152,18 @@ impl<'a> Rows<'a> {
         }
     }
 
-    /// The order of the first date that can be read in one way only: among those that are used, or
-    /// else among those that are `ignored`.
-    pub fn date_order(mut self, ignored: bool) -> Option<DateOrder> {
+    /// Notes in [`Rows::shown_orders`] what the row that has just been read shows.
+    fn look_for_date_order(&mut self) {
         const DATED: [Field; 5] =
             [Field::From, Field::To, Field::Start, Field::End, Field::Windows];
-        loop {
-            let _ = self.read()?;
-            let order = match self.header {
-                Some(header) => header.date_order(&self.cells, ignored),
-                None if ignored => return None,
-                None => DATED
-                    .into_iter()
-                    .find_map(|field| values::date_order(field, self.fields.get(field)?)),
-            };
-            if order.is_some() {
-                return order;
-            }
-        }
+        let Some(shown) = &mut self.shown_orders else { return };
+        shown.used = shown.used.or_else(|| match self.header {
+            Some(header) => header.date_order(&self.cells, false),
+            None => DATED
+                .into_iter()
+                .find_map(|field| values::date_order(field, self.fields.get(field)?)),
+        });
+        shown.ignored = shown.ignored.or_else(|| self.header?.date_order(&self.cells, true));
     }
 
     /// Reads a table's next row as cells, or the next object as fields.
@@ -153,7 +181,7 @@ impl<'a> Rows<'a> {
         Some((left, if is_too_long { read.and(Err(too_long())) } else { read }))
     }
 
-    fn request(&mut self) -> Result<Request, Error> {
+    fn make_request(&mut self) -> Result<(), Error> {
         let respelled = self.names.as_mut().map_or(Ok(()), |names| names.respell(&mut self.fields));
         // JSON comes from programs, which expect an answer for each request, be it a refusal.
         if self.header.is_some() {
@@ -165,9 +193,9 @@ impl<'a> Rows<'a> {
         if needs_id {
             self.fields.set(Field::Id, "to be made");
         }
-        let mut request = self.fields.request(self.timebase)?;
-        if let Action::Book(booking) = &mut request.action {
-            booking.past |= self.is_history(booking);
+        self.request = self.fields.request(self.timebase)?;
+        if let Action::Book(booking) = &mut self.request.action {
+            booking.past |= is_history(booking, &self.fields, self.present);
             if needs_id {
                 booking.id = self.ids.next(
                     booking,
@@ -177,20 +205,20 @@ impl<'a> Rows<'a> {
                 self.made_ids += 1;
             }
         }
-        Ok(request)
+        Ok(())
     }
+}
 
-    fn is_history(&self, booking: &Booking) -> bool {
-        let start = match (&booking.seat, &booking.windows[..]) {
-            (Some(seat), _) => seat.start,
-            (None, [window]) if window.length() == booking.length => window.from,
-            _ => return false,
-        };
-        start < self.present
-            && self.fields.has(Field::Start)
-            && !self.fields.has(Field::Past)
-            && booking.hold.is_none()
-    }
+fn is_history(booking: &Booking, fields: &Fields<'_>, present: Slot) -> bool {
+    let start = match (&booking.seat, &booking.windows[..]) {
+        (Some(seat), _) => seat.start,
+        (None, [window]) if window.length() == booking.length => window.from,
+        _ => return false,
+    };
+    start < present
+        && fields.has(Field::Start)
+        && !fields.has(Field::Past)
+        && booking.hold.is_none()
 }
 
 impl Fields<'_> {

@@ -142,6 +142,38 @@ fn exported_csv_reads_back_and_holds_no_formula() {
 }
 
 #[test]
+fn requests_are_the_same_whether_they_were_kept_or_are_parsed_again() {
+    let mut objects = String::from(
+        r#"{"id":"a","from":1,"to":5}
+        {"id":"b","windows":[[1,5],[7,9]],"length":2,"key":"k","note":"hi","clients":["pat"]}
+        {"op":"add-resource","resource":"Room"}
+        {"id":"c","from":1,"to":5,"resource":"ANA","start":2,"also":["room"],"seat_also":["room"]}
+        {"id":"d","from":1,"to":5,"expect":"abc","pinned":true,"hold":3,"after":1}
+        {"op":"set-group","group":"Staff","resources":["ana"]}
+        {"op":"reschedule","id":"a","resources":["staff","ROOM"]}
+        {"op":"cancel","id":"a"} {"op":"cancel","id":"b","key":"l"}
+        {"op":"cancel","id":"c","expect":"abc"} {"op":"cancel","id":"d","places":2}"#,
+    );
+    for index in 0..60 {
+        let places = 1 + index * index % 41;
+        objects += &format!(r#"{{"id":"e{index}","from":{index},"to":99,"places":{places}}}"#);
+    }
+    let table = "Start,Length,Resource\n1,2,ANA\n\n1,2,ana\n3,1,ana\n";
+    for text in [objects.as_str(), table] {
+        // Equality passes over what a cancellation repeats from its booking, and `Debug` does not.
+        let read = |kept_bytes| {
+            let mut reader = Reader::new(&Timebase::slots()).resources(["ana"]);
+            reader.kept_bytes = kept_bytes;
+            let file = reader.read(text.as_bytes()).unwrap();
+            assert_eq!(file.requests().count(), file.len());
+            format!("{:#?}", file.requests().collect::<Vec<_>>())
+        };
+        assert_eq!(read(usize::MAX), read(0));
+        assert_eq!(read(1500), read(0));
+    }
+}
+
+#[test]
 fn the_timeline_keeps_markup_as_text_and_far_slots_close() {
     let markup = "\"><script>alert(1)</script>";
     let booking = Booking::new(markup, ..).note(markup);
