@@ -96,6 +96,14 @@ impl<B: Base> Layered<B> {
         }
     }
 
+    /// Makes room for so many `changes`, if they would go into a layer.
+    pub fn reserve(&mut self, changes: usize) {
+        self.own_top();
+        if let Some(top) = self.layers.last_mut() {
+            Arc::make_mut(top).reserve(changes);
+        }
+    }
+
     /// The base, and the keys that layers have changed: between them, every key ever set.
     pub fn parts(&self) -> (&B, impl Iterator<Item = B::Key>) {
         (&self.base, self.layers.iter().flat_map(|layer| layer.keys().copied()))

@@ -122,9 +122,10 @@ pub use model::{
     Aborted, Action, Adjustment, AdvanceTo, Affected, Answer, Appointment, Booking, Bottleneck,
     CalendarSettings, CancelFrom, Choose, Client, Clock, ClosureName, Confirm, DatabaseId, Filter,
     Hold, Holidays, Hours, Id, Key, Length, Move, NamedClosure, Occurrence, Op, Open, Opening,
-    Outcome, Placement, Policy, Prefer, Reason, Receipt, Recurrence, Refusal, Request, Reschedule,
-    Resource, Resources, Revision, Rewind, Same, Search, Seat, Seq, SetCapacity, SetClosures,
-    SetGroup, SetHolidays, Settings, Slot, Span, Time, Trim, Via, Window, Windows, limits,
+    Openings, Outcome, Placement, Policy, Prefer, Reason, Receipt, Recurrence, Refusal, Request,
+    Reschedule, Resource, Resources, Revision, Rewind, Same, Search, Seat, Seq, SetCapacity,
+    SetClosures, SetGroup, SetHolidays, Settings, Slot, Span, Time, Trim, Via, Window, Windows,
+    limits,
 };
 pub use schedule::{AgendaItem, Closure, Group, Schedule};
 pub use scheduler::{Guarantee, Scheduler, Slack, Stats};

@@ -65,7 +65,7 @@ pub(crate) fn restore(pages: Vec<Page>) -> Decoded<Schedule> {
             Section::Plan => {
                 let jobs = decode_items(&page, format1::read_job)?.into_iter();
                 let jobs = jobs.map(|(handle, job)| (handle.job(), Some(job))).collect();
-                schedule.restore_plan(PlanChanges { jobs, trimming: Vec::new() })?;
+                schedule.restore_plan(&PlanChanges { jobs, trimming: Vec::new() })?;
             }
             Section::Reservations | Section::Allowances => ledger.push(page),
         }

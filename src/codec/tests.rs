@@ -10,7 +10,8 @@ use crate::schedule::Schedule;
 fn record(request: impl Into<Request>) -> (Schedule, Vec<u8>) {
     let (mut scheduler, request) = (Scheduler::new(Settings::numbered(1)).unwrap(), request.into());
     let (before, mut body) = (scheduler.schedule.clone(), Vec::new());
-    let delta = scheduler.decide(&request, None).unwrap();
+    let mut delta = crate::schedule::Delta::default();
+    scheduler.decide(&request, None, |decided| delta.clone_from(decided)).unwrap();
     encode_record(&request, &delta, &mut body);
     assert_eq!(decode_delta(&body, &before).as_ref(), Ok(&delta));
     (before, body)

@@ -4,7 +4,7 @@ use std::time::SystemTime;
 
 use super::handle::Database;
 use super::recovery::Recovery;
-use crate::model::{Appointment, DatabaseId, Filter, Opening, Search, Settings, Slot};
+use crate::model::{Appointment, DatabaseId, Filter, Opening, Openings, Search, Settings, Slot};
 use crate::reservations::Plan;
 use crate::{Error, Schedule, Stats};
 
@@ -62,10 +62,30 @@ impl Database {
     /// # Errors
     ///
     /// As for [`Database::read`], and [`Error::Invalid`] if the search names an unknown resource
-    /// or has an impossible length.
+    /// or has an impossible length, or if it is [too costly](Openings::stopped_at) to finish.
     pub fn free(&self, search: impl Into<Search>) -> Result<Vec<Opening>, Error> {
         let scheduler = self.engine.committed()?;
-        scheduler.free_at(search.into(), scheduler.present(SystemTime::now())?)
+        scheduler
+            .all_of(scheduler.openings_at(search.into(), scheduler.present(SystemTime::now())?)?)
+    }
+
+    /// Like [`Database::free`], but a search that is too costly to finish returns what it has found,
+    /// and says where it stopped.
+    ///
+    /// ```
+    /// # let database = reslot::Database::in_memory(reslot::Settings::new(["ana"]))?;
+    /// let openings = database.openings(reslot::Search::new(9..12).max_moves(3))?;
+    /// assert_eq!((openings.found.len(), openings.stopped_at), (3, None));
+    /// # Ok::<(), reslot::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// As for [`Database::read`], and [`Error::Invalid`] if the search names an unknown resource
+    /// or has an impossible length.
+    pub fn openings(&self, search: impl Into<Search>) -> Result<Openings, Error> {
+        let scheduler = self.engine.committed()?;
+        scheduler.openings_at(search.into(), scheduler.present(SystemTime::now())?)
     }
 
     /// The present: the first slot that can still be booked. Unlike [`Schedule::now`], it follows

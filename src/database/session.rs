@@ -56,6 +56,9 @@ impl<'a> Session<'a> {
             let answers = &mut progress.answers[progress.current];
             let rest = &job.requests[answers.len()..];
             answers.reserve(rest.len());
+            if rest.len() > FETCH_AHEAD && !job.is_atomic {
+                self.scheduler.schedule.reserve(rest.len().min(limits::TRANSACTION_REQUESTS));
+            }
             for transaction in rest.chunks(if job.is_atomic { usize::MAX } else { 1 }) {
                 if self.frame.bytes().len() >= enough {
                     return Ok(self.frame);
@@ -91,25 +94,25 @@ impl<'a> Session<'a> {
     /// Answers `requests` up to the first refusal, which undoes those before it.
     fn transact(&mut self, requests: &[Request], answers: &mut Vec<Answer>) -> Result<(), Error> {
         // A refusal changes nothing by itself, so a single request needs no overlay of its own.
-        let before = (requests.len() > 1).then(|| self.scheduler.clone());
+        let before = (requests.len() > 1).then(|| Box::new(self.scheduler.clone()));
         let (end, start) = (self.frame.mark(), self.frame.bytes().len());
         let first = self.frame.end();
         for request in requests {
-            let mut answer = self.answer(request)?;
+            self.answer(request, answers)?;
             let (bytes, limit) = (self.frame.bytes().len() - start, limits::TRANSACTION_BYTES);
             if let Err(refusal) =
                 at_most(bytes as u64, limit as u64, || "bytes in one transaction".into())
             {
-                answer = Err(refusal);
+                answers.pop();
+                answers.push(Err(refusal));
             }
-            let is_refused = answer.is_err();
-            answers.push(answer);
+            let is_refused = answers.last().is_some_and(Result::is_err);
             if is_refused {
                 let has_records = self.frame.end() > first;
                 self.frame.rewind(end);
                 if has_records {
                     // Without `before`, it was too large for the log: go back further, and catch up.
-                    *self.scheduler = before.unwrap_or_else(|| self.start.clone());
+                    *self.scheduler = before.map_or_else(|| self.start.clone(), |before| *before);
                     recovery::replay(self.scheduler, &self.frame, &self.records.location)?;
                     // A key that expired and was used again in there has its first use back.
                     let records = self.frame.records();
@@ -120,32 +123,37 @@ impl<'a> Session<'a> {
                 return Ok(());
             }
         }
-        if before.map(drop).is_some() {
+        if let Some(before) = before {
+            drop(before);
             self.scheduler.settle();
         }
         Ok(())
     }
 
-    fn answer(&mut self, request: &Request) -> Result<Answer, Error> {
+    /// Appends the answer to `request`. A receipt is large, so it is put in its place at once.
+    #[inline]
+    fn answer(&mut self, request: &Request, answers: &mut Vec<Answer>) -> Result<(), Error> {
         if let Some(key) = &request.key
             && let Some((original, receipt)) = self.original(key)?
         {
             let message = || {
                 format!("the key {key:?} was used for request {}, which is different", receipt.seq)
             };
-            return Ok(if original.action.is_retried_by(&request.action) {
+            answers.push(if original.action.is_retried_by(&request.action) {
                 Ok(receipt)
             } else {
                 Err(Refusal::new(Reason::KeyReused, message()))
             });
+            return Ok(());
         }
-        Ok(self.scheduler.decide(request, self.present).map(|delta| {
-            let seq = self.frame.end();
+        answers.push(self.scheduler.decide(request, self.present, |delta| {
+            if let Some(key) = &request.key {
+                self.keys.insert(key.clone(), self.frame.end());
+            }
             self.frame
-                .push(request.key.as_ref(), |bytes| codec::encode_record(request, &delta, bytes));
-            self.keys.extend(request.key.clone().map(|key| (key, seq)));
-            delta.receipt(request, self.scheduler.schedule().catalog())
-        }))
+                .push(request.key.as_ref(), |bytes| codec::encode_record(request, delta, bytes));
+        }));
+        Ok(())
     }
 
     /// The request that was committed with `key`, and its receipt, unless they have expired.

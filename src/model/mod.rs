@@ -39,7 +39,7 @@ pub use names::{
     Client, ClosureName, DatabaseId, Id, Key, Outcome, Recurrence, Resource, Resources,
 };
 pub use numbers::{Length, Revision, Seq, Slot};
-pub use query::{Filter, Opening, Search};
+pub use query::{Filter, Opening, Openings, Search};
 pub use receipt::{Affected, Answer, Move, Occurrence, Placement, Receipt, Via};
 pub use refusal::{Aborted, Bottleneck, Reason, Refusal};
 pub use request::Request;

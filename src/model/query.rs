@@ -1,7 +1,9 @@
 //! Questions about a schedule.
 
 use super::measures::{Measure, Measured, Unmeasured};
-use super::{Booking, Client, Id, Length, Reschedule, Resource, Resources, Seat, Span, Window};
+use super::{
+    Booking, Client, Id, Length, Reschedule, Resource, Resources, Seat, Slot, Span, Window,
+};
 
 /// Which seated appointments to list. A window converts into one, and `..` means all.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -290,4 +292,17 @@ pub struct Opening {
     pub also: Vec<Resource>,
     /// How many others would move.
     pub moves: u32,
+}
+
+/// What a search for free times has found, and whether it got to its end.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Openings {
+    /// In order.
+    pub found: Vec<Opening>,
+    /// If the search ended early because it had done as much work as one query may: the first start
+    /// that it has not looked at. Search again from there to go on.
+    ///
+    /// That takes a few seconds of looking for moves, or opening hours that suit no start in years.
+    pub stopped_at: Option<Slot>,
 }

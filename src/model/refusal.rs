@@ -23,6 +23,9 @@ pub struct Refusal {
     pub bottleneck: Option<Box<Bottleneck>>,
     /// For a series, the occurrence that could not be booked.
     pub occurrence: Option<Box<Id>>,
+    /// For [`Reason::GaveUp`]: it is proved that making room would take at least this many moves. So 4
+    /// means that there is no room within three moves, and 1 that there is no free seat.
+    pub at_least: Option<u32>,
 }
 
 /// What stands in the way of a booking.
@@ -44,6 +47,7 @@ impl Refusal {
             alternatives_also: Vec::new(),
             bottleneck: None,
             occurrence: None,
+            at_least: None,
         }
     }
 }
@@ -71,11 +75,12 @@ pub enum Reason {
     /// The booking fits only by moving more appointments than it allows.
     #[non_exhaustive]
     TooManyMoves {
-        /// The moves that it would take: the fewest possible if everyone involved takes one slot,
-        /// and otherwise the fewest found.
+        /// The moves that it would take. They are the fewest possible if everyone involved takes one
+        /// slot, or if the exact search got that deep, and otherwise the fewest found.
         needed: u32,
     },
-    /// The bounded search found neither room nor a proof of none. Usually room exists.
+    /// The bounded search found neither room nor a proof that there is none. [`Refusal::at_least`]
+    /// says how much it has proved.
     GaveUp,
     /// A current appointment has this id.
     DuplicateId,

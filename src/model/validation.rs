@@ -20,14 +20,22 @@ impl Request {
     }
 
     pub(crate) fn validate_with(&self, wording: Wording<'_>) -> Checked {
-        self.key.iter().try_for_each(|key| name("retry key", key.as_str()))?;
-        self.id().into_iter().try_for_each(|id| name("id", id.as_str()))?;
+        if let Some(key) = &self.key {
+            name("retry key", key.as_str())?;
+        }
+        if let Some(id) = self.id() {
+            name("id", id.as_str())?;
+        }
         match &self.action {
             Action::Book(booking) => {
                 windows(&booking.windows, wording)?;
                 booking.validate_needs()?;
-                let seat = booking.seat.iter().map(|seat| &seat.resource).chain(&booking.seat_also);
-                seat.into_iter().try_for_each(|resource| name("resource", resource.as_str()))?;
+                if let Some(seat) = &booking.seat {
+                    name("resource", seat.resource.as_str())?;
+                }
+                for resource in &booking.seat_also {
+                    name("resource", resource.as_str())?;
+                }
                 if !booking.seat_also.is_empty() && booking.seat_also.len() != booking.also.len() {
                     return invalid(
                         "the seat must name one further resource for each list in `also`".into(),
@@ -104,6 +112,7 @@ impl Request {
 
 impl Booking {
     /// Checks what it needs, wherever and whenever that is.
+    #[inline(always)]
     pub(crate) fn validate_needs(&self) -> Checked {
         length(self.length)?;
         resources(&self.resources)?;
@@ -113,6 +122,7 @@ impl Booking {
         spacing(self.before, self.after, self.step, self.offset)
     }
 
+    #[inline]
     fn validate_series(&self) -> Checked {
         self.series.iter().try_for_each(|series| name("series", series.as_str()))?;
         match &self.repeat {
@@ -162,6 +172,7 @@ impl Settings {
     }
 }
 
+#[inline(always)]
 fn name(what: &str, text: &str) -> Checked {
     if text.is_empty() {
         return invalid(format!("the {what} is empty"));
@@ -176,10 +187,12 @@ fn hold(hold: &Hold) -> Checked {
     }
 }
 
+#[inline(always)]
 fn note(text: &str) -> Checked {
     at_most(text.len() as u64, limits::NOTE_BYTES as u64, || "bytes in the note".into())
 }
 
+#[inline(always)]
 fn windows(windows: &[Window], wording: Wording<'_>) -> Checked {
     count("windows", windows.len(), limits::WINDOWS)?;
     match windows.iter().find(|window| window.is_empty()) {
@@ -191,6 +204,7 @@ fn windows(windows: &[Window], wording: Wording<'_>) -> Checked {
     }
 }
 
+#[inline(always)]
 fn length(length: Length) -> Checked {
     if length == Length(0) {
         return invalid("the length is 0, and must be at least one slot".into());
@@ -198,22 +212,35 @@ fn length(length: Length) -> Checked {
     at_most(length.0, limits::LENGTH, || "slots in the length".into())
 }
 
+#[inline(always)]
 fn resources(resources: &Resources) -> Checked {
     let Resources::Only(names) = resources else { return Ok(()) };
     count("resources", names.len(), limits::RESOURCES)?;
-    names.iter().try_for_each(|resource| name("resource", resource.as_str()))
+    for resource in names {
+        name("resource", resource.as_str())?;
+    }
+    Ok(())
 }
 
+#[inline(always)]
 fn clients(clients: &[Client]) -> Checked {
     at_most(clients.len() as u64, limits::CLIENTS as u64, || "clients".into())?;
-    clients.iter().try_for_each(|client| name("client", client.as_str()))
+    for client in clients {
+        name("client", client.as_str())?;
+    }
+    Ok(())
 }
 
+#[inline(always)]
 fn also(lists: &[Resources]) -> Checked {
     at_most(lists.len() as u64, limits::ALSO as u64, || "lists in `also`".into())?;
-    lists.iter().try_for_each(resources)
+    for list in lists {
+        resources(list)?;
+    }
+    Ok(())
 }
 
+#[inline(always)]
 fn places(what: &str, places: u32) -> Checked {
     if places == 0 {
         return invalid(format!("the {what} is 0, and must be at least 1"));
@@ -221,14 +248,16 @@ fn places(what: &str, places: u32) -> Checked {
     at_most(places.into(), limits::PLACES.into(), || "places".into())
 }
 
+#[inline(always)]
 fn spacing(before: Length, after: Length, step: Length, offset: Length) -> Checked {
     if step == Length(0) {
         return invalid("the step is 0, and must be at least one slot".into());
     }
-    let spans = [("before", before), ("after", after), ("step", step), ("offset", offset)];
-    spans.iter().try_for_each(|(field, slots)| {
-        at_most(slots.0, limits::LENGTH, || format!("slots in `{field}`"))
-    })
+    for (field, slots) in [("before", before), ("after", after), ("step", step), ("offset", offset)]
+    {
+        at_most(slots.0, limits::LENGTH, || format!("slots in `{field}`"))?;
+    }
+    Ok(())
 }
 
 /// Checks that the booking rules leave any start.
@@ -245,6 +274,7 @@ fn retention(receipts: u64) -> Checked {
     if receipts == 0 { invalid("the retention must be at least 1 receipt".into()) } else { Ok(()) }
 }
 
+#[inline(always)]
 fn count(what: &str, count: usize, limit: usize) -> Checked {
     if count == 0 {
         return invalid(format!("no {what} are given, and at least one is needed"));
@@ -253,13 +283,20 @@ fn count(what: &str, count: usize, limit: usize) -> Checked {
 }
 
 /// Refuses `count` of `what` if that is past `limit`.
+#[inline(always)]
 pub(crate) fn at_most(count: u64, limit: u64, what: impl FnOnce() -> String) -> Checked {
     if count <= limit {
         return Ok(());
     }
-    Err(Refusal::new(Reason::OverLimit, format!("too many {}: the limit is {limit}", what())))
+    Err(over_limit(&what(), limit))
 }
 
+#[cold]
+fn over_limit(what: &str, limit: u64) -> Refusal {
+    Refusal::new(Reason::OverLimit, format!("too many {what}: the limit is {limit}"))
+}
+
+#[cold]
 fn invalid(message: String) -> Checked {
     Err(Refusal::new(Reason::Invalid, message))
 }

@@ -1,94 +1,97 @@
 //! What an appointment needs, in the one shape that the solver knows.
 
-use smallvec::SmallVec;
+use smallvec::{SmallVec, smallvec};
 
-use super::{Assignment, Handle, ResourceSet, SeatSet, Terms};
-use crate::model::{Length, Prefer, Slot, Window};
+use super::{
+    Assignment, Catalog, Claim, Claims, Handle, ResourceSet, SeatSet, Stride, Term, Terms,
+};
+use crate::model::{Client, Length, Prefer, Slot, Window};
 
-/// The need for one of some resources, for as long as the appointment lasts and a little more.
-///
-/// ```text
-///          start
-///   before |     length     | after
-///  ........|################|.......      all of this is the footprint
-/// ```
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Claim {
-    pub resources: ResourceSet,
-    pub before: Length,
-    pub length: Length,
-    pub after: Length,
-    /// How much of the resource's capacity it takes.
-    pub places: u32,
-}
-
-impl Claim {
-    /// A claim for one place, in the appointment's own slots alone.
-    pub fn new(resources: ResourceSet, length: Length) -> Claim {
-        Claim { resources, before: Length(0), length, after: Length(0), places: 1 }
-    }
-
-    /// The same claim, on other resources.
-    #[inline]
-    pub fn on(&self, resources: ResourceSet) -> Claim {
-        Claim { resources, ..*self }
-    }
-
-    /// Whether it holds its resource for a single slot.
-    pub fn is_one_slot(&self) -> bool {
-        self.length.0 + self.before.0 + self.after.0 == 1
-    }
-
-    /// The slots for which the resource is held if the appointment begins at `start`.
-    #[inline]
-    pub fn footprint(&self, start: Slot) -> Window {
-        self.footprints(Window::at(start, Length::ONE))
-    }
-
-    /// The slots that the footprints of all of `starts` add up to.
-    #[inline]
-    pub fn footprints(&self, starts: Window) -> Window {
-        let slots = self.slots(starts);
-        Window::new(slots.from.saturating_sub(self.before), slots.to.saturating_add(self.after))
-    }
-
-    /// The slots that the appointment itself could take if it began in `starts`.
-    #[inline]
-    pub fn slots(&self, starts: Window) -> Window {
-        Window::new(starts.from, starts.to.saturating_add(self.length.0 - 1))
-    }
-
-    /// The starts at which the appointment lies wholly inside `window`.
-    #[inline]
-    pub fn starts_inside(&self, window: Window) -> Window {
-        window.before(window.to.saturating_sub(self.length.0 - 1))
-    }
-
-    /// The starts at which the footprint overlaps `window`.
-    #[inline]
-    pub fn starts_meeting(&self, window: Window) -> Window {
-        let reach = self.length.0 - 1 + self.after.0;
-        Window::new(window.from.saturating_sub(reach), window.to.saturating_add(self.before))
-    }
-}
-
-/// When an appointment may start, and what it then needs.
+/// When an appointment may start, and which tracks it then needs: one resource for each of its
+/// claims, and all of its clients.
 #[derive(Clone, Debug)]
 pub(crate) struct Demand {
-    /// In order, apart, and none of them empty.
+    /// In order, apart, and none of them empty. The [stride](Demand::stride) rules some of them out.
     pub starts: SmallVec<[Window; 2]>,
-    /// There is at least one. All have the same length, and no two may get the same resource.
-    pub claims: SmallVec<[Claim; 1]>,
+    /// There is at least one. All have the same length and buffers, and no two may get the same
+    /// resource.
+    pub claims: Claims,
     pub prefer: Prefer,
-    /// Those that it comes from. Their step and their clients rule some of the `starts` out.
-    pub terms: Terms,
-    /// Whose it is, if they have a seat. That seat does not keep their clients busy.
+    /// The appointment that has this demand, if it is seated. Its own seat does not keep its clients
+    /// busy.
     pub mover: Option<Handle>,
     /// A seat of which it would keep as much as it can: its time first, and then its resources.
     pub keeps: Option<Assignment>,
+    /// The booking's terms, from which this demand was built.
+    terms: Terms,
 }
 
 impl Demand {
+    /// The demand of an appointment with these `terms`, for those of its starts that are in `bounds`.
+    #[inline]
+    pub fn new(terms: &Terms, bounds: Window, catalog: &Catalog) -> Demand {
+        let mut demand = Demand {
+            starts: SmallVec::new(),
+            claims: terms.claims(catalog),
+            prefer: terms.prefer().unwrap_or(catalog.settings().prefer),
+            mover: None,
+            keeps: None,
+            terms: terms.clone(),
+        };
+        for &window in terms.windows() {
+            demand.allow(demand.main().starts_inside(window).intersection(bounds));
+        }
+        demand
+    }
+
+    /// A demand for nothing but `claim`, at any of `starts`.
+    pub fn of_claim(claim: Claim, starts: Window) -> Demand {
+        Demand {
+            starts: Some(starts).filter(|starts| !starts.is_empty()).into_iter().collect(),
+            terms: Terms::new(claim.slots(starts)),
+            claims: smallvec![claim],
+            prefer: Prefer::Earliest,
+            mover: None,
+            keeps: None,
+        }
+    }
+
+    /// The booking's terms, for messages. The solver does not look at them.
+    pub fn terms(&self) -> &Terms {
+        &self.terms
+    }
+
+    /// The clients, who are busy for the appointment's length but not during its buffers.
+    #[inline]
+    pub fn clients(&self) -> &[Client] {
+        self.terms.clients()
+    }
+
+    /// `None` allows every start.
+    #[inline]
+    pub fn stride(&self) -> Option<Stride> {
+        self.terms.stride()
+    }
+
+    /// The smallest window that covers all its starts.
+    pub fn hull(&self) -> Window {
+        Window::hull_of(&self.starts)
+    }
+
+    /// Those of its starts that are in `bounds`, in order.
+    #[inline]
+    pub fn starts_in(&self, bounds: Window) -> impl DoubleEndedIterator<Item = Window> {
+        let mut windows = &self.starts[..];
+        if windows.len() > 1 {
+            windows = &windows[windows.partition_point(|starts| starts.to <= bounds.from)..];
+            windows = &windows[..windows.partition_point(|starts| starts.from < bounds.to)];
+        }
+        windows
+            .iter()
+            .map(move |starts| starts.intersection(bounds))
+            .filter(|starts| !starts.is_empty())
+    }
+
     /// The claim for the resource that the appointment is listed under.
     #[inline]
     pub fn main(&self) -> &Claim {
@@ -104,17 +107,12 @@ impl Demand {
 
     /// Whether it needs a single place in a single slot.
     pub fn is_simple(&self) -> bool {
-        matches!(&self.claims[..], [claim] if claim.is_one_slot() && claim.places == 1)
-    }
-
-    /// The starts at which the appointment itself, without its buffers, overlaps `slots`.
-    pub fn starts_during(&self, slots: Window) -> Window {
-        Window::new(slots.from.saturating_sub(self.main().length.0 - 1), slots.to)
+        matches!(&self.claims[..], [claim] if claim.held() == Length::ONE && claim.places == 1)
     }
 
     /// Also allows `starts`, which must not begin before any that are allowed so far.
     #[inline]
-    pub fn allow(&mut self, starts: Window) {
+    fn allow(&mut self, starts: Window) {
         match self.starts.last_mut() {
             _ if starts.is_empty() => {}
             Some(last) if starts.from <= last.to => *last = last.hull(starts),
@@ -135,6 +133,11 @@ impl Demand {
         Demand { starts, claims: self.claims.clone(), terms: self.terms.clone(), ..*self }
     }
 
+    /// The same demand, for only those of its starts that are in `bounds`.
+    pub fn within(&self, bounds: Window) -> Demand {
+        Demand { starts: self.starts_in(bounds).collect(), ..self.starting_in(Window::NONE) }
+    }
+
     /// The same demand, without the starts in `window`.
     pub fn avoiding(&self, window: Window) -> Demand {
         let obstacle = Some(window).filter(|window| !window.is_empty());
@@ -145,8 +148,7 @@ impl Demand {
 
     /// The same demand, for a start at `start` alone, if it allows that.
     pub fn at(&self, start: Slot) -> Demand {
-        let is_allowed = self.starts.iter().any(|starts| starts.contains(start));
-        self.starting_in(Window::at(start, u64::from(is_allowed)))
+        self.within(Window::at(start, Length::ONE))
     }
 
     /// The same demand, with only those of its main resources that are among `resources`.
@@ -156,6 +158,12 @@ impl Demand {
         demand
     }
 
+    /// The same demand, with `claim` as its only one, and without clients.
+    pub fn only_for(&self, claim: &Claim) -> Demand {
+        let terms = self.terms.with(&[Term::Clients(SmallVec::new())]);
+        Demand { starts: self.starts.clone(), claims: smallvec![claim.clone()], terms, ..*self }
+    }
+
     /// The same demand, for this very assignment alone, if it allows that.
     pub fn exactly(&self, assignment: Assignment) -> Demand {
         let mut demand = self.at(assignment.start);
@@ -163,6 +171,27 @@ impl Demand {
             claim.resources = &claim.resources & &resource.into();
         }
         demand
+    }
+
+    /// Whether the two accept the same seats, whoever their clients are.
+    pub fn has_domain_of(&self, other: &Demand) -> bool {
+        self.starts == other.starts
+            && self.claims == other.claims
+            && self.stride() == other.stride()
+    }
+
+    /// Whether the two have the same footprint, and this one accepts every seat that `other` does.
+    /// It is only worked out for a single claim without clients, and is false for any other demand.
+    pub fn is_as_free_as(&self, other: &Demand) -> bool {
+        let ([own], [theirs]) = (&self.claims[..], &other.claims[..]) else { return false };
+        let is_covered = |&starts: &Window| self.starts_in(starts).next() == Some(starts);
+        (own.before, own.length, own.after, own.places)
+            == (theirs.before, theirs.length, theirs.after, theirs.places)
+            && self.clients().is_empty()
+            && other.clients().is_empty()
+            && (self.stride().is_none() || self.stride() == other.stride())
+            && theirs.resources.is_subset(&own.resources)
+            && other.starts.iter().all(is_covered)
     }
 
     /// Every seat that it could take.

@@ -1,10 +1,19 @@
 //! What applications can ask of a schedule.
 
-use std::convert::Infallible;
-use std::ops::ControlFlow;
+use super::{Entry, Handle, Schedule};
+use crate::model::{Appointment, ClosureName, Filter, Hours, Id, Resource, Slot, Window};
 
-use super::{Entry, Handle, ResourceSet, Schedule};
-use crate::model::{Appointment, Filter, Hours, Id, Resource, Seq, Settings, Slot, Window};
+/// A stretch of time in which the same resources are closed under one name.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Closure {
+    /// When.
+    pub window: Window,
+    /// The closed resources.
+    pub resources: Vec<Resource>,
+    /// What it is [called](crate::Request::close_named), if anything.
+    pub name: Option<ClosureName>,
+}
 
 /// A name for some resources; see [`Request::set_group`](crate::Request::set_group).
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -33,7 +42,7 @@ pub struct AgendaItem<'a> {
 impl Schedule {
     /// The appointment with this id, seated or waiting.
     pub fn get(&self, id: impl AsRef<str>) -> Option<Appointment> {
-        self.find(id.as_ref()).map(|(_, entry)| self.catalog.appointment(entry))
+        self.find(id.as_ref()).map(|(_, entry)| entry.appointment(self.catalog()))
     }
 
     /// The seated appointments that match, by start, then in the order of their main resources,
@@ -43,7 +52,7 @@ impl Schedule {
     pub fn list(&self, filter: impl Into<Filter>) -> Vec<Appointment> {
         self.matching(filter.into())
             .into_iter()
-            .map(|entry| self.catalog.appointment(entry))
+            .map(|entry| entry.appointment(self.catalog()))
             .collect()
     }
 
@@ -64,7 +73,7 @@ impl Schedule {
         self.matching(filter.into()).into_iter().filter_map(|entry| {
             Some(AgendaItem {
                 id: &entry.id,
-                resource: &self.catalog.resources().get(entry.assignment()?.main.index())?.name,
+                resource: &self.catalog().resources().get(entry.assignment()?.main.index())?.name,
                 slots: entry.slots()?,
                 note: entry.terms.note(),
             })
@@ -73,8 +82,9 @@ impl Schedule {
 
     /// The waiting list, first come first.
     pub fn waiting(&self) -> Vec<Appointment> {
-        let entries = self.waiting.turns().into_iter().filter_map(|turn| self.entry(turn.handle));
-        entries.map(|entry| self.catalog.appointment(entry)).collect()
+        let entries =
+            self.waiting_list().turns().into_iter().filter_map(|turn| self.entry(turn.handle));
+        entries.map(|entry| entry.appointment(self.catalog())).collect()
     }
 
     /// Whether `name` is a resource in service, a group, or a retired resource that still has
@@ -93,75 +103,91 @@ impl Schedule {
         resource: impl Into<Resource>,
         window: impl Into<Window>,
     ) -> Vec<Window> {
-        let (members, window) = (self.catalog.meant_by(&resource.into()), window.into());
-        let runs = members.iter().flat_map(|member| self.open_runs(member, window));
+        let (members, window) = (self.catalog().meant_by(&resource.into()), window.into());
+        let runs = members.iter().flat_map(|member| self.rules().open_runs(member, window));
         Window::joined(runs.collect(), 0)
     }
 
-    /// The stored settings, with the resources that are in service now.
-    pub fn settings(&self) -> &Settings {
-        self.catalog.settings()
+    /// The closures that overlap `window`, cut to it, by their beginnings and then by name. Opening
+    /// hours are not among them.
+    pub fn closures(&self, window: impl Into<Window>) -> Vec<Closure> {
+        let window = window.into();
+        let mut closures = Vec::<Closure>::new();
+        for (name, layer) in self.diary().open_time().closures().layers(window) {
+            for block in layer.blocks(window) {
+                let resources =
+                    self.catalog().names(&(&block.resources & self.catalog().in_service()));
+                let goes_on = |last: &&mut Closure| {
+                    last.window.to == block.window.from
+                        && last.resources == resources
+                        && last.name == name
+                };
+                if let Some(last) = closures.last_mut().filter(goes_on) {
+                    last.window.to = block.window.to;
+                } else if !resources.is_empty() {
+                    closures.push(Closure { window: block.window, resources, name: name.clone() });
+                }
+            }
+        }
+        closures.sort_by_key(|closure| closure.window.from);
+        closures
+    }
+
+    /// The stretches of `window` that have been [opened](crate::Request::open) for a resource,
+    /// or for any member of a group, whatever its hours say.
+    pub fn extra_hours(
+        &self,
+        resource: impl Into<Resource>,
+        window: impl Into<Window>,
+    ) -> Vec<Window> {
+        let members = self.catalog().meant_by(&resource.into());
+        let blocks = self.diary().open_time().extra_hours().blocks(window.into());
+        let opened = blocks.filter(|block| block.resources.overlaps(&members));
+        Window::joined(opened.map(|block| block.window).collect(), 0)
+    }
+
+    /// The appointments of the series with this id, seated or waiting, in order of time.
+    pub fn occurrences(&self, series: impl AsRef<str>) -> Vec<Appointment> {
+        let members = self.members(&series.as_ref().into());
+        members.into_iter().map(|(_, entry)| entry.appointment(self.catalog())).collect()
     }
 
     /// The opening hours that a resource has of its own, instead of the database's.
     pub fn own_hours(&self, resource: impl Into<Resource>) -> Option<&Hours> {
-        let resource = self.catalog.id(&resource.into())?;
-        self.catalog.resources().get(resource.index())?.hours.as_ref()
+        let resource = self.catalog().id(&resource.into())?;
+        self.catalog().resources().get(resource.index())?.hours.as_ref()
     }
 
     /// How many places a resource has, if there is one of that name.
     pub fn capacity(&self, resource: impl Into<Resource>) -> Option<u32> {
         let resource =
-            self.catalog.id(&resource.into()).filter(|&id| self.catalog.is_resource(id))?;
-        Some(self.catalog.capacity(resource))
+            self.catalog().id(&resource.into()).filter(|&id| self.catalog().is_resource(id))?;
+        Some(self.catalog().capacity(resource))
     }
 
     /// The groups, in the order in which they were first named.
     pub fn groups(&self) -> Vec<Group> {
         let group = |id| {
             Some(Group {
-                name: self.catalog.name(id),
-                resources: self.catalog.names(self.catalog.members(id)?),
+                name: self.catalog().name(id),
+                resources: self.catalog().names(self.catalog().members(id)?),
             })
         };
-        self.catalog.groups().iter().filter_map(group).collect()
-    }
-
-    /// The present, as of the last committed request. The slots before it have passed.
-    pub fn now(&self) -> Slot {
-        self.progress.now
-    }
-
-    /// The number of the last committed request.
-    pub fn seq(&self) -> Seq {
-        self.progress.seq
-    }
-
-    /// How many appointments there are, waiting ones included.
-    pub fn len(&self) -> usize {
-        self.table.len()
-    }
-
-    /// Whether there is no appointment.
-    pub fn is_empty(&self) -> bool {
-        self.len() == 0
+        self.catalog().groups().iter().filter_map(group).collect()
     }
 
     fn matching(&self, filter: Filter) -> Vec<&Entry> {
-        let resources = filter.resource.map(|name| self.catalog.meant_by(&name));
+        let resources = filter.resource.map(|name| self.catalog().meant_by(&name));
         if let Some(client) = &filter.client {
             let is_on = |entry: &&Entry| {
                 resources
                     .as_ref()
-                    .is_none_or(|wanted| entry.stays().any(|(held, _)| wanted.contains(held)))
+                    .is_none_or(|wanted| entry.loads().any(|load| wanted.contains(load.resource)))
             };
-            return self
-                .attended(client, filter.window)
-                .map(|(_, entry)| entry)
-                .filter(is_on)
-                .collect();
+            let attended = self.diary().attended(client, filter.window);
+            return attended.filter_map(|(handle, _)| self.entry(handle)).filter(is_on).collect();
         }
-        let handles = self.seated_in(filter.window, resources.as_ref());
+        let handles = self.diary().seated_in(filter.window, resources.as_ref());
         let mut entries = Vec::with_capacity(handles.len());
         entries.extend(handles.into_iter().filter_map(|handle| self.entry(handle)));
         // Entries lie anywhere in memory. Reading them all in a tight loop overlaps the misses.
@@ -169,7 +195,7 @@ impl Schedule {
             entry.id.as_str().len() as u64 ^ entry.booked.0 ^ entry.terms.hull().to.0
         };
         std::hint::black_box(entries.iter().map(touch).fold(0, |all, bits| all ^ bits));
-        if self.has_buffers() {
+        if self.diary().has_buffers() {
             entries
                 .retain(|entry| entry.slots().is_some_and(|slots| slots.overlaps(filter.window)));
         }
@@ -183,32 +209,13 @@ impl Schedule {
     /// buffer beyond `now` is not among them.
     pub(crate) fn ended_by(&self, end: Slot, now: Slot) -> Vec<Handle> {
         let past = Window::ALL.before(end.min(now));
-        let mut handles = self.seated_in(past, None);
-        handles.extend(self.waiting.turns().iter().map(|turn| turn.handle));
+        let mut handles = self.diary().seated_in(past, None);
+        handles.extend(self.waiting_list().turns().iter().map(|turn| turn.handle));
         let has_ended = |entry: &Entry| {
             past.covers(entry.slots().unwrap_or(entry.terms.hull()))
-                && entry.stays().all(|(_, held)| held.to <= now)
+                && entry.loads().all(|load| load.slots.to <= now)
         };
         handles.retain(|&handle| self.entry(handle).is_some_and(has_ended));
-        handles
-    }
-
-    /// Who holds `resources` (`None`: any) during `window`, each once, roughly in order of time.
-    pub(crate) fn seated_in(&self, window: Window, resources: Option<&ResourceSet>) -> Vec<Handle> {
-        let mut handles = Vec::new();
-        let ControlFlow::<Infallible>::Continue(()) = self.tree.visit(
-            window,
-            resources,
-            |_| true,
-            |_, cell| {
-                handles.push(cell.handle);
-                ControlFlow::Continue(())
-            },
-        );
-        if self.census.with_several_resources > 0 {
-            let mut seen = hashbrown::HashSet::new();
-            handles.retain(|&handle| seen.insert(handle));
-        }
         handles
     }
 }

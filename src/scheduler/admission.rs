@@ -184,11 +184,12 @@ impl Decision<'_> {
 }
 
 /// Checks the resources and the step of a booking against the catalog.
+#[inline]
 pub(super) fn admit_needs(booking: &Booking, catalog: &Catalog) -> Result<(), Refusal> {
-    [&booking.resources]
-        .into_iter()
-        .chain(&booking.also)
-        .try_for_each(|named| in_service(catalog, named))?;
+    in_service(catalog, &booking.resources)?;
+    for list in &booking.also {
+        in_service(catalog, list)?;
+    }
     check_step(booking.step, catalog)
 }
 
@@ -225,6 +226,7 @@ fn has_calendar(catalog: &Catalog, what: &str) -> Result<(), Refusal> {
     ))
 }
 
+#[inline]
 fn in_service(catalog: &Catalog, resources: &Resources) -> Result<(), Refusal> {
     let Resources::Only(names) = resources else { return Ok(()) };
     names.iter().try_for_each(|name| serving(catalog, name))

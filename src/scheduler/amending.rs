@@ -2,12 +2,12 @@
 
 use super::decision::Decision;
 use crate::model::{Length, Op, Request, Window};
-use crate::schedule::{Amendment, Block, Delta, Invalid, ResourceSet, SeatSet};
+use crate::schedule::{Amendment, Block, Delta, Invalid, ResourceSet};
 
 impl Decision<'_> {
     pub fn amend(&mut self, request: &Request) -> Result<(), Invalid> {
         let catalog = self.schedule.catalog();
-        let Some(amendment) = Amendment::of(&request.action, catalog) else {
+        let Some(amendment) = catalog.amendment(&request.action) else {
             return Err(Invalid("the request names nothing to change".into()));
         };
         if let Amendment::RetireResource(resource) = amendment
@@ -31,9 +31,8 @@ impl Decision<'_> {
             self.log.sum.remarks.get_or_insert_default().nothing_closed = true;
         }
         // Another closure may still cover what one no longer does.
-        let opened = lifted
-            .iter()
-            .flat_map(|block| self.schedule.closed().missing(block.window, &block.resources));
+        let closed = self.schedule.diary().open_time().closures().all();
+        let opened = lifted.iter().flat_map(|block| closed.missing(block.window, &block.resources));
         self.triggers.changed.extend(opened);
         match amendment {
             Amendment::Close(resources, window) => self.displace(resources.as_ref(), window)?,
@@ -68,7 +67,7 @@ impl Decision<'_> {
     pub fn no_longer_accepted(&self) -> ResourceSet {
         let stranded = Window::new(self.now, self.schedule.progress().stranded_until);
         let mut resources = ResourceSet::EMPTY;
-        for handle in self.schedule.seated_in(stranded, None) {
+        for handle in self.schedule.diary().seated_in(stranded, None) {
             let Some(entry) = self.schedule.entry(handle) else { continue };
             let Some(seat) = entry.assignment().filter(|seat| seat.start >= self.now) else {
                 continue;
@@ -85,11 +84,10 @@ impl Decision<'_> {
 
     /// The closed seats that `amendment` is about to lift a closure from.
     fn lifted_by(&self, amendment: &Amendment) -> Vec<Block> {
-        let (closed, named, window): (Option<&SeatSet>, _, _) = match amendment {
-            Amendment::Reopen(named, window) => (Some(self.schedule.closed()), named, window),
-            Amendment::SetClosures(name, named, period, _) => {
-                (self.schedule.closed_as(name), named, period)
-            }
+        let closures = self.schedule.diary().open_time().closures();
+        let (closed, named, window) = match amendment {
+            Amendment::Reopen(named, window) => (Some(closures.all()), named, window),
+            Amendment::SetClosures(name, named, period, _) => (closures.named(name), named, period),
             _ => return Vec::new(),
         };
         let resources = named.as_ref().unwrap_or(self.schedule.catalog().in_service());

@@ -5,8 +5,8 @@ use super::decision::Decision;
 use super::history::exact_start;
 use super::seating::Seeker;
 use crate::model::{Booking, Refusal, Resource, Seat, Via, Window};
-use crate::schedule::{Assignment, Catalog, Delta, Demand, Status, Terms};
-use crate::solver::{MoveLimit, View};
+use crate::schedule::{Assignment, Catalog, Delta, Demand, Status, Terms, Vacancies, View};
+use crate::solver::MoveLimit;
 
 impl Decision<'_> {
     /// Books one appointment, after the same request has `moved` so many others.
@@ -68,7 +68,8 @@ pub(super) fn named_seat(
     also: &[Resource],
 ) -> Result<Option<Assignment>, Refusal> {
     let catalog = view.schedule.catalog();
-    Ok(view.free_seat(&on_named_resources(demand.at(seat.start), Some(seat), also, catalog)?))
+    let demand = on_named_resources(demand.at(seat.start), Some(seat), also, catalog)?;
+    Ok(Vacancies::new(view, &demand).preferred())
 }
 
 /// `demand`, with just the resources of `seat`, and the further ones that go with it.

@@ -13,12 +13,15 @@ use super::history;
 use super::promotion::Triggers;
 use super::steps::StepLog;
 use crate::model::{Action, Op, Present, Refusal, Request, Seq, Slot, Tick};
-use crate::schedule::{Delta, Entry, Handle, Invalid, Schedule, Term};
-use crate::solver::{Budget, View};
+use crate::schedule::{Delta, Entry, Handle, Invalid, ScanLimit, Schedule, Term, Update, View};
+use crate::solver::{Budget, DeadEnds};
 
 pub(super) struct Decision<'a> {
     pub schedule: &'a mut Schedule,
-    pub budget: &'a mut Budget,
+    pub budget: &'a Budget,
+    pub scan_limit: ScanLimit,
+    /// What the searches of this request have found to be full.
+    pub dead_ends: DeadEnds,
     /// The number that the request gets.
     pub seq: Seq,
     /// The present, which the first step stores.
@@ -53,7 +56,7 @@ impl<'a> Decision<'a> {
     pub fn new(
         schedule: &'a mut Schedule,
         present: Option<Present>,
-        budget: &'a mut Budget,
+        budget: &'a Budget,
     ) -> Decision<'a> {
         let (seq, now) = (
             schedule.seq().next(),
@@ -62,6 +65,8 @@ impl<'a> Decision<'a> {
         Decision {
             schedule,
             budget,
+            scan_limit: ScanLimit::new(),
+            dead_ends: DeadEnds::default(),
             seq,
             now,
             clock: present,
@@ -73,8 +78,10 @@ impl<'a> Decision<'a> {
         }
     }
 
-    /// Applies `request` to the schedule and returns all that changed, or changes nothing.
-    pub fn decide(mut self, request: &Request) -> Result<Delta, Refusal> {
+    /// Applies `request` to the schedule, or changes nothing. All that changed is then in the
+    /// [`sum`](StepLog::sum) of the log.
+    #[inline]
+    pub fn decide(&mut self, request: &Request) -> Result<(), Refusal> {
         if let Some(clock) = &mut self.clock
             && history::is_import(self.schedule, request, clock.slot)
         {
@@ -83,9 +90,11 @@ impl<'a> Decision<'a> {
             self.is_import = true;
         }
         self.undo = Undo::of(request, self.schedule);
-        let answer = self.take_steps(request);
-        let answer = self.defect.take().map_or(answer, |defect| Err(defect.into()));
-        if let Undo::Kept(original) = self.undo {
+        let mut answer = self.take_steps(request);
+        if let Some(defect) = self.defect.take() {
+            answer = Err(defect.into());
+        }
+        if let Undo::Kept(original) = std::mem::replace(&mut self.undo, Undo::BeforeAnyStep) {
             if answer.is_err() {
                 *self.schedule = *original;
             } else {
@@ -96,7 +105,7 @@ impl<'a> Decision<'a> {
         answer
     }
 
-    fn take_steps(&mut self, request: &Request) -> Result<Delta, Refusal> {
+    fn take_steps(&mut self, request: &Request) -> Result<(), Refusal> {
         let named = self.admit(request)?;
         let catalog = self.schedule.catalog();
         match (&request.action, &named[..]) {
@@ -120,8 +129,10 @@ impl<'a> Decision<'a> {
             (Action::Rewind(rewind), _) => self.rewind(rewind.to)?,
             _ => self.amend(request)?,
         }
-        self.promote(request.op() != Op::Book)?;
-        let (delta, corrections) = std::mem::take(&mut self.log).net(&named, self.schedule);
+        if !self.triggers.is_empty() {
+            self.promote(request.op() != Op::Book)?;
+        }
+        let corrections = self.log.net(&named, self.schedule);
         if !corrections.is_empty() {
             self.schedule.apply(&Delta {
                 seq: self.seq,
@@ -129,12 +140,12 @@ impl<'a> Decision<'a> {
                 ..Delta::default()
             })?;
         }
-        Ok(delta)
+        Ok(())
     }
 
     #[inline]
     pub fn view(&self) -> View<'_> {
-        View::at(self.schedule, self.now)
+        View::at(self.schedule, self.now, &self.scan_limit)
     }
 
     pub fn entry(&self, handle: Handle) -> Result<&Entry, Invalid> {
@@ -142,21 +153,20 @@ impl<'a> Decision<'a> {
     }
 
     /// Applies one step. If the schedule rejects it, the whole request will be refused.
-    #[inline]
-    pub fn step(&mut self, step: Delta) -> Result<(), Invalid> {
+    #[inline(always)]
+    pub fn step(&mut self, mut step: Delta) -> Result<(), Invalid> {
         #[cfg(test)]
-        let step = super::tests::sabotage(step);
-        self.try_step(step).inspect_err(|invalid| self.defect = Some(invalid.clone()))
+        super::tests::sabotage(&mut step);
+        self.try_step(&mut step).inspect_err(|invalid| self.defect = Some(invalid.clone()))
     }
 
     /// Applies a step that the schedule may well reject, such as one that the paper's plan
-    /// proposes. In that case nothing changes.
-    #[inline]
-    pub fn try_step(&mut self, mut step: Delta) -> Result<(), Invalid> {
+    /// proposes. In that case nothing changes. Otherwise the log takes what was in `step`.
+    pub fn try_step(&mut self, step: &mut Delta) -> Result<(), Invalid> {
         step.seq = self.seq;
         step.now = Some(self.now).filter(|&now| now != self.schedule.now());
-        let triggers = Triggers::of(&step, self.schedule);
-        let before = StepLog::before(&step, self.schedule);
+        let triggers = Triggers::of(step, self.schedule);
+        let before = StepLog::before(step, self.schedule);
         let needs_copy = match self.undo {
             Undo::BeforeAnyStep => true,
             Undo::BeforeWakingAnyone => !triggers.is_empty(),
@@ -165,10 +175,26 @@ impl<'a> Decision<'a> {
         if needs_copy {
             self.undo = Undo::Kept(Box::new(self.schedule.clone()));
         }
-        self.schedule.apply(&step)?;
-        self.triggers.extend(triggers);
+        if !self.dead_ends.is_empty() && self.could_open_a_dead_end(step) {
+            self.dead_ends = DeadEnds::default();
+        }
+        self.schedule.apply(step)?;
+        if !triggers.is_empty() {
+            self.triggers.extend(triggers);
+        }
         self.log.push(step, before);
         Ok(())
+    }
+
+    /// Whether `step` does more than to seat people and to move them outside the dead ends.
+    fn could_open_a_dead_end(&self, step: &Delta) -> bool {
+        let could_open = |update: &Update| {
+            let mut loads = self.schedule.entry(update.handle).into_iter().flat_map(Entry::loads);
+            !update.terms.is_empty() || loads.any(|load| self.dead_ends.has_any_of(load))
+        };
+        step.amendment.is_some()
+            || step.removed().next().is_some()
+            || step.updated.iter().any(could_open)
     }
 
     /// Lets `steps` work on an overlay, which is kept only if they succeed.
@@ -180,12 +206,15 @@ impl<'a> Decision<'a> {
         let mut inner = Decision {
             seq: self.seq,
             now: self.now,
+            scan_limit: self.scan_limit.clone(),
             undo: Undo::NotNeeded,
             ..Decision::new(&mut overlay, self.clock, self.budget)
         };
         let result = steps(&mut inner);
         self.defect = self.defect.take().or(inner.defect);
+        self.scan_limit = inner.scan_limit;
         let result = result?;
+        self.dead_ends = inner.dead_ends;
         self.triggers.extend(inner.triggers);
         self.log.extend(inner.log);
         let replaced = std::mem::replace(self.schedule, overlay);

@@ -1,15 +1,14 @@
 //! Re-seats the appointments that are left without a seat: by a closure, a retirement, new hours, a
 //! lower capacity or a change to a group.
 
-use hashbrown::{HashMap, HashSet};
-
 use super::decision::Decision;
+use super::seating::Seeker;
 use crate::model::{Length, Seq, Slot, Window};
 use crate::schedule::{
-    Assignment, Claim, Delta, Demand, Entry, Handle, Invalid, ResourceId, ResourceSet, Status,
-    Turn, Update, Wait, Watch,
+    Assignment, Claim, Delta, Demand, Entry, Handle, Invalid, Load, Peers, ResourceSet, SeatSet,
+    Status, Turn, Update, View, Wait, Watch,
 };
-use crate::solver::{Cause, MoveLimit, Steps};
+use crate::solver::{self, Cause, DeadEnds, MoveLimit, Solution, Steps};
 
 /// Someone who has lost a seat.
 struct Displaced {
@@ -19,90 +18,152 @@ struct Displaced {
     deadline: Slot,
 }
 
-/// The displaced, while seats are being found for them. Nobody has been told a new seat yet, so
-/// they can make way for each other, whatever the notice and the limit on moves.
+/// The displaced appointments that have a seat again, and can still make way for the others.
 #[derive(Default)]
-struct Peers {
-    /// The start that each has lost, and where it may go.
-    demands: HashMap<Handle, (Slot, Demand)>,
-    /// Whether one who makes way may go to another time.
-    may_leave: bool,
-    /// Those who have found no seat but a peer's.
-    stuck: HashSet<Handle>,
-    /// For some slots, the resources on which asking has been in vain.
-    hopeless: HashMap<Window, ResourceSet>,
-}
-
-impl Peers {
-    /// The start that a peer has lost and the slots that it held, if that was on a single resource.
-    fn lost(&self, handle: Handle) -> Option<(Slot, Window)> {
-        let (start, demand) =
-            self.demands.get(&handle).filter(|(_, demand)| demand.claims.len() == 1)?;
-        Some((*start, demand.main().footprint(*start)))
-    }
+struct Reseated {
+    peers: Peers,
+    /// The seats that they were first given.
+    seats: SeatSet,
+    /// What searches have found to be full, if only the peers may move and if anyone may.
+    dead_ends: [DeadEnds; 2],
 }
 
 impl Decision<'_> {
-    /// Re-seats those whose seats on `resources` (`None`: on any) in `window` are no longer open,
-    /// or lets them wait.
+    /// Re-seats the appointments whose seats on `resources` (`None`: on any) in `window` are no longer
+    /// open, or lets them wait.
     pub fn displace(
         &mut self,
         resources: Option<&ResourceSet>,
         window: Window,
     ) -> Result<(), Invalid> {
         let mut displaced = self.unseat(resources, window)?;
-        let mut peers = Peers::default();
-        for &Displaced { handle, lost, .. } in &displaced {
-            // Another time inside the notice period is the last resort.
-            let view = self.view();
-            let short_notice =
-                Window::new(lost.start.saturating_add(Length::ONE), view.frozen_until);
-            let demand = view.waiter(&self.entry(handle)?.terms, Some(lost)).avoiding(short_notice);
-            peers.demands.insert(handle, (lost.start, demand));
-        }
+        let mut reseated = Reseated::default();
 
-        // A seat at the same time is the least upset. It goes to whoever has least time left.
+        // A seat at the same time is the least upset. It goes first to the appointment with the least time left.
         displaced.sort_unstable_by_key(|one| (one.deadline, one.booked, one.handle));
-        let mut rest = Vec::new();
-        for one in displaced {
-            let demand = peers.demands[&one.handle].1.at(one.lost.start);
-            if self.seat(&self.seeker(one.handle)?, &demand, MoveLimit::NONE, Steps(0)).is_err()
-                && !self.seat_by_swaps(one.handle, &mut peers)
+        let mut remaining = Vec::new();
+        for (index, one) in displaced.iter().enumerate() {
+            let seeker = self.seeker(one.handle)?;
+            let demand = self.demand_of(one)?.at(one.lost.start);
+            // Half of the budget is kept for those that have to go to another time.
+            let steps = self.budget.share(2 * (displaced.len() - index) + remaining.len(), 0);
+            if self.seat(&seeker, &demand, MoveLimit::NONE, Steps(0)).is_ok()
+                || reseated.is_in_the_way_of(&demand)
+                    && self.seat_among_peers(
+                        &seeker,
+                        &demand,
+                        &mut reseated,
+                        MoveLimit::NONE,
+                        steps,
+                    )?
             {
-                rest.push(one);
+                reseated.note(self.entry(one.handle)?, one.handle, demand);
+            } else {
+                remaining.push(one);
             }
         }
 
-        rest.sort_unstable_by_key(|one| (one.booked, one.handle));
-        peers = Peers { demands: peers.demands, may_leave: true, ..Peers::default() };
-        let (frozen_until, limit) = (self.view().frozen_until, self.usual_limit());
-        for (index, &Displaced { handle, lost, booked, .. }) in rest.iter().enumerate() {
-            // Otherwise a chain moves the displaced like anyone else.
-            let is_hindered = lost.start < frozen_until || limit != MoveLimit::ANY;
-            let (seeker, steps) = (self.seeker(handle)?, self.budget.share(rest.len() - index, 0));
-            let mut seated = self.seat(&seeker, &peers.demands[&handle].1, limit, steps);
-            if seated.is_err() && is_hindered && self.seat_by_swaps(handle, &mut peers) {
-                continue;
+        // From here on, a peer may also make way by going to another time.
+        reseated.dead_ends = Default::default();
+        for one in &displaced {
+            if let Some(demand) = reseated.peers.demands.get_mut(&one.handle) {
+                *demand = self.demand_of(one)?;
             }
-            if seated.is_err() && lost.start < frozen_until {
-                seated = self.seat(
-                    &seeker,
-                    &self.view().waiter(&seeker.terms, Some(lost)),
-                    limit,
-                    steps,
-                );
-            }
-            if let Err(failure) = seated {
-                let skipped =
-                    (failure.cause == Cause::Effort && steps == Steps(0)).then_some(self.seq);
-                self.wait(
-                    &seeker,
-                    Wait { lost: Some(lost), watch: Watch::over(&failure.examined), skipped },
-                )?;
-                self.triggers.due.insert(Turn { booked, handle });
-            }
+        }
+        remaining.sort_unstable_by_key(|one| (one.booked, one.handle));
+        for (index, one) in remaining.iter().enumerate() {
+            let steps = self.budget.share(remaining.len() - index, 0);
+            self.seat_at_another_time(one, &mut reseated, steps)?;
         }
         Ok(())
+    }
+
+    /// Where a displaced appointment may go, apart from another time inside the notice period. That
+    /// is the last resort.
+    fn demand_of(&self, one: &Displaced) -> Result<Demand, Invalid> {
+        let view = self.view();
+        let short_notice =
+            Window::new(one.lost.start.saturating_add(Length::ONE), view.frozen_until);
+        Ok(view.waiter(&self.entry(one.handle)?.terms, Some(one.lost)).avoiding(short_notice))
+    }
+
+    /// Seats an appointment that could not keep its time by itself, or lets it wait.
+    fn seat_at_another_time(
+        &mut self,
+        one: &Displaced,
+        reseated: &mut Reseated,
+        steps: Steps,
+    ) -> Result<(), Invalid> {
+        let (seeker, demand, limit) =
+            (self.seeker(one.handle)?, self.demand_of(one)?, self.usual_limit());
+        let is_short_notice = one.lost.start < self.view().frozen_until;
+        let mut seated = self.seat(&seeker, &demand, limit, steps);
+        // Without a notice period or a limit, that search has moved the peers like anyone else.
+        let could_peers_help =
+            (is_short_notice || limit != MoveLimit::ANY) && reseated.is_in_the_way_of(&demand);
+        if seated.is_err()
+            && could_peers_help
+            && self.seat_among_peers(&seeker, &demand, reseated, limit, steps)?
+        {
+            seated = Ok(());
+        }
+        if seated.is_ok() {
+            reseated.note(self.entry(one.handle)?, one.handle, demand);
+        } else if is_short_notice {
+            seated = self.seat(
+                &seeker,
+                &self.view().waiter(&seeker.terms, Some(one.lost)),
+                limit,
+                steps,
+            );
+        }
+        if let Err(failure) = seated {
+            let skipped = (failure.cause == Cause::Effort && steps == Steps(0)).then_some(self.seq);
+            self.wait(
+                &seeker,
+                Wait { lost: Some(one.lost), watch: Watch::over(&failure.examined), skipped },
+            )?;
+            self.triggers.due.insert(Turn { booked: one.booked, handle: one.handle });
+        }
+        Ok(())
+    }
+
+    /// Seats `seeker` by moving any number of peers and up to `limit` others, and tells whether it could.
+    fn seat_among_peers(
+        &mut self,
+        seeker: &Seeker,
+        demand: &Demand,
+        reseated: &mut Reseated,
+        limit: MoveLimit,
+        steps: Steps,
+    ) -> Result<bool, Invalid> {
+        let Reseated { peers, dead_ends, .. } = reseated;
+        // The shortest chain may move more others than allowed, where a longer one moves only peers.
+        let attempts = [(false, limit != MoveLimit::ANY), (true, limit != MoveLimit::NONE)];
+        for (may_others_move, _) in
+            attempts.into_iter().filter(|&(_, is_worth_trying)| is_worth_trying)
+        {
+            peers.may_others_move = may_others_move;
+            let view = View { peers: Some(peers), ..self.view() };
+            let dead_ends = &mut dead_ends[usize::from(may_others_move)];
+            let answer = self.budget.lend(steps, || {
+                solver::solve(view, demand, MoveLimit::ANY, self.budget, dead_ends)
+            });
+            let others_moved = |solution: &Solution| {
+                solution
+                    .moves
+                    .iter()
+                    .filter(|(handle, _)| !peers.demands.contains_key(handle))
+                    .count()
+            };
+            if let Some(solution) =
+                answer.ok().filter(|solution| limit.allows(others_moved(solution)))
+            {
+                self.step(self.seating(seeker, &solution, Delta::default())?)?;
+                return Ok(true);
+            }
+        }
+        Ok(false)
     }
 
     /// Puts those in `window` on the waiting list who have not begun, and whose seat is not open to
@@ -112,9 +173,10 @@ impl Decision<'_> {
         resources: Option<&ResourceSet>,
         window: Window,
     ) -> Result<Vec<Displaced>, Invalid> {
-        let window = if self.schedule.has_buffers() { window } else { window.not_before(self.now) };
+        let window =
+            if self.schedule.diary().has_buffers() { window } else { window.not_before(self.now) };
         let (mut displaced, mut crowded, mut step) = (Vec::new(), Vec::new(), Delta::default());
-        for handle in self.schedule.seated_in(window, resources) {
+        for handle in self.schedule.diary().seated_in(window, resources) {
             let entry = self.entry(handle)?;
             let Some(lost) = entry.assignment().filter(|seat| seat.start >= self.now) else {
                 if self.stays_behind(entry, resources, window) {
@@ -124,17 +186,17 @@ impl Decision<'_> {
             };
             let one =
                 Displaced { handle, lost, booked: entry.booked, deadline: entry.terms.hull().to };
-            if !self.schedule.is_sound(entry) {
+            if !self.schedule.rules().is_sound(entry) {
                 step.updated.push(Update::new(handle, entry, Status::unseated(Some(lost))));
                 displaced.push(one);
-            } else if self.schedule.is_overloaded(entry) {
+            } else if self.schedule.rules().is_overloaded(entry) {
                 crowded.push(one);
             }
         }
         self.step(step)?;
         crowded.sort_unstable_by_key(|one| std::cmp::Reverse((one.booked, one.handle)));
         for one in crowded {
-            if self.schedule.is_overloaded(self.entry(one.handle)?) {
+            if self.schedule.rules().is_overloaded(self.entry(one.handle)?) {
                 self.give(
                     &self.seeker(one.handle)?,
                     Status::unseated(Some(one.lost)),
@@ -151,80 +213,25 @@ impl Decision<'_> {
     fn stays_behind(&self, entry: &Entry, resources: Option<&ResourceSet>, window: Window) -> bool {
         let rest = entry.slots().unwrap_or(Window::NONE).intersection(window).not_before(self.now);
         let claims = entry.terms.claims(self.schedule.catalog());
-        let is_lost = |(claim, (resource, _)): (&Claim, (ResourceId, Window))| {
+        let is_lost = |(claim, Load { resource, .. }): (&Claim, Load)| {
             resources.is_none_or(|resources| resources.contains(resource))
-                && !(claim.resources.contains(resource) && self.schedule.is_open(resource, rest))
+                && !(claim.resources.contains(resource)
+                    && self.schedule.rules().is_open(resource, rest))
         };
         !rest.is_empty()
-            && (claims.iter().zip(entry.stays()).any(is_lost) || self.schedule.is_overloaded(entry))
+            && (claims.iter().zip(entry.loads()).any(is_lost)
+                || self.schedule.rules().is_overloaded(entry))
+    }
+}
+
+impl Reseated {
+    fn note(&mut self, entry: &Entry, handle: Handle, demand: Demand) {
+        self.peers.demands.insert(handle, demand);
+        entry.loads().for_each(|load| self.seats.insert(load.slots, &load.resource.into()));
     }
 
-    /// Lets `first` keep its time by taking the seat of a peer who has kept the same, who takes
-    /// another's, and so on until one finds a seat elsewhere. The search is breadth-first.
-    fn seat_by_swaps(&mut self, first: Handle, peers: &mut Peers) -> bool {
-        let Some((start, slots)) = peers.lost(first) else { return false };
-        let mut asked = peers.hopeless.get(&slots).cloned().unwrap_or_default();
-        // Each who was asked, with who takes its seat (by position here) and that seat.
-        let mut queue: Vec<(Handle, Option<(usize, Assignment)>)> = vec![(first, None)];
-        let mut next = 0;
-        while let Some(&(taker, _)) = queue.get(next) {
-            let resources = &peers.demands[&taker].1.main().resources - &asked;
-            asked |= &resources;
-            for peer in self.schedule.seated_in(slots, Some(&resources)) {
-                let seat = self.schedule.entry(peer).and_then(|entry| entry.assignment());
-                let Some(seat) = seat
-                    .filter(|seat| seat.start == start && peers.lost(peer) == Some((start, slots)))
-                else {
-                    continue;
-                };
-                queue.push((peer, Some((next, seat))));
-                if !peers.stuck.insert(peer) {
-                    continue;
-                }
-                let (_, demand) = &peers.demands[&peer];
-                let demand = if peers.may_leave { demand.clone() } else { demand.at(start) };
-                let limit = if peers.may_leave && demand.is_simple() {
-                    self.usual_limit()
-                } else {
-                    MoveLimit::NONE
-                };
-                let path =
-                    std::iter::successors(Some((next, seat)), |&(position, _)| queue[position].1);
-                if self.make_way(
-                    peer,
-                    &demand,
-                    limit,
-                    path.map(|(position, to)| (queue[position].0, to)),
-                ) {
-                    peers.stuck.remove(&peer);
-                    return true;
-                }
-            }
-            next += 1;
-        }
-        peers.hopeless.insert(slots, asked);
-        false
-    }
-
-    /// Makes the `swaps` that take the seat of `peer`, if a free seat or a chain then has it.
-    fn make_way(
-        &mut self,
-        peer: Handle,
-        demand: &Demand,
-        limit: MoveLimit,
-        swaps: impl Iterator<Item = (Handle, Assignment)>,
-    ) -> bool {
-        if limit == MoveLimit::NONE && self.view().free_seat(demand).is_none() {
-            return false;
-        }
-        let swap = |decision: &mut Decision<'_>| {
-            let seeker = decision.seeker(peer).ok()?;
-            let updated = decision.moves(&swaps.collect::<Vec<_>>()).ok()?;
-            decision
-                .give(&seeker, Status::unseated(None), Delta { updated, ..Delta::default() })
-                .ok()?;
-            decision.seat(&seeker, demand, limit, Steps(0)).ok()
-        };
-        self.attempt(|decision| swap(decision).ok_or(())).is_ok()
+    /// Whether any peer was given a seat at a time that `demand` could take.
+    fn is_in_the_way_of(&self, demand: &Demand) -> bool {
+        demand.footprints().any(|(slots, _)| self.seats.blocks(slots).next().is_some())
     }
 }

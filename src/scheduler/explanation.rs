@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::decision::Decision;
 use crate::model::{Bottleneck, Client, Reason, Refusal, Resource, Slot, Window};
-use crate::schedule::{Claim, Demand, Direction, Invalid, Term};
+use crate::schedule::{Claim, Demand, Direction, Invalid, Vacancies, Wanted};
 use crate::solver::{Budget, Cause, Failure, MoveLimit, Steps};
 
 /// The most seats that a refusal offers, and the most windows that it looks around for them.
@@ -20,19 +20,20 @@ const NAMES: usize = 5;
 impl Decision<'_> {
     /// For a demand that would have no start even in an empty schedule.
     pub fn explain_no_window(&self, demand: &Demand) -> Refusal {
-        let (terms, wording) = (&demand.terms, self.schedule.catalog().wording());
+        let (terms, catalog) = (demand.terms(), self.schedule.catalog());
+        let wording = catalog.wording();
         let asked = wording.window(terms.hull());
         let starts = || terms.windows().iter().map(|&window| demand.main().starts_inside(window));
         let bookable = self.view().bookable(terms);
         let has_start = |bounds: Window| {
             let mut starts = starts().map(|starts| starts.intersection(bounds));
-            starts.any(|starts| !starts.is_empty() && self.view().on_step(demand, starts).is_some())
+            starts.any(|starts| catalog.has_start_on_stride(demand.stride(), starts))
         };
         let refusal = if starts().all(Window::is_empty) {
             let message =
                 format!("the appointment is longer than any window that it has in {asked}");
             Refusal::new(Reason::WindowTooShort, message)
-        } else if starts().all(|starts| self.view().on_step(demand, starts).is_none()) {
+        } else if !has_start(Window::ALL) {
             let message =
                 format!("no start on the appointment's step leaves it time to end in {asked}");
             Refusal::new(Reason::WindowTooShort, message)
@@ -68,6 +69,7 @@ impl Decision<'_> {
         limit: MoveLimit,
         failure: Failure,
     ) -> Refusal {
+        let proved = failure.at_least;
         let unlimited = match failure.cause {
             Cause::Limit => self.solve(demand, MoveLimit::ANY, EXPLAINING),
             _ => Err(failure),
@@ -84,10 +86,8 @@ impl Decision<'_> {
             Err(Failure { cause: Cause::Full, examined, bottleneck, .. }) => {
                 return self.explain_full(demand, examined.hull(), bottleneck);
             }
-            _ => Refusal::new(
-                Reason::GaveUp,
-                "no way to make room was found within the search's effort, though there may be one",
-            ),
+            Err(failure) => gave_up(proved.max(failure.at_least)),
+            Ok(_) => gave_up(proved),
         };
         refusal.bottleneck = self.bottleneck(demand, None).map(Box::new);
         refusal.message.extend(
@@ -102,17 +102,15 @@ impl Decision<'_> {
     /// For a demand that lies in a `stretch` that is proved to be full, perhaps for one `claim`.
     pub fn explain_full(&self, demand: &Demand, stretch: Window, claim: Option<usize>) -> Refusal {
         let (view, wording) = (self.view(), self.schedule.catalog().wording());
-        let engagements =
-            || demand.starts.iter().flat_map(|&starts| view.engagements(demand, starts));
+        let engagements = || view.all_engagements(demand).map(|(_, other)| other);
         let bottleneck = self.bottleneck(demand, claim);
-        let is_down_to_clients = view.always_meets(
-            demand,
-            engagements().map(|engagement| view.unavoidable(engagement.entry)),
-        ) || matches!(bottleneck, Some(Bottleneck::Clients(_)))
-            && view.always_meets(demand, engagements().map(|engagement| engagement.slots));
+        let is_down_to_clients = view
+            .always_meets(demand, engagements().map(|other| other.compulsory_part()))
+            || matches!(bottleneck, Some(Bottleneck::Clients(_)))
+                && view.always_meets(demand, engagements().map(|other| other.slots()));
         let refusal = if is_down_to_clients && engagements().next().is_some() {
             let (clients, asked) =
-                (self.engaged_clients(demand), wording.window(demand.terms.hull()));
+                (self.engaged_clients(demand), wording.window(demand.terms().hull()));
             let message = format!(
                 "every start in {asked} meets another appointment of {}, which cannot move",
                 names(&clients)
@@ -127,11 +125,16 @@ impl Decision<'_> {
                 Some(clients) => format!(" around the other appointments of {}", names(clients)),
                 None => String::new(),
             };
-            let closed = !demand.claims.iter().all(|claim| {
-                demand.starts.iter().any(|&starts| {
-                    self.schedule.is_ever_open(&claim.resources, claim.slots(starts), claim.length)
-                })
-            });
+            let is_ever_open = |claim: &Claim| {
+                // Only the hours and the closures count here, not the step or the buffers.
+                let mut bare = Demand::of_claim(
+                    Claim::new(claim.resources.clone(), claim.length),
+                    demand.hull(),
+                );
+                bare.starts.clone_from(&demand.starts);
+                view.scan(&bare, Wanted::Open, Window::ALL, Direction::Forward).advance()
+            };
+            let closed = !demand.claims.iter().all(is_ever_open) && !self.scan_limit.has_stopped();
             let cause = if closed {
                 "no suitable resource is open for long enough".into()
             } else {
@@ -167,23 +170,21 @@ impl Decision<'_> {
     /// What stands in the way: the `proved` claim, or one without a free seat of its own, or else
     /// the clients. It is not worth saying of a lone claim that accepts every resource.
     fn bottleneck(&self, demand: &Demand, proved: Option<usize>) -> Option<Bottleneck> {
-        let alone = |claim: &Claim| Demand {
-            claims: [claim.clone()].into(),
-            terms: demand.terms.with(&[Term::Clients(Default::default())]),
-            ..demand.clone()
+        let has_no_seat = |claim: &Claim| {
+            Vacancies::new(self.view(), &demand.only_for(claim))
+                .first(Window::ALL, Direction::Forward)
+                .is_none()
         };
-        if !demand.terms.has_rare_ones() {
+        if !demand.terms().has_rare_ones() {
             return None;
         }
-        let index = proved.or_else(|| {
-            demand.claims.iter().position(|claim| self.view().free_seat(&alone(claim)).is_none())
-        });
+        let index = proved.or_else(|| demand.claims.iter().position(has_no_seat));
         let clients = || {
             Some(self.engaged_clients(demand))
                 .filter(|clients| *clients != Bottleneck::Clients(Vec::new()))
         };
         let resources = match index {
-            Some(0) if demand.claims.len() == 1 && demand.terms.resources().is_none() => {
+            Some(0) if demand.claims.len() == 1 && demand.terms().resources().is_none() => {
                 return None;
             }
             Some(index) => demand.claims.get(index)?.resources.clone(),
@@ -199,15 +200,14 @@ impl Decision<'_> {
 
     /// The clients of `demand` who have other appointments in its windows.
     fn engaged_clients(&self, demand: &Demand) -> Bottleneck {
-        let view = self.view();
-        let engagements = demand.starts.iter().flat_map(|&starts| view.engagements(demand, starts));
-        let engaged: BTreeSet<_> = engagements.map(|engagement| engagement.client).collect();
+        let engaged: BTreeSet<_> =
+            self.view().all_engagements(demand).map(|(client, _)| client).collect();
         Bottleneck::Clients(engaged.into_iter().cloned().collect())
     }
 
     /// What has not passed of the demand's windows, where that is long enough.
     fn windows_to_come(&self, demand: &Demand) -> impl Iterator<Item = Window> {
-        let windows = demand.terms.windows().iter().map(|window| window.not_before(self.now));
+        let windows = demand.terms().windows().iter().map(|window| window.not_before(self.now));
         windows.filter(|window| window.length() >= demand.main().length)
     }
 
@@ -220,14 +220,13 @@ impl Decision<'_> {
     ) -> Refusal {
         let (view, catalog) = (self.view(), self.schedule.catalog());
         let anytime = demand.starting_in(
-            demand.main().starts_inside(Window::ALL).intersection(view.bookable(&demand.terms)),
+            demand.main().starts_inside(Window::ALL).intersection(view.bookable(demand.terms())),
         );
+        let vacancies = Vacancies::new(view, &anytime);
         let mut found = Vec::new();
         for window in windows.take(WINDOWS_LOOKED_AROUND) {
-            let earlier =
-                view.first_seat(&anytime, Window::ALL.before(window.from), Direction::Backward);
-            let later =
-                view.first_seat(&anytime, Window::ALL.not_before(window.from), Direction::Forward);
+            let earlier = vacancies.first(Window::ALL.before(window.from), Direction::Backward);
+            let later = vacancies.first(Window::ALL.not_before(window.from), Direction::Forward);
             for seat in earlier.into_iter().chain(later) {
                 let stretched = window.hull(Window::at(seat.start, demand.main().length));
                 found.push((stretched.length().0 - window.length().0, seat));
@@ -244,6 +243,22 @@ impl Decision<'_> {
         }
         refusal
     }
+}
+
+/// The refusal of a search that has only proved that it takes `at_least` so many moves.
+fn gave_up(at_least: u32) -> Refusal {
+    let message = match at_least {
+        0 => {
+            "no seat was found before the search reached its limit, though there may be one".into()
+        }
+        1 => "no seat is free, and the search reached its limit before it found a way to make room"
+            .into(),
+        _ => format!(
+            "there is no room within {}, and the search reached its limit before it found a way with more",
+            if at_least == 2 { "one move".into() } else { format!("{} moves", at_least - 1) }
+        ),
+    };
+    Refusal { at_least: Some(at_least), ..Refusal::new(Reason::GaveUp, message) }
 }
 
 /// `"ana" or "ben"`, and no more than a few.

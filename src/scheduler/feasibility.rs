@@ -1,13 +1,12 @@
 //! Finds terms that could not be met even in an empty schedule, and says why.
 
 use crate::model::{CalendarSettings, Length, Reason, Refusal};
-use crate::schedule::{Catalog, Demand};
-use crate::solver::one_from_each;
+use crate::schedule::{Catalog, Demand, one_from_each};
 
 /// Checks that the resources are large enough, and that there are enough of them. Resources that
 /// are out of service are no fault of the terms.
 pub(super) fn check_resources(demand: &Demand, catalog: &Catalog) -> Result<(), Refusal> {
-    let Demand { terms, claims, .. } = demand;
+    let (terms, claims) = (demand.terms(), &demand.claims);
     if claims.iter().all(|claim| claim.resources.iter().nth(claims.len() - 1).is_some()) {
         return Ok(());
     }
@@ -33,6 +32,7 @@ pub(super) fn check_resources(demand: &Demand, catalog: &Catalog) -> Result<(), 
 }
 
 /// Checks that a step which is counted from midnight is no longer than a day.
+#[inline]
 pub(super) fn check_step(step: Length, catalog: &Catalog) -> Result<(), Refusal> {
     let day = u64::from(CalendarSettings::DAY_MINUTES);
     let minutes =

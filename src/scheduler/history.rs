@@ -6,8 +6,10 @@ use super::seating::Seeker;
 use crate::model::{
     Action, Booking, Bottleneck, Length, Reason, Refusal, Request, Slot, Via, Window,
 };
-use crate::schedule::{Amendment, Assignment, Delta, Demand, Schedule, Status, Terms};
-use crate::solver::{View, one_from_each};
+use crate::schedule::{
+    Amendment, Assignment, Claim, Delta, Demand, ResourceSet, ScanLimit, Schedule, Status, Terms,
+    View, one_from_each,
+};
 
 impl Decision<'_> {
     /// Seats `seeker` at `start`, which is not in the future, if that seat was free.
@@ -24,7 +26,7 @@ impl Decision<'_> {
             &booking.seat_also,
             catalog,
         )?;
-        if demand.starts.is_empty() || !catalog.is_on_step(seeker.terms.step(), start) {
+        if demand.starts.is_empty() || !catalog.is_on_stride(seeker.terms.stride(), start) {
             let message = format!(
                 "{} is not a start that its windows and its step allow",
                 catalog.wording().slot(start)
@@ -32,21 +34,27 @@ impl Decision<'_> {
             return Err(Refusal::new(Reason::Invalid, message));
         }
         let slots = Window::at(start, booking.length);
-        if let Some(met) = view.engagements(&demand, Window::at(start, Length::ONE)).next() {
+        if let Some((client, other)) =
+            view.engagements(&demand, Window::at(start, Length::ONE)).next()
+        {
             let message = format!(
                 "{:?} was at {:?} during {}",
-                met.client,
-                met.entry.id,
+                client,
+                other.id(),
                 catalog.wording().window(slots)
             );
-            let bottleneck = Some(Box::new(Bottleneck::Clients(vec![met.client.clone()])));
+            let bottleneck = Some(Box::new(Bottleneck::Clients(vec![client.clone()])));
             return Err(Refusal { bottleneck, ..Refusal::new(Reason::ClientBusy, message) });
         }
-        let free: Vec<_> = demand
-            .claims
-            .iter()
-            .map(|claim| self.schedule.untaken_resources(claim, start))
-            .collect();
+        // What happened outside the opening hours happened all the same.
+        let untaken = |claim: &Claim| -> ResourceSet {
+            let loads = claim.resources.iter().map(|resource| claim.load(resource, start));
+            let free = loads.filter(|&load| {
+                view.rules().has_room(load) && !view.rules().is_closed(load.resource, load.slots)
+            });
+            free.map(|load| load.resource).collect()
+        };
+        let free: Vec<_> = demand.claims.iter().map(untaken).collect();
         let seat = one_from_each(&free).and_then(|resources| Assignment::of(start, &resources));
         let seat = seat.ok_or_else(|| self.explain_taken(&demand, slots))?;
         // At the present it does not count as begun yet, and it may be outside the hours.
@@ -54,7 +62,7 @@ impl Decision<'_> {
             .claims
             .iter()
             .zip(seat.resources())
-            .all(|(claim, resource)| self.schedule.is_open_for(claim, resource, start));
+            .all(|(claim, resource)| self.schedule.rules().is_open_for(claim, resource, start));
         let amendment = (start == self.now && !is_open)
             .then(|| Box::new(Amendment::Strand(start.saturating_add(Length::ONE))));
         let step = Delta { amendment, via: Some(Via::Chain), ..Delta::default() };
@@ -63,7 +71,7 @@ impl Decision<'_> {
 
     fn explain_taken(&self, demand: &Demand, slots: Window) -> Refusal {
         let holders = demand.claims.iter().flat_map(|claim| {
-            self.schedule.seated_in(claim.footprint(slots.from), Some(&claim.resources))
+            self.schedule.diary().seated_in(claim.footprint(slots.from), Some(&claim.resources))
         });
         let holder = holders.filter_map(|handle| self.schedule.entry(handle)).next();
         let cause =
@@ -101,7 +109,8 @@ pub(super) fn is_import(schedule: &Schedule, request: &Request, present: Slot) -
             Action::Book(booking @ Booking { seat: Some(seat), past: false, repeat: None, .. })
                 if seat.start < present =>
             {
-                let view = View::new(schedule);
+                let scan_limit = ScanLimit::new();
+                let view = View::new(schedule, &scan_limit);
                 let demand = view.demand(&Terms::of(booking, schedule.catalog()), Window::ALL);
                 matches!(named_seat(view, demand, seat, &booking.seat_also), Ok(Some(_)))
             }

@@ -44,12 +44,12 @@ pub use stats::Stats;
 use self::decision::Decision;
 use crate::Error;
 use crate::model::{
-    Aborted, Answer, Clock, Measured, Opening, Present, Receipt, Refusal, Request, Search,
+    Aborted, Answer, Clock, Measured, Opening, Openings, Present, Receipt, Request, Search,
     Settings, Slot, Tick, at_most, limits,
 };
 use crate::reservations::Plan;
 use crate::schedule::{Calendar, Delta, Header, Schedule};
-use crate::solver::{Budget, View};
+use crate::solver::Budget;
 
 /// A schedule in memory, with the policies that change it.
 ///
@@ -97,7 +97,7 @@ impl Scheduler {
     pub fn submit(&mut self, request: impl Into<Request>) -> Answer {
         let mut request = request.into();
         self.measure(&mut request);
-        Ok(self.decide(&request, None)?.receipt(&request, self.schedule.catalog()))
+        self.decide(&request, None, |_| {})
     }
 
     /// Carries out all of the requests, in order, or none.
@@ -133,9 +133,30 @@ impl Scheduler {
     ///
     /// # Errors
     ///
-    /// [`Error::Invalid`] if the search names an unknown resource or has an impossible length.
+    /// [`Error::Invalid`] if the search names an unknown resource or has an impossible length, or if
+    /// it is [too costly](Openings::stopped_at) to finish.
     pub fn free(&self, search: impl Into<Search>) -> Result<Vec<Opening>, Error> {
-        self.free_at(search.into(), None)
+        self.all_of(self.openings(search)?)
+    }
+
+    /// Like [`Scheduler::free`], but a search that is too costly to finish returns what it has found,
+    /// and says where it stopped.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Invalid`] if the search names an unknown resource or has an impossible length.
+    pub fn openings(&self, search: impl Into<Search>) -> Result<Openings, Error> {
+        self.openings_at(search.into(), None)
+    }
+
+    /// The openings of a search that has to be complete.
+    pub(crate) fn all_of(&self, openings: Openings) -> Result<Vec<Opening>, Error> {
+        let Some(slot) = openings.stopped_at else { return Ok(openings.found) };
+        Err(Error::Invalid(format!(
+            "the search for free times has reached the limit on its work at {}: search up to there, \
+             and then again from there, or allow fewer moves",
+            self.schedule.catalog().wording().slot(slot)
+        )))
     }
 
     /// The appointments, to be queried.
@@ -183,36 +204,46 @@ impl Scheduler {
     }
 
     /// Decides a request and applies it as the next one, unless it is refused. `present` is the
-    /// system clock's, where that is followed.
+    /// system clock's, where that is followed. The delta is lent to `record` before it becomes the receipt.
+    #[inline]
     pub(crate) fn decide(
         &mut self,
         request: &Request,
         present: Option<Present>,
-    ) -> Result<Delta, Refusal> {
-        let decide = |schedule: &mut Schedule| {
-            Decision::new(schedule, present, &mut Budget::new(Budget::REQUEST)).decide(request)
-        };
-        match &request.expect {
-            None => decide(&mut self.schedule),
-            Some(outcome) => expectation::expecting(outcome, request, &mut self.schedule, decide),
+        record: impl FnOnce(&Delta),
+    ) -> Answer {
+        let budget = Budget::new(Budget::REQUEST);
+        if let Some(outcome) = &request.expect {
+            let delta = expectation::expecting(outcome, request, &mut self.schedule, |overlay| {
+                let mut decision = Decision::new(overlay, present, &budget);
+                decision.decide(request).map(|()| decision.log.sum)
+            })?;
+            record(&delta);
+            return Ok(delta.receipt(request, self.schedule.catalog()));
         }
+        let mut decision = Decision::new(&mut self.schedule, present, &budget);
+        decision.decide(request)?;
+        record(&decision.log.sum);
+        Ok(decision.log.sum.receipt(request, decision.schedule.catalog()))
     }
 
-    pub(crate) fn free_at(
+    pub(crate) fn openings_at(
         &self,
         search: Search,
         present: Option<Present>,
-    ) -> Result<Vec<Opening>, Error> {
+    ) -> Result<Openings, Error> {
         let search = search.measured(self.schedule.settings().calendar.as_ref());
         let search = &search.map_err(|refusal| Error::Invalid(refusal.message))?;
         let now = present.map_or(Slot(0), |present| present.slot);
         let Some(advance) = self.due_advance(present) else {
-            return openings::openings(View::at(&self.schedule, now), search);
+            return openings::openings(&self.schedule, now, search);
         };
         // Those who wait come before any booking.
         let mut overlay = self.clone();
-        overlay.decide(&advance, present).map_err(|refusal| Error::Invalid(refusal.message))?;
-        openings::openings(View::at(&overlay.schedule, now), search)
+        overlay
+            .decide(&advance, present, |_| {})
+            .map_err(|refusal| Error::Invalid(refusal.message))?;
+        openings::openings(&overlay.schedule, now, search)
     }
 
     /// The advance that has to be committed before any other request at `present`.

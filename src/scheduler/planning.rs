@@ -9,16 +9,20 @@ use super::decision::Decision;
 use super::seating::Seeker;
 use crate::model::{Length, Via, Window};
 use crate::reservations::{Job, Machine, Plan, PlanChanges, Step};
-use crate::schedule::{Assignment, Delta, Handle, Invalid, ResourceId, Schedule};
-use crate::solver::{MoveLimit, Solution, View};
+use crate::schedule::{Assignment, Delta, Direction, Handle, Invalid, ResourceId, Schedule, View};
+use crate::solver::{MoveLimit, Solution};
 
 impl Decision<'_> {
     /// Asks the plan, and carries out its move set if everyone in it may go there.
+    #[inline(never)]
     pub fn seat_by_plan(&mut self, seeker: &Seeker, limit: MoveLimit) -> bool {
         let Some((solution, plan)) = propose(self.view(), seeker) else { return false };
         let step = Delta { plan, via: Some(Via::Reservations), ..Delta::default() };
         limit.allows(solution.moves.len())
-            && self.seating(seeker, &solution, step).and_then(|step| self.try_step(step)).is_ok()
+            && self
+                .seating(seeker, &solution, step)
+                .and_then(|mut step| self.try_step(&mut step))
+                .is_ok()
     }
 
     /// Takes appointments out of the plan, and makes the moves that it then asks for if all are
@@ -31,7 +35,7 @@ impl Decision<'_> {
         if let [only] = &steps[..]
             && let Some(moves) = moves(self.view(), only)
                 .filter(|moves| !moves.is_empty() && limit.allows(moves.len()))
-            && self.try_step(Delta { updated: self.moves(&moves)?, ..step.clone() }).is_ok()
+            && self.try_step(&mut Delta { updated: self.moves(&moves)?, ..step.clone() }).is_ok()
         {
             return Ok(());
         }
@@ -46,7 +50,8 @@ fn propose(view: View<'_>, seeker: &Seeker) -> Option<(Solution, PlanChanges)> {
     let is_free = |machine: Machine, slot| {
         let slots = Window::at(slot, Length::ONE);
         ResourceId::new(machine.0 as usize).is_some_and(|resource| {
-            !schedule.tree().is_taken(resource, slots) && schedule.is_open(resource, slots)
+            view.tree().first_above(resource, 0, slots, Direction::Forward).is_none()
+                && schedule.rules().is_open(resource, slots)
         })
     };
     let window = seeker.terms.hull().intersection(view.bookable(&seeker.terms));
@@ -62,12 +67,9 @@ fn moves(view: View<'_>, step: &Step) -> Option<Vec<(Handle, Assignment)>> {
         if let Some((before, after)) = change.before.zip(change.after)
             && let Some(to) = seat(after).filter(|&to| seat(before) != Some(to))
             && let Some(handle) = Handle::of_job(change.job)
-            && let Some(entry) = view.schedule.entry(handle)
-            && entry.assignment().is_some_and(|from| from != to)
+            && let Some(occupant) = view.occupant(handle).filter(|occupant| occupant.seat != to)
         {
-            if !is_open(view.schedule, to)
-                || !view.is_movable(entry)
-                || to.start < view.frozen_until
+            if !is_open(view.schedule, to) || !occupant.is_movable() || to.start < view.frozen_until
             {
                 return None;
             }
@@ -85,7 +87,7 @@ pub(super) fn off_plan(schedule: &Schedule, plan: &Plan) -> usize {
 }
 
 fn is_open(schedule: &Schedule, seat: Assignment) -> bool {
-    schedule.is_open(seat.main, Window::at(seat.start, Length::ONE))
+    schedule.rules().is_open(seat.main, Window::at(seat.start, Length::ONE))
 }
 
 fn seat(job: Job) -> Option<Assignment> {

@@ -8,7 +8,7 @@ use std::collections::BTreeSet;
 use std::mem::take;
 
 use super::decision::Decision;
-use crate::schedule::{Block, Delta, Handle, Invalid, Schedule, Status, Term, Turn, Wait};
+use crate::schedule::{Block, Delta, Handle, Invalid, Load, Schedule, Status, Term, Turn, Wait};
 use crate::solver::{Budget, Cause, MoveLimit, Steps};
 
 /// The reasons that the steps so far have given to try those who wait.
@@ -43,11 +43,9 @@ impl Triggers {
             .chain(step.cancelled.iter().map(|&(handle, _)| handle))
         {
             let Some(entry) = schedule.entry(handle) else { continue };
-            triggers.changed.extend(
-                entry
-                    .stays()
-                    .map(|(resource, window)| Block { window, resources: resource.into() }),
-            );
+            let vacated =
+                |load: Load| Block { window: load.slots, resources: load.resource.into() };
+            triggers.changed.extend(entry.loads().map(vacated));
             if entry.status.wait().is_some() && list.is_head(Turn::new(handle, entry)) {
                 triggers.due.extend(list.successor(handle, entry));
             }

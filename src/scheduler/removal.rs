@@ -19,8 +19,9 @@ impl Decision<'_> {
     pub fn purge(&mut self, before: Slot) -> Result<(), Invalid> {
         let (purged, end) = (self.schedule.ended_by(before, self.now), before.min(self.now));
         let reaches_back = |seats: &SeatSet| seats.hull().from < end;
-        let has_closures = reaches_back(self.schedule.closed());
-        let amendment = (has_closures || reaches_back(self.schedule.catalog().extra_hours()))
+        let open_time = self.schedule.diary().open_time();
+        let has_closures = reaches_back(open_time.closures().all());
+        let amendment = (has_closures || reaches_back(open_time.extra_hours()))
             .then(|| Box::new(Amendment::Forget(end)));
         self.step(Delta { purged: purged.clone(), amendment, ..Delta::default() })?;
         // A buffer may reach into the past, so even that can have kept someone waiting.

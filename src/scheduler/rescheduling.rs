@@ -13,9 +13,7 @@ use super::decision::Decision;
 use super::feasibility::check_resources;
 use super::seating::Seeker;
 use crate::model::{Length, Reason, Refusal, Reschedule, Seat, Via, Window};
-use crate::schedule::{
-    Assignment, Delta, Demand, Handle, ResourceSet, Status, Term, Terms, Update,
-};
+use crate::schedule::{Assignment, Delta, Handle, Status, Term, Terms, Update};
 use crate::solver::{MoveLimit, Steps};
 
 impl Decision<'_> {
@@ -46,7 +44,7 @@ impl Decision<'_> {
         if elsewhere.is_some() && self.move_to(update.clone(), elsewhere).is_ok() {
             return Ok(());
         }
-        if self.still_suits(handle, &terms, seat) {
+        if self.schedule.rules().may_stay(handle, &terms) {
             self.step(Delta { updated: vec![update], ..Delta::default() })?;
             return Ok(self.withdraw(&[handle], MoveLimit::NONE)?);
         }
@@ -144,8 +142,9 @@ impl Decision<'_> {
         old: &Terms,
     ) -> Result<bool, Refusal> {
         let (view, terms) = (self.view(), &seeker.terms);
-        let demand = Demand { keeps: Some(seat), ..view.keeping(terms, seat.start) };
-        if !demand.starts.iter().any(|&starts| view.on_step(&demand, starts).is_some()) {
+        let mut demand = view.keeping(terms, seat.start);
+        demand.keeps = Some(seat);
+        if !view.has_start(&demand) {
             return Ok(false);
         }
         check_resources(&demand, self.schedule.catalog())?;
@@ -188,7 +187,7 @@ impl Decision<'_> {
         let so_far = [Term::Length(old), Term::After(Length(0))];
         if new <= old
             || !terms.admits(seat, catalog)
-            || !self.still_suits(handle, &terms.with(&so_far), seat)
+            || !self.schedule.rules().may_stay(handle, &terms.with(&so_far))
         {
             let message = format!(
                 "{:?} began at {}, and can no longer move",
@@ -223,41 +222,5 @@ impl Decision<'_> {
             decision.step(Delta { updated, ..Delta::default() })?;
             Ok(decision.withdraw(&[handle], MoveLimit::NONE)?)
         })
-    }
-
-    /// Whether an appointment can keep its `seat` under new `terms`. What it holds is its own, even
-    /// if that has passed or been closed since.
-    fn still_suits(&self, handle: Handle, terms: &Terms, seat: Assignment) -> bool {
-        let (schedule, catalog) = (&*self.schedule, self.schedule.catalog());
-        let Some(entry) = schedule.entry(handle).filter(|_| terms.admits(seat, catalog)) else {
-            return false;
-        };
-        let (slots, old_slots) =
-            (Window::at(seat.start, terms.length()), Window::at(seat.start, entry.terms.length()));
-        let is_listed = |((new, old), resource): ((Option<&ResourceSet>, _), _)| {
-            new == old || new.is_none_or(|named| catalog.expand(named).contains(resource))
-        };
-        let has_room = |((resource, wanted, places), (_, held, old_places)): (
-            (_, Window, u32),
-            (_, Window, u32),
-        )| {
-            let is_free =
-                |slots, places: u32| schedule.spare_places(resource, slots) >= places.into();
-            is_free(wanted.intersection(held), places.saturating_sub(old_places))
-                && wanted.gaps([held].into_iter()).all(|gained| {
-                    is_free(gained, places)
-                        && schedule.closed_windows(resource, gained).next().is_none()
-                })
-                && slots
-                    .gaps([old_slots].into_iter())
-                    .all(|gained| schedule.is_open(resource, gained))
-        };
-        terms.lists().zip(entry.terms.lists()).zip(seat.resources()).all(is_listed)
-            && terms.loads(seat).zip(entry.loads()).all(has_room)
-            && (terms.step() == entry.terms.step() || catalog.is_on_step(terms.step(), seat.start))
-            && terms
-                .clients()
-                .iter()
-                .all(|client| schedule.attended(client, slots).all(|(other, _)| other == handle))
     }
 }

@@ -25,11 +25,13 @@ impl Decision<'_> {
         let revived = Window::new(to, self.now.max(self.schedule.progress().stranded_until));
         let entries = self
             .schedule
+            .diary()
             .seated_in(revived, None)
             .into_iter()
             .filter_map(|handle| self.schedule.entry(handle));
-        let stranded = entries
-            .filter(|entry| !self.schedule.is_sound(entry) || self.schedule.is_overloaded(entry));
+        let stranded = entries.filter(|entry| {
+            !self.schedule.rules().is_sound(entry) || self.schedule.rules().is_overloaded(entry)
+        });
         let until = stranded
             .filter_map(|entry| Some(entry.assignment()?.start.saturating_add(Length::ONE)))
             .max();

@@ -7,8 +7,8 @@ use std::iter;
 
 use super::decision::Decision;
 use super::occurrences::{Series, later};
-use crate::model::{Booking, Length, Prefer, Reason, Refusal, Resources, Same, Slot, Window};
-use crate::schedule::{Demand, Direction, ResourceId, Terms};
+use crate::model::{Booking, Length, Reason, Refusal, Resources, Same, Slot, Window};
+use crate::schedule::{Demand, Direction, ResourceId, Terms, Vacancies};
 
 /// The most seats that one request looks for, and the most starts that it chooses among.
 const PROBES: usize = 400_000;
@@ -45,6 +45,10 @@ impl Decision<'_> {
                 matches!(refusal.reason, Reason::TooManyMoves { .. } | Reason::GaveUp)
             };
             best = best.filter(|best| is_open(best) || !is_open(&refusal)).or(Some(refusal));
+            if self.scan_limit.has_stopped() {
+                is_complete = false;
+                break;
+            }
         }
         // Without any choice, the first occurrence has the explanation.
         let Some(best) = best else { return self.book_occurrences(series, booking) };
@@ -55,7 +59,9 @@ impl Decision<'_> {
         } else {
             Reason::GaveUp
         };
-        Err(Refusal { reason, message, ..best })
+        // Another choice might need fewer moves than the one that is described.
+        let at_least = (reason == Reason::GaveUp).then_some(0);
+        Err(Refusal { reason, message, at_least, ..best })
     }
 
     /// The choices, best first, and whether those are all that matter.
@@ -87,7 +93,7 @@ impl Decision<'_> {
             .filter(|named| resources.contains(&named.resource) && starts.contains(&named.start));
         let (mut ranked, mut probes) = (Vec::new(), 0);
         for choice in named.into_iter().chain(choices) {
-            if probes > PROBES {
+            if probes > PROBES || self.scan_limit.has_stopped() {
                 break;
             }
             let lacking = self
@@ -108,22 +114,18 @@ impl Decision<'_> {
         ranked.sort_by_key(|&(lacking, _)| lacking);
         (
             ranked.into_iter().map(|(_, choice)| choice).collect(),
-            probes <= PROBES && starts.len() <= STARTS,
+            probes <= PROBES && !self.scan_limit.has_stopped() && starts.len() <= STARTS,
         )
     }
 
     /// The starts that the first occurrence may take, the preferred ones first.
     fn starts(&self, demand: &Demand) -> impl Iterator<Item = Slot> {
-        let direction =
-            if demand.prefer == Prefer::Latest { Direction::Backward } else { Direction::Forward };
+        let direction = Direction::of(demand.prefer);
         let mut windows = demand.starts.iter().copied();
         iter::from_fn(move || direction.next(&mut windows)).flat_map(move |mut starts| {
             iter::from_fn(move || {
-                let start = self.schedule.catalog().first_on_step(
-                    demand.terms.step(),
-                    starts,
-                    direction,
-                )?;
+                let start =
+                    self.schedule.catalog().first_on_stride(demand.stride(), starts, direction)?;
                 starts = direction.beyond(starts, Window::at(start, Length::ONE));
                 Some(start)
             })
@@ -140,11 +142,13 @@ impl Decision<'_> {
         let (view, catalog, length) = (self.view(), self.schedule.catalog(), series.booking.length);
         let demand =
             choice.resource.map_or_else(|| demand.clone(), |resource| demand.on(&resource.into()));
-        let (windows, bookable) = (windows(&demand, choice), view.bookable(&demand.terms));
+        let (windows, bookable) = (windows(&demand, choice), view.bookable(demand.terms()));
         series.lags.iter().map(move |&lag| {
             windows.iter().any(|&window| {
                 let starts = demand.main().starts_inside(later(window, length, lag, catalog));
-                view.first_seat(&demand.starting_in(starts), bookable, Direction::Forward).is_some()
+                Vacancies::new(view, &demand.starting_in(starts))
+                    .first(bookable, Direction::Forward)
+                    .is_some()
             })
         })
     }
@@ -179,7 +183,7 @@ impl Decision<'_> {
 /// The windows of the first occurrence under `choice`.
 fn windows(demand: &Demand, choice: Choice) -> Vec<Window> {
     choice.start.map_or_else(
-        || demand.terms.windows().to_vec(),
+        || demand.terms().windows().to_vec(),
         |start| vec![Window::at(start, demand.main().length)],
     )
 }

@@ -6,12 +6,10 @@ use super::decision::Decision;
 use super::feasibility::check_resources;
 use crate::model::{Id, Refusal, Via, Window};
 use crate::schedule::{
-    Assignment, Delta, Demand, Entry, Handle, Invalid, SeatSet, Status, Terms, Update, Wait, Watch,
+    Assignment, Delta, Demand, Entry, Handle, Invalid, SeatSet, Status, Terms, Update, Vacancies,
+    View, Wait, Watch,
 };
-use crate::solver::{self, Cause, Failure, MoveLimit, Solution, Steps, View};
-
-/// A proof of this many layers is worth keeping.
-const COSTLY_DEPTH: usize = 256;
+use crate::solver::{self, Cause, Failure, MoveLimit, Solution, Steps};
 
 /// An appointment that needs a seat.
 pub(super) struct Seeker {
@@ -35,15 +33,23 @@ impl Decision<'_> {
     ) -> Result<(), Refusal> {
         let view = self.view();
         let demand = view.newcomer(&seeker.terms);
-        if demand.starts.iter().all(|&starts| view.on_step(&demand, starts).is_none()) {
+        if !view.has_start(&demand) {
             return Err(self.explain_no_window(&demand));
         }
         check_resources(&demand, self.schedule.catalog())?;
-        if !may_wait && let Some(stretch) = self.schedule.known_full(&demand, view.frozen_until) {
-            return Err(self.explain_full(&demand, stretch, None));
-        }
-        if self.seat_by_plan(seeker, limit) {
+        if self.schedule.plan().is_some() && self.seat_by_plan(seeker, limit) {
             return Ok(());
+        }
+        let view = self.view();
+        let workloads = self.schedule.workloads(self.now);
+        if let Some(seat) = Vacancies::new(view, &demand).least_busy(workloads.as_ref()).preferred()
+        {
+            let step = Delta { via: Some(Via::Chain), ..Delta::default() };
+            return Ok(self.give(seeker, Status::Seated(seat), step)?);
+        }
+        let findings = self.schedule.diary().findings();
+        if !may_wait && let Some(stretch) = findings.dead_end_around(&demand, view.frozen_until) {
+            return Err(self.explain_full(&demand, stretch, None));
         }
         match self.seat(seeker, &demand, limit, self.budget.left()) {
             Ok(()) => self.log.sum.via = Some(Via::Chain),
@@ -79,16 +85,9 @@ impl Decision<'_> {
         limit: MoveLimit,
         steps: Steps,
     ) -> Result<Solution, Failure> {
-        let view = View::at(self.schedule, self.now);
-        let (frozen_until, answer) = (
-            view.frozen_until,
-            self.budget.lend(steps, |budget| solver::solve(view, demand, limit, budget)),
-        );
-        answer.inspect_err(|failure| {
-            if failure.dead_end.is_some_and(|depth| depth >= COSTLY_DEPTH) {
-                self.schedule.remember_full(failure.examined.clone(), frozen_until);
-            }
-        })
+        let view = View::at(self.schedule, self.now, &self.scan_limit);
+        self.budget
+            .lend(steps, || solver::solve(view, demand, limit, self.budget, &mut self.dead_ends))
     }
 
     /// `step`, with the moves and the seat of `solution` added.
@@ -100,7 +99,8 @@ impl Decision<'_> {
         mut step: Delta,
     ) -> Result<Delta, Invalid> {
         step.updated = self.moves(&solution.moves)?;
-        self.with_status(seeker, Status::Seated(solution.assignment), step)
+        self.add_status(seeker, Status::Seated(solution.assignment), &mut step)?;
+        Ok(step)
     }
 
     /// What someone watches whose search has `examined` some seats in vain: those, and the seats
@@ -117,18 +117,19 @@ impl Decision<'_> {
     }
 
     /// Takes `step`, with a new status for `seeker` added.
-    #[inline]
-    pub fn give(&mut self, seeker: &Seeker, status: Status, step: Delta) -> Result<(), Invalid> {
-        self.step(self.with_status(seeker, status, step)?)
-    }
-
-    #[inline]
-    fn with_status(
-        &self,
+    #[inline(always)]
+    pub fn give(
+        &mut self,
         seeker: &Seeker,
         status: Status,
         mut step: Delta,
-    ) -> Result<Delta, Invalid> {
+    ) -> Result<(), Invalid> {
+        self.add_status(seeker, status, &mut step)?;
+        self.step(step)
+    }
+
+    #[inline]
+    fn add_status(&self, seeker: &Seeker, status: Status, step: &mut Delta) -> Result<(), Invalid> {
         match &seeker.new_id {
             Some(id) => step.added.push((
                 seeker.handle,
@@ -138,7 +139,7 @@ impl Decision<'_> {
                 step.updated.push(Update::new(seeker.handle, self.entry(seeker.handle)?, status))
             }
         }
-        Ok(step)
+        Ok(())
     }
 
     #[inline]

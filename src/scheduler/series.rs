@@ -46,7 +46,9 @@ impl Decision<'_> {
                 };
                 let is_about_its_time = refusal.reason.is_lack_of_room()
                     || matches!(refusal.reason, Reason::Past | Reason::TooSoon | Reason::TooFar);
-                let is_last_hope = skipped.len() + 1 == series.lags.len();
+                // Once the scans have reached their limit, the later occurrences would fare no better.
+                let is_last_hope =
+                    skipped.len() + 1 == series.lags.len() || decision.scan_limit.has_stopped();
                 if !is_about_its_time || is_last_hope || skipped.len() >= first.may_skip as usize {
                     let before = match skipped.len() {
                         0 => String::new(),

@@ -25,19 +25,28 @@ impl StepLog {
     /// What `step` would replace.
     #[inline]
     pub fn before(step: &Delta, schedule: &Schedule) -> Vec<Before> {
+        if step.updated.is_empty() {
+            return Vec::new();
+        }
         let entries = step.updated.iter().filter_map(|update| schedule.entry(update.handle));
         entries.map(|entry| Before(entry.status.clone(), entry.revision)).collect()
     }
 
+    /// Takes what is in `step`.
     #[inline]
-    pub fn push(&mut self, step: Delta, before: Vec<Before>) {
-        self.extend(StepLog { sum: step, before, steps: 1 });
+    pub fn push(&mut self, step: &mut Delta, before: Vec<Before>) {
+        if self.steps > 0 {
+            return self.extend(StepLog { sum: std::mem::take(step), before, steps: 1 });
+        }
+        std::mem::swap(&mut self.sum, step);
+        self.before = before;
+        self.steps = 1;
     }
 
-    #[inline]
     pub fn extend(&mut self, later: StepLog) {
         if self.steps == 0 {
-            return *self = later;
+            *self = later;
+            return;
         }
         let Delta { seq: _, now, amendment, added, updated, cancelled, purged, plan, via, remarks } =
             later.sum;
@@ -56,14 +65,17 @@ impl StepLog {
         self.steps += later.steps;
     }
 
-    /// The net delta of a request that names `subjects`. Each step has raised the revisions of those
-    /// whom it moved, so this also returns the updates that correct those in `schedule`.
+    /// Turns the sum into the net delta of a request that names `subjects`. Each step has raised the
+    /// revisions of the appointments that it moved, so this returns the updates that correct those in
+    /// `schedule`.
     #[inline]
-    pub fn net(self, subjects: &[Handle], schedule: &Schedule) -> (Delta, Vec<Update>) {
-        let StepLog { sum: mut delta, before, steps } = self;
-        if steps < 2 {
-            return (delta, Vec::new());
-        }
+    pub fn net(&mut self, subjects: &[Handle], schedule: &Schedule) -> Vec<Update> {
+        if self.steps < 2 { Vec::new() } else { self.net_several(subjects, schedule) }
+    }
+
+    fn net_several(&mut self, subjects: &[Handle], schedule: &Schedule) -> Vec<Update> {
+        let delta = &mut self.sum;
+        let before = std::mem::take(&mut self.before);
         let (mut firsts, mut positions) =
             (Vec::<(Update, Before)>::new(), HashMap::<Handle, usize>::new());
         for (update, before) in std::mem::take(&mut delta.updated).into_iter().zip(before) {
@@ -99,6 +111,6 @@ impl StepLog {
                 None => {}
             }
         }
-        (delta, corrections)
+        corrections
     }
 }

@@ -7,14 +7,15 @@ use super::decision::Decision;
 use crate::model::{
     Adjustment, Answer, Booking, Policy, Reason, Request, Reschedule, Seq, Settings,
 };
-use crate::schedule::{Delta, Handle};
-use crate::solver::{Budget, View};
+use crate::schedule::{Delta, Handle, ScanLimit, Vacancies, View};
+use crate::solver::Budget;
 
 /// The answer to a request, and the steps that it took.
 fn counted(scheduler: &mut Scheduler, request: impl Into<Request>) -> (Answer, u64) {
-    let (request, mut budget) = (request.into(), Budget::new(Budget::REQUEST));
-    let delta = Decision::new(&mut scheduler.schedule, None, &mut budget).decide(&request);
-    let answer = delta.map(|delta| delta.receipt(&request, scheduler.schedule.catalog()));
+    let (request, budget) = (request.into(), Budget::new(Budget::REQUEST));
+    let mut decision = Decision::new(&mut scheduler.schedule, None, &budget);
+    let answer = decision.decide(&request);
+    let answer = answer.map(|()| decision.log.sum.receipt(&request, decision.schedule.catalog()));
     (answer, Budget::REQUEST.0 - budget.left().0)
 }
 
@@ -74,11 +75,12 @@ fn whoever_fits_a_freed_seat_gets_it_however_many_searches_come_first() {
     for appointment in scheduler.schedule.list(..).into_iter().step_by(40) {
         promoted += scheduler.submit(Request::cancel(appointment.id)).unwrap().promoted.len();
         assert_ne!(marks(&scheduler), [], "the budget has reached everyone");
-        let view = View::new(&scheduler.schedule);
+        let scan_limit = ScanLimit::new();
+        let view = View::new(&scheduler.schedule, &scan_limit);
         for (_, entry) in
             scheduler.schedule.entries().filter(|(_, entry)| entry.assignment().is_none())
         {
-            assert_eq!(view.free_seat(&view.newcomer(&entry.terms)), None);
+            assert_eq!(Vacancies::new(view, &view.newcomer(&entry.terms)).preferred(), None);
         }
     }
     assert!(promoted > 0);
@@ -169,13 +171,12 @@ thread_local! {
 }
 
 /// Stands in for a defect: when its turn has come, makes `step` name an appointment that is missing.
-pub(super) fn sabotage(mut step: Delta) -> Delta {
+pub(super) fn sabotage(step: &mut Delta) {
     let left = STEPS_BEFORE_DEFECT.get();
     STEPS_BEFORE_DEFECT.set(left.and_then(|left| left.checked_sub(1)));
     if left == Some(0) {
         step.purged.push(Handle(u32::MAX));
     }
-    step
 }
 
 #[test]

@@ -12,50 +12,154 @@
 //! moves and none shorter. If a layer is empty, the seats reached are all taken by appointments
 //! that can go nowhere else, which proves that there is no room.
 
-use std::convert::Infallible;
 use std::ops::ControlFlow;
 
 use hashbrown::HashMap;
 
-use super::{Cause, Failure, MoveLimit, Solution, View, path};
+use super::outcome::{Cause, Failure, MoveLimit, Solution};
+use super::path;
 use crate::model::{Length, Window};
-use crate::schedule::{Block, Claim, Demand, Direction, Mobility, Reach, SeatSet, Step};
+use crate::schedule::{
+    Block, Claim, Demand, Direction, Load, Mobility, Reach, SeatSet, Stride, Vacancies, View, Watch,
+};
+
+/// A proof of this many layers is worth keeping beyond the request.
+const COSTLY_LAYERS: usize = 256;
 
 /// How many other appointments of clients one search looks at. Beyond that it moves nobody who has
 /// clients, as the work would grow with the square of their appointments.
 const ENGAGEMENTS: usize = 100_000;
 
-pub(super) struct Layers<'a> {
-    view: View<'a>,
-    newcomer: &'a Demand,
-    layers: Vec<Vec<Block>>,
-    reached: SeatSet,
-    /// The seats among which those on each step have been reached.
-    stepped: HashMap<Step, SeatSet>,
-    /// The seats of the engagements that have ruled starts out, and how many those were.
-    consulted: (SeatSet, usize),
-    /// Whether it took an appointment for fixed that a cascade could move. It then proves nothing.
-    pub has_met_complex: bool,
+/// What the search for a chain has found.
+pub(super) enum Chain {
+    /// It met only simple appointments, so this is the whole truth.
+    Exact(Result<Solution, Failure>),
+    /// It took some appointments for fixed that a harder search could move. It has looked at `seats`.
+    AmongComplex { found: Option<Solution>, seats: SeatSet },
 }
 
-impl<'a> Layers<'a> {
-    /// Starts from a simple demand that admits no free seat.
-    pub fn new(view: View<'a>, newcomer: &'a Demand) -> Layers<'a> {
-        let (layers, reached, stepped, consulted, has_met_complex) = Default::default();
-        let mut layers =
-            Layers { view, newcomer, layers, reached, stepped, consulted, has_met_complex };
-        let mut first = Vec::new();
-        layers.reach(newcomer, &mut first);
-        layers.layers.push(layers.without_dead_ends(first));
-        layers
+/// Seats that are all closed, or taken by simple appointments that can go nowhere but to each other's
+/// seats. No chain leads through them, so many searches in a row need to cross them only once.
+///
+/// They stay dead ends for as long as none of those appointments changes, and nothing is opened.
+#[derive(Clone, Default)]
+pub(crate) struct DeadEnds {
+    seats: SeatSet,
+    /// A few windows that cover them.
+    outline: Watch,
+}
+
+impl DeadEnds {
+    #[inline]
+    pub fn is_empty(&self) -> bool {
+        self.seats.is_empty()
     }
 
-    pub fn search(&mut self, limit: MoveLimit) -> Result<Solution, Cause> {
+    /// Whether `load` is on any of them.
+    pub fn has_any_of(&self, load: Load) -> bool {
+        self.seats.blocks(load.slots).any(|block| block.resources.contains(load.resource))
+    }
+
+    fn add(&mut self, seats: &SeatSet) {
+        if self.is_empty() {
+            self.seats = seats.clone();
+        } else if seats
+            .blocks(Window::ALL)
+            .all(|block| self.seats.covers(block.window, &block.resources))
+        {
+            return;
+        } else {
+            self.seats.extend(seats);
+        }
+        self.outline = Watch::over(&self.seats);
+    }
+}
+
+/// Looks for a chain for a simple demand that has no free seat.
+pub(super) fn search(
+    view: View<'_>,
+    newcomer: &Demand,
+    limit: MoveLimit,
+    dead_ends: &mut DeadEnds,
+) -> Chain {
+    let mut layers = Layers {
+        view,
+        newcomer,
+        dead_ends,
+        layers: Vec::new(),
+        reached: SeatSet::default(),
+        strided: HashMap::new(),
+        engaged: SeatSet::default(),
+        engagements: 0,
+        has_met_complex: false,
+        has_met_dead_end: false,
+    };
+    let (found, cause) = match layers.search(limit) {
+        Ok(chain) if chain.cost() == 1 || !layers.has_met_complex => {
+            return Chain::Exact(Ok(chain));
+        }
+        Ok(chain) => (Some(chain), Cause::Limit),
+        Err(cause) => (None, cause),
+    };
+    let Layers {
+        layers,
+        reached: mut seats,
+        strided,
+        engaged,
+        engagements,
+        has_met_complex,
+        has_met_dead_end,
+        ..
+    } = layers;
+    // Seats that were left out for a step or for a client could be of use to someone else.
+    if cause == Cause::Full && !has_met_complex && strided.is_empty() && engagements == 0 {
+        if layers.len() >= COSTLY_LAYERS && !has_met_dead_end && view.peers.is_none() {
+            view.schedule.diary().findings().note_dead_end(seats.clone(), view.frozen_until);
+        }
+        // Whoever meets a dead end has to watch all of them. A single layer is too cheap for that price.
+        if layers.len() > 1 {
+            dead_ends.add(&seats);
+        }
+    }
+    strided.values().chain([&engaged]).for_each(|more| seats.extend(more));
+    if has_met_dead_end {
+        let Watch { windows, resources } = &dead_ends.outline;
+        windows.iter().for_each(|&window| seats.insert(window, resources));
+    }
+    if has_met_complex {
+        return Chain::AmongComplex { found, seats };
+    }
+    Chain::Exact(Err(Failure { at_least: layers.len() as u32, ..Failure::new(cause, seats) }))
+}
+
+struct Layers<'a> {
+    view: View<'a>,
+    newcomer: &'a Demand,
+    dead_ends: &'a DeadEnds,
+    layers: Vec<Vec<Block>>,
+    reached: SeatSet,
+    /// The seats among which the appointments with each stride have been reached.
+    strided: HashMap<Stride, SeatSet>,
+    /// The seats of the clients' other appointments that have ruled starts out, and how many those were.
+    engaged: SeatSet,
+    engagements: usize,
+    /// Whether it took an appointment for fixed that a harder search could move. It then proves nothing.
+    has_met_complex: bool,
+    has_met_dead_end: bool,
+}
+
+impl Layers<'_> {
+    fn search(&mut self, limit: MoveLimit) -> Result<Solution, Cause> {
+        let mut first = Vec::new();
+        self.reach(self.newcomer, &mut first);
+        self.drop_dead_ends(&mut first);
+        self.layers.push(first);
         for moves in 0..limit.0 as usize {
-            let (frontier, mut next) = (std::mem::take(&mut self.layers[moves]), Vec::new());
+            let frontier = std::mem::take(&mut self.layers[moves]);
+            let mut next = Vec::new();
             frontier.iter().for_each(|block| self.expand(block, &mut next));
             self.layers[moves] = frontier;
-            let next = self.without_dead_ends(next);
+            self.drop_dead_ends(&mut next);
             if next.is_empty() {
                 return Err(Cause::Full);
             }
@@ -71,118 +175,87 @@ impl<'a> Layers<'a> {
         Err(Cause::Limit)
     }
 
-    /// The failure of a search that met only simple appointments.
-    pub fn failure(self, cause: Cause) -> Failure {
-        let is_dead_end = cause == Cause::Full && self.stepped.is_empty() && self.consulted.1 == 0;
-        Failure {
-            dead_end: is_dead_end.then_some(self.layers.len()),
-            ..Failure::new(cause, self.examined())
-        }
-    }
-
-    /// The seats on which its outcome depends.
-    pub fn examined(mut self) -> SeatSet {
-        self.stepped
-            .values()
-            .chain([&self.consulted.0])
-            .for_each(|seats| self.reached.extend(seats));
-        self.reached
-    }
-
     /// Appends to `next` the seats that `demand` accepts and that are new.
     fn reach(&mut self, demand: &Demand, next: &mut Vec<Block>) {
         for &starts in &demand.starts {
             let mut busy = Vec::new();
-            for engagement in self.view.engagements(demand, starts) {
-                self.consulted.0.insert_seat_of(engagement.entry);
-                self.consulted.1 += 1;
-                self.has_met_complex |= self.view.unavoidable(engagement.entry) != engagement.slots;
-                busy.push(engagement.slots);
+            for (_, other) in self.view.engagements(demand, starts) {
+                other.add_seat_to(&mut self.engaged);
+                self.engagements += 1;
+                self.has_met_complex |= other.compulsory_part() != other.slots();
+                busy.push(other.slots());
             }
             busy.sort_unstable();
             for starts in starts.gaps(busy.into_iter()) {
-                match demand.terms.step() {
+                match demand.stride() {
                     None => self.reached.add(starts, &demand.main().resources, next),
-                    Some(step) => self.reach_on_step(demand, step, starts, next),
+                    Some(stride) => self.reach_on_stride(demand, stride, starts, next),
                 }
             }
         }
     }
 
-    /// A window may hold any number of starts on a step. Only those matter at which someone sits,
+    /// A window may hold any number of starts on a stride. Only those matter at which someone sits,
     /// and the first and the last that are free.
-    fn reach_on_step(
+    fn reach_on_stride(
         &mut self,
         demand: &Demand,
-        step: Step,
+        stride: Stride,
         starts: Window,
         next: &mut Vec<Block>,
     ) {
-        let (view, mut new) = (self.view, Vec::new());
-        self.stepped.entry(step).or_default().add(starts, &demand.main().resources, &mut new);
+        let view = self.view;
+        let mut new = Vec::new();
+        self.strided.entry(stride).or_default().add(starts, &demand.main().resources, &mut new);
         for Block { window, resources } in new {
-            let ControlFlow::<Infallible>::Continue(()) = view.schedule.tree().visit(
-                window,
-                Some(&resources),
-                |_| true,
-                |slot, cell| {
-                    let mover =
-                        view.schedule.entry(cell.handle).filter(|entry| view.is_movable(entry));
-                    self.has_met_complex |= mover.is_some_and(|entry| !entry.terms.is_simple());
-                    if view.schedule.catalog().is_on_step(Some(step), slot) {
-                        self.reached.add(
-                            Window::at(slot, Length::ONE),
-                            &cell.resource.into(),
-                            next,
-                        );
-                    }
-                    ControlFlow::Continue(())
-                },
-            );
-            let ends = [Direction::Forward, Direction::Backward]
-                .map(|end| view.first_seat(&demand.on(&resources), window, end));
-            ends.into_iter().flatten().for_each(|free| {
-                self.reached.add(Window::at(free.start, Length::ONE), &resources, next)
+            view.tree().for_each(window, Some(&resources), |slot, cell| {
+                self.has_met_complex |=
+                    view.mover(cell.handle).is_some_and(|mover| !mover.is_simple());
+                if view.catalog().is_on_stride(Some(stride), slot) {
+                    self.reached.add(Window::at(slot, Length::ONE), &cell.resource.into(), next);
+                }
             });
+            let on_these = demand.on(&resources);
+            for end in [Direction::Forward, Direction::Backward] {
+                if let Some(free) = Vacancies::new(view, &on_these).first(window, end) {
+                    self.reached.add(Window::at(free.start, Length::ONE), &resources, next);
+                }
+            }
         }
     }
 
-    /// Appends to `next` the new seats that those who sit in `block` accept.
+    /// Appends to `next` the new seats that the appointments in `block` accept.
     fn expand(&mut self, block: &Block, next: &mut Vec<Block>) {
-        let View { schedule, frozen_until, .. } = self.view;
-        let (window, all) =
-            (block.window.not_before(frozen_until), schedule.catalog().in_service());
+        let view = self.view;
+        let all = view.catalog().in_service();
+        let unfrozen = block.window.not_before(view.frozen_until);
         // Each plain window includes its own seat, so where all resources are reached they join
         // into one range, and the index has that range without looking at anybody.
-        let is_whole =
-            all.is_subset(&block.resources) && window.from >= schedule.progress().stranded_until;
-        if is_whole && !window.is_empty() {
+        let is_whole = all.is_subset(&block.resources) && view.is_ordinary(unfrozen);
+        if is_whole && !unfrozen.is_empty() {
             self.reached.add(
-                schedule.tree().reach(window).plain.not_before(frozen_until),
+                view.tree().reach(unfrozen).plain.not_before(view.frozen_until),
                 all,
                 next,
             );
         }
         let is_unseen =
             |reach: Reach| !(if is_whole { reach.choosy } else { reach.hull() }).is_empty();
-        let (window, resources) =
-            (self.view.unfrozen(block.window), (!is_whole).then_some(&block.resources));
-        let ControlFlow::<Infallible>::Continue(()) =
-            schedule.tree().visit(window, resources, is_unseen, |_, cell| {
-                if (cell.mobility == Mobility::Choosy || !is_whole)
-                    && let Some(entry) = schedule.entry(cell.handle)
-                    && self.view.is_movable(entry)
+        let resources = (!is_whole).then_some(&block.resources);
+        let _ = view.tree().visit(view.unfrozen(block.window), resources, is_unseen, |_, cell| {
+            if (cell.mobility == Mobility::Choosy || !is_whole)
+                && let Some(mover) = view.mover(cell.handle)
+            {
+                if mover.is_simple()
+                    && (self.engagements < ENGAGEMENTS || mover.clients().is_empty())
                 {
-                    if entry.terms.is_simple()
-                        && (self.consulted.1 < ENGAGEMENTS || entry.terms.clients().is_empty())
-                    {
-                        self.reach(&self.view.mover(cell.handle, entry), next);
-                    } else {
-                        self.has_met_complex = true;
-                    }
+                    self.reach(&mover.demand(), next);
+                } else {
+                    self.has_met_complex = true;
                 }
-                ControlFlow::Continue(())
-            });
+            }
+            ControlFlow::<()>::Continue(())
+        });
     }
 
     /// Each move avoids where a client is now. Two moves could still take one to the same slot.
@@ -190,30 +263,35 @@ impl<'a> Layers<'a> {
         let movers = chain
             .moves
             .iter()
-            .filter_map(|&(handle, seat)| Some((&self.view.schedule.entry(handle)?.terms, seat)));
-        let everyone = movers.chain([(&self.newcomer.terms, chain.assignment)]);
-        let mut visits: Vec<_> = everyone
-            .flat_map(|(terms, seat)| {
-                terms.clients().iter().map(move |client| (seat.start, client))
-            })
-            .collect();
+            .filter_map(|&(handle, seat)| Some((self.view.occupant(handle)?.clients(), seat)));
+        let everyone = movers.chain([(self.newcomer.clients(), chain.assignment)]);
+        let visits = everyone
+            .flat_map(|(clients, seat)| clients.iter().map(move |client| (seat.start, client)));
+        let mut visits: Vec<_> = visits.collect();
         visits.sort_unstable();
         visits.is_sorted_by(|earlier, later| earlier < later)
     }
 
-    fn without_dead_ends(&self, blocks: Vec<Block>) -> Vec<Block> {
-        let Some(dead_ends) = self.view.dead_ends else { return blocks };
-        blocks.iter().flat_map(|block| dead_ends.missing(block.window, &block.resources)).collect()
+    fn drop_dead_ends(&mut self, blocks: &mut Vec<Block>) {
+        if !self.dead_ends.is_empty() {
+            let live: Vec<_> = blocks
+                .iter()
+                .flat_map(|block| self.dead_ends.seats.missing(block.window, &block.resources))
+                .collect();
+            self.has_met_dead_end |= live != *blocks;
+            *blocks = live;
+        }
     }
 
     /// The part of `block` from its first free seat to its last.
     fn free_part(&self, block: &Block) -> Option<Block> {
-        let claim = Claim::new(block.resources.clone(), Length::ONE);
+        let seats =
+            Demand::of_claim(Claim::new(block.resources.clone(), Length::ONE), block.window);
         let free = |direction| {
-            let seat = self.view.schedule.first_fit(&claim, block.window, direction)?;
+            let seat = Vacancies::new(self.view, &seats).first(Window::ALL, direction)?;
             Some(Window::at(seat.start, Length::ONE))
         };
         let window = free(Direction::Forward)?.hull(free(Direction::Backward)?);
-        Some(Block { window, resources: claim.resources })
+        Some(Block { window, resources: block.resources.clone() })
     }
 }

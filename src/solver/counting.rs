@@ -6,44 +6,56 @@
 use std::ops::ControlFlow;
 
 use super::budget::INDEX_STEPS;
-use super::occupancy::{Occupancy, Stay};
-use super::{Budget, View, packing};
-use crate::model::{Length, Slot, Window};
-use crate::schedule::{Block, Claim, Demand, Direction, Reach, ResourceId, ResourceSet, SeatSet};
+use super::neighbourhood::Neighbourhood;
+use super::packing::{self, add_up};
+use super::track::Stay;
+use crate::model::{Length, Window};
+use crate::schedule::{
+    Block, Claim, Demand, Direction, Reach, ResourceId, ResourceSet, SeatSet, Wanted, each_bit,
+};
 
-/// The seats that a proof rests on, if one is found, and the position of the claim that it is about.
-pub(super) fn prove_full(
-    occupancy: &mut Occupancy<'_>,
-    demand: &Demand,
-    budget: &mut Budget,
-) -> Option<(SeatSet, Option<usize>)> {
-    let view = occupancy.view;
-    let engagements = demand.starts.iter().flat_map(|&starts| view.engagements(demand, starts));
-    if view.always_meets(demand, engagements.map(|engagement| view.unavoidable(engagement.entry))) {
-        return Some((view.seats_that_matter(demand), None));
+/// A proof that there is no room.
+pub(super) struct Proof {
+    /// The seats that it rests on, besides the newcomer's.
+    pub seats: SeatSet,
+    /// The position of the claim that has no room by itself, if there is one.
+    pub claim: Option<usize>,
+}
+
+pub(super) fn prove_full(neighbourhood: &mut Neighbourhood<'_>, demand: &Demand) -> Option<Proof> {
+    let view = neighbourhood.view;
+    // Displaced appointments move by rules of their own, which these arguments do not know.
+    if view.peers.is_some() {
+        return None;
     }
-    demand.claims.iter().enumerate().find_map(|(index, claim)| {
-        let seats = too_few_seats(view, claim, &demand.starts, budget).or_else(|| {
+    if view.always_meets(
+        demand,
+        view.all_engagements(demand).map(|(_, other)| other.compulsory_part()),
+    ) {
+        return Some(Proof { seats: SeatSet::default(), claim: None });
+    }
+    demand.claims.iter().enumerate().find_map(|(position, claim)| {
+        let around =
+            Block { window: claim.slots(demand.hull()), resources: claim.resources.clone() };
+        let seats = too_few_seats(neighbourhood, claim, around.clone()).or_else(|| {
             let mut windows = demand.starts.iter().map(|&starts| claim.slots(starts));
-            let is_full = windows.all(|window| meets_a_full_slot(occupancy, claim, window, budget))
-                || packing::overflows(occupancy, claim, &demand.starts, budget);
-            is_full.then(|| occupancy.loaded().clone())
+            let is_full = windows.all(|window| meets_a_full_slot(neighbourhood, claim, window))
+                || packing::overflows(neighbourhood, claim, around);
+            is_full.then(|| neighbourhood.loaded().clone())
         });
-        Some((seats?, Some(index)))
+        Some(Proof { seats: seats?, claim: Some(position) })
     })
 }
 
-/// A block of seats around the claim that nobody can leave, and in which fewer places are free
-/// than it needs.
+/// A block of seats that nobody can leave, and in which fewer places are free than the claim needs.
+/// It grows from the `enclosure` that the claim could use.
 fn too_few_seats(
-    view: View<'_>,
+    neighbourhood: &Neighbourhood<'_>,
     claim: &Claim,
-    starts: &[Window],
-    budget: &mut Budget,
+    mut enclosure: Block,
 ) -> Option<SeatSet> {
-    let (mut counted, mut free) = (SeatSet::default(), 0);
-    let mut enclosure =
-        Block { window: claim.slots(Window::hull_of(starts)), resources: claim.resources.clone() };
+    let mut counted = SeatSet::default();
+    let mut needed = claim.length.0 * u64::from(claim.places);
     loop {
         let mut new = Vec::new();
         counted.add(enclosure.window, &enclosure.resources, &mut new);
@@ -51,83 +63,87 @@ fn too_few_seats(
             return Some(counted);
         }
         for block in &new {
-            let (seat, mut rest) = (Claim::new(block.resources.clone(), Length::ONE), block.window);
-            while let Some(found) = view.schedule.first_fit(&seat, rest, Direction::Forward) {
-                let (resources, slot) = (
-                    view.schedule.free_resources(&seat, found.start),
-                    Window::at(found.start, Length::ONE),
-                );
-                let shared = &resources & view.schedule.catalog().shared();
-                free += (resources.len() - shared.len()) as u64;
-                free += shared
-                    .iter()
-                    .map(|resource| view.schedule.spare_places(resource, slot))
-                    .sum::<u64>();
-                budget.spend(INDEX_STEPS);
-                if free >= claim.length.0 * u64::from(claim.places) || budget.is_spent() {
-                    return None;
-                }
-                rest.from = found.start.saturating_add(Length::ONE);
-            }
+            needed -= free_places(neighbourhood, block, needed)?;
         }
         new.iter()
-            .try_for_each(|block| widen(view, &mut enclosure, block, budget))
+            .try_for_each(|block| widen(neighbourhood, &mut enclosure, block))
             .continue_value()?;
     }
 }
 
-/// Widens `enclosure` to every seat that those who sit in `block` accept.
+/// How many places are free in `block`, if that is less than `enough` and the budget lasts.
+fn free_places(neighbourhood: &Neighbourhood<'_>, block: &Block, enough: u64) -> Option<u64> {
+    let Neighbourhood { view, budget, .. } = *neighbourhood;
+    let seats = Demand::of_claim(Claim::new(block.resources.clone(), Length::ONE), block.window);
+    let mut scan = view.scan(&seats, Wanted::Free, Window::ALL, Direction::Forward);
+    let mut free = 0;
+    while scan.advance() {
+        let taken = view.tree().page(scan.page);
+        for offer in scan.offers(0) {
+            let capacity = u64::from(view.catalog().capacity(offer.resource));
+            let spare =
+                |position| capacity.saturating_sub(taken.places_taken(offer.resource, position));
+            free += if capacity == 1 {
+                offer.free.count_ones().into()
+            } else {
+                each_bit(offer.free).map(spare).sum::<u64>()
+            };
+        }
+        budget.spend(INDEX_STEPS + scan.offers(0).len());
+        if free >= enough || budget.is_spent() {
+            return None;
+        }
+    }
+    Some(free)
+}
+
+/// Widens `enclosure` to every seat that the appointments in `block` accept.
 fn widen(
-    view: View<'_>,
+    neighbourhood: &Neighbourhood<'_>,
     enclosure: &mut Block,
     block: &Block,
-    budget: &mut Budget,
 ) -> ControlFlow<()> {
-    let (schedule, window) = (view.schedule, view.unfrozen(block.window));
-    let mut spend = |steps| {
+    let Neighbourhood { view, budget, .. } = *neighbourhood;
+    let window = view.unfrozen(block.window);
+    let spend = |steps| {
         budget.spend(steps);
         if budget.is_spent() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     };
     spend(INDEX_STEPS)?;
-    if schedule.catalog().in_service().is_subset(&enclosure.resources) && !schedule.has_buffers() {
-        let reach = schedule.tree().reach(window).hull();
+    if view.catalog().in_service().is_subset(&enclosure.resources)
+        && !view.schedule.diary().has_buffers()
+    {
+        let reach = view.tree().reach(window).hull();
         enclosure.window = enclosure.window.hull(reach.not_before(view.frozen_until));
         return ControlFlow::Continue(());
     }
     let has_movers = |reach: Reach| !reach.hull().is_empty();
-    schedule.tree().visit(window, Some(&block.resources), has_movers, |_, cell| {
-        if let Some(entry) = schedule.entry(cell.handle).filter(|entry| view.is_movable(entry))
-            && let Some(claim) = entry.claim_on(cell.resource, schedule.catalog())
+    view.tree().visit(window, Some(&block.resources), has_movers, |_, cell| {
+        if let Some(mover) = view.mover(cell.handle)
+            && let Some(claim) = mover.claim_on(cell.resource)
         {
-            enclosure.window =
-                enclosure.window.hull(entry.terms.hull().not_before(view.frozen_until));
+            enclosure.window = enclosure.window.hull(mover.range());
             enclosure.resources |= &claim.resources;
             // A buffer can be moved out of the opening hours, and so takes no fixed number of seats.
-            if entry.terms.has_buffers() {
+            if claim.held() > claim.length {
                 return ControlFlow::Break(());
             }
         }
-        spend(1)
+        spend(2)
     })
 }
 
 /// Whether every run of the claim's length in `window` has a slot with too few places, besides
 /// those of appointments that need that slot wherever they go. In a hotel: whether a night is full.
-fn meets_a_full_slot(
-    occupancy: &mut Occupancy<'_>,
-    claim: &Claim,
-    window: Window,
-    budget: &mut Budget,
-) -> bool {
-    let is_blocked = |occupancy: &Occupancy<'_>, resources: &ResourceSet, budget: &mut Budget| {
+fn meets_a_full_slot(neighbourhood: &mut Neighbourhood<'_>, claim: &Claim, window: Window) -> bool {
+    let is_blocked = |neighbourhood: &Neighbourhood<'_>, resources: &ResourceSet| {
         let mut spare = Vec::new();
         for resource in resources.iter() {
-            let capacity = occupancy.view.schedule.catalog().capacity(resource).into();
-            for run in occupancy.open_runs(resource, window, budget) {
-                let stays = occupancy.stays(resource, run).iter();
-                let needed = stays.map(|stay| {
+            let capacity = neighbourhood.view.catalog().capacity(resource).into();
+            for run in neighbourhood.open_runs(resource, window) {
+                let needed = neighbourhood.stays(resource, run).map(|stay| {
                     (
-                        needed(occupancy, stay, resource, resources).intersection(run),
+                        needed(neighbourhood, stay, resource, resources).intersection(run),
                         -i64::from(stay.places),
                     )
                 });
@@ -138,45 +154,27 @@ fn meets_a_full_slot(
         }
         let roomy = add_up(spare.into_iter()).filter(|&(_, places)| places >= claim.places.into());
         let roomy = Window::joined(roomy.map(|(stretch, _)| stretch).collect(), 0);
-        !budget.is_spent() && roomy.iter().all(|stretch| stretch.length() < claim.length)
+        !neighbourhood.budget.is_spent()
+            && roomy.iter().all(|stretch| stretch.length() < claim.length)
     };
-    occupancy.load(window, &claim.resources, budget) == window
-        && (is_blocked(occupancy, &claim.resources, budget)
-            || occupancy.load_linked(window, &claim.resources, budget).is_some_and(|linked| {
-                linked != claim.resources && is_blocked(occupancy, &linked, budget)
+    neighbourhood.load(window, &claim.resources)
+        && (is_blocked(neighbourhood, &claim.resources)
+            || neighbourhood.load_linked(window, &claim.resources).is_some_and(|linked| {
+                linked != claim.resources && is_blocked(neighbourhood, &linked)
             }))
 }
 
 /// The slots in which a stay on `resource` takes one of `resources`, wherever it is moved.
 fn needed(
-    occupancy: &Occupancy<'_>,
+    neighbourhood: &Neighbourhood<'_>,
     stay: &Stay,
     resource: ResourceId,
     resources: &ResourceSet,
 ) -> Window {
-    let Some((entry, claim)) = occupancy.mover(stay).zip(occupancy.claim(stay, resource)) else {
-        return stay.slots;
-    };
-    if !claim.resources.is_subset(resources) {
-        return Window::NONE;
-    }
-    occupancy.view.unavoidable(entry)
-}
-
-/// The sum of `amounts` in each stretch in which that stays the same.
-pub(super) fn add_up(
-    amounts: impl Iterator<Item = (Window, i64)>,
-) -> impl Iterator<Item = (Window, i64)> {
-    let amounts = amounts.filter(|(window, _)| !window.is_empty());
-    let mut changes: Vec<_> = amounts
-        .flat_map(|(window, amount)| [(window.from, amount), (window.to, -amount)])
-        .collect();
-    changes.sort_unstable_by_key(|&(slot, _)| slot);
-    let stretches = changes.into_iter().scan((Slot::MAX, 0), |(from, sum), (slot, change)| {
-        Some((
-            Window::new(std::mem::replace(from, slot), slot),
-            std::mem::replace(sum, *sum + change),
-        ))
-    });
-    stretches.filter(|(stretch, _)| !stretch.is_empty())
+    neighbourhood.budget.spend(1);
+    let Some(mover) = neighbourhood.mover(stay) else { return stay.slots };
+    let compulsory = mover.compulsory_part();
+    let is_confined =
+        || mover.claim_on(resource).is_some_and(|claim| claim.resources.is_subset(resources));
+    if !compulsory.is_empty() && is_confined() { compulsory } else { Window::NONE }
 }

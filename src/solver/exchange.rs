@@ -13,10 +13,11 @@
 
 use std::collections::BTreeMap;
 
-use super::occupancy::{Occupancy, Stay};
-use super::{Budget, Solution};
+use super::neighbourhood::Neighbourhood;
+use super::outcome::Solution;
+use super::track::Stay;
 use crate::model::{Length, Slot, Window};
-use crate::schedule::{Assignment, Claim, Demand, Direction, Handle, ResourceId};
+use crate::schedule::{Assignment, Claim, Demand, Handle, ResourceId, ResourceSet, Vacancies};
 
 /// How many starts are tried, of those that meet no full slot.
 const STARTS: usize = 4;
@@ -28,26 +29,29 @@ struct Trade {
     moves: usize,
 }
 
-/// One attempt, on a copy of the occupancy that it rearranges.
-struct Exchange<'s, 'a> {
-    occupancy: Occupancy<'a>,
+/// One attempt, on a copy of the neighbourhood that it rearranges.
+struct Exchange<'a> {
+    neighbourhood: Neighbourhood<'a>,
     moved: BTreeMap<Handle, Assignment>,
-    budget: &'s mut Budget,
+    /// The resources that have been cleared for the newcomer, and the slots for which it holds them.
+    reserved: Vec<ResourceId>,
+    footprint: Window,
 }
 
-pub(super) fn search(
-    occupancy: &mut Occupancy<'_>,
-    demand: &Demand,
-    budget: &mut Budget,
-) -> Option<Solution> {
-    let starts = starts(occupancy, demand, budget);
+pub(super) fn search(neighbourhood: &mut Neighbourhood<'_>, demand: &Demand) -> Option<Solution> {
+    let starts = starts(neighbourhood, demand);
     let attempt = |start| {
-        let mut exchange =
-            Exchange { occupancy: occupancy.clone(), moved: BTreeMap::new(), budget };
+        neighbourhood.budget.spend(neighbourhood.task_count() / 2);
+        let mut exchange = Exchange {
+            neighbourhood: neighbourhood.clone(),
+            moved: BTreeMap::new(),
+            reserved: Vec::new(),
+            footprint: demand.main().footprint(start),
+        };
         let solution = exchange.seat(demand, start);
         // What it has read counts as looked at.
-        for block in exchange.occupancy.loaded().blocks(Window::ALL) {
-            occupancy.load(block.window, &block.resources, budget);
+        for block in exchange.neighbourhood.loaded().blocks(Window::ALL) {
+            neighbourhood.load(block.window, &block.resources);
         }
         solution
     };
@@ -55,84 +59,95 @@ pub(super) fn search(
 }
 
 /// The first starts at which every slot has a free seat that the main claim could come by.
-fn starts(occupancy: &mut Occupancy<'_>, demand: &Demand, budget: &mut Budget) -> Vec<Slot> {
-    let (schedule, claim, mut found) = (occupancy.view.schedule, demand.main(), Vec::new());
+fn starts(neighbourhood: &mut Neighbourhood<'_>, demand: &Demand) -> Vec<Slot> {
+    let Neighbourhood { view, budget, .. } = *neighbourhood;
+    let claim = demand.main();
+    let mut found = Vec::new();
     for &starts in &demand.starts {
         let window = claim.slots(starts);
-        let linked = occupancy.load_linked(window, &claim.resources, budget);
-        let seat = Claim::new(linked.unwrap_or_else(|| claim.resources.clone()), Length::ONE);
-        let mut run = 0;
-        for slot in (window.from.0..window.to.0).map(Slot) {
-            budget.spend(4);
+        let linked = neighbourhood
+            .load_linked(window, &claim.resources)
+            .unwrap_or_else(|| claim.resources.clone());
+        let seats = Demand::of_claim(Claim::new(linked, Length::ONE), window);
+        // The slots up to the current one that all have a free seat.
+        let mut run = Window::NONE;
+        for seat in Vacancies::new(view, &seats).all() {
+            budget.spend(1);
             if budget.is_spent() || found.len() == STARTS {
                 return found;
             }
-            run = if schedule.free_resources(&seat, slot).is_empty() { 0 } else { run + 1 };
-            let start = Window::at(
-                slot.saturating_sub(claim.length.0 - 1),
-                u64::from(run >= claim.length.0),
-            );
-            found.extend(occupancy.view.first_start(demand, start, Direction::Forward));
+            let slot = Window::at(seat.start, Length::ONE);
+            run = if run.to == slot.from && !run.is_empty() { run.hull(slot) } else { slot };
+            let start = run.to.saturating_sub(claim.length);
+            if run.length() >= claim.length && view.can_start(demand, start) {
+                found.push(start);
+            }
         }
     }
     found
 }
 
-impl Exchange<'_, '_> {
+impl Exchange<'_> {
     fn seat(&mut self, demand: &Demand, start: Slot) -> Option<Solution> {
-        let schedule = self.occupancy.view.schedule;
-        let mut chosen = Vec::new();
+        let view = self.neighbourhood.view;
+        let shared = view.catalog().shared();
         for claim in &demand.claims {
-            // Trading is for resources that have no capacity. Any other has to have room as it is.
-            let shared = schedule.catalog().shared();
-            let roomy = schedule.free_resources(&claim.on(&claim.resources & shared), start);
-            if let Some(resource) = roomy.iter().find(|resource| !chosen.contains(resource)) {
-                chosen.push(resource);
-                continue;
-            }
-            let (held, claim) = (claim.footprint(start), &claim.on(&claim.resources - shared));
-            self.load(held, claim)?;
             let is_usable = |resource: &ResourceId| {
-                !chosen.contains(resource) && schedule.is_open_for(claim, *resource, start)
+                !self.reserved.contains(resource)
+                    && view.rules().is_open_for(claim, *resource, start)
             };
-            let resource = claim
-                .resources
+            let usable: ResourceSet = claim.resources.iter().filter(is_usable).collect();
+            self.neighbourhood.budget.spend(claim.resources.len());
+            // Trading is for resources that have no capacity. Any other has to have room as it is.
+            let roomy = (&usable & shared)
                 .iter()
-                .filter(is_usable)
-                .max_by_key(|&resource| self.free_until(resource, held))?;
-            self.clear(resource, held)?;
-            self.occupancy.put(resource, Stay { slots: held, places: 1, mover: None });
-            chosen.push(resource);
+                .find(|&resource| view.rules().has_room(claim.load(resource, start)));
+            let resource = roomy.or_else(|| self.clear_one_of(&(&usable - shared)))?;
+            self.reserved.push(resource);
         }
-        let moves = self.occupancy.view.real_moves(std::mem::take(&mut self.moved));
-        Some(Solution { assignment: Assignment::of(start, &chosen)?, moves })
+        let has_moved = |(handle, seat): &(Handle, Assignment)| {
+            view.occupant(*handle).is_some_and(|it| it.seat != *seat)
+        };
+        let moves = std::mem::take(&mut self.moved).into_iter().filter(has_moved).collect();
+        Some(Solution { assignment: Assignment::of(start, &self.reserved)?, moves })
     }
 
-    /// Trades until `resource` is free throughout `slots`.
-    fn clear(&mut self, resource: ResourceId, slots: Window) -> Option<()> {
-        while let Some(&blocker) = self.occupancy.first_stay(resource, slots) {
+    /// Trades until one of `resources` is free for the newcomer, and returns that one.
+    fn clear_one_of(&mut self, resources: &ResourceSet) -> Option<ResourceId> {
+        let slots = self.footprint;
+        self.load(slots, resources)?;
+        let resource = resources.iter().max_by_key(|&resource| self.free_until(resource, slots))?;
+        while let Some(blocker) = self.first_stay(resource, slots) {
             let trade = self.best_trade(resource, blocker, slots.not_before(blocker.slots.from))?;
-            let sides = [(resource, trade.other), (trade.other, resource)];
-            for (stays, from, to) in
-                sides.map(|(from, to)| (self.occupancy.take(from, trade.slots), from, to))
-            {
-                for stay in stays {
-                    self.occupancy.put(to, stay);
-                    self.moved.insert(stay.mover?, self.seat_of(&stay)?.replacing(from, to));
-                }
-            }
+            let [own, theirs] = [resource, trade.other].map(|side| {
+                let track = self.neighbourhood.track_of(side);
+                self.neighbourhood[track].take(trade.slots)
+            });
+            self.pass_on(own, resource, trade.other)?;
+            self.pass_on(theirs, trade.other, resource)?;
+        }
+        Some(resource)
+    }
+
+    fn pass_on(&mut self, stays: Vec<Stay>, from: ResourceId, to: ResourceId) -> Option<()> {
+        let track = self.neighbourhood.track_of(to);
+        for stay in stays {
+            self.neighbourhood[track].insert(stay);
+            self.moved.insert(stay.owner, self.seat_of(&stay)?.replacing(from, to));
         }
         Some(())
     }
 
     /// The trade that takes `blocker` off `resource` and frees the most of `rest` for each move.
     fn best_trade(&mut self, resource: ResourceId, blocker: Stay, rest: Window) -> Option<Trade> {
-        let claim = self.claim_of(&blocker, resource)?;
-        self.load(rest.hull(blocker.slots), &claim)?;
+        let others = &self.claim_of(&blocker, resource)?.resources
+            - self.neighbourhood.view.catalog().shared();
+        self.load(rest.hull(blocker.slots), &others)?;
         let mut best: Option<(Trade, u64)> = None;
-        for other in (&claim.resources - self.occupancy.view.schedule.catalog().shared()).iter() {
-            self.budget.spend(1);
-            if self.free_until(other, rest.hull(blocker.slots)) > rest.from
+        for other in others.iter() {
+            self.neighbourhood.budget.spend(1);
+            if !self.reserved.contains(&other)
+                && self.free_until(other, rest.hull(blocker.slots)) > rest.from
                 && let Some(trade) = self.trade(resource, other, blocker.slots)
             {
                 let gain = self.free_until(other, rest).min(trade.slots.to).0 - rest.from.0;
@@ -154,13 +169,13 @@ impl Exchange<'_, '_> {
         other: ResourceId,
         mut slots: Window,
     ) -> Option<Trade> {
-        let both = Claim::new([resource, other].into_iter().collect(), Length::ONE);
+        let both: ResourceSet = [resource, other].into_iter().collect();
         loop {
             self.load(slots, &both)?;
-            let stays = || both.resources.iter().flat_map(|side| self.occupancy.stays(side, slots));
-            let (moves, wider) =
-                (stays().count(), stays().fold(slots, |all, stay| all.hull(stay.slots)));
-            self.budget.spend(moves);
+            let stays = || both.iter().flat_map(|side| self.neighbourhood.stays(side, slots));
+            let moves = stays().count();
+            let wider = stays().fold(slots, |all, stay| all.hull(stay.slots));
+            self.neighbourhood.budget.spend(2 + moves);
             if wider == slots {
                 let is_allowed =
                     self.may_move(resource, other, slots) && self.may_move(other, resource, slots);
@@ -171,37 +186,40 @@ impl Exchange<'_, '_> {
     }
 
     fn may_move(&self, from: ResourceId, to: ResourceId, slots: Window) -> bool {
-        self.occupancy.stays(from, slots).iter().all(|stay| {
+        self.neighbourhood.stays(from, slots).all(|stay| {
             self.seat_of(stay).zip(self.claim_of(stay, from)).is_some_and(|(seat, claim)| {
                 claim.resources.contains(to)
                     && seat.resources().all(|held| held != to)
-                    && self.occupancy.view.schedule.is_open_for(&claim, to, seat.start)
+                    && self.neighbourhood.view.rules().is_open_for(&claim, to, seat.start)
             })
         })
     }
 
     /// Where the appointment of a movable stay is by now.
     fn seat_of(&self, stay: &Stay) -> Option<Assignment> {
-        self.moved.get(&stay.mover?).copied().or_else(|| self.occupancy.mover(stay)?.assignment())
+        let first = self.neighbourhood.mover(stay)?.seat;
+        Some(self.moved.get(&stay.owner).copied().unwrap_or(first))
     }
 
     /// The claim of a movable stay that is on `resource` by now.
     fn claim_of(&self, stay: &Stay, resource: ResourceId) -> Option<Claim> {
-        let first = self.occupancy.mover(stay)?.assignment()?.resources();
+        let first = self.neighbourhood.mover(stay)?.seat.resources();
         let (_, first) =
             self.seat_of(stay)?.resources().zip(first).find(|&(held, _)| held == resource)?;
-        self.occupancy.claim(stay, first)
+        self.neighbourhood.claim(stay, first)
     }
 
-    fn load(&mut self, slots: Window, claim: &Claim) -> Option<()> {
-        (!self.budget.is_spent()
-            && self.occupancy.load(slots, &claim.resources, self.budget) == slots)
+    fn load(&mut self, slots: Window, resources: &ResourceSet) -> Option<()> {
+        (!self.neighbourhood.budget.is_spent() && self.neighbourhood.load(slots, resources))
             .then_some(())
+    }
+
+    fn first_stay(&self, resource: ResourceId, window: Window) -> Option<Stay> {
+        self.neighbourhood.stays(resource, window).next().copied()
     }
 
     /// The first slot of `window` that is taken on `resource`, or its end.
     fn free_until(&self, resource: ResourceId, window: Window) -> Slot {
-        let first = self.occupancy.first_stay(resource, window);
-        first.map_or(window.to, |stay| stay.slots.from.max(window.from))
+        self.first_stay(resource, window).map_or(window.to, |stay| stay.slots.from.max(window.from))
     }
 }

@@ -36,16 +36,15 @@ pub(crate) struct Failure {
     pub cause: Cause,
     /// The seats that it looked at. No change elsewhere opens a way that it tried.
     pub examined: SeatSet,
-    /// If those are all closed, or taken by appointments that cannot leave them, and so full for
-    /// any demand: how many layers it took to prove that.
-    pub dead_end: Option<usize>,
+    /// It is proved that no rearrangement with fewer moves than this makes room.
+    pub at_least: u32,
     /// The position of a claim that is proved to have no room by itself.
     pub bottleneck: Option<usize>,
 }
 
 impl Failure {
     pub fn new(cause: Cause, examined: SeatSet) -> Failure {
-        Failure { cause, examined, dead_end: None, bottleneck: None }
+        Failure { cause, examined, at_least: 1, bottleneck: None }
     }
 }
 
@@ -53,7 +52,7 @@ impl Failure {
 pub(crate) enum Cause {
     /// No rearrangement fits.
     Full,
-    /// One with more moves than allowed might.
+    /// None fits with as few moves as are allowed. One with more moves might.
     Limit,
     /// The budget ran out.
     Effort,

@@ -12,40 +12,50 @@
 
 use smallvec::SmallVec;
 
-use super::Budget;
-use super::counting::add_up;
-use super::occupancy::Occupancy;
-use crate::model::{Length, Window};
+use super::budget::{Budget, INDEX_STEPS};
+use super::neighbourhood::Neighbourhood;
+use crate::model::{Length, Slot, Window};
 use crate::schedule::{Block, Claim};
-
-/// How often the block is widened to the windows of those who sit in it.
-const WIDENINGS: usize = 2;
 
 /// How many spacings of the marks are tried.
 const SPACINGS: usize = 4;
 
-/// Whether some block of seats around `claim` has too few marks for it and for those who cannot
-/// leave. The proof rests on nothing but what `occupancy` has loaded afterwards.
+/// Whether some block of seats has too few marks for `claim` and for the appointments that cannot
+/// leave it. It begins with the `block` that the claim could use, and widens that for as long as it is
+/// nearly full. The proof rests on nothing but what the neighbourhood has read afterwards.
 pub(super) fn overflows(
-    occupancy: &mut Occupancy<'_>,
+    neighbourhood: &mut Neighbourhood<'_>,
     claim: &Claim,
-    starts: &[Window],
-    budget: &mut Budget,
+    mut block: Block,
 ) -> bool {
-    let window = claim.slots(Window::hull_of(starts));
-    let mut block = Block { window, resources: claim.resources.clone() };
-    for _ in 0..=WIDENINGS {
-        let Some(tally) = Tally::of(occupancy, &block, claim, budget) else { break };
-        if tally.overflows(budget) {
+    for round in 0.. {
+        let Some(tally) = Tally::of(neighbourhood, &block, claim) else { break };
+        if tally.overflows(neighbourhood.budget) {
             return true;
         }
-        // A wider block helps only if it is nearly full too.
         if tally.reach == block || tally.has_slack() {
             break;
         }
         block = tally.reach;
+        // Counting again after every widening would take time in the square of the width.
+        if round > 0 {
+            block.window = enclosing(neighbourhood, block.window);
+        }
     }
     false
+}
+
+/// Widens `window` until no appointment in it, on any resource, could move out of it.
+fn enclosing(neighbourhood: &Neighbourhood<'_>, mut window: Window) -> Window {
+    let Neighbourhood { view, budget, .. } = *neighbourhood;
+    loop {
+        let wider = window.hull(view.tree().reach(window).hull().not_before(view.frozen_until));
+        budget.spend(INDEX_STEPS);
+        if wider == window || budget.is_spent() {
+            return wider;
+        }
+        window = wider;
+    }
 }
 
 /// Slots in which a resource has the same number of places for those who can move.
@@ -76,16 +86,11 @@ struct Tally {
 
 impl Tally {
     /// `None` if the block is too large for the budget.
-    fn of(
-        occupancy: &mut Occupancy<'_>,
-        block: &Block,
-        newcomer: &Claim,
-        budget: &mut Budget,
-    ) -> Option<Tally> {
-        if occupancy.load(block.window, &block.resources, budget) != block.window {
+    fn of(neighbourhood: &mut Neighbourhood<'_>, block: &Block, newcomer: &Claim) -> Option<Tally> {
+        if !neighbourhood.load_all(block.window, &block.resources) {
             return None;
         }
-        let (view, catalog) = (occupancy.view, occupancy.view.schedule.catalog());
+        let (catalog, budget) = (neighbourhood.view.catalog(), neighbourhood.budget);
         // Buffers may lie outside the hours. Where everyone has one, it is as if the appointments
         // and the open stretches were all that much longer.
         let [before, after] = if block.resources.overlaps(catalog.shared()) {
@@ -104,17 +109,16 @@ impl Tally {
             reach: block.clone(),
         };
         for resource in block.resources.iter() {
-            let stays = occupancy.stays(resource, block.window);
-            budget.spend(stays.len());
             let mut fixed = Vec::new();
-            for stay in stays.iter().filter(|stay| stay.slots.overlaps(block.window)) {
-                let Some((entry, claim)) =
-                    occupancy.mover(stay).zip(occupancy.claim(stay, resource))
+            for stay in neighbourhood.stays(resource, block.window) {
+                budget.spend(2);
+                let Some((mover, claim)) =
+                    neighbourhood.mover(stay).zip(neighbourhood.claim(stay, resource))
                 else {
                     fixed.push((stay.slots, -i64::from(stay.places)));
                     continue;
                 };
-                let window = entry.terms.hull().not_before(view.frozen_until);
+                let window = mover.range();
                 if block.window.covers(window) && claim.resources.is_subset(&block.resources) {
                     tally.needs.push(need(&claim));
                 } else {
@@ -125,7 +129,7 @@ impl Tally {
                 }
             }
             let capacity = i64::from(catalog.capacity(resource));
-            let runs = occupancy.open_runs(resource, block.window, budget);
+            let runs = neighbourhood.open_runs(resource, block.window);
             let spare = add_up(runs.into_iter().map(|run| (run, capacity)).chain(fixed));
             tally.offer(spare.filter(|&(_, places)| places > 0), before.0 + after.0);
         }
@@ -144,14 +148,14 @@ impl Tally {
         }
     }
 
-    fn overflows(&self, budget: &mut Budget) -> bool {
+    fn overflows(&self, budget: &Budget) -> bool {
         let mut spacings = SmallVec::<[u64; SPACINGS]>::from_slice(&[1]);
         for need in &self.needs {
             if spacings.len() < SPACINGS && !spacings.contains(&need.length) {
                 spacings.push(need.length);
             }
         }
-        budget.spend(self.needs.len());
+        budget.spend(self.needs.len() / 2);
         spacings.into_iter().any(|spacing| self.needed(spacing) > self.marks(spacing))
     }
 
@@ -173,4 +177,22 @@ impl Tally {
         };
         self.stretches.iter().map(marks).sum()
     }
+}
+
+/// The sum of `amounts` in each stretch in which that stays the same.
+pub(super) fn add_up(
+    amounts: impl Iterator<Item = (Window, i64)>,
+) -> impl Iterator<Item = (Window, i64)> {
+    let amounts = amounts.filter(|(window, _)| !window.is_empty());
+    let mut changes: Vec<_> = amounts
+        .flat_map(|(window, amount)| [(window.from, amount), (window.to, -amount)])
+        .collect();
+    changes.sort_unstable_by_key(|&(slot, _)| slot);
+    let stretches = changes.into_iter().scan((Slot::MAX, 0), |(from, sum), (slot, change)| {
+        Some((
+            Window::new(std::mem::replace(from, slot), slot),
+            std::mem::replace(sum, *sum + change),
+        ))
+    });
+    stretches.filter(|(stretch, _)| !stretch.is_empty())
 }

@@ -6,9 +6,11 @@
 
 use std::ops::ControlFlow;
 
-use super::{Solution, View};
-use crate::model::{Length, Window};
-use crate::schedule::{Assignment, Block, Claim, Demand, Handle, Reach, ResourceSet};
+use super::outcome::Solution;
+use crate::model::{Length, Prefer, Slot, Window};
+use crate::schedule::{
+    Assignment, Block, Claim, Demand, Direction, Handle, Reach, ResourceSet, Vacancies, View,
+};
 
 /// How many movers of a layer are weighed: this many who sit on a resource of their goals, and as
 /// many who do not.
@@ -50,10 +52,10 @@ fn to_free_seats(view: View<'_>, layer: &[Block], goals: &[Block], is_first: boo
     let goals = &goals[..goals.len().min(CANDIDATES)];
     let (mut resources, mut best_rank) = (ResourceSet::EMPTY, u64::MAX);
     for goal in goals {
-        let claim = Claim::new(goal.resources.clone(), Length::ONE);
+        let seats = Demand::of_claim(Claim::new(goal.resources.clone(), Length::ONE), goal.window);
         for slot in [goal.window.from, goal.window.to.saturating_sub(Length::ONE)] {
-            resources |= &view.schedule.free_resources(&claim, slot);
-            best_rank = best_rank.min(view.rank(view.schedule.settings().prefer, slot));
+            resources |= &Vacancies::new(view, &seats).resources_at(slot);
+            best_rank = best_rank.min(rank(view, view.catalog().settings().prefer, slot));
         }
     }
     let windows: Vec<_> = goals.iter().map(|goal| goal.window).collect();
@@ -64,14 +66,15 @@ fn to_free_seats(view: View<'_>, layer: &[Block], goals: &[Block], is_first: boo
         &resources,
         is_first.then_some((0, best_rank)),
         |handle, from, demand| {
-            let to = view
-                .free_seat(&if demand.keeps.is_some() {
-                    demand.at(from.start)
-                } else {
-                    demand.on(&from.main.into())
-                })
-                .or_else(|| view.free_seat(demand))?;
-            let cost = (upset(demand, from, to), view.rank(demand.prefer, to.start));
+            let gentle = if demand.keeps.is_some() {
+                demand.at(from.start)
+            } else {
+                demand.on(&from.main.into())
+            };
+            let to = Vacancies::new(view, &gentle)
+                .preferred()
+                .or_else(|| Vacancies::new(view, demand).preferred())?;
+            let cost = (upset(demand, from, to), rank(view, demand.prefer, to.start));
             Some(Link { handle, from, to, cost, next: 0 })
         },
     )
@@ -84,13 +87,22 @@ fn to_vacated_seats(view: View<'_>, layer: &[Block], later: &[Link], is_first: b
     let resources = later.iter().map(|link| link.from.main).collect();
     let ideal = later.iter().map(|link| link.cost).min().filter(|_| is_first);
     links(view, layer, &windows, &resources, ideal, |handle, from, demand| {
-        let options = later.iter().enumerate().filter(|(_, link)| view.admits(demand, link.from));
+        let admits = |seat: Assignment| demand.admits(seat) && view.can_start(demand, seat.start);
+        let options = later.iter().enumerate().filter(|(_, link)| admits(link.from));
         let links = options.map(|(next, link)| {
             let cost = (link.cost.0 + upset(demand, from, link.from), link.cost.1);
             Link { handle, from, to: link.from, cost, next }
         });
         links.min_by_key(|link| link.cost)
     })
+}
+
+/// Sorts starts from the most preferred.
+fn rank(view: View<'_>, prefer: Prefer, start: Slot) -> u64 {
+    match prefer {
+        Prefer::Spread => view.tree().load(Window::at(start, Length::ONE)),
+        Prefer::Earliest | Prefer::Latest => Direction::of(prefer).rank(start),
+    }
 }
 
 fn upset(demand: &Demand, from: Assignment, to: Assignment) -> u32 {
@@ -123,16 +135,15 @@ fn links(
             } else {
                 &block.resources - goal_resources
             };
-            let window = block.window.not_before(view.frozen_until);
+            let window = view.unfrozen(block.window);
             let might_reach = |reach: Reach| reaches(reach.hull());
-            view.schedule.tree().visit(window, Some(&resources), might_reach, |start, cell| {
-                if let Some(entry) = view.schedule.entry(cell.handle)
-                    && entry.terms.is_simple()
-                    && reaches(entry.terms.hull())
-                    && view.is_movable(entry)
+            view.tree().visit(window, Some(&resources), might_reach, |_, cell| {
+                if let Some(occupant) = view.occupant(cell.handle)
+                    && occupant.is_simple()
+                    && reaches(occupant.range())
+                    && occupant.is_movable()
                 {
-                    let from = Assignment::new(start, cell.resource);
-                    links.extend(link(cell.handle, from, &view.mover(cell.handle, entry)));
+                    links.extend(link(cell.handle, occupant.seat, &occupant.demand()));
                 }
                 if links.len() < enough && !is_done(&links) {
                     ControlFlow::Continue(())

@@ -55,3 +55,58 @@ fn no_layer_uses_one_below_it() {
         }
     }
 }
+
+fn words(text: &str) -> impl Iterator<Item = &str> {
+    text.split(|letter: char| !letter.is_alphanumeric() && letter != '_')
+        .filter(|word| !word.is_empty())
+}
+
+/// The names of the items that a file offers to others, and its own name as a module.
+fn exported(path: &Path, code: &str) -> Vec<String> {
+    const KINDS: [&str; 6] = ["struct", "enum", "trait", "type", "const", "fn"];
+    let name = |line| {
+        words(line).skip_while(|word| !KINDS.contains(word)).find(|word| !KINDS.contains(word))
+    };
+    let items = code.lines().filter(|line| line.starts_with("pub")).filter_map(name);
+    items.chain(path.file_stem().and_then(|stem| stem.to_str())).map(String::from).collect()
+}
+
+/// The names that a file takes from the other files of its layer.
+fn imported(code: &str) -> Vec<&str> {
+    let paths = code
+        .match_indices("super::")
+        .chain(code.match_indices("self::"))
+        .map(|(start, _)| &code[start..]);
+    let names = paths.flat_map(|path| {
+        let is_in_path = |letter: char| letter.is_alphanumeric() || "_:".contains(letter);
+        let end = path.find(|letter| !is_in_path(letter)).unwrap();
+        words(&path[..if path[end..].starts_with('{') { path.find('}').unwrap() } else { end }])
+    });
+    names.collect()
+}
+
+#[test]
+fn no_files_of_the_schedule_or_the_solver_import_each_other() {
+    for layer in ["schedule", "solver"] {
+        let paths = files(Path::new(env!("CARGO_MANIFEST_DIR")).join("src").join(layer));
+        let is_test = |path: &PathBuf| path.ends_with("tests.rs") || path.ends_with("samples.rs");
+        let mut left: Vec<_> = paths
+            .into_iter()
+            .filter(|path| !is_test(path))
+            .map(|path| (code(&path), path))
+            .collect();
+        assert!(left.len() > 10);
+        // Take away a file that imports none of the others, again and again. A circle would remain.
+        while let Some(position) = left.iter().position(|(code, path)| {
+            let others = left.iter().filter(|(_, other)| other != path);
+            let imports = imported(code);
+            others
+                .flat_map(|(code, other)| exported(other, code))
+                .all(|name| !imports.contains(&name.as_str()))
+        }) {
+            left.swap_remove(position);
+        }
+        let circle: Vec<_> = left.iter().map(|(_, path)| path).collect();
+        assert!(circle.is_empty(), "a circle of imports is among {circle:#?}");
+    }
+}

@@ -58,6 +58,8 @@ export class Refused<T extends Time = Time> extends Error {
   declare readonly closed?: true;
   /** For `too-many-moves`: how many it would take. */
   declare readonly needed?: number;
+  /** For `gave-up`: how many moves it is proved to take at least. */
+  declare readonly atLeast?: number;
   /** For `stale`: the appointment's revision now. */
   declare readonly revision?: number;
   /** The resources that are the bottleneck. */

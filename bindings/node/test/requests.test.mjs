@@ -41,6 +41,20 @@ test("a refusal has its reason and alternatives, and is no fault", async () => {
   });
 });
 
+test("a search that gives up says what it has proved", async () => {
+  const db = await create(directory(), { resources: [..."abcdef"] });
+  const proved = [];
+  for (let number = 0; number < 130; number++) {
+    const start = (number * 37) % 48;
+    const terms = { window: [start, start + 12], length: 2 + (number % 3) };
+    const answer = await db.book(`${number}`, terms).catch((error) => error);
+    assert.equal(answer.atLeast !== undefined, answer.reason === "gave-up");
+    proved.push(answer.atLeast ?? 0);
+  }
+  assert.ok(Math.max(...proved) >= 3);
+  await db.close();
+});
+
 test("requests about an appointment", async () => {
   const db = await clinic({ resources: ["ana", "room"] });
   const terms = { start: at("09:00"), length: "30m", resource: "ana", also: [["room"]] };

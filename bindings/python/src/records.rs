@@ -157,8 +157,8 @@ record! {
 record! {
     /// What a `Refused` holds.
     Refusal [
-        op, id, reason, message, alternatives, occurrence, stretch, closed, needed, revision,
-        resources, clients, dry_run, index,
+        op, id, reason, message, alternatives, occurrence, stretch, closed, needed, at_least,
+        revision, resources, clients, dry_run, index,
     ]
     status: |_refusal| String::from("refused"),
 }

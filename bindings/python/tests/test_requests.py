@@ -23,6 +23,19 @@ def test_a_booking_moves_another_and_a_refusal_offers_alternatives(shop):
     assert refusal(shop.book, "carol", (10, 11), max_moves=0).needed == 1
 
 
+def test_a_search_that_gives_up_says_what_it_has_proved():
+    proved = []
+    with reslot.create("busy", resources=list("abcdef")) as db:
+        for number in range(130):
+            start = number * 37 % 48
+            try:
+                db.book(str(number), (start, start + 12), length=2 + number % 3)
+            except reslot.Refused as refused:
+                assert (refused.at_least is not None) == (refused.reason == "gave-up")
+                proved.append(refused.at_least or 0)
+    assert max(proved) >= 3
+
+
 def test_every_term_of_a_booking_arrives(clinic):
     clinic.set_capacity("ana", 3)
     clinic.book(

@@ -265,7 +265,13 @@ impl Free {
         let search = search
             .max_moves(self.max_moves)
             .limit(limit.saturating_add(usize::from(self.limit.is_none())));
-        let mut openings = database.free(search)?;
+        let reslot::Openings { found: mut openings, stopped_at, .. } = database.openings(search)?;
+        if let Some(slot) = stopped_at {
+            let slot = timebase.show_slot(slot);
+            messages::note(format_args!(
+                "the search reached the limit on its work at {slot}: use that as --from to go on"
+            ));
+        }
         if openings.len() > limit {
             openings.truncate(limit);
             let shown = count(limit, "start");
@@ -274,7 +280,11 @@ impl Free {
         if out.is_json {
             openings.iter().try_for_each(|it| Json::new(&timebase).opening(&mut *out, it))?;
         } else if openings.is_empty() {
-            out.line("Nothing is free.")?;
+            out.line(if stopped_at.is_some() {
+                "Nothing is free before that."
+            } else {
+                "Nothing is free."
+            })?;
         } else {
             let rows = openings.iter().map(|it| {
                 let moves = if self.max_moves > 0 { it.moves.to_string() } else { String::new() };

@@ -11,9 +11,7 @@ use super::request::Action;
 use super::values::{Place, Via};
 use crate::codec::bytes::{Decoded, all_of, decode, impossible};
 use crate::model::{self, Id, Receipt, Request, Revision, Seq, Slot};
-use crate::schedule::{
-    self, Amendment, Assignment, Catalog, Delta, Handle, Schedule, Term, Terms, Update,
-};
+use crate::schedule::{self, Assignment, Catalog, Delta, Handle, Schedule, Term, Terms, Update};
 
 /// Stands for an appointment that is not there. No schedule accepts it, and no receipt needs it.
 const NOBODY: Handle = Handle(u32::MAX);
@@ -85,7 +83,7 @@ impl Body<'_> {
         let mut delta = Delta {
             seq,
             now: self.now.map(Slot),
-            amendment: Amendment::of(&action, catalog).map(Box::new),
+            amendment: catalog.amendment(&action).map(Box::new),
             plan: self.plan.map(plan::Changes::read).unwrap_or_default(),
             via: self.via.map(Into::into),
             ..Delta::default()

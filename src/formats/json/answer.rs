@@ -72,6 +72,9 @@ pub struct Refusal {
     /// For `too-many-moves`, how many it would take.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub needed: Option<u32>,
+    /// For `gave-up`, how many moves it is proved to take at least.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub at_least: Option<u32>,
     /// For `stale`, the appointment's revision now.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub revision: Option<Revision>,
@@ -106,6 +109,7 @@ impl Refusal {
             stretch: None,
             closed: false,
             needed: None,
+            at_least: refusal.at_least,
             revision: None,
             resources: Vec::new(),
             clients: Vec::new(),

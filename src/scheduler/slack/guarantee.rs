@@ -7,7 +7,6 @@ use super::Slack;
 use crate::model::{Clock, Slot, Trim, Window, named};
 use crate::reservations::{SLACK, SLACK_DEAMORTIZED};
 use crate::schedule::Schedule;
-use crate::solver::View;
 
 /// Whether the paper's guarantee is in force, or else the first of these reasons why not.
 ///
@@ -69,7 +68,9 @@ impl Guarantee {
             Guarantee::Constraints
         } else if !is_always_open(schedule, hull) {
             Guarantee::Closures
-        } else if follows_system || hull.from < View::new(schedule).frozen_until {
+        } else if follows_system
+            || hull.from < schedule.now().saturating_add(schedule.catalog().notice())
+        {
             Guarantee::Clock
         } else if is_dense || terms().any(|terms| terms.hull().length().0 < length) {
             Guarantee::TooTight
@@ -97,7 +98,7 @@ fn is_always_open(schedule: &Schedule, hull: Window) -> bool {
         && schedule.closures(Window::ALL.not_before(schedule.now())).is_empty()
         // A calendar ends, and a window may reach beyond it.
         && (settings.calendar.is_none()
-            || schedule.open_seats(hull) == u128::from(hull.length().0) * all.len() as u128)
+            || schedule.rules().open_seats()(hull) == u128::from(hull.length().0) * all.len() as u128)
 }
 
 /// Looks for a schedule in which every appointment is `length` slots long.

@@ -6,8 +6,7 @@ mod guarantee;
 pub use guarantee::Guarantee;
 
 use crate::model::{Length, Window};
-use crate::schedule::{Entry, Schedule};
-use crate::solver::View;
+use crate::schedule::{Load, Occupant, ScanLimit, Schedule, View};
 
 /// The tightest stretch of time: the one with the fewest open seats for each seat that is needed.
 ///
@@ -50,28 +49,25 @@ impl Slack {
 
     /// `None` if nobody is seated from the present on.
     pub(super) fn of(schedule: &Schedule) -> Option<Slack> {
-        let view = View::new(schedule);
-        let needs = schedule.entries().filter_map(|(_, entry)| need(view, entry));
-        density::tightest(needs.collect(), |window| schedule.open_seats(window))
+        let scan_limit = ScanLimit::new();
+        let view = View::new(schedule, &scan_limit);
+        let needs = schedule.entries().filter_map(|(handle, _)| need(view, view.occupant(handle)?));
+        density::tightest(needs.collect(), schedule.rules().open_seats())
     }
 }
 
 /// How many seats an appointment needs from now on, and where they must lie.
-fn need(view: View<'_>, entry: &Entry) -> Option<(Window, Length)> {
-    let seat = entry.assignment()?;
-    let places = u64::from(entry.terms.places()) + entry.terms.also().len() as u64;
-    if view.is_movable(entry) {
-        return Some((
-            entry.terms.hull().not_before(view.frozen_until),
-            Length(entry.terms.length().0 * places),
-        ));
+fn need(view: View<'_>, occupant: Occupant<'_>) -> Option<(Window, Length)> {
+    let places = |load: Load| u64::from(load.places);
+    if occupant.is_movable() {
+        let needed = occupant.slots().length().0 * occupant.loads().map(places).sum::<u64>();
+        return Some((occupant.range(), Length(needed)));
     }
-    // One that has begun stays through a closure, and then takes none of the open seats.
-    let slots = entry.slots()?.not_before(view.now);
-    let open = entry
-        .terms
-        .loads(seat)
-        .filter(|&(resource, ..)| !slots.is_empty() && view.schedule.is_open(resource, slots));
-    let needed = slots.length().0 * open.map(|(.., places)| u64::from(places)).sum::<u64>();
+    // An appointment that has begun stays through a closure, and then takes none of the open seats.
+    let slots = occupant.slots().not_before(view.now);
+    let open = occupant
+        .loads()
+        .filter(|load| !slots.is_empty() && view.rules().is_open(load.resource, slots));
+    let needed = slots.length().0 * open.map(places).sum::<u64>();
     (needed > 0).then_some((slots, Length(needed)))
 }

@@ -17,7 +17,7 @@
 //! Writers also add, remove and change files. So after a sign, an inspection decides whether the
 //! directory still holds one chain, from the snapshot through the handle's position in the log.
 //!
-//! After a write, only the first call is repeated, which keeps the cost within 3% of a quick commit.
+//! After a write, only the first call is repeated, which keeps the cost to about 4% of a quick commit.
 //! The other two would add only a copy that overwrites files during that very commit and brings no
 //! new name. Such a copy undoes the commit just as it would a moment later.
 //!

@@ -15,6 +15,9 @@ use super::search::{Best, upsets};
 /// Among more appointments than this, not every shortest chain is weighed.
 const SMALL: usize = 32;
 
+/// In diaries as small as a story's, the exact search always gets through this many moves.
+const EXACT_DEPTH: usize = 3;
+
 /// How often each kind of decision was seen.
 #[derive(Debug, Default)]
 pub struct Tally(pub BTreeMap<&'static str, usize>);
@@ -99,7 +102,12 @@ fn refused(model: &Model, effect: &Effect, refusal: &Refusal, tally: &mut Tally)
         effect.extension.as_ref().map(|(_, tail)| tail).or(seeker.map(|id| &model.parties[id]));
     let party = party.ok_or("there is no reason to refuse it")?;
     let (best, limit, is_exact) = (model.best(party), model.limit(party), model.is_exact(party));
-    ensure!(!best.is_within(0), "there is a free seat");
+    ensure!(!best.is_within(limit.min(EXACT_DEPTH)), "it takes only {best:?}");
+    ensure_same!(
+        "a bound on the moves",
+        refusal.at_least.is_some(),
+        refusal.reason == Reason::GaveUp
+    );
     match refusal.reason {
         Reason::Full { closed, .. } => {
             ensure!(!best.is_within(usize::MAX), "not full: {best:?}");
@@ -109,7 +117,9 @@ fn refused(model: &Model, effect: &Effect, refusal: &Refusal, tally: &mut Tally)
             let needed = needed as usize;
             ensure!(needed > limit, "that is within the limit");
             ensure!(best.is_within(needed) || best == Best::Unknown, "it takes {best:?}");
-            ensure!(!is_exact || best == Best::Moves(needed), "it takes {best:?}");
+            ensure!(!best.is_within(limit), "it takes only {best:?}");
+            let is_proved = is_exact || best.is_within(EXACT_DEPTH);
+            ensure!(!is_proved || best == Best::Moves(needed), "it takes {best:?}");
         }
         Reason::ClientBusy => {
             ensure!(!best.is_within(usize::MAX), "not busy: {best:?}");
@@ -124,7 +134,14 @@ fn refused(model: &Model, effect: &Effect, refusal: &Refusal, tally: &mut Tally)
                 "there is a start at which its clients are free"
             );
         }
-        Reason::GaveUp => ensure!(!is_exact, "it gave up on one-slot appointments"),
+        Reason::GaveUp => {
+            ensure!(!is_exact, "it gave up on one-slot appointments");
+            let too_few = refusal.at_least.and_then(|moves| moves.checked_sub(1));
+            ensure!(
+                too_few.is_none_or(|moves| !best.is_within(moves as usize)),
+                "it takes only {best:?}"
+            );
+        }
         _ => return Err("the reason should be a lack of room".into()),
     }
     if !is_exact {
@@ -226,6 +243,7 @@ fn seated(
     } else {
         let best = model.best(party);
         ensure!(best.is_within(moves) || best == Best::Unknown, "the model finds {best:?}");
+        ensure!(!best.is_within(EXACT_DEPTH.min(moves - 1)), "it takes only {best:?}");
         tally.count("lengths: seated by moves", best != Best::Unknown);
         tally.count("lengths: more moves than needed", best.is_within(moves - 1));
         tally.count("lengths: too large to solve", best == Best::Unknown);

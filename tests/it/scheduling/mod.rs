@@ -1,6 +1,7 @@
 //! What the scheduler decides, through the public API.
 
 mod booking_rules;
+mod bounds;
 mod claims;
 mod expecting;
 mod lengths;

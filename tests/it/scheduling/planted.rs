@@ -45,7 +45,7 @@ fn misses(mut scheduler: Scheduler, bookings: &[Booking]) -> usize {
 #[test]
 fn planted_solutions_are_missed_no_more_often_than_they_were() {
     for (resources, slots, percent, diaries, most) in
-        [(3, 16, 100, 10, 0), (6, 40, 90, 4, 0), (6, 40, 100, 2, 3)]
+        [(3, 16, 100, 10, 0), (6, 40, 90, 4, 0), (6, 40, 100, 2, 2)]
     {
         let (mut booked, mut never_moving, mut missed) = (0, 0, 0);
         for seed in 0..diaries {

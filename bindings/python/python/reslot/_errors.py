@@ -23,6 +23,8 @@ class Refused(Exception):
     closed: bool
     #: For "too-many-moves", how many it would take.
     needed: int | None
+    #: For "gave-up", how many moves it is proved to take at least.
+    at_least: int | None
     #: For "stale", the appointment's revision now.
     revision: int | None
     #: The resources or the clients that are the bottleneck.

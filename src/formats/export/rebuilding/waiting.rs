@@ -101,7 +101,7 @@ fn is_shut_out(appointment: &Appointment, slots: Window, schedule: &Schedule) ->
 
 fn is_vacant(resource: &Resource, slots: Window, schedule: &Schedule) -> bool {
     let id = schedule.catalog().id(resource);
-    id.is_some_and(|id| schedule.seated_in(slots, Some(&id.into())).is_empty())
+    id.is_some_and(|id| schedule.diary().seated_in(slots, Some(&id.into())).is_empty())
 }
 
 /// For someone who cannot be given their lost `seat` again, terms that allow no other.

@@ -1,0 +1,468 @@
+//! Finds the starts at which a demand could be seated, 64 starts at a time.
+//!
+//! Every question about free seats comes here. A [`Scan`] goes through a demand's starts page by
+//! page. In each page, every rule is one more mask:
+//!
+//! ```text
+//! start                        0 1 2 3 4 5 6 7
+//! in a window, on the step     x x x x x x x .
+//! the clients are free         x x . . x x x x
+//! some doctor is free          . x x x x x . .      for each claim, an OR over its resources
+//! some room is free            x . x x x x x x
+//! all of them, ANDed           . . . . x x . .
+//! ```
+//!
+//! After a page without a seat, it asks the [plain rules](Rules) how far the obstacles reach, and
+//! leaps over them. So a long closure or a full year costs no more than a short one.
+
+use std::cell::Cell;
+
+use super::obstacles::Obstacles;
+use super::{
+    Assignment, Claim, Demand, Diary, Direction, OpenTime, PageNumber, ResourceId, ResourceSet,
+    Rules, one_from_each,
+};
+use crate::model::{Length, Slot, Window, limits};
+
+/// After so many pages without a seat, a scan asks what earlier scans have found out. After four
+/// times as many, its own result is worth noting.
+const PAGES_BEFORE_FINDINGS: u32 = 4;
+
+/// After so many empty pages in a row without a seat, the opening hours are probably to blame. The
+/// scan then checks that, and begins to count against the [`ScanLimit`].
+const EMPTY_PAGES_FOR_FREE: u32 = 64;
+
+/// Weekly opening hours meet every change of the clocks within this many minutes, which are 54 weeks.
+const MINUTES_OF_A_CYCLE: u64 = 54 * 7 * 24 * 60;
+
+/// Room for so many offers is made at once. It is the most that the allocator hands out quickly.
+const USUAL_OFFERS: usize = 42;
+
+/// Bounds how much empty time the scans of one request may look through.
+///
+/// A scan through appointments and closures is bounded by how many of those there are. But a window
+/// can be centuries wide, with opening hours that hardly ever suit the booking.
+#[derive(Clone, Debug)]
+pub(crate) struct ScanLimit {
+    /// How many more times the words of one resource in one empty page may be read.
+    left: Cell<u64>,
+    stopped_at: Cell<Option<Slot>>,
+}
+
+impl ScanLimit {
+    /// It allows about a tenth of a second.
+    pub fn new() -> ScanLimit {
+        ScanLimit { left: Cell::new(2_000_000), stopped_at: Cell::new(None) }
+    }
+
+    /// Whether any scan has ended early. Its finding no seat then proves nothing.
+    pub fn has_stopped(&self) -> bool {
+        self.stopped_at().is_some()
+    }
+
+    /// The start at which the last such scan ended.
+    pub fn stopped_at(&self) -> Option<Slot> {
+        self.stopped_at.get()
+    }
+
+    /// Counts one empty page, and tells whether the scan may go on from `start`.
+    fn allows_page(&self, demand: &Demand, start: Slot) -> bool {
+        // Reading a page at all costs about as much as reading eight resources in it.
+        let words = demand.claims.iter().map(|claim| claim.resources.len() as u64).sum::<u64>() + 8;
+        self.left.set(self.left.get().saturating_sub(words));
+        self.stopped_at.set((self.left.get() == 0).then_some(start));
+        !self.has_stopped()
+    }
+}
+
+/// Which starts a scan stops at.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Wanted {
+    /// Those that could be taken without moving anyone.
+    Free,
+    /// Those that could be taken if there were no other appointments.
+    Open,
+}
+
+/// The starts of one page at which one resource could serve a claim.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Offer {
+    pub resource: ResourceId,
+    /// It is within its hours, and not closed.
+    pub open: u64,
+    /// It is open, and has room too.
+    pub free: u64,
+}
+
+/// Goes through the pages in which a demand has a [wanted](Wanted) start.
+pub(crate) struct Scan<'a> {
+    diary: &'a Diary,
+    limit: &'a ScanLimit,
+    demand: &'a Demand,
+    wanted: Wanted,
+    direction: Direction,
+    /// The starts that have not been looked at.
+    rest: Window,
+    /// The page that it has stopped at.
+    pub page: PageNumber,
+    /// The wanted starts of that page.
+    pub starts: u64,
+    /// The offers for the first claim, then those for the second, and so on.
+    offers: Vec<Offer>,
+    /// For each claim, where its offers end.
+    ends: [u32; limits::ALSO + 1],
+    /// Whether two claims accept the same resource, which only one of them can get.
+    pub are_rivals: bool,
+}
+
+/// Why a page has no wanted start.
+#[derive(Clone, Copy, Default)]
+struct Miss {
+    /// Neither an appointment nor a change of closures or extra hours is in the page.
+    is_empty: bool,
+    /// Other appointments of the clients ruled some starts out.
+    has_met_clients: bool,
+    /// Every claim could be met, but only on the same resources.
+    has_too_few_resources: bool,
+}
+
+/// The way from one page with a wanted start to the next.
+struct Journey {
+    missed_pages: u32,
+    /// How many of the last pages were [empty](Miss::is_empty).
+    empty_pages: u32,
+    /// Starts that have no free seat, whoever the clients are.
+    seatless: Window,
+    /// Whether nothing has been passed over yet that keeps `seatless` from growing.
+    is_unbroken: bool,
+    /// Whether only extra hours can offer a seat. `None` until that is worked out.
+    needs_extra_hours: Option<bool>,
+}
+
+impl<'a> Scan<'a> {
+    /// A scan of those starts of `demand` that are in `bounds`. It has not stopped at a page yet.
+    #[inline]
+    pub fn new(
+        diary: &'a Diary,
+        limit: &'a ScanLimit,
+        demand: &'a Demand,
+        wanted: Wanted,
+        bounds: Window,
+        direction: Direction,
+    ) -> Scan<'a> {
+        let claims = &demand.claims[..];
+        let has_rival = |position: usize| {
+            claims[..position]
+                .iter()
+                .any(|earlier| earlier.resources.overlaps(&claims[position].resources))
+        };
+        Scan {
+            diary,
+            limit,
+            demand,
+            wanted,
+            direction,
+            rest: bounds,
+            page: PageNumber::of(bounds.from),
+            starts: 0,
+            offers: Vec::with_capacity(USUAL_OFFERS),
+            ends: [0; _],
+            are_rivals: (1..claims.len()).any(has_rival),
+        }
+    }
+
+    /// The resources that could serve the claim at this position at some start of the page, in order.
+    #[inline]
+    pub fn offers(&self, claim: usize) -> &[Offer] {
+        let first = claim.checked_sub(1).map_or(0, |earlier| self.ends[earlier]);
+        &self.offers[first as usize..self.ends[claim] as usize]
+    }
+
+    /// The resources that could serve that claim at the start with this `position` in the page.
+    #[inline]
+    pub fn resources_at(&self, claim: usize, position: u32) -> impl Iterator<Item = ResourceId> {
+        let is_wanted = move |offer: &&Offer| self.wanted.of(offer) >> position & 1 == 1;
+        self.offers(claim).iter().filter(is_wanted).map(|offer| offer.resource)
+    }
+
+    /// A seat at the start with this `position` in the page, on the lowest resources that will do.
+    #[inline]
+    pub fn seat_at(&self, position: u32) -> Option<Assignment> {
+        let start = self.page.slot(position);
+        let claims = 0..self.demand.claims.len();
+        if self.are_rivals {
+            let choices = claims.map(|claim| self.resources_at(claim, position).collect());
+            return Assignment::of(start, &one_from_each(&choices.collect::<Vec<ResourceSet>>())?);
+        }
+        let mut seat = Assignment::new(start, self.resources_at(0, position).next()?);
+        for claim in claims.skip(1) {
+            seat.set(claim, self.resources_at(claim, position).next()?);
+        }
+        Some(seat)
+    }
+
+    /// Goes on to the next page that has a wanted start, and tells whether there is one.
+    pub fn advance(&mut self) -> bool {
+        let mut journey = Journey {
+            missed_pages: 0,
+            empty_pages: 0,
+            seatless: Window::NONE,
+            is_unbroken: self.wanted == Wanted::Free && self.demand.starts.len() == 1,
+            needs_extra_hours: None,
+        };
+        let mut last_miss = None;
+        let has_found = loop {
+            let Some(mut start) = self.next_start() else { break false };
+            if let Some(miss) = last_miss {
+                self.leap(start, miss, &mut journey);
+                let Some(further) = self.next_start() else { break false };
+                start = further;
+            }
+            self.page = PageNumber::of(start);
+            let passed = self.rest.intersection(self.page.slots());
+            let miss = self.read();
+            self.rest = self.direction.beyond(self.rest, passed);
+            if self.starts != 0 {
+                break true;
+            }
+            journey.pass(passed, miss);
+            last_miss = Some(miss);
+        };
+        if journey.missed_pages >= 4 * PAGES_BEFORE_FINDINGS && !journey.seatless.is_empty() {
+            self.diary
+                .findings()
+                .note_seatless(self.demand, journey.seatless.intersection(self.demand.hull()));
+        }
+        has_found
+    }
+
+    /// The first start that is left, of those that the demand's windows and its stride allow.
+    #[inline]
+    fn next_start(&self) -> Option<Slot> {
+        let mut windows = self.demand.starts_in(self.rest);
+        loop {
+            let starts = self.direction.next(&mut windows)?;
+            let first =
+                self.diary.catalog().first_on_stride(self.demand.stride(), starts, self.direction);
+            if first.is_some() {
+                return first;
+            }
+        }
+    }
+
+    /// Works out the wanted starts of the page.
+    #[inline]
+    fn read(&mut self) -> Miss {
+        let Scan { diary, demand, page, wanted, .. } = *self;
+        let catalog = diary.catalog();
+        let mut miss = Miss::default();
+        let mut starts = demand
+            .starts_in(self.rest.intersection(page.slots()))
+            .fold(0, |all, starts| all | page.bits(starts));
+        if let Some(stride) = demand.stride() {
+            starts &= stride.bits(page, catalog.wall_clock());
+        }
+        self.starts = 0;
+        if starts == 0 {
+            return miss;
+        }
+
+        let obstacles = Obstacles::around(diary, demand.main(), page, starts);
+        miss.is_empty = obstacles.is_empty();
+        let shut_for_all = obstacles.shut_for_all();
+        starts &= !shut_for_all.unwrap_or(0);
+        if wanted == Wanted::Free && starts != 0 {
+            let span = obstacles.attended.span(starts);
+            for client in demand.clients() {
+                for (_, slots) in
+                    diary.attended(client, span).filter(|&(other, _)| Some(other) != demand.mover)
+                {
+                    starts &= !obstacles.attended.meeting(slots);
+                    miss.has_met_clients = true;
+                }
+            }
+        }
+
+        self.offers.clear();
+        for (claim, end) in demand.claims.iter().zip(&mut self.ends) {
+            if starts == 0 {
+                return miss;
+            }
+            let spare = |resource| catalog.capacity(resource).saturating_sub(claim.places).into();
+            let limit = claim.resources.overlaps(catalog.shared()).then_some(&spare);
+            let mut served = 0;
+            claim.resources.for_each_tile(|tile| {
+                let taken = obstacles.taken(tile, limit);
+                let shut = if shut_for_all.is_some() { [0; _] } else { obstacles.shut(tile) };
+                for (position, resource) in tile.resources() {
+                    let open = starts & !shut[position];
+                    let offer = Offer { resource, open, free: open & !taken[position] };
+                    if wanted.of(&offer) != 0 {
+                        served |= wanted.of(&offer);
+                        self.offers.push(offer);
+                    }
+                }
+            });
+            starts &= served;
+            *end = self.offers.len() as u32;
+        }
+        if self.are_rivals && starts != 0 {
+            let unmatched = Direction::Forward
+                .bits(starts)
+                .filter(|&position| self.seat_at(position).is_none());
+            starts &= !unmatched.fold(0, |all, position| all | 1 << position);
+            miss.has_too_few_resources = true;
+        }
+        self.starts = starts;
+        miss
+    }
+
+    /// Skips the starts from `start` on that are sure to fail. The page before had the `miss`.
+    #[inline(never)]
+    fn leap(&mut self, start: Slot, miss: Miss, journey: &mut Journey) {
+        if journey.empty_pages >= EMPTY_PAGES_FOR_FREE {
+            journey.is_unbroken = false;
+            if *journey.needs_extra_hours.get_or_insert_with(|| self.do_hours_never_suit(start)) {
+                self.leap_to_extra_hours();
+            }
+            if !self.rest.is_empty() && !self.limit.allows_page(self.demand, start) {
+                self.rest = Window::NONE;
+            }
+        }
+        if self.wanted == Wanted::Free {
+            let slots = Window::at(start, self.demand.main().length);
+            for client in self.demand.clients() {
+                for (other, busy) in self.diary.attended(client, slots) {
+                    if Some(other) != self.demand.mover {
+                        self.skip(self.demand.main().starts_during(busy));
+                        journey.is_unbroken = false;
+                    }
+                }
+            }
+            if journey.missed_pages >= PAGES_BEFORE_FINDINGS
+                && let Some(known) = self.diary.findings().seatless_around(self.demand, start)
+            {
+                self.skip(known);
+                journey.pass(known, Miss::default());
+            }
+        }
+        for claim in &self.demand.claims {
+            let blocked =
+                claim.resources.iter().map(|resource| self.blocked_starts(claim, resource, start));
+            self.skip(common_part(blocked, start, self.direction));
+        }
+        if miss.has_too_few_resources && self.has_too_few_resources_at(start) {
+            // Nothing changes until one more resource becomes available.
+            let pairs =
+                self.demand.claims.iter().flat_map(|claim| {
+                    claim.resources.iter().map(move |resource| (claim, resource))
+                });
+            let blocked =
+                pairs.map(|(claim, resource)| self.blocked_starts(claim, resource, start));
+            self.skip(common_part(blocked.filter(Option::is_some), start, self.direction));
+        }
+    }
+
+    fn skip(&mut self, starts: Window) {
+        if !starts.is_empty() {
+            self.rest = self.direction.beyond(self.rest, starts);
+        }
+    }
+
+    /// If `resource` cannot serve `claim` at `start`: the starts that fail for the same reason.
+    fn blocked_starts(&self, claim: &Claim, resource: ResourceId, start: Slot) -> Option<Window> {
+        let rules = Rules(self.diary);
+        let shut = rules.shut_starts(claim, resource, start, self.direction);
+        let taken = (self.wanted == Wanted::Free)
+            .then(|| rules.taken_starts(claim, resource, start, self.direction));
+        shut.into_iter().chain(taken.flatten()).reduce(Window::hull)
+    }
+
+    fn has_too_few_resources_at(&self, start: Slot) -> bool {
+        let available = |claim: &Claim| -> ResourceSet {
+            claim
+                .resources
+                .iter()
+                .filter(|&resource| self.blocked_starts(claim, resource, start).is_none())
+                .collect()
+        };
+        one_from_each(&self.demand.claims.iter().map(available).collect::<Vec<_>>()).is_none()
+    }
+
+    /// Whether it is certain that the opening hours alone rule out every start. Weekly hours that
+    /// offer no start for a whole cycle of clock changes never will.
+    fn do_hours_never_suit(&self, start: Slot) -> bool {
+        let catalog = self.diary.catalog();
+        let Some(calendar) = catalog.calendar_settings() else { return false };
+        let cycle = Length(MINUTES_OF_A_CYCLE / u64::from(calendar.slot_minutes.max(1)));
+        let is_worth_it = self.rest.intersection(self.demand.hull()).length() > cycle;
+        if !is_worth_it
+            || !self.demand.resources().iter().all(|resource| catalog.has_weekly_hours(resource))
+        {
+            return false;
+        }
+        let last_possible =
+            self.demand.main().starts_inside(catalog.span()).to.saturating_sub(cycle);
+        // The sample is only one cycle long, so the scan of it does not come back here.
+        let sample = self.demand.starting_in(Window::at(start.min(last_possible), cycle));
+        let blank = Diary::new(catalog.clone(), OpenTime::default());
+        let mut scan =
+            Scan::new(&blank, self.limit, &sample, Wanted::Open, Window::ALL, Direction::Forward);
+        !scan.advance() && !self.limit.has_stopped()
+    }
+
+    fn leap_to_extra_hours(&mut self) {
+        let main = self.demand.main();
+        let resources = self.demand.resources();
+        let slots = if self.rest.is_empty() { Window::NONE } else { main.slots(self.rest) };
+        let mut stretches = self.diary.open_time().extra_hours().stretches(slots, self.direction);
+        self.rest = match stretches.find(|(_, extra)| extra.overlaps(&resources)) {
+            Some((stretch, _)) => {
+                self.direction.starting_with(self.rest, main.starts_during(stretch))
+            }
+            None => Window::NONE,
+        };
+    }
+}
+
+/// The starts around `start` that are in all of the `blocked` windows. As soon as it is clear that
+/// those do not reach the end of the page, the answer is that there are none.
+fn common_part(
+    blocked: impl Iterator<Item = Option<Window>>,
+    start: Slot,
+    direction: Direction,
+) -> Window {
+    let end_of_page = direction.reversed().edge(PageNumber::of(start).slots());
+    let mut common = Window::ALL;
+    for starts in blocked {
+        common = common.intersection(starts.unwrap_or(Window::NONE));
+        if !common.contains(end_of_page) {
+            return Window::NONE;
+        }
+    }
+    common
+}
+
+impl Wanted {
+    #[inline]
+    fn of(self, offer: &Offer) -> u64 {
+        match self {
+            Wanted::Free => offer.free,
+            Wanted::Open => offer.open,
+        }
+    }
+}
+
+impl Journey {
+    /// Notes that the scan has passed some `starts` in vain.
+    fn pass(&mut self, starts: Window, miss: Miss) {
+        self.missed_pages = self.missed_pages.saturating_add(1);
+        self.empty_pages = if miss.is_empty { self.empty_pages.saturating_add(1) } else { 0 };
+        self.is_unbroken &= !miss.has_met_clients;
+        // A finding never ends among empty pages. Otherwise a scan that uses it would count fewer of
+        // them than one that does not, and findings could change a decision.
+        if self.is_unbroken && !miss.is_empty {
+            self.seatless = self.seatless.hull(starts);
+        }
+    }
+}
