@@ -29,7 +29,7 @@ pub fn run() -> Outcome {
         if status.success() { Ok(()) } else { Err("apply failed".into()) }
     })?;
     cost("the library", library, clients.len());
-    cost("apply: reading CSV twice, and printing JSON", apply, clients.len());
+    cost("apply: reading CSV, and printing JSON", apply, clients.len());
     println!("  times the cost of the library: {:.2}", apply / library);
     Ok(())
 }

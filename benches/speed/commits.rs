@@ -44,7 +44,7 @@ pub fn single() -> Outcome {
 
 pub fn batches() -> Outcome {
     let mut clients: Vec<_> = arrivals(PERCENT).take(1_000_000).collect();
-    in_batches("ascending ids", &clients, 5.0)?;
+    in_batches("ascending ids", &clients, 4.0)?;
     let (directory, commits) = (machine::directory()?, clients.len() / BATCH);
     let mut floor = Floor::create(directory.path(), commits, BATCH)?;
     let least = seconds(|| (0..commits).try_for_each(|_| floor.commit()))?;
@@ -55,7 +55,7 @@ pub fn batches() -> Outcome {
         let (earlier, rest) = clients.split_at_mut(index);
         std::mem::swap(&mut earlier[rng.usize(..index)].id, &mut rest[0].id);
     }
-    in_batches("shuffled ids", &clients, 10.0)
+    in_batches("shuffled ids", &clients, 14.0)
 }
 
 fn in_batches(ids: &str, clients: &[Client], target: f64) -> Outcome {

@@ -42,6 +42,7 @@ const SECTIONS: &[(&str, Section)] = &[
     ("endless", upkeep::endless),
     ("corners", corners::run),
     ("growth", diaries::growth),
+    ("costs", diaries::costs),
 ];
 
 fn main() -> Outcome {
@@ -51,7 +52,8 @@ fn main() -> Outcome {
     {
         return result;
     }
-    if let Some(result) = processes::child(&arguments).or_else(|| diaries::child(&arguments)) {
+    let children = [processes::child, diaries::child, diaries::instructions::child];
+    if let Some(result) = children.iter().find_map(|child| child(&arguments)) {
         return result;
     }
     // `cargo test --benches` runs this too, without the flag.

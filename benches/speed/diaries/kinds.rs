@@ -5,7 +5,7 @@ use std::path::Path;
 
 use fastrand::Rng;
 use reslot::calendar::Calendar;
-use reslot::{Booking, CalendarSettings, Clock, Database, Request, Settings};
+use reslot::{Booking, CalendarSettings, Clock, Database, Request, Search, Settings};
 
 use crate::Outcome;
 use crate::workload::BATCH;
@@ -190,6 +190,31 @@ impl Diary {
             None if self.rooms > 0 => booking.resources(DOCTORS).also(ROOMS),
             None => booking,
         }
+    }
+
+    /// The same visit, at any time in the 30 days from the beginning of its window.
+    pub fn month_from(&self, visit: &Visit) -> Visit {
+        Visit { window: visit.window.start..visit.window.start + 30 * DAY, ..visit.clone() }
+    }
+
+    /// The search for the starts at which a clinic could take `visit`.
+    pub fn search(&self, visit: &Visit) -> Search {
+        let booking = self.booking(visit);
+        Search::new(visit.window.clone())
+            .length(booking.length)
+            .resources(booking.resources)
+            .also(ROOMS)
+            .after(booking.after)
+            .clients(booking.clients)
+    }
+
+    /// Lets every visit also take place up to so many `days` later, as far as the diary goes.
+    pub fn with_more_days(mut self, days: u64) -> Diary {
+        let end = self.visits.iter().map(|visit| visit.window.end).max().unwrap_or(0);
+        for visit in &mut self.visits {
+            visit.window.end = end.min(visit.window.end + days * DAY);
+        }
+        self
     }
 
     /// Books `visits` in batches, and returns how many were seated.

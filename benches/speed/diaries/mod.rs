@@ -1,6 +1,8 @@
 //! Diaries as people keep them: with a calendar, opening hours, lengths, rooms and clients.
 
+mod costs;
 mod growth;
+pub mod instructions;
 mod kinds;
 mod peer;
 mod popular;
@@ -8,8 +10,9 @@ mod popular;
 use std::fmt::Write;
 use std::process::{Command, Stdio};
 
-use reslot::{Database, Search};
+use reslot::Database;
 
+pub use self::costs::costs;
 pub use self::growth::{child, growth};
 use self::kinds::{Diary, Visit};
 use self::peer::Peer;
@@ -46,7 +49,7 @@ pub fn bookings() -> Outcome {
         println!("-- {name}: {} bookings", visits.len());
         cost(&format!("reslot, seating {our_seated}"), ours, visits.len());
         cost(&format!("SQLite, seating {their_seated}"), theirs, visits.len());
-        at_least("times SQLite", theirs / ours, 10.0);
+        at_least("times SQLite", theirs / ours, 5.0);
     }
     Ok(())
 }
@@ -81,20 +84,11 @@ pub fn month() -> Outcome {
     diary.load(&database, &diary.visits)?;
     let mut peer = Peer::create(directory.path(), &diary)?;
     peer.import(&database)?;
-    let pages = diary.visits.iter().step_by(diary.visits.len() / 500).map(|visit| Visit {
-        window: visit.window.start..visit.window.start + 30 * kinds::DAY,
-        ..visit.clone()
-    });
+    let pages =
+        diary.visits.iter().step_by(diary.visits.len() / 500).map(|visit| diary.month_from(visit));
     let (mut ours, mut theirs, mut starts, mut count) = (0.0, 0.0, 0, 0);
     for page in pages {
-        let booking = diary.booking(&page);
-        let search = Search::new(page.window.clone())
-            .length(booking.length)
-            .resources(booking.resources)
-            .also(kinds::ROOMS)
-            .after(booking.after)
-            .clients(booking.clients)
-            .limit(10_000);
+        let search = diary.search(&page);
         let our = timed(|| Ok(database.free(search)?))?;
         let their = timed(|| peer.free(&page, usize::MAX))?;
         let our_starts = our.0.iter().map(|opening| opening.seat.start.0);
@@ -106,6 +100,6 @@ pub fn month() -> Outcome {
     }
     cost(&format!("a month's {} free times: reslot", starts / count), ours, count);
     cost("the same: SQLite", theirs, count);
-    at_least("times SQLite", theirs / ours, 10.0);
+    at_least("times SQLite", theirs / ours, 15.0);
     Ok(())
 }

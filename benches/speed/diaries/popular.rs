@@ -14,14 +14,18 @@ const PERCENT: u64 = 120;
 
 /// What it costs to be refused.
 pub fn overfull() -> Outcome {
-    for (label, lengths) in [("45 minutes", &[3][..]), ("30, 45 and 60 minutes", &[2, 3, 4])] {
-        let (diary, directory) =
-            (Diary::of_lengths(20, 10, PERCENT, lengths)?, machine::directory()?);
+    let of_lengths = |lengths| Diary::of_lengths(20, 10, PERCENT, lengths);
+    for (label, diary) in [
+        ("45 minutes", of_lengths(&[3])?),
+        ("45 minutes, each within three days", of_lengths(&[3])?.with_more_days(2)),
+        ("30, 45 and 60 minutes", of_lengths(&[2, 3, 4])?),
+    ] {
+        let directory = machine::directory()?;
         let database = diary.create(directory.path())?;
         let (mut reasons, mut refusing) = (BTreeMap::<_, usize>::new(), 0.0);
         for visit in &diary.visits {
             if let (Err(refusal), seconds) = timed(|| Ok(database.book(diary.booking(visit))?))? {
-                *reasons.entry(refusal.reason.name()).or_default() += 1;
+                *reasons.entry((refusal.reason.name(), refusal.at_least)).or_default() += 1;
                 refusing += seconds;
             }
         }
