@@ -20,7 +20,7 @@ use std::cell::Cell;
 use super::obstacles::Obstacles;
 use super::{
     Assignment, Claim, Demand, Diary, Direction, OpenTime, PageNumber, ResourceId, ResourceSet,
-    Rules, one_from_each,
+    Rules, each_bit, one_from_each,
 };
 use crate::model::{Length, Slot, Window, limits};
 
@@ -307,9 +307,7 @@ impl<'a> Scan<'a> {
             *end = self.offers.len() as u32;
         }
         if self.are_rivals && starts != 0 {
-            let unmatched = Direction::Forward
-                .bits(starts)
-                .filter(|&position| self.seat_at(position).is_none());
+            let unmatched = each_bit(starts).filter(|&position| self.seat_at(position).is_none());
             starts &= !unmatched.fold(0, |all, position| all | 1 << position);
             miss.has_too_few_resources = true;
         }

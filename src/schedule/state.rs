@@ -273,8 +273,9 @@ impl Schedule {
     /// Checks that the appointments which `delta` changes are there as it says, and are named once.
     #[inline]
     fn check_names(&self, delta: &Delta) -> Result<(), Invalid> {
-        let is_new = |&(handle, _): &(Handle, Entry)| (handle.0 as usize) < limits::APPOINTMENTS;
-        let mut is_sound = delta.added.iter().all(is_new);
+        let is_within_limit =
+            |&(handle, _): &(Handle, Entry)| (handle.0 as usize) < limits::APPOINTMENTS;
+        let mut is_sound = delta.added.iter().all(is_within_limit);
         if !(delta.updated.is_empty() && delta.removed().next().is_none() && delta.plan.is_empty())
         {
             let is_as_said = |update: &Update| {

@@ -188,11 +188,10 @@ impl<'a> View<'a> {
             return None;
         }
         let main = demand.main();
-        let has_movers = |reach: Reach| !reach.hull().is_empty();
         let first_mover = self.tree().visit(
             main.footprints(starts),
             Some(&demand.resources()),
-            has_movers,
+            Reach::has_movers,
             |slot, cell| match self.mover(cell.handle).is_some_and(|mover| mover.has_choice()) {
                 true => ControlFlow::Break(slot),
                 false => ControlFlow::Continue(()),

@@ -117,8 +117,7 @@ fn widen(
         enclosure.window = enclosure.window.hull(reach.not_before(view.frozen_until));
         return ControlFlow::Continue(());
     }
-    let has_movers = |reach: Reach| !reach.hull().is_empty();
-    view.tree().visit(window, Some(&block.resources), has_movers, |_, cell| {
+    view.tree().visit(window, Some(&block.resources), Reach::has_movers, |_, cell| {
         if let Some(mover) = view.mover(cell.handle)
             && let Some(claim) = mover.claim_on(cell.resource)
         {

@@ -94,27 +94,23 @@ impl Domain {
         let direction = Direction::of(demand.prefer);
         let steps_before = budget.left().0;
         let mut domain = Domain::default();
+        let may_prune = is_newcomer && view.peers.is_none();
         let mut roomy_pages = 0;
         let mut scan = view.scan(demand, Wanted::Open, Window::ALL, direction);
         while scan.advance() {
             // The newcomer has no free seat, so a page is of use to it only if someone there can move.
-            if is_newcomer
-                && view.peers.is_none()
+            if may_prune
                 && domain.pages.len() >= PAGES_BEFORE_PRUNING
-                && !budget.is_spent()
+                && is_uncontested(neighbourhood, demand, scan.page)
             {
-                budget.spend(INDEX_STEPS);
-                let page = scan.page.slots();
-                if view.first_contested(demand, page.intersection(demand.hull())).is_none() {
-                    domain.is_pruned = true;
-                    if direction == Direction::Forward {
-                        let rest = demand.hull().not_before(page.to);
-                        let Some(next) = view.first_contested(demand, rest) else { break };
-                        let rest = rest.not_before(PageNumber::of(next).slots().from);
-                        scan = view.scan(demand, Wanted::Open, rest, direction);
-                    }
-                    continue;
+                domain.is_pruned = true;
+                if direction == Direction::Forward {
+                    let rest = demand.hull().not_before(scan.page.slots().to);
+                    let Some(next) = view.first_contested(demand, rest) else { break };
+                    let rest = rest.not_before(PageNumber::of(next).slots().from);
+                    scan = view.scan(demand, Wanted::Open, rest, direction);
                 }
+                continue;
             }
             if roomy_pages == ROOMY_PAGES
                 || steps_before - budget.left().0 > DOMAIN_STEPS
@@ -235,6 +231,17 @@ impl Domain {
         self.pages.push(Rc::new(page));
         true
     }
+}
+
+/// Whether nobody who might move is in the way of any start of `demand` in this page. Once the budget
+/// is spent it does not look, and the answer is no.
+fn is_uncontested(neighbourhood: &Neighbourhood<'_>, demand: &Demand, page: PageNumber) -> bool {
+    let Neighbourhood { view, budget, .. } = *neighbourhood;
+    if budget.is_spent() {
+        return false;
+    }
+    budget.spend(INDEX_STEPS);
+    view.first_contested(demand, page.slots().intersection(demand.hull())).is_none()
 }
 
 impl DomainPage {

@@ -19,7 +19,7 @@ use super::outcome::Solution;
 use super::problem::{Part, Parts, Problem, State, Task};
 use super::track::{TaskId, Track, Usage};
 use crate::model::Window;
-use crate::schedule::{Assignment, Direction, Footprints, PAGE_SLOTS, ResourceId};
+use crate::schedule::{Assignment, Footprints, PAGE_SLOTS, ResourceId, each_bit};
 
 /// What it costs at first to overload one slot by one place. The toll for a move is the same.
 const BASE_PRICE: i64 = 4;
@@ -220,7 +220,7 @@ impl Repair<'_, '_> {
         let mut pages = 0..;
         while let Some(page) = pages.next().and_then(|index| self.problem.page(task, index)) {
             let offers = self.offers(task, &page);
-            for start in Direction::Forward.bits(offers.starts) {
+            for start in each_bit(offers.starts) {
                 let price = offers.prices[start as usize].saturating_add(BASE_PRICE);
                 let least = best.map_or(i64::MAX, |(least, _)| least);
                 ties = if price < least { 1 } else { ties + usize::from(price == least) };
@@ -274,7 +274,7 @@ impl Repair<'_, '_> {
                     },
                 );
             }
-            for start in Direction::Forward.bits(offers.starts) {
+            for start in each_bit(offers.starts) {
                 offers.prices[start as usize] =
                     offers.prices[start as usize].saturating_add(cheapest[start as usize]);
                 if resources[start as usize].is_none() {
@@ -323,15 +323,13 @@ fn each_price(
         if usage.firm + i64::from(places) > track.capacity {
             starts &= !footprints.meeting(slots);
         } else if rate > 0 {
-            for start in Direction::Forward.bits(starts & footprints.meeting(slots)) {
+            for start in each_bit(starts & footprints.meeting(slots)) {
                 let shared = footprints.span(1 << start).intersection(slots).length().0;
                 prices[start as usize] =
                     prices[start as usize].saturating_add(rate.saturating_mul(shared as i64));
             }
         }
     }
-    Direction::Forward
-        .bits(starts)
-        .for_each(|start| report(start as usize, prices[start as usize]));
+    each_bit(starts).for_each(|start| report(start as usize, prices[start as usize]));
     starts
 }

@@ -142,9 +142,11 @@ impl Track {
                 true => last.1 = change,
                 false => self.profile.push((slots.from, change)),
             }
-            return self.profile.push((slots.to, Usage::default()));
+            self.profile.push((slots.to, Usage::default()));
+            return;
         }
-        // A change that is taken back leaves its two slots behind, and they would pile up.
+        // Taking a change back leaves entries at its two ends that repeat the usage before them.
+        // They are dropped now and then, or each pass over the profile would get slower.
         if self.profile.len() > 4 * (self.stays.len() + self.changes as usize + 2) {
             self.profile.dedup_by_key(|&mut (_, usage)| usage);
         }

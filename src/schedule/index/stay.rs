@@ -39,9 +39,20 @@ impl Reach {
         self.plain.hull(self.choosy)
     }
 
+    /// Whether any of the appointments might move.
+    pub fn has_movers(self) -> bool {
+        !self.hull().is_empty()
+    }
+
     #[inline]
     pub(super) fn of(entry: &Entry) -> Reach {
-        match Mobility::of(entry) {
+        Reach::with(Mobility::of(entry), entry)
+    }
+
+    /// The reach of an appointment whose `mobility` is known already.
+    #[inline]
+    fn with(mobility: Mobility, entry: &Entry) -> Reach {
+        match mobility {
             Mobility::Plain => Reach { plain: entry.terms.hull(), ..Reach::NONE },
             Mobility::Choosy => Reach { choosy: entry.terms.hull(), ..Reach::NONE },
             Mobility::Fixed => Reach::NONE,
@@ -99,7 +110,7 @@ impl Stay {
     #[inline]
     pub fn all_of(handle: Handle, entry: &Entry) -> impl Iterator<Item = Stay> {
         let mobility = Mobility::of(entry);
-        let reach = Reach::of(entry);
+        let reach = Reach::with(mobility, entry);
         let loads = entry.loads().filter(|load| !load.slots.is_empty());
         loads.map(move |Load { resource, slots, places }| Stay {
             cell: Cell { handle, resource, mobility },

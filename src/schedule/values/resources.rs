@@ -6,6 +6,8 @@ use std::{array, iter};
 
 use smallvec::SmallVec;
 
+use super::each_bit;
+
 /// A resource's position among all that the database has had. It is never reused.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct ResourceId(
@@ -74,15 +76,12 @@ pub(crate) struct Tile {
 }
 
 impl Tile {
-    /// Each of its resources, after the position of that in the tile.
+    /// Each of its resources, as a pair of the position in the tile and the resource.
     #[inline]
     pub fn resources(self) -> impl Iterator<Item = (usize, ResourceId)> {
-        let mut members = self.members;
-        iter::from_fn(move || {
-            let position = NonZeroU16::new(members)?.trailing_zeros() as usize;
-            members &= members - 1;
-            let index = self.number * TILE_RESOURCES + position;
-            Some((position, ResourceId(NonZeroU16::MIN.saturating_add(index as u16))))
+        each_bit(self.members.into()).map(move |position| {
+            let index = self.number * TILE_RESOURCES + position as usize;
+            (position as usize, ResourceId(NonZeroU16::MIN.saturating_add(index as u16)))
         })
     }
 }
