@@ -43,6 +43,7 @@ pub(super) struct Rows<'a> {
     cells: Vec<Cow<'a, str>>,
     fields: Fields<'a>,
     /// The request of the latest row that had one. It is too large to pass around with each row.
+    /// Until there is one, and after it has been taken out, a `purge` stands here that is never used.
     pub request: Request,
     /// What the rows so far have shown. Nothing is looked for while this is `None`.
     pub shown_orders: Option<ShownOrders>,

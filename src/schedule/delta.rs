@@ -125,7 +125,8 @@ impl Delta {
     }
 }
 
-/// Tells of the appointment that the request names, or of an occurrence of the series that it names.
+/// Writes into `receipt` the seat of the appointment that the request names, or of an occurrence of the
+/// series that it names.
 #[inline]
 fn tell_subject(
     receipt: &mut Receipt,
@@ -142,6 +143,7 @@ fn tell_subject(
     }
 }
 
+/// Lists another appointment in `receipt` as moved, unplaced or promoted.
 fn tell_other(receipt: &mut Receipt, update: &Update, catalog: &Catalog) {
     let (id, revision, to) = (update.id.clone(), update.revision, update.status.assignment());
     let (from_also, to_also) = (catalog.also(update.from), catalog.also(to));

@@ -302,7 +302,8 @@ impl Schedule {
         }
     }
 
-    /// Lets everyone get up, and then seats them one by one, each only if the rules admit that.
+    /// Takes every changed appointment off its seat, and then seats them one by one under the rules.
+    /// That order lets two appointments change places.
     #[inline]
     fn rearrange(&mut self, delta: &Delta, changes: &mut Changes) -> Result<(), Invalid> {
         let overloaded = self.overloaded_in(&delta.updated);

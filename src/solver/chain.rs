@@ -116,7 +116,8 @@ pub(super) fn search(
         if layers.len() >= COSTLY_LAYERS && !has_met_dead_end && view.peers.is_none() {
             view.schedule.diary().findings().note_dead_end(seats.clone(), view.frozen_until);
         }
-        // Whoever meets a dead end has to watch all of them. A single layer is too cheap for that price.
+        // A waiting appointment whose search meets a dead end is tried again whenever any dead end
+        // changes. A search of one layer is quicker to repeat than that, so it is not remembered.
         if layers.len() > 1 {
             dead_ends.add(&seats);
         }

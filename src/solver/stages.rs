@@ -32,16 +32,17 @@ enum Stage {
 #[derive(Clone, Copy, Debug)]
 enum Allowance {
     Fixed(u64),
-    /// So many for each different thing that the tasks ask for. Where everyone asks for the same,
-    /// there is soon nothing new to try.
+    /// So many for each kind of task. Tasks without clients are of one kind if they accept the same
+    /// seats. Where there are few kinds, a search soon has nothing new to try.
     ForEachKind(u64),
 }
 
 /// Each stage runs only while it could still improve the answer.
 ///
-/// The cheap ones that settle most requests come first, and have so many steps that they nearly always
-/// finish. The allowances of the later ones are what a refusal costs. Larger ones seat hardly anybody
-/// more in a full diary, because a long rearrangement uses up the room of the next booking.
+/// The cheap stages settle most requests. They come first, and have so many steps that they nearly always
+/// finish. A refusal uses up the allowances of the later stages, so those decide how long it takes. Larger
+/// allowances seat hardly anybody more in a full diary, because each extra booking takes the room of a
+/// later one.
 const STAGES: [(Stage, Allowance); 11] = [
     (Stage::Exact(1), Allowance::Fixed(400_000)),
     (Stage::Exchange, Allowance::Fixed(100_000)),
