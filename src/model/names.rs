@@ -174,3 +174,10 @@ impl fmt::Display for DatabaseId {
         write!(f, "{:032x}", u128::from_be_bytes(self.0))
     }
 }
+
+impl Id {
+    /// The 3 of `physio#3`, if `series` is `physio`.
+    pub(crate) fn number_in(&self, series: &Id) -> Option<usize> {
+        self.as_str().strip_prefix(series.as_str())?.strip_prefix('#')?.parse().ok()
+    }
+}

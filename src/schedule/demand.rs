@@ -56,6 +56,11 @@ impl Demand {
         }
     }
 
+    /// A demand for one place of any of `resources`, in any one slot of `window`.
+    pub fn for_one_slot(resources: ResourceSet, window: Window) -> Demand {
+        Demand::of_claim(Claim::new(resources, Length::ONE), window)
+    }
+
     /// The booking's terms, for messages. The solver does not look at them.
     pub fn terms(&self) -> &Terms {
         &self.terms

@@ -145,6 +145,11 @@ impl<'a> Rules<'a> {
         shares.any(|load| !self.has_room(Load { places: 0, ..load }))
     }
 
+    /// Whether a seated appointment is on a seat that is closed to it, or beyond a capacity.
+    pub fn is_stranded(self, entry: &Entry) -> bool {
+        !self.is_sound(entry) || self.is_overloaded(entry)
+    }
+
     /// Checks the schedule's invariant for an appointment that is about to be entered.
     ///
     /// Opening hours, closures and steps are left to the scheduler, so that replaying a log needs no

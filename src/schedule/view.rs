@@ -271,7 +271,7 @@ impl<'a> Occupant<'a> {
     }
 
     pub fn add_seat_to(&self, seats: &mut SeatSet) {
-        self.loads().for_each(|load| seats.insert(load.slots, &load.resource.into()));
+        self.entry.add_seat_to(seats);
     }
 
     #[inline]
@@ -286,7 +286,7 @@ impl<'a> Occupant<'a> {
             return true;
         }
         // Moving someone off a seat that is not sound would free nothing.
-        let is_stranded = || !view.rules().is_sound(entry) || view.rules().is_overloaded(entry);
+        let is_stranded = || view.rules().is_stranded(entry);
         view.peers.is_none_or(|peers| peers.may_others_move)
             && seat.start >= view.frozen_until
             && !entry.terms.is_fixed()

@@ -24,7 +24,8 @@ struct Reseated {
     peers: Peers,
     /// The seats that they were first given.
     seats: SeatSet,
-    /// What searches have found to be full, if only the peers may move and if anyone may.
+    /// What searches have found to be full. The first is for searches that may move only the peers, and
+    /// the second for those that may move anyone.
     dead_ends: [DeadEnds; 2],
 }
 
@@ -94,8 +95,9 @@ impl Decision<'_> {
         reseated: &mut Reseated,
         steps: Steps,
     ) -> Result<(), Invalid> {
-        let (seeker, demand, limit) =
-            (self.seeker(one.handle)?, self.demand_of(one)?, self.usual_limit());
+        let seeker = self.seeker(one.handle)?;
+        let demand = self.demand_of(one)?;
+        let limit = self.usual_limit();
         let is_short_notice = one.lost.start < self.view().frozen_until;
         let mut seated = self.seat(&seeker, &demand, limit, steps);
         // Without a notice period or a limit, that search has moved the peers like anyone else.
@@ -139,10 +141,10 @@ impl Decision<'_> {
     ) -> Result<bool, Invalid> {
         let Reseated { peers, dead_ends, .. } = reseated;
         // The shortest chain may move more others than allowed, where a longer one moves only peers.
-        let attempts = [(false, limit != MoveLimit::ANY), (true, limit != MoveLimit::NONE)];
-        for (may_others_move, _) in
-            attempts.into_iter().filter(|&(_, is_worth_trying)| is_worth_trying)
-        {
+        // So it first tries with the peers alone, unless there is no limit.
+        let with_peers_alone = (limit != MoveLimit::ANY).then_some(false);
+        let with_others = (limit != MoveLimit::NONE).then_some(true);
+        for may_others_move in with_peers_alone.into_iter().chain(with_others) {
             peers.may_others_move = may_others_move;
             let view = View { peers: Some(peers), ..self.view() };
             let dead_ends = &mut dead_ends[usize::from(may_others_move)];
@@ -227,7 +229,7 @@ impl Decision<'_> {
 impl Reseated {
     fn note(&mut self, entry: &Entry, handle: Handle, demand: Demand) {
         self.peers.demands.insert(handle, demand);
-        entry.loads().for_each(|load| self.seats.insert(load.slots, &load.resource.into()));
+        entry.add_seat_to(&mut self.seats);
     }
 
     /// Whether any peer was given a seat at a time that `demand` could take.

@@ -163,10 +163,7 @@ impl Decision<'_> {
         repetitions: &[Vec<Window>],
         occurrences: &[&Entry],
     ) -> bool {
-        let own = |entry: &Entry| {
-            let number = entry.id.as_str().strip_prefix(series.as_str())?.strip_prefix('#')?;
-            repetitions.get(number.parse::<usize>().ok()?.checked_sub(1)?)
-        };
+        let own = |entry: &Entry| repetitions.get(entry.id.number_in(series)?.checked_sub(1)?);
         let is_in_place = |entry: &Entry| {
             own(entry).is_some_and(|windows| Cover::new(windows.clone()).includes(entry))
         };

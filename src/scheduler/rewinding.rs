@@ -29,9 +29,7 @@ impl Decision<'_> {
             .seated_in(revived, None)
             .into_iter()
             .filter_map(|handle| self.schedule.entry(handle));
-        let stranded = entries.filter(|entry| {
-            !self.schedule.rules().is_sound(entry) || self.schedule.rules().is_overloaded(entry)
-        });
+        let stranded = entries.filter(|entry| self.schedule.rules().is_stranded(entry));
         let until = stranded
             .filter_map(|entry| Some(entry.assignment()?.start.saturating_add(Length::ONE)))
             .max();

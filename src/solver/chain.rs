@@ -20,7 +20,7 @@ use super::outcome::{Cause, Failure, MoveLimit, Solution};
 use super::path;
 use crate::model::{Length, Window};
 use crate::schedule::{
-    Block, Claim, Demand, Direction, Load, Mobility, Reach, SeatSet, Stride, Vacancies, View, Watch,
+    Block, Demand, Direction, Load, Mobility, Reach, SeatSet, Stride, Vacancies, View, Watch,
 };
 
 /// A proof of this many layers is worth keeping beyond the request.
@@ -286,8 +286,7 @@ impl Layers<'_> {
 
     /// The part of `block` from its first free seat to its last.
     fn free_part(&self, block: &Block) -> Option<Block> {
-        let seats =
-            Demand::of_claim(Claim::new(block.resources.clone(), Length::ONE), block.window);
+        let seats = Demand::for_one_slot(block.resources.clone(), block.window);
         let free = |direction| {
             let seat = Vacancies::new(self.view, &seats).first(Window::ALL, direction)?;
             Some(Window::at(seat.start, Length::ONE))

@@ -9,7 +9,7 @@ use super::budget::INDEX_STEPS;
 use super::neighbourhood::Neighbourhood;
 use super::packing::{self, add_up};
 use super::track::Stay;
-use crate::model::{Length, Window};
+use crate::model::Window;
 use crate::schedule::{
     Block, Claim, Demand, Direction, Reach, ResourceId, ResourceSet, SeatSet, Wanted, each_bit,
 };
@@ -74,7 +74,7 @@ fn too_few_seats(
 /// How many places are free in `block`, if that is less than `enough` and the budget lasts.
 fn free_places(neighbourhood: &Neighbourhood<'_>, block: &Block, enough: u64) -> Option<u64> {
     let Neighbourhood { view, budget, .. } = *neighbourhood;
-    let seats = Demand::of_claim(Claim::new(block.resources.clone(), Length::ONE), block.window);
+    let seats = Demand::for_one_slot(block.resources.clone(), block.window);
     let mut scan = view.scan(&seats, Wanted::Free, Window::ALL, Direction::Forward);
     let mut free = 0;
     while scan.advance() {

@@ -287,14 +287,13 @@ impl Search<'_, '_> {
 
     /// Branches on the resource for the next claim of the task.
     fn choose_resource(&mut self, branch: &mut Branch, starts: u64, left: u32) -> Flow {
+        if starts == 0 {
+            return Flow::Continue(());
+        }
         let claim = branch.choices.len();
         let page = branch.page.clone();
-        let Some(choices) = page.claims.get(claim).filter(|_| starts != 0) else {
-            return if starts == 0 {
-                Flow::Continue(())
-            } else {
-                self.commit(branch, starts, left)
-            };
+        let Some(choices) = page.claims.get(claim) else {
+            return self.commit(branch, starts, left);
         };
         let has_one_place = |choice: &Choice| !self.problem.neighbourhood[choice.track].is_shared;
         let free = self.problem.free_for_claim(&page, claim, starts, has_one_place);

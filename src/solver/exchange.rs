@@ -68,7 +68,7 @@ fn starts(neighbourhood: &mut Neighbourhood<'_>, demand: &Demand) -> Vec<Slot> {
         let linked = neighbourhood
             .load_linked(window, &claim.resources)
             .unwrap_or_else(|| claim.resources.clone());
-        let seats = Demand::of_claim(Claim::new(linked, Length::ONE), window);
+        let seats = Demand::for_one_slot(linked, window);
         // The slots up to the current one that all have a free seat.
         let mut run = Window::NONE;
         for seat in Vacancies::new(view, &seats).all() {

@@ -9,7 +9,7 @@ use std::ops::ControlFlow;
 use super::outcome::Solution;
 use crate::model::{Length, Prefer, Slot, Window};
 use crate::schedule::{
-    Assignment, Block, Claim, Demand, Direction, Handle, Reach, ResourceSet, Vacancies, View,
+    Assignment, Block, Demand, Direction, Handle, Reach, ResourceSet, Vacancies, View,
 };
 
 /// How many movers of a layer are weighed: this many who sit on a resource of their goals, and as
@@ -52,7 +52,7 @@ fn to_free_seats(view: View<'_>, layer: &[Block], goals: &[Block], is_first: boo
     let goals = &goals[..goals.len().min(CANDIDATES)];
     let (mut resources, mut best_rank) = (ResourceSet::EMPTY, u64::MAX);
     for goal in goals {
-        let seats = Demand::of_claim(Claim::new(goal.resources.clone(), Length::ONE), goal.window);
+        let seats = Demand::for_one_slot(goal.resources.clone(), goal.window);
         for slot in [goal.window.from, goal.window.to.saturating_sub(Length::ONE)] {
             resources |= &Vacancies::new(view, &seats).resources_at(slot);
             best_rank = best_rank.min(rank(view, view.catalog().settings().prefer, slot));

@@ -40,16 +40,10 @@ fn status(appointment: &Appointment) -> &'static str {
 /// appointment alone, and so does not change when other occurrences are cancelled or purged.
 fn uid(database: DatabaseId, appointment: &Appointment) -> String {
     let request = appointment.booked;
-    match occurrence_number(appointment) {
+    match appointment.series.as_ref().and_then(|series| appointment.id.number_in(series)) {
         Some(number @ 2..) => format!("{database}-{request}-{number}@reslot"),
         _ => format!("{database}-{request}@reslot"),
     }
-}
-
-/// The 3 of `physio#3`, if that is an occurrence of the series `physio`.
-fn occurrence_number(appointment: &Appointment) -> Option<usize> {
-    let series = appointment.series.as_ref()?;
-    appointment.id.as_str().strip_prefix(series.as_str())?.strip_prefix('#')?.parse().ok()
 }
 
 pub(super) struct Writer<'a, W> {

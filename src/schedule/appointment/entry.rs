@@ -45,6 +45,11 @@ impl Entry {
         self.terms.loads(self.assignment())
     }
 
+    /// Adds the seats that it holds to `seats`.
+    pub fn add_seat_to(&self, seats: &mut SeatSet) {
+        self.loads().for_each(|load| seats.insert(load.slots, &load.resource.into()));
+    }
+
     /// Its start. While it waits, the last start that it could get.
     pub fn due(&self) -> Slot {
         let last = || self.terms.hull().to.saturating_sub(self.terms.length());
