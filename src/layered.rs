@@ -13,10 +13,10 @@
 //! for keys that are spread at random it costs several cache misses more for each write.
 
 use std::hash::Hash;
-use std::sync::Arc;
 
 use hashbrown::HashMap;
 use smallvec::SmallVec;
+use triomphe::Arc;
 
 /// So many layers may pile up, while clones keep them apart, before some are copied together.
 const LAYERS: usize = 4;
@@ -88,6 +88,7 @@ impl<B: Base> Layered<B> {
     }
 
     /// Stores a value, or with `None` removes one.
+    #[inline]
     pub fn set(&mut self, key: B::Key, value: Option<B::Value>) {
         self.own_top();
         match self.layers.last_mut() {
@@ -102,6 +103,16 @@ impl<B: Base> Layered<B> {
         if let Some(top) = self.layers.last_mut() {
             Arc::make_mut(top).reserve(changes);
         }
+    }
+
+    /// Replaces the base with the copy that `copy` makes of it, and folds every layer into that. It
+    /// changes no content, and no clone.
+    pub fn rebase(&mut self, copy: impl FnOnce(&B) -> B) {
+        let mut base = copy(&self.base);
+        for layer in &self.layers {
+            layer.iter().for_each(|(&key, value)| base.set(key, value.clone()));
+        }
+        *self = Layered::new(base);
     }
 
     /// The base, and the keys that layers have changed: between them, every key ever set.
@@ -126,21 +137,26 @@ impl<B: Base> Layered<B> {
     /// Makes sure that no clone sees what is written next.
     #[inline]
     fn own_top(&mut self) {
-        if self.level(0).is_shared {
-            // Merging only those of like size keeps both the depth and the copying logarithmic.
-            while self.layers.len() >= LAYERS && self.level(1).size <= 2 * self.level(0).size {
-                self.merge_top();
-            }
-            self.layers.push(Arc::default());
+        if !self.layers.last().map_or_else(|| self.base.is_unique(), Arc::is_unique) {
+            self.add_layer();
         }
+    }
+
+    #[cold]
+    fn add_layer(&mut self) {
+        // Merging only those of like size keeps both the depth and the copying logarithmic.
+        while self.layers.len() >= LAYERS && self.level(1).size <= 2 * self.level(0).size {
+            self.merge_top();
+        }
+        self.layers.push(Arc::default());
     }
 
     /// The layer that is `depth` below the top, or else the base.
     #[inline]
     fn level(&self, depth: usize) -> Level {
         match self.layers.iter().rev().nth(depth) {
-            Some(layer) => Level { is_shared: Arc::strong_count(layer) > 1, size: layer.len() },
-            None => Level { is_shared: Arc::strong_count(&self.base) > 1, size: self.base.size() },
+            Some(layer) => Level { is_shared: !layer.is_unique(), size: layer.len() },
+            None => Level { is_shared: !self.base.is_unique(), size: self.base.size() },
         }
     }
 
@@ -263,6 +279,7 @@ mod tests {
             match random.u8(..8) {
                 0 if count < 12 => versions.push(versions[index].clone()),
                 1 if count > 1 => drop(versions.swap_remove(index)),
+                2 if value == 0 => map.rebase(Clone::clone),
                 2 => map.settle(&mut Quota::of(random.usize(..30))),
                 _ => {
                     let old = map.update(key, |stored| std::mem::replace(stored, value));

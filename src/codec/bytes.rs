@@ -44,6 +44,32 @@ pub(super) fn encode(value: &(impl Serialize + ?Sized), bytes: &mut Vec<u8>) {
     debug_assert!(written.is_ok());
 }
 
+/// Appends the same bytes as [`encode`] would. A record has a dozen numbers, and this takes a fifth
+/// of the time for each.
+#[inline]
+pub(super) fn encode_number(number: u64, bytes: &mut Vec<u8>) {
+    match number {
+        0..=250 => bytes.push(number as u8),
+        _ => encode_large_number(number, bytes),
+    }
+}
+
+fn encode_large_number(number: u64, bytes: &mut Vec<u8>) {
+    let [a, b, c, d, e, f, g, h] = number.to_le_bytes();
+    match number {
+        ..=0xFFFF => bytes.extend_from_slice(&[251, a, b]),
+        0x1_0000..=0xFFFF_FFFF => bytes.extend_from_slice(&[252, a, b, c, d]),
+        _ => bytes.extend_from_slice(&[253, a, b, c, d, e, f, g, h]),
+    }
+}
+
+/// Appends the same bytes as [`encode`] would.
+#[inline]
+pub(super) fn encode_text(text: &str, bytes: &mut Vec<u8>) {
+    encode_number(text.len() as u64, bytes);
+    bytes.extend_from_slice(text.as_bytes());
+}
+
 /// Takes one value off the front of `bytes`.
 #[inline]
 pub(super) fn decode<'a, T: Deserialize<'a>>(bytes: &mut &'a [u8]) -> Decoded<T> {
@@ -60,4 +86,22 @@ pub(super) fn all_of<'a, T>(
 ) -> Decoded<T> {
     let value = read(&mut bytes)?;
     if bytes.is_empty() { Ok(value) } else { Err(Invalid("it has bytes left over".into()).into()) }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn numbers_and_texts_get_the_bytes_that_bincode_gives_them() {
+        let around_powers = (0..64).flat_map(|bits| [(1 << bits) - 1, 1 << bits]);
+        for number in (0..300).chain(around_powers).chain([u64::MAX]) {
+            let text = "é".repeat(number as usize % 300);
+            let (mut ours, mut theirs) = (Vec::new(), Vec::new());
+            encode_number(number, &mut ours);
+            encode_text(&text, &mut ours);
+            encode(&(number, &text), &mut theirs);
+            assert_eq!(ours, theirs);
+        }
+    }
 }

@@ -10,12 +10,13 @@
 //! A later release may add a variant or an optional field, under a tag that was never used. What
 //! does not use it stays readable here. What does is [newer](super::bytes::Unreadable::Newer): nothing is skipped.
 
+use std::mem::ManuallyDrop;
 use std::sync::Arc;
 
 use compact_str::CompactString;
 use smallvec::SmallVec;
 
-use super::bytes::{Decoded, decode, encode, impossible};
+use super::bytes::{Decoded, decode, encode_number, encode_text, impossible};
 
 /// A type with a layout in format 2.
 pub(super) trait Stored: Sized {
@@ -109,24 +110,18 @@ macro_rules! fields {
 pub(super) use {converted, fields, variants};
 
 /// Lets the field's type decide what its default is.
-#[inline]
+#[inline(always)]
 pub(super) fn differs<T: PartialEq>(value: &T, default: impl FnOnce() -> T) -> bool {
-    *value != default()
+    // A default owns no memory, so there is nothing to drop.
+    *value != *ManuallyDrop::new(default())
 }
-
-/// The largest number that takes one byte.
-const SMALL: u8 = 250;
 
 macro_rules! by_bincode {
     ($($type:ty),+) => {$(
         impl Stored for $type {
             #[inline]
             fn write(&self, out: &mut Vec<u8>) {
-                // Most numbers are small, and those are one byte as they are.
-                match u8::try_from(u64::from(*self)) {
-                    Ok(byte @ ..=SMALL) => out.push(byte),
-                    _ => encode(self, out),
-                }
+                encode_number((*self).into(), out);
             }
 
             #[inline]
@@ -137,12 +132,24 @@ macro_rules! by_bincode {
     )+};
 }
 
-by_bincode!(bool, u8, u16, u32, u64);
+by_bincode!(bool, u16, u32, u64);
+
+impl Stored for u8 {
+    #[inline]
+    fn write(&self, out: &mut Vec<u8>) {
+        out.push(*self);
+    }
+
+    #[inline]
+    fn read(input: &mut &[u8]) -> Decoded<Self> {
+        decode(input)
+    }
+}
 
 impl Stored for CompactString {
     #[inline]
     fn write(&self, out: &mut Vec<u8>) {
-        encode(self.as_str(), out);
+        encode_text(self, out);
     }
 
     #[inline]
@@ -153,7 +160,7 @@ impl Stored for CompactString {
 
 impl Stored for String {
     fn write(&self, out: &mut Vec<u8>) {
-        encode(self.as_str(), out);
+        encode_text(self, out);
     }
 
     fn read(input: &mut &[u8]) -> Decoded<Self> {

@@ -90,8 +90,8 @@ impl Engine {
         progress: &mut Progress,
         backlog: &mut Backlog,
     ) -> Result<Appended, Error> {
-        // The turn ends after publishing, so that no other handle shows a commit before this one.
-        let ((_turn, mut overlay), position) = (self.take_turn()?, progress.position());
+        let (turn, mut overlay) = self.take_turn()?;
+        let position = progress.position();
         let has_news = overlay.schedule().seq() > self.published.get().schedule().seq();
         let nothing = Frame::new(overlay.schedule().seq().next());
         let decided = Session::new(&self.records, &mut overlay).run(jobs, progress, FRAME_BYTES);
@@ -101,7 +101,9 @@ impl Engine {
             (Ok(Appended::Durable), Ok(frame)) if frame.is_empty() && !has_news => {}
             (Ok(Appended::Durable), Ok(frame)) => {
                 backlog.add(&frame);
-                self.published.publish(overlay);
+                // The end of the turn shows the commit to other handles. They must not show it
+                // before this one does, and should show it right after.
+                self.published.publish_and_then(overlay, || drop(turn));
             }
             (Ok(Appended::Overtaken), _) => {
                 progress.rewind(position);

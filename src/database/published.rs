@@ -73,7 +73,14 @@ impl Published {
 
     /// Publishes a durable state, unless another thread has got further meanwhile.
     pub fn publish(&self, next: Scheduler) {
-        let Some(previous) = self.swap(next) else { return };
+        self.publish_and_then(next, || {});
+    }
+
+    /// The same, and calls `announce` as soon as queries see the state, before it tidies up.
+    pub fn publish_and_then(&self, next: Scheduler, announce: impl FnOnce()) {
+        let previous = self.swap(next);
+        announce();
+        let Some(previous) = previous else { return };
         wait_until_unshared(&previous);
         drop(previous);
         while self.fold_one_step() {

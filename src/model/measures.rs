@@ -116,6 +116,7 @@ pub(crate) trait Measured: Sized {
     fn set(&mut self, measure: Measure, slots: Length);
 
     /// Sets a field now if `span` is in slots, and otherwise in [`Measured::measure`].
+    #[inline]
     fn with(mut self, measure: Measure, span: Span) -> Self {
         self.unmeasured().forget(measure);
         if let Span::Slots(slots) = span {

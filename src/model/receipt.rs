@@ -54,6 +54,7 @@ pub struct Receipt {
 
 impl Receipt {
     /// The receipt of a request that changed no appointment.
+    #[inline]
     pub(crate) fn new(seq: Seq, request: &Request) -> Receipt {
         Receipt {
             seq,

@@ -15,6 +15,7 @@ pub(crate) struct PlanChanges {
 }
 
 impl PlanChanges {
+    #[inline]
     pub fn is_empty(&self) -> bool {
         self.jobs.is_empty() && self.trimming.is_empty()
     }

@@ -17,10 +17,12 @@
 
 use std::cell::Cell;
 
-use super::obstacles::Obstacles;
+use smallvec::SmallVec;
+
+use super::obstacles::{Obstacles, TileStarts};
 use super::{
     Assignment, Claim, Demand, Diary, Direction, OpenTime, PageNumber, ResourceId, ResourceSet,
-    Rules, each_bit, one_from_each,
+    Rules, Tile, each_bit, one_from_each,
 };
 use crate::model::{Length, Slot, Window, limits};
 
@@ -34,9 +36,6 @@ const EMPTY_PAGES_FOR_FREE: u32 = 64;
 
 /// Weekly opening hours meet every change of the clocks within this many minutes, which are 54 weeks.
 const MINUTES_OF_A_CYCLE: u64 = 54 * 7 * 24 * 60;
-
-/// Room for so many offers is made at once. It is the most that the allocator hands out quickly.
-const USUAL_OFFERS: usize = 42;
 
 /// Bounds how much empty time the scans of one request may look through.
 ///
@@ -88,10 +87,19 @@ pub(crate) enum Wanted {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Offer {
     pub resource: ResourceId,
-    /// It is within its hours, and not closed.
-    pub open: u64,
-    /// It is open, and has room too.
+    /// The [wanted](Wanted) ones.
+    pub starts: u64,
+    /// Those of them at which it has room.
     pub free: u64,
+}
+
+/// For each resource of a tile, the [wanted](Wanted) starts at which it could serve a claim.
+pub(crate) struct Row {
+    pub tile: Tile,
+    /// It is 0 for the resources that the claim does not accept.
+    pub starts: TileStarts,
+    /// The starts that any of the resources has.
+    any: u64,
 }
 
 /// Goes through the pages in which a demand has a [wanted](Wanted) start.
@@ -107,9 +115,11 @@ pub(crate) struct Scan<'a> {
     pub page: PageNumber,
     /// The wanted starts of that page.
     pub starts: u64,
-    /// The offers for the first claim, then those for the second, and so on.
-    offers: Vec<Offer>,
-    /// For each claim, where its offers end.
+    /// The rows for the first claim, then those for the second, and so on.
+    rows: SmallVec<[Row; 4]>,
+    /// In a scan for open starts: for each row, the starts at which its resources are taken.
+    taken: Vec<TileStarts>,
+    /// For each claim, where its rows end.
     ends: [u32; limits::ALSO + 1],
     /// Whether two claims accept the same resource, which only one of them can get.
     pub are_rivals: bool,
@@ -141,7 +151,7 @@ struct Journey {
 
 impl<'a> Scan<'a> {
     /// A scan of those starts of `demand` that are in `bounds`. It has not stopped at a page yet.
-    #[inline]
+    #[inline(always)]
     pub fn new(
         diary: &'a Diary,
         limit: &'a ScanLimit,
@@ -165,40 +175,71 @@ impl<'a> Scan<'a> {
             rest: bounds,
             page: PageNumber::of(bounds.from),
             starts: 0,
-            offers: Vec::with_capacity(USUAL_OFFERS),
+            rows: SmallVec::new(),
+            taken: Vec::new(),
             ends: [0; _],
             are_rivals: (1..claims.len()).any(has_rival),
         }
     }
 
-    /// The resources that could serve the claim at this position at some start of the page, in order.
+    /// The rows of the claim at this position, in the order of their resources.
     #[inline]
-    pub fn offers(&self, claim: usize) -> &[Offer] {
-        let first = claim.checked_sub(1).map_or(0, |earlier| self.ends[earlier]);
-        &self.offers[first as usize..self.ends[claim] as usize]
+    pub fn rows(&self, claim: usize) -> &[Row] {
+        &self.rows[self.first_row(claim)..self.ends[claim] as usize]
+    }
+
+    #[inline]
+    fn first_row(&self, claim: usize) -> usize {
+        claim.checked_sub(1).map_or(0, |earlier| self.ends[earlier] as usize)
+    }
+
+    /// The resources that could serve that claim at some wanted start of the page, in order.
+    #[inline]
+    pub fn offers(&self, claim: usize) -> impl Iterator<Item = Offer> {
+        let rows = self.rows(claim).iter().zip(self.first_row(claim)..);
+        let offers = rows.flat_map(move |(row, index)| {
+            let taken = self.taken.get(index).unwrap_or(&[0; _]);
+            row.tile.resources().map(move |(position, resource)| {
+                let starts = row.starts[position] & self.starts;
+                Offer { resource, starts, free: starts & !taken[position] }
+            })
+        });
+        offers.filter(|offer| offer.starts != 0)
     }
 
     /// The resources that could serve that claim at the start with this `position` in the page.
     #[inline]
     pub fn resources_at(&self, claim: usize, position: u32) -> impl Iterator<Item = ResourceId> {
-        let is_wanted = move |offer: &&Offer| self.wanted.of(offer) >> position & 1 == 1;
-        self.offers(claim).iter().filter(is_wanted).map(|offer| offer.resource)
+        self.rows(claim).iter().flat_map(move |row| row.resources_at(position)).map(|it| it.1)
+    }
+
+    #[inline(always)]
+    fn first_resource_at(&self, claim: usize, position: u32) -> Option<ResourceId> {
+        let row = self.rows(claim).iter().find(|row| row.has(position))?;
+        Some(row.resources_at(position).next()?.1)
     }
 
     /// A seat at the start with this `position` in the page, on the lowest resources that will do.
-    #[inline]
+    #[inline(always)]
     pub fn seat_at(&self, position: u32) -> Option<Assignment> {
         let start = self.page.slot(position);
         let claims = 0..self.demand.claims.len();
         if self.are_rivals {
-            let choices = claims.map(|claim| self.resources_at(claim, position).collect());
-            return Assignment::of(start, &one_from_each(&choices.collect::<Vec<ResourceSet>>())?);
+            return self.seat_among_rivals(position);
         }
-        let mut seat = Assignment::new(start, self.resources_at(0, position).next()?);
+        let mut seat = Assignment::new(start, self.first_resource_at(0, position)?);
         for claim in claims.skip(1) {
-            seat.set(claim, self.resources_at(claim, position).next()?);
+            seat.set(claim, self.first_resource_at(claim, position)?);
         }
         Some(seat)
+    }
+
+    #[inline(never)]
+    fn seat_among_rivals(&self, position: u32) -> Option<Assignment> {
+        let claims = 0..self.demand.claims.len();
+        let choices: Vec<ResourceSet> =
+            claims.map(|claim| self.resources_at(claim, position).collect()).collect();
+        Assignment::of(self.page.slot(position), &one_from_each(&choices)?)
     }
 
     /// Goes on to the next page that has a wanted start, and tells whether there is one.
@@ -237,7 +278,7 @@ impl<'a> Scan<'a> {
     }
 
     /// The first start that is left, of those that the demand's windows and its stride allow.
-    #[inline]
+    #[inline(always)]
     fn next_start(&self) -> Option<Slot> {
         let mut windows = self.demand.starts_in(self.rest);
         loop {
@@ -283,7 +324,8 @@ impl<'a> Scan<'a> {
             }
         }
 
-        self.offers.clear();
+        self.rows.clear();
+        self.taken.clear();
         for (claim, end) in demand.claims.iter().zip(&mut self.ends) {
             if starts == 0 {
                 return miss;
@@ -292,19 +334,25 @@ impl<'a> Scan<'a> {
             let limit = claim.resources.overlaps(catalog.shared()).then_some(&spare);
             let mut served = 0;
             claim.resources.for_each_tile(|tile| {
+                let mut row = Row { tile, starts: tile.mask().map(|mask| mask & starts), any: 0 };
+                if shut_for_all.is_none() {
+                    row.rule_out(obstacles.shut(tile));
+                }
                 let taken = obstacles.taken(tile, limit);
-                let shut = if shut_for_all.is_some() { [0; _] } else { obstacles.shut(tile) };
-                for (position, resource) in tile.resources() {
-                    let open = starts & !shut[position];
-                    let offer = Offer { resource, open, free: open & !taken[position] };
-                    if wanted.of(&offer) != 0 {
-                        served |= wanted.of(&offer);
-                        self.offers.push(offer);
+                if wanted == Wanted::Free {
+                    row.rule_out(taken);
+                }
+                row.any = row.starts.iter().fold(0, |any, starts| any | starts);
+                served |= row.any;
+                if row.any != 0 {
+                    self.rows.push(row);
+                    if wanted == Wanted::Open {
+                        self.taken.push(taken);
                     }
                 }
             });
             starts &= served;
-            *end = self.offers.len() as u32;
+            *end = self.rows.len() as u32;
         }
         if self.are_rivals && starts != 0 {
             let unmatched = each_bit(starts).filter(|&position| self.seat_at(position).is_none());
@@ -441,13 +489,25 @@ fn common_part(
     common
 }
 
-impl Wanted {
-    #[inline]
-    fn of(self, offer: &Offer) -> u64 {
-        match self {
-            Wanted::Free => offer.free,
-            Wanted::Open => offer.open,
-        }
+impl Row {
+    #[inline(always)]
+    fn rule_out(&mut self, starts: TileStarts) {
+        self.starts.iter_mut().zip(starts).for_each(|(own, starts)| *own &= !starts);
+    }
+
+    /// Whether any of its resources has the start with this `position` in the page.
+    #[inline(always)]
+    pub fn has(&self, position: u32) -> bool {
+        self.any >> position & 1 == 1
+    }
+
+    /// The resources that have the start with this `position` in the page, each with its position in
+    /// the tile.
+    #[inline(always)]
+    pub fn resources_at(&self, position: u32) -> impl Iterator<Item = (usize, ResourceId)> {
+        let start = 1 << position;
+        let own = self.starts.iter().enumerate().filter(move |&(_, starts)| starts & start != 0);
+        own.map(|(index, _)| (index, self.tile.resource(index)))
     }
 }
 

@@ -77,6 +77,18 @@ impl Delta {
             && self.plan.is_empty()
     }
 
+    /// The new appointment, if adding that is all that the delta does, as it is for most bookings.
+    #[inline]
+    pub fn only_addition(&self) -> Option<&(Handle, Entry)> {
+        let [addition] = &self.added[..] else { return None };
+        let is_all = self.amendment.is_none()
+            && self.updated.is_empty()
+            && self.cancelled.is_empty()
+            && self.purged.is_empty()
+            && self.plan.is_empty();
+        is_all.then_some(addition)
+    }
+
     /// The appointments that leave the schedule.
     #[inline]
     pub fn removed(&self) -> impl Iterator<Item = Handle> {
@@ -85,6 +97,7 @@ impl Delta {
 
     /// The receipt of `request`, whose delta this is. The catalog may be any later one, because a
     /// resource keeps its number.
+    #[inline]
     pub fn receipt(&self, request: &Request, catalog: &Catalog) -> Receipt {
         let mut receipt = Receipt::new(self.seq, request);
         (receipt.via, receipt.purged) = (self.via, self.purged.len() as u64);

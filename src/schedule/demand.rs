@@ -28,16 +28,19 @@ pub(crate) struct Demand {
 
 impl Demand {
     /// The demand of an appointment with these `terms`, for those of its starts that are in `bounds`.
-    #[inline]
+    #[inline(always)]
     pub fn new(terms: &Terms, bounds: Window, catalog: &Catalog) -> Demand {
         let mut demand = Demand {
             starts: SmallVec::new(),
-            claims: terms.claims(catalog),
+            claims: SmallVec::new(),
             prefer: terms.prefer().unwrap_or(catalog.settings().prefer),
             mover: None,
             keeps: None,
             terms: terms.clone(),
         };
+        while let Some(claim) = terms.claim(demand.claims.len(), catalog) {
+            demand.claims.push(claim);
+        }
         for &window in terms.windows() {
             demand.allow(demand.main().starts_inside(window).intersection(bounds));
         }

@@ -41,7 +41,7 @@ mod waiting;
 pub(crate) use appointment::{
     Assignment, Entry, Handle, Status, Term, Terms, Wait, Watch, WindowList,
 };
-pub(crate) use availability::{Scan, ScanLimit, Wanted};
+pub(crate) use availability::{Offer, Row, Scan, ScanLimit, Wanted};
 pub(crate) use catalog::{Amendment, Calendar, Catalog, ResourceEntry};
 pub(crate) use checkpoint::{Checkpoint, Header, Progress};
 pub(crate) use claim::{Claim, Claims, Footprints, Load};

@@ -64,21 +64,33 @@ impl<'a> Page<'a> {
     }
 }
 
+impl<'a> Beyond<'a> {
+    /// Some `slots` beside a page, for footprints that `reach` so far from their starts.
+    #[inline(never)]
+    fn of(diary: &'a Diary, slots: Window, reach: u64) -> Beyond<'a> {
+        if reach > PAGE_SLOTS.into() {
+            return Beyond::Slots(slots);
+        }
+        Beyond::Page(Page::of(diary, PageNumber::of(slots.from)))
+    }
+}
+
 impl<'a> Obstacles<'a> {
     #[inline(always)]
     pub fn around(diary: &'a Diary, claim: &Claim, page: PageNumber, starts: u64) -> Obstacles<'a> {
-        let held = Footprints::held(claim, page);
-        let beyond = |direction: Direction| match direction.beyond(held.span(starts), page.slots())
-        {
+        let (held, here) = (Footprints::held(claim, page), Page::of(diary, page));
+        // A start outside everyone's hours fails anyway, and is no reason to read another page.
+        let open_starts = starts & !here.words(Shut::OutsideHours).uniform().unwrap_or(0);
+        let span = if open_starts == 0 { Window::NONE } else { held.span(open_starts) };
+        let beyond = |direction: Direction| match direction.beyond(span, page.slots()) {
             slots if slots.is_empty() => Beyond::Nothing,
-            slots if held.reach(direction) > PAGE_SLOTS.into() => Beyond::Slots(slots),
-            slots => Beyond::Page(Page::of(diary, PageNumber::of(slots.from))),
+            slots => Beyond::of(diary, slots, held.reach(direction)),
         };
         Obstacles {
             rules: Rules(diary),
             held,
             attended: Footprints::attended(claim, page),
-            here: Page::of(diary, page),
+            here,
             before: beyond(Direction::Backward),
             after: beyond(Direction::Forward),
         }
@@ -165,7 +177,13 @@ impl<'a> Obstacles<'a> {
                 direction,
             )
         };
-        self.meeting(tile, self.held, |page| page.taken.tile_above(tile, limit), first)
+        self.meeting(
+            tile,
+            self.held,
+            #[inline(always)]
+            |page| page.taken.tile_above(tile, limit),
+            first,
+        )
     }
 
     /// The starts whose `footprints` meet one kind of obstacle. That is given both as its `words` in
@@ -179,6 +197,10 @@ impl<'a> Obstacles<'a> {
         first: impl Fn(ResourceId, Window, Direction) -> Option<Slot>,
     ) -> TileStarts {
         let mut starts = footprints.meeting_here(words(&self.here));
+        // Most footprints end in the page in which they begin.
+        if matches!((&self.before, &self.after), (Beyond::Nothing, Beyond::Nothing)) {
+            return starts;
+        }
         for (side, direction) in self.sides() {
             match side {
                 Beyond::Nothing => {}

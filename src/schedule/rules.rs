@@ -75,7 +75,7 @@ impl<'a> Rules<'a> {
     }
 
     /// The first slot in which the resource of `load` has too few places left for it.
-    #[inline]
+    #[inline(always)]
     pub fn first_crowded(self, load: Load, direction: Direction) -> Option<Slot> {
         match self.0.catalog().capacity(load.resource).checked_sub(load.places) {
             Some(limit) => {
@@ -131,7 +131,7 @@ impl<'a> Rules<'a> {
     /// Whether a seated appointment could still be given its seat, other appointments aside.
     pub fn is_sound(self, entry: &Entry) -> bool {
         entry.assignment().is_some_and(|seat| {
-            let mut claims = entry.terms.claims(self.0.catalog()).into_iter().zip(seat.resources());
+            let mut claims = entry.terms.claims(self.0.catalog()).zip(seat.resources());
             claims.all(|(claim, resource)| {
                 claim.resources.contains(resource) && self.is_open_for(&claim, resource, seat.start)
             })
@@ -187,7 +187,7 @@ impl<'a> Rules<'a> {
     pub(super) fn check_seat(self, entry: &Entry, unbegun: Slot) -> Result<(), Invalid> {
         let Some(seat) = entry.assignment() else { return Ok(()) };
         let catalog = self.0.catalog();
-        let is_shut = |(claim, load): (&Claim, Load)| {
+        let is_shut = |(claim, load): (Claim, Load)| {
             !claim.resources.contains(load.resource) || self.is_closed(load.resource, load.slots)
         };
         let problem = if catalog.calendar_settings().is_none()
@@ -198,7 +198,7 @@ impl<'a> Rules<'a> {
             return Ok(());
         } else if self.is_overloaded(entry) {
             "sits beyond a capacity"
-        } else if entry.terms.claims(catalog).iter().zip(entry.loads()).any(is_shut) {
+        } else if entry.terms.claims(catalog).zip(entry.loads()).any(is_shut) {
             "sits on a resource that is closed to it"
         } else {
             return Ok(());

@@ -128,6 +128,7 @@ impl Schedule {
     }
 
     /// The handle that the next appointment gets.
+    #[inline]
     pub(crate) fn unused_handle(&self) -> Handle {
         self.diary.table().first_unused()
     }
@@ -200,6 +201,11 @@ impl Schedule {
     /// Applies all of `delta`, or nothing if it would break the schedule's invariant.
     #[inline]
     pub(crate) fn apply(&mut self, delta: &Delta) -> Result<(), Invalid> {
+        if let Some((handle, entry)) = delta.only_addition() {
+            self.add(*handle, entry)?;
+            self.finish(delta);
+            return Ok(());
+        }
         match &delta.amendment {
             None => self.apply_to_appointments(delta),
             Some(amendment) => self.apply_with(amendment, delta),
@@ -259,7 +265,26 @@ impl Schedule {
         }
         let jobs = delta.plan.jobs.iter().filter_map(|&(job, _)| Handle::of_job(job));
         jobs.for_each(|handle| self.mark_unsaved(handle));
+        self.finish(delta);
+        Ok(())
+    }
 
+    /// Adds a new appointment, or changes nothing if it would break the invariant.
+    #[inline]
+    fn add(&mut self, handle: Handle, entry: &Entry) -> Result<(), Invalid> {
+        if handle.0 as usize >= limits::APPOINTMENTS {
+            return Err(Invalid::appointment(&entry.id, "has an impossible number"));
+        }
+        self.rules().admit(entry, Exemption::None)?;
+        self.diary.table_mut().insert(handle, entry)?;
+        self.index(handle, entry);
+        self.mark_unsaved(handle);
+        Ok(())
+    }
+
+    /// Makes `delta` the last request, once all its changes are made.
+    #[inline]
+    fn finish(&mut self, delta: &Delta) {
         let expired = Seq(delta.seq.0.saturating_sub(self.settings().retention));
         self.progress.expired = self.progress.expired.max(expired);
         if let Some(now) = delta.now {
@@ -267,34 +292,27 @@ impl Schedule {
             self.progress.now = now;
         }
         self.progress.seq = delta.seq;
-        Ok(())
     }
 
     /// Checks that the appointments which `delta` changes are there as it says, and are named once.
-    #[inline]
     fn check_names(&self, delta: &Delta) -> Result<(), Invalid> {
-        let is_within_limit =
-            |&(handle, _): &(Handle, Entry)| (handle.0 as usize) < limits::APPOINTMENTS;
-        let mut is_sound = delta.added.iter().all(is_within_limit);
-        if !(delta.updated.is_empty() && delta.removed().next().is_none() && delta.plan.is_empty())
-        {
-            let is_as_said = |update: &Update| {
-                self.entry(update.handle)
-                    .is_some_and(|it| it.id == update.id && it.assignment() == update.from)
-            };
-            let is_appointment = |handle| {
-                self.entry(handle).is_some() || delta.added.iter().any(|added| added.0 == handle)
-            };
-            let mut named: SmallVec<[Handle; 8]> = delta.removed().collect();
-            is_sound &= named.iter().all(|&handle| self.entry(handle).is_some());
-            named.extend(delta.updated.iter().map(|update| update.handle));
-            named.sort_unstable();
-            is_sound &= named.is_sorted_by(|earlier, later| earlier < later)
+        let is_as_said = |update: &Update| {
+            self.entry(update.handle)
+                .is_some_and(|it| it.id == update.id && it.assignment() == update.from)
+        };
+        let is_appointment = |handle| {
+            self.entry(handle).is_some() || delta.added.iter().any(|added| added.0 == handle)
+        };
+        let mut named: SmallVec<[Handle; 8]> = delta.removed().collect();
+        named.extend(delta.updated.iter().map(|update| update.handle));
+        named.sort_unstable();
+        let is_sound =
+            named.is_sorted_by(|earlier, later| earlier < later)
+                && delta.removed().all(|handle| self.entry(handle).is_some())
                 && delta.updated.iter().all(is_as_said)
                 && delta.plan.jobs.iter().all(|&(id, job)| {
                     job.is_none() || Handle::of_job(id).is_some_and(is_appointment)
                 });
-        }
         if is_sound {
             Ok(())
         } else {
@@ -332,10 +350,7 @@ impl Schedule {
             self.mark_unsaved(update.handle);
         }
         for (handle, entry) in &delta.added {
-            self.rules().admit(entry, Exemption::None)?;
-            self.diary.table_mut().insert(*handle, entry)?;
-            self.index(*handle, entry);
-            self.mark_unsaved(*handle);
+            self.add(*handle, entry)?;
             changes.added += 1;
         }
         self.restore_plan(&delta.plan)

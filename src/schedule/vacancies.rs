@@ -3,7 +3,8 @@
 use smallvec::SmallVec;
 
 use super::{
-    Assignment, Demand, Direction, ResourceId, ResourceSet, Scan, View, Wanted, Workloads, each_bit,
+    Assignment, Demand, Direction, PageNumber, ResourceSet, Row, Scan, TILE_RESOURCES, View,
+    Wanted, Workloads, each_bit,
 };
 use crate::model::{Length, Prefer, Slot, Window};
 
@@ -86,7 +87,15 @@ impl<'a> Vacancies<'a> {
         if self.workloads.is_none() && self.demand.keeps.is_none() {
             return self.checked(scan.seat_at(position)?);
         }
-        self.best_at(scan, position, |resource| self.workloads.map_or(0, |all| all.of(resource)))
+        self.best_at(scan, position, |row| {
+            let mut costs = [0; _];
+            if let Some(workloads) = self.workloads {
+                for (index, resource) in row.resources_at(position) {
+                    costs[index] = workloads.of(resource).into();
+                }
+            }
+            costs
+        })
     }
 
     /// The seat at `position` of the scan's page that leaves the most useful room to others.
@@ -95,56 +104,64 @@ impl<'a> Vacancies<'a> {
     /// no use to long appointments. Of resources with a capacity it takes the one that is least full,
     /// so that each keeps room for a large party.
     fn snuggest(self, scan: &Scan<'_>, position: u32) -> Option<Assignment> {
-        let catalog = self.view.catalog();
+        let (catalog, tree) = (self.view.catalog(), self.view.tree());
         let held = self.demand.main().footprint(scan.page.slot(position));
-        let here = self.view.tree().page(scan.page);
-        let sides = [
-            Window::new(held.from.saturating_sub(Length::ONE), held.from),
-            Window::at(held.to, Length::ONE),
-        ];
-        let [before, after] = sides.map(|slot| (slot, scan.page.bits(slot)));
-        let (held, has_capacities) = (scan.page.bits(held), !catalog.shared().is_empty());
-        self.best_at(scan, position, |resource| {
-            if has_capacities && catalog.shared().contains(resource) {
-                let taken = each_bit(held).map(|slot| here.places_taken(resource, slot));
-                return (taken.max().unwrap_or(0) * 1000
-                    / u64::from(catalog.capacity(resource).max(1))) as u32;
+        // Nobody is in the last slot of all, so that stands in for the slot before the first.
+        let before = Slot(held.from.0.wrapping_sub(1));
+        let here = tree.page(scan.page);
+        let elsewhere = |slot| Some(PageNumber::of(slot)).filter(|&page| page != scan.page);
+        let earlier = elsewhere(before).map(|page| tree.page(page));
+        let later = elsewhere(held.to).map(|page| tree.page(page));
+        let has_capacities = !catalog.shared().is_empty();
+        self.best_at(scan, position, |row| {
+            let gaps_before = earlier.as_ref().unwrap_or(&here).idle_at(row.tile, before);
+            let gaps_after = later.as_ref().unwrap_or(&here).idle_at(row.tile, held.to);
+            let mut costs = std::array::from_fn(|index| 2 * gaps_before[index] + gaps_after[index]);
+            if has_capacities {
+                let free = row.resources_at(position);
+                for (index, resource) in free.filter(|it| catalog.shared().contains(it.1)) {
+                    let slots = each_bit(scan.page.bits(held));
+                    let taken = slots.map(|slot| here.places_taken(resource, slot)).max();
+                    costs[index] =
+                        taken.unwrap_or(0) * 1000 / u64::from(catalog.capacity(resource).max(1));
+                }
             }
-            let busy = here.above(resource, 0);
-            let is_gap = |(slot, bit)| match bit {
-                0 => self.view.tree().first_above(resource, 0, slot, Direction::Forward).is_none(),
-                bit => busy & bit == 0,
-            };
-            2 * u32::from(is_gap(before)) + u32::from(is_gap(after))
+            costs
         })
     }
 
     /// The seat at `position` of the scan's page. For each claim it takes the resource that the demand
-    /// would keep, or else the first with the lowest `cost`.
+    /// would keep, or else the first with the lowest of the `costs` of its row.
     #[inline]
     fn best_at(
         self,
         scan: &Scan<'_>,
         position: u32,
-        cost: impl Fn(ResourceId) -> u32,
+        costs: impl Fn(&Row) -> [u64; TILE_RESOURCES],
     ) -> Option<Assignment> {
         let mut seat = scan.seat_at(position)?;
-        for claim in (0..self.demand.claims.len()).filter(|&claim| scan.offers(claim).len() > 1) {
+        let claims = self.demand.claims.iter().enumerate();
+        for (claim, _) in claims.filter(|(_, claim)| claim.resources.only().is_none()) {
             let chosen = seat.resource(claim)?;
-            let own = self.demand.keeps.and_then(|old| old.resource(claim));
             let is_available = |resource| {
                 !scan.are_rivals
                     || resource == chosen
                     || seat.resources().all(|held| held != resource)
             };
-            let mut best = (u64::MAX, chosen);
-            for resource in scan.resources_at(claim, position) {
-                let rank = u64::from(own.is_some_and(|own| own != resource)) << 32
-                    | u64::from(cost(resource));
-                if rank < best.0 && is_available(resource) {
-                    best = (rank, resource);
-                    if rank == 0 {
-                        break;
+            let own = self.demand.keeps.and_then(|old| old.resource(claim)).filter(|&own| {
+                is_available(own) && scan.resources_at(claim, position).any(|free| free == own)
+            });
+            let mut best = own.map_or((u64::MAX, chosen), |own| (0, own));
+            for row in scan.rows(claim).iter().filter(|row| row.has(position)) {
+                if best.0 == 0 {
+                    break;
+                }
+                for (index, (cost, starts)) in costs(row).into_iter().zip(&row.starts).enumerate() {
+                    if cost < best.0
+                        && starts >> position & 1 == 1
+                        && is_available(row.tile.resource(index))
+                    {
+                        best = (cost, row.tile.resource(index));
                     }
                 }
             }

@@ -72,7 +72,7 @@ impl<'a> View<'a> {
     }
 
     /// A scan of those starts of `demand` that are in `bounds`.
-    #[inline]
+    #[inline(always)]
     pub fn scan(
         self,
         demand: &'a Demand,
@@ -84,7 +84,7 @@ impl<'a> View<'a> {
     }
 
     /// The appointment with this handle, if it is seated.
-    #[inline]
+    #[inline(always)]
     pub fn occupant(self, handle: Handle) -> Option<Occupant<'a>> {
         let entry = self.schedule.entry(handle)?;
         Some(Occupant { view: self, entry, handle, seat: entry.assignment()? })
@@ -121,13 +121,13 @@ impl<'a> View<'a> {
     }
 
     /// Where someone may go who has these terms, of the starts in `bounds`.
-    #[inline]
+    #[inline(always)]
     pub fn demand(self, terms: &Terms, bounds: Window) -> Demand {
         Demand::new(terms, bounds, self.catalog())
     }
 
     /// Where someone who asks for a seat may go.
-    #[inline]
+    #[inline(always)]
     pub fn newcomer(self, terms: &Terms) -> Demand {
         self.demand(terms, self.bookable(terms))
     }
@@ -289,7 +289,7 @@ impl<'a> Occupant<'a> {
         let is_stranded = || view.rules().is_stranded(entry);
         view.peers.is_none_or(|peers| peers.may_others_move)
             && seat.start >= view.frozen_until
-            && !entry.terms.is_fixed()
+            && !entry.is_immovable()
             && (seat.start >= view.schedule.progress().stranded_until || !is_stranded())
     }
 

@@ -73,7 +73,7 @@ impl Decision<'_> {
                 continue;
             };
             let claims = entry.terms.claims(self.schedule.catalog());
-            for (claim, resource) in claims.iter().zip(seat.resources()) {
+            for (claim, resource) in claims.zip(seat.resources()) {
                 if !claim.resources.contains(resource) {
                     resources.insert(resource);
                 }

@@ -215,13 +215,13 @@ impl Decision<'_> {
     fn stays_behind(&self, entry: &Entry, resources: Option<&ResourceSet>, window: Window) -> bool {
         let rest = entry.slots().unwrap_or(Window::NONE).intersection(window).not_before(self.now);
         let claims = entry.terms.claims(self.schedule.catalog());
-        let is_lost = |(claim, Load { resource, .. }): (&Claim, Load)| {
+        let is_lost = |(claim, Load { resource, .. }): (Claim, Load)| {
             resources.is_none_or(|resources| resources.contains(resource))
                 && !(claim.resources.contains(resource)
                     && self.schedule.rules().is_open(resource, rest))
         };
         !rest.is_empty()
-            && (claims.iter().zip(entry.loads()).any(is_lost)
+            && (claims.zip(entry.loads()).any(is_lost)
                 || self.schedule.rules().is_overloaded(entry))
     }
 }

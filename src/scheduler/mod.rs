@@ -4,6 +4,7 @@
 //! kind: `booking`, `series`, `history`, `rescheduling`, `holds`, `removal`, `amending`, `advancing`
 //! or `rewinding`. Those find seats through `seating`, which asks the paper's plan (`planning`) and
 //! the solver. Whatever room the request has made then goes to those who wait (`promotion`).
+//! A booking that finds a free seat needs none of that, and takes the `short_path`.
 
 mod admission;
 mod advancing;
@@ -28,6 +29,7 @@ mod rewinding;
 mod sameness;
 mod seating;
 mod series;
+mod short_path;
 mod slack;
 mod stats;
 mod steps;
@@ -44,11 +46,11 @@ pub use stats::Stats;
 use self::decision::Decision;
 use crate::Error;
 use crate::model::{
-    Aborted, Answer, Clock, Measured, Opening, Openings, Present, Receipt, Request, Search,
-    Settings, Slot, Tick, at_most, limits,
+    Aborted, Answer, Clock, Measured, Opening, Openings, Present, Receipt, Refusal, Request,
+    Search, Settings, Slot, Tick, at_most, limits,
 };
 use crate::reservations::Plan;
-use crate::schedule::{Calendar, Delta, Header, Schedule};
+use crate::schedule::{Calendar, Delta, Header, ScanLimit, Schedule};
 use crate::solver::Budget;
 
 /// A schedule in memory, with the policies that change it.
@@ -212,19 +214,33 @@ impl Scheduler {
         present: Option<Present>,
         record: impl FnOnce(&Delta),
     ) -> Answer {
-        let budget = Budget::new(Budget::REQUEST);
-        if let Some(outcome) = &request.expect {
-            let delta = expectation::expecting(outcome, request, &mut self.schedule, |overlay| {
-                let mut decision = Decision::new(overlay, present, &budget);
-                decision.decide(request).map(|()| decision.log.sum)
-            })?;
-            record(&delta);
-            return Ok(delta.receipt(request, self.schedule.catalog()));
+        let scan_limit = ScanLimit::new();
+        let mut delta = Delta::default();
+        if short_path::book(&mut self.schedule, request, present, &scan_limit, &mut delta).is_none()
+        {
+            delta = self.decide_in_steps(request, present, scan_limit)?;
         }
-        let mut decision = Decision::new(&mut self.schedule, present, &budget);
-        decision.decide(request)?;
-        record(&decision.log.sum);
-        Ok(decision.log.sum.receipt(request, decision.schedule.catalog()))
+        record(&delta);
+        Ok(delta.receipt(request, self.schedule.catalog()))
+    }
+
+    #[inline(never)]
+    fn decide_in_steps(
+        &mut self,
+        request: &Request,
+        present: Option<Present>,
+        scan_limit: ScanLimit,
+    ) -> Result<Delta, Refusal> {
+        let budget = Budget::new(Budget::REQUEST);
+        let decide = |schedule: &mut Schedule| {
+            let mut decision = Decision::new(schedule, present, &budget);
+            decision.scan_limit = scan_limit.clone();
+            decision.decide(request).map(|()| decision.log.sum)
+        };
+        match &request.expect {
+            Some(outcome) => expectation::expecting(outcome, request, &mut self.schedule, decide),
+            None => decide(&mut self.schedule),
+        }
     }
 
     pub(crate) fn openings_at(

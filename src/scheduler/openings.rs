@@ -28,6 +28,9 @@ const STARTS_TOGETHER: Length = Length(48);
 /// moves for all of them. Otherwise it asks about fewer at a time.
 const MOVES_TO_RULE_OUT: u32 = 2;
 
+/// Room for so many openings is made at once, which is about a month of a practice's.
+const USUAL_OPENINGS: usize = 512;
+
 pub(super) fn openings(schedule: &Schedule, now: Slot, search: &Search) -> Result<Openings, Error> {
     let scan_limit = ScanLimit::new();
     let view = View::at(schedule, now, &scan_limit);
@@ -63,31 +66,33 @@ fn list(view: View<'_>, terms: &Terms, search: &Search) -> Result<Openings, Erro
     let demand = view.newcomer(terms);
     check_resources(&demand, view.catalog()).map_err(invalid)?;
     let workloads = view.schedule.workloads(view.now);
-    let mut free_seats = Vacancies::new(view, &demand).least_busy(workloads.as_ref()).all();
+    let free_seats = Vacancies::new(view, &demand).least_busy(workloads.as_ref()).all();
     let mut listing = Listing {
         view,
         demand: &demand,
         search,
         budget: Budget::new(QUERY_STEPS),
         dead_ends: DeadEnds::default(),
-        openings: Openings::default(),
+        found: Vec::new(),
+        stopped_at: None,
     };
-    let mut starts = demand.hull();
-    while !listing.is_done() && !starts.is_empty() {
-        let free = free_seats.next();
-        // If the scan has stopped early, nothing is known of the starts from there on.
-        let end = free.map(|seat| seat.start).or(view.scan_limit.stopped_at()).unwrap_or(Slot::MAX);
-        if search.max_moves > 0 {
-            listing.add_by_moves(starts.before(end));
-        }
-        match free {
-            _ if listing.is_done() => {}
-            Some(seat) => listing.add(seat, 0),
-            None => listing.openings.stopped_at = view.scan_limit.stopped_at(),
-        }
-        starts.from = free.map_or(Slot::MAX, |seat| seat.start.saturating_add(Length::ONE));
+    if search.max_moves == 0 {
+        listing.found.reserve(search.limit.min(USUAL_OPENINGS));
+        listing.found.extend(free_seats.take(search.limit).map(|seat| (seat, 0)));
+        listing.stopped_at = view.scan_limit.stopped_at().filter(|_| !listing.is_done());
+    } else {
+        listing.add_all(free_seats);
     }
-    Ok(listing.openings)
+    let catalog = view.catalog();
+    let opening = |&(seat, moves): &(Assignment, u32)| Opening {
+        seat: catalog.seat(seat),
+        also: catalog.also(Some(seat)),
+        moves,
+    };
+    Ok(Openings {
+        found: listing.found.iter().map(opening).collect(),
+        stopped_at: listing.stopped_at,
+    })
 }
 
 struct Listing<'a> {
@@ -96,22 +101,32 @@ struct Listing<'a> {
     search: &'a Search,
     budget: Budget,
     dead_ends: DeadEnds,
-    openings: Openings,
+    /// Each seat, with the number of moves that it takes.
+    found: Vec<(Assignment, u32)>,
+    stopped_at: Option<Slot>,
 }
 
 impl Listing<'_> {
     fn is_done(&self) -> bool {
-        self.openings.found.len() >= self.search.limit || self.openings.stopped_at.is_some()
+        self.found.len() >= self.search.limit || self.stopped_at.is_some()
     }
 
-    #[inline]
-    fn add(&mut self, seat: Assignment, moves: u32) {
-        let catalog = self.view.catalog();
-        self.openings.found.push(Opening {
-            seat: catalog.seat(seat),
-            also: catalog.also(Some(seat)),
-            moves,
-        });
+    /// Adds the `free_seats`, and between them the starts that moves would free.
+    fn add_all(&mut self, mut free_seats: impl Iterator<Item = Assignment>) {
+        let scan_limit = self.view.scan_limit;
+        let mut starts = self.demand.hull();
+        while !self.is_done() && !starts.is_empty() {
+            let free = free_seats.next();
+            // If the scan has stopped early, nothing is known of the starts from there on.
+            let end = free.map(|seat| seat.start).or(scan_limit.stopped_at()).unwrap_or(Slot::MAX);
+            self.add_by_moves(starts.before(end));
+            match free {
+                _ if self.is_done() => {}
+                Some(seat) => self.found.push((seat, 0)),
+                None => self.stopped_at = scan_limit.stopped_at(),
+            }
+            starts.from = free.map_or(Slot::MAX, |seat| seat.start.saturating_add(Length::ONE));
+        }
     }
 
     /// Adds those of `starts` that moves would free. None of them has a free seat.
@@ -140,7 +155,7 @@ impl Listing<'_> {
     fn add_among(&mut self, starts: Window, answer: Result<Solution, Failure>) {
         let pivot = match answer {
             Ok(solution) if starts.length() == Length::ONE => {
-                return self.add(solution.assignment, solution.cost());
+                return self.found.push((solution.assignment, solution.cost()));
             }
             // The start itself is asked about again, so that the answer is that of its own booking.
             Ok(solution) => solution.assignment.start,
@@ -163,7 +178,7 @@ impl Listing<'_> {
     /// Makes room at one of `starts`. Each such search stands for a booking, and has the budget of one.
     fn solve(&mut self, starts: Window) -> Result<Solution, Failure> {
         if self.budget.left() < Budget::REQUEST {
-            self.openings.stopped_at = Some(starts.from);
+            self.stopped_at = Some(starts.from);
             return Err(Failure::new(Cause::Effort, SeatSet::default()));
         }
         self.budget.spend(SEARCH_STEPS);

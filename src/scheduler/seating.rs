@@ -6,8 +6,8 @@ use super::decision::Decision;
 use super::feasibility::check_resources;
 use crate::model::{Id, Refusal, Via, Window};
 use crate::schedule::{
-    Assignment, Delta, Demand, Entry, Handle, Invalid, SeatSet, Status, Terms, Update, Vacancies,
-    View, Wait, Watch,
+    Assignment, Delta, Demand, Entry, Handle, Invalid, SeatSet, Status, Terms, Update, View, Wait,
+    Watch,
 };
 use crate::solver::{self, Cause, Failure, MoveLimit, Solution, Steps};
 
@@ -41,12 +41,6 @@ impl Decision<'_> {
             return Ok(());
         }
         let view = self.view();
-        let workloads = self.schedule.workloads(self.now);
-        if let Some(seat) = Vacancies::new(view, &demand).least_busy(workloads.as_ref()).preferred()
-        {
-            let step = Delta { via: Some(Via::Chain), ..Delta::default() };
-            return Ok(self.give(seeker, Status::Seated(seat), step)?);
-        }
         let findings = self.schedule.diary().findings();
         if !may_wait && let Some(stretch) = findings.dead_end_around(&demand, view.frozen_until) {
             return Err(self.explain_full(&demand, stretch, None));

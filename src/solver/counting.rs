@@ -79,7 +79,9 @@ fn free_places(neighbourhood: &Neighbourhood<'_>, block: &Block, enough: u64) ->
     let mut free = 0;
     while scan.advance() {
         let taken = view.tree().page(scan.page);
+        budget.spend(INDEX_STEPS);
         for offer in scan.offers(0) {
+            budget.spend(1);
             let capacity = u64::from(view.catalog().capacity(offer.resource));
             let spare =
                 |position| capacity.saturating_sub(taken.places_taken(offer.resource, position));
@@ -89,7 +91,6 @@ fn free_places(neighbourhood: &Neighbourhood<'_>, block: &Block, enough: u64) ->
                 each_bit(offer.free).map(spare).sum::<u64>()
             };
         }
-        budget.spend(INDEX_STEPS + scan.offers(0).len());
         if free >= enough || budget.is_spent() {
             return None;
         }

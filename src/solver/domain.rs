@@ -11,7 +11,9 @@ use super::budget::INDEX_STEPS;
 use super::neighbourhood::Neighbourhood;
 use super::track::TrackId;
 use crate::model::{Length, Slot, Window};
-use crate::schedule::{Demand, Direction, Footprints, PageNumber, ResourceId, Scan, Wanted};
+use crate::schedule::{
+    Demand, Direction, Footprints, Offer, PageNumber, ResourceId, Scan, TILE_RESOURCES, Wanted,
+};
 
 /// A domain stops growing once so many of its pages have a free seat. A task with that much room is
 /// hardly ever the reason why a search fails.
@@ -75,6 +77,9 @@ impl Choices {
     pub fn find(&self, resource: ResourceId) -> Option<&Choice> {
         // Most lists are a run of resources without a gap.
         let guess = resource.index().checked_sub(self.all.first()?.resource.index())?;
+        if resource > self.all.last()?.resource {
+            return None;
+        }
         self.all.get(guess).filter(|choice| choice.resource == resource).or_else(|| {
             self.all.get(self.all.binary_search_by_key(&resource, |choice| choice.resource).ok()?)
         })
@@ -211,16 +216,19 @@ impl Domain {
             has_capacities: demand.resources().overlaps(neighbourhood.view.catalog().shared()),
         };
         for (position, claim) in demand.claims.iter().enumerate() {
-            let offers = scan.offers(position).iter().filter(|offer| offer.open & scan.starts != 0);
-            let mut all = Vec::with_capacity(scan.offers(position).len());
-            all.extend(offers.map(|offer| Choice {
-                resource: offer.resource,
-                track: neighbourhood.track_of(offer.resource),
-                open: offer.open & scan.starts,
-                free: offer.free & scan.starts,
-            }));
-            neighbourhood.budget.spend(all.len().div_ceil(2));
+            let rows = scan.rows(position).len();
+            let mut all = Vec::with_capacity(rows * TILE_RESOURCES);
+            scan.offers(position).for_each(|Offer { resource, starts, free }| {
+                let choice = Choice {
+                    resource,
+                    track: neighbourhood.track_of(resource),
+                    open: starts,
+                    free,
+                };
+                all.push(choice);
+            });
             let vacant = all.iter().copied().filter(|choice| choice.free != 0).collect();
+            neighbourhood.budget.spend(all.len().div_ceil(2));
             page.claims.push(Choices { places: claim.places, all, vacant });
         }
         let seats =

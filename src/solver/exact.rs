@@ -351,7 +351,7 @@ impl Search<'_, '_> {
                 _ => blocked,
             };
             self.was_cut |= affordable != blocked;
-            if affordable == 0 {
+            if affordable == 0 || left == 1 && self.would_upset_too_much(branch, blocker.task) {
                 continue;
             }
             let Some(task) = self.problem.task(blocker.task) else { return Flow::Break(()) };
@@ -368,6 +368,18 @@ impl Search<'_, '_> {
             self.problem.undo(mark);
         }
         Flow::Continue(starts)
+    }
+
+    /// Whether only a solution that changes no time is still of use, and `blocker` cannot keep its time
+    /// if it is the last to be lifted. That is much quicker to see than to work the task out.
+    #[inline]
+    fn would_upset_too_much(&self, branch: &Branch, blocker: TaskId) -> bool {
+        self.incumbent.upset <= Upset::NEW_TIME
+            && match branch.choices.last() {
+                Some(Some(choice)) => !self.problem.might_change_resource(blocker, choice.resource),
+                // It is in the way because it has one of the clients.
+                _ => true,
+            }
     }
 
     /// The starts of a branch for which lifting `blocker` cannot lead to a solution with the fewest
@@ -388,8 +400,8 @@ impl Search<'_, '_> {
         }
         // With the last move, the blocker needs a seat that is free already, or one beside the task.
         if left == 1
-            && let Some(core) = self.core_of(blocker)
             && !self.has_free_start(blocker, branch.branching)
+            && let Some(core) = self.core_of(blocker)
         {
             self.was_cut = true;
             pointless |= branch.page.held.meeting(core);

@@ -12,14 +12,18 @@ use super::budget::{Budget, Steps};
 use super::track::{Stay, TaskId, Track, TrackId};
 use crate::model::{Client, Window};
 use crate::schedule::{
-    Block, Claim, Handle, Load, Occupant, ResourceId, ResourceSet, SeatSet, View,
+    Block, Claim, Handle, Load, Mobility, Occupant, ResourceId, ResourceSet, SeatSet, View,
 };
 
 /// The most steps for reading one window, so that a crowded one does not take the whole budget.
 const WINDOW_STEPS: Steps = Steps(16_000);
 
-/// Reading a stay takes a look-up of its appointment, which is usually a cache miss.
+/// The steps for reading one stay and putting it on its track.
 const STAY_STEPS: usize = 2;
+
+/// Room for so many is made at once. A day of a small practice has no more.
+const USUAL_TRACKS: usize = 64;
+const USUAL_TASKS: usize = 224;
 
 #[derive(Clone)]
 pub(super) struct Neighbourhood<'a> {
@@ -38,14 +42,16 @@ pub(super) struct Neighbourhood<'a> {
 
 impl<'a> Neighbourhood<'a> {
     pub fn new(view: View<'a>, budget: &'a Budget) -> Neighbourhood<'a> {
+        let mut movers = Vec::with_capacity(USUAL_TASKS);
+        movers.push(None);
         Neighbourhood {
             view,
             budget,
-            tracks: Vec::new(),
+            tracks: Vec::with_capacity(USUAL_TRACKS),
             resource_tracks: Vec::new(),
             client_tracks: HashMap::new(),
-            movers: vec![None],
-            tasks: HashMap::new(),
+            movers,
+            tasks: HashMap::with_capacity(USUAL_TASKS),
             loaded: SeatSet::default(),
         }
     }
@@ -87,17 +93,23 @@ impl<'a> Neighbourhood<'a> {
     }
 
     /// The track of `resource`, which is made if it has none yet.
-    #[inline]
+    #[inline(always)]
     pub fn track_of(&mut self, resource: ResourceId) -> TrackId {
-        self.known_track(resource).unwrap_or_else(|| {
-            let catalog = self.view.catalog();
-            let track = TrackId(self.tracks.len() as u32);
-            self.tracks
-                .push(Track::new(catalog.capacity(resource), catalog.shared().contains(resource)));
-            self.resource_tracks.resize(self.resource_tracks.len().max(resource.index() + 1), None);
-            self.resource_tracks[resource.index()] = Some(track);
-            track
-        })
+        self.known_track(resource).unwrap_or_else(|| self.add_track(resource))
+    }
+
+    #[inline(never)]
+    fn add_track(&mut self, resource: ResourceId) -> TrackId {
+        let catalog = self.view.catalog();
+        let track = TrackId(self.tracks.len() as u32);
+        self.tracks
+            .push(Track::new(catalog.capacity(resource), catalog.shared().contains(resource)));
+        if self.resource_tracks.len() <= resource.index() {
+            self.resource_tracks
+                .resize((resource.index() + 1).next_multiple_of(USUAL_TRACKS), None);
+        }
+        self.resource_tracks[resource.index()] = Some(track);
+        track
     }
 
     #[inline]
@@ -133,20 +145,23 @@ impl<'a> Neighbourhood<'a> {
         let view = self.view;
         let missing: SmallVec<[Block; 2]> = self.loaded.missing(window, resources).collect();
         for block in missing {
-            let stopped_at = view.tree().visit(
+            let is_ordinary =
+                |slots: Window| slots.from >= view.frozen_until && view.is_ordinary(slots);
+            let stopped_at = view.tree().visit_stays(
                 block.window,
                 Some(&block.resources),
                 |_| true,
-                |slot, cell| {
+                |slot, cell, slots| {
                     if self.budget.is_spent() {
                         return ControlFlow::Break(slot);
                     }
-                    if let Some(occupant) = view.occupant(cell.handle)
-                        && let Some(Load { slots, places, .. }) =
-                            occupant.loads().find(|load| load.resource == cell.resource)
-                    {
-                        let track = self.track_of(cell.resource);
-                        self.note(track, &occupant, slots, places);
+                    let track = self.track_of(cell.resource);
+                    match slots.filter(|&slots| is_ordinary(slots) && !self[track].is_shared) {
+                        Some(slots) => {
+                            let stay = Stay { slots, places: 1, owner: cell.handle, task: None };
+                            self.note_stay(track, stay, cell.mobility != Mobility::Fixed)
+                        }
+                        None => self.look_up_stay(track, cell.handle, cell.resource),
                     }
                     ControlFlow::Continue(())
                 },
@@ -176,16 +191,34 @@ impl<'a> Neighbourhood<'a> {
     }
 
     /// Puts a stay of `occupant` on a track, unless it is there already.
-    #[inline]
     pub fn note(&mut self, track: TrackId, occupant: &Occupant<'_>, slots: Window, places: u32) {
+        let stay = Stay { slots, places, owner: occupant.handle, task: None };
+        self.note_stay(track, stay, occupant.is_movable());
+    }
+
+    /// The same for the stay of an appointment on `resource`, where the index does not say enough.
+    #[inline(never)]
+    fn look_up_stay(&mut self, track: TrackId, owner: Handle, resource: ResourceId) {
+        if let Some(occupant) = self.view.occupant(owner)
+            && let Some(Load { slots, places, .. }) =
+                occupant.loads().find(|load| load.resource == resource)
+        {
+            self.note(track, &occupant, slots, places);
+        }
+    }
+
+    /// Puts `stay` on a track, and makes its owner a task if that `is_movable`.
+    #[inline(always)]
+    fn note_stay(&mut self, track: TrackId, mut stay: Stay, is_movable: bool) {
         self.budget.spend(STAY_STEPS);
-        let task = occupant.is_movable().then(|| {
-            *self.tasks.entry(occupant.handle).or_insert_with(|| {
-                self.movers.push(Some(occupant.handle));
-                TaskId::new(self.movers.len() - 1)
-            })
-        });
-        self[track].insert(Stay { slots, places, owner: occupant.handle, task });
+        if is_movable {
+            let next = TaskId::new(self.movers.len());
+            stay.task = Some(*self.tasks.entry(stay.owner).or_insert(next));
+            if stay.task == Some(next) {
+                self.movers.push(Some(stay.owner));
+            }
+        }
+        self[track].insert(stay);
     }
 
     /// `resources`, and all to which the appointments that hold them during `window` could be passed

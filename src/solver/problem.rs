@@ -33,6 +33,8 @@ pub(super) struct Problem<'a> {
     trail: Vec<Change>,
     /// The resources from which tasks have been lifted. Only those can have more room than before.
     opened: Vec<ResourceId>,
+    /// The day of the last task that was worked out. The next is likely to be on the same day.
+    last_day: Window,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -93,7 +95,7 @@ pub(super) struct Upset {
 
 impl Upset {
     pub const NONE: Upset = Upset { new_times: 0, new_days: 0 };
-    const NEW_TIME: Upset = Upset { new_times: 1, new_days: 0 };
+    pub const NEW_TIME: Upset = Upset { new_times: 1, new_days: 0 };
     const NEW_DAY: Upset = Upset { new_times: 1, new_days: 1 };
     /// More than any moves can cause.
     pub const UNBOUNDED: Upset = Upset { new_times: u32::MAX, new_days: 0 };
@@ -163,6 +165,7 @@ impl<'a> Problem<'a> {
             shapes: HashMap::new(),
             trail: Vec::new(),
             opened: Vec::new(),
+            last_day: Window::NONE,
         }
     }
 
@@ -189,7 +192,7 @@ impl<'a> Problem<'a> {
             .iter()
             .map(|client| self.neighbourhood.track_of_client(client))
             .collect();
-        let told = told.map(|start| (start, self.neighbourhood.view.catalog().day_of(start)));
+        let told = told.map(|start| (start, self.day_of(start)));
         let mut task = Task { id, demand, domain, clients, home, parts: Parts::new(), told };
         self.load_clients(&task, 0)?;
         if let Some(occupant) = occupant {
@@ -214,6 +217,13 @@ impl<'a> Problem<'a> {
         self.tasks.resize(self.neighbourhood.task_count(), None);
         self.tasks[id.index()] = Some(task.clone());
         Some(task)
+    }
+
+    fn day_of(&mut self, slot: Slot) -> Window {
+        if !self.last_day.contains(slot) {
+            self.last_day = self.neighbourhood.view.catalog().day_of(slot);
+        }
+        self.last_day
     }
 
     fn domain_of(&mut self, task: TaskId, demand: &Demand, told: Option<Slot>) -> Option<DomainId> {
@@ -291,6 +301,21 @@ impl<'a> Problem<'a> {
         domain.is_partial || domain.size > 1 || !domain.pages.iter().all(is_home)
     }
 
+    /// Whether a seated task might find another resource in the place of `resource`, without changing
+    /// its time or lifting anyone. It may say so wrongly, but never denies it wrongly.
+    pub fn might_change_resource(&self, task: TaskId, resource: ResourceId) -> bool {
+        let Some(occupant) = self.neighbourhood.occupant(task) else { return true };
+        let Some(mut claim) = occupant.claim_on(resource) else { return true };
+        let view = self.neighbourhood.view;
+        self.neighbourhood.budget.spend(2 + claim.resources.len() / 16);
+        claim.resources.remove(resource);
+        let mut vacated = occupant.seat.resources().chain(self.opened.iter().copied());
+        view.peers.is_some()
+            || claim.resources.overlaps(view.catalog().shared())
+            || vacated.any(|other| claim.resources.contains(other))
+            || view.tree().is_any_idle(&claim.resources, claim.footprint(occupant.seat.start))
+    }
+
     /// What a task would take of each track on `seat`, which is in its domain.
     pub fn parts(&self, task: &Task, seat: Assignment) -> Parts {
         let mut parts = Parts::new();
@@ -300,10 +325,12 @@ impl<'a> Problem<'a> {
                 slots: claim.footprint(seat.start),
                 places: claim.places.into(),
             };
-            parts.extend(self.neighbourhood.known_track(resource).map(part));
+            if let Some(track) = self.neighbourhood.known_track(resource) {
+                parts.push(part(track));
+            }
         }
         let slots = Window::at(seat.start, task.demand.main().length);
-        parts.extend(task.clients.iter().map(|&track| Part { track, slots, places: 1 }));
+        task.clients.iter().for_each(|&track| parts.push(Part { track, slots, places: 1 }));
         parts
     }
 

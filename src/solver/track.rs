@@ -1,10 +1,14 @@
 //! A *track* is anything that has a capacity over time. Resources and clients are tracks, and the
 //! search treats them alike.
 
+use std::cell::OnceCell;
 use std::num::NonZeroU32;
 
 use crate::model::{Length, Slot, Window};
 use crate::schedule::{Footprints, Handle};
+
+/// Room for so many stays is made at once, which is a day of a doctor's.
+const USUAL_STAYS: usize = 16;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct TrackId(pub u32);
@@ -73,29 +77,27 @@ pub(super) struct Track {
     longest: Length,
     /// Whether stays on it may overlap each other.
     pub is_shared: bool,
-    /// The *profile*: each usage holds from its slot up to the next. The first is at slot 0. It begins
-    /// as the sum of the stays, and then follows the search.
-    profile: Vec<(Slot, Usage)>,
+    /// It begins as the sum of the stays, and then follows the search. Most tracks are never asked
+    /// for it, so it is made when it is first needed.
+    profile: OnceCell<Profile>,
     /// How many of the search's current changes are to this track.
     pub changes: u32,
 }
 
 impl Track {
     pub fn new(capacity: u32, is_shared: bool) -> Track {
-        let mut profile = Vec::with_capacity(16);
-        profile.push((Slot(0), Usage::default()));
         Track {
             capacity: capacity.into(),
-            stays: Vec::with_capacity(8),
+            stays: Vec::new(),
             longest: Length(0),
             is_shared,
-            profile,
+            profile: OnceCell::new(),
             changes: 0,
         }
     }
 
     /// Adds a stay, unless it is known already.
-    #[inline]
+    #[inline(always)]
     pub fn insert(&mut self, stay: Stay) {
         let key = |stay: &Stay| (stay.slots.from, stay.owner);
         // Stays are mostly read in order of time.
@@ -105,9 +107,17 @@ impl Track {
             }
             _ => Err(self.stays.len()),
         };
-        if let Err(position) = found {
+        let Err(position) = found else { return };
+        if self.stays.is_empty() {
+            self.stays.reserve(USUAL_STAYS);
+        }
+        if position == self.stays.len() {
+            self.stays.push(stay);
+        } else {
             self.stays.insert(position, stay);
-            self.longest = self.longest.max(stay.slots.length());
+        }
+        self.longest = self.longest.max(stay.slots.length());
+        if self.profile.get().is_some() {
             self.add(stay.slots, stay.usage());
         }
     }
@@ -115,7 +125,9 @@ impl Track {
     /// Removes the stays that overlap `window`, and returns them.
     pub fn take(&mut self, window: Window) -> Vec<Stay> {
         let taken: Vec<_> = self.stays.extract_if(.., |stay| stay.slots.overlaps(window)).collect();
-        taken.iter().for_each(|stay| self.add(stay.slots, stay.usage().negated()));
+        if self.profile.get().is_some() {
+            taken.iter().for_each(|stay| self.add(stay.slots, stay.usage().negated()));
+        }
         taken
     }
 
@@ -131,56 +143,26 @@ impl Track {
             .filter(move |stay| stay.slots.to > window.from)
     }
 
+    #[inline(always)]
+    fn profile(&self) -> &Profile {
+        self.profile.get_or_init(|| Profile::of(&self.stays))
+    }
+
     /// Changes the profile throughout `slots`.
     #[inline]
     pub fn add(&mut self, slots: Window, change: Usage) {
-        // Stays are mostly read in order of time, and after its last slot the profile is empty.
-        if let Some(last) =
-            self.profile.last_mut().filter(|last| last.0 <= slots.from && !slots.is_empty())
-        {
-            match last.0 == slots.from {
-                true => last.1 = change,
-                false => self.profile.push((slots.from, change)),
-            }
-            self.profile.push((slots.to, Usage::default()));
-            return;
-        }
-        // Taking a change back leaves entries at its two ends that repeat the usage before them.
-        // They are dropped now and then, or each pass over the profile would get slower.
-        if self.profile.len() > 4 * (self.stays.len() + self.changes as usize + 2) {
-            self.profile.dedup_by_key(|&mut (_, usage)| usage);
-        }
-        let mut position = self.position_of(slots.from);
-        if self.profile[position].0 < slots.from {
-            self.profile.insert(position + 1, (slots.from, self.profile[position].1));
-            position += 1;
-        }
-        while self.profile[position].0 < slots.to {
-            if self.profile.get(position + 1).is_none_or(|&(next, _)| next > slots.to) {
-                self.profile.insert(position + 1, (slots.to, self.profile[position].1));
-            }
-            let usage = &mut self.profile[position].1;
-            usage.load += change.load;
-            usage.firm += change.firm;
-            usage.surcharge += change.surcharge;
-            position += 1;
-        }
-    }
-
-    /// The position in the profile of the usage that holds at `slot`.
-    #[inline]
-    fn position_of(&self, slot: Slot) -> usize {
-        match self.profile.last() {
-            Some(&(last, _)) if last <= slot => self.profile.len() - 1,
-            _ => self.profile.partition_point(|&(from, _)| from <= slot) - 1,
+        self.profile();
+        if let Some(profile) = self.profile.get_mut() {
+            profile.add(slots, change);
         }
     }
 
     /// The stretches of the profile that overlap `window`, in order. They are not cut to it.
     #[inline]
     pub fn usage(&self, window: Window) -> impl Iterator<Item = (Window, Usage)> {
+        let profile = self.profile();
         // After its last slot, the profile is empty.
-        let pairs = self.profile[self.position_of(window.from)..].windows(2);
+        let pairs = profile.0[profile.position_of(window.from)..].windows(2);
         pairs
             .take_while(move |pair| pair[0].0 < window.to)
             .map(|pair| (Window::new(pair[0].0, pair[1].0), pair[0].1))
@@ -217,6 +199,62 @@ impl Track {
     pub fn worst_overload(&self, window: Window) -> Option<Window> {
         let overloads = self.usage(window).filter(|(_, usage)| usage.load > self.capacity);
         overloads.max_by_key(|(_, usage)| usage.load).map(|(slots, _)| slots.intersection(window))
+    }
+}
+
+/// What is on a track over time. Each usage holds from its slot up to the next. The first is at slot 0,
+/// and the last is nothing. Neighbours always differ, so a full day takes only a few entries.
+#[derive(Clone, Debug)]
+struct Profile(Vec<(Slot, Usage)>);
+
+impl Profile {
+    #[inline(never)]
+    fn of(stays: &[Stay]) -> Profile {
+        let mut profile = Profile(Vec::with_capacity(stays.len() + 6));
+        profile.0.push((Slot(0), Usage::default()));
+        stays.iter().for_each(|stay| profile.add(stay.slots, stay.usage()));
+        profile
+    }
+
+    /// Changes it throughout `slots`.
+    #[inline]
+    fn add(&mut self, slots: Window, change: Usage) {
+        if slots.is_empty() {
+            return;
+        }
+        let mut first = self.position_of(slots.from);
+        let entries = &mut self.0;
+        if entries[first].0 < slots.from {
+            entries.insert(first + 1, (slots.from, entries[first].1));
+            first += 1;
+        }
+        let mut end = first;
+        while entries[end].0 < slots.to {
+            if entries.get(end + 1).is_none_or(|&(next, _)| next > slots.to) {
+                entries.insert(end + 1, (slots.to, entries[end].1));
+            }
+            let usage = &mut entries[end].1;
+            usage.load += change.load;
+            usage.firm += change.firm;
+            usage.surcharge += change.surcharge;
+            end += 1;
+        }
+        for edge in [end, first] {
+            if edge > 0 && entries[edge - 1].1 == entries[edge].1 {
+                entries.remove(edge);
+            }
+        }
+    }
+
+    /// The position of the usage that holds at `slot`.
+    #[inline]
+    fn position_of(&self, slot: Slot) -> usize {
+        let is_reached = |&(from, _): &(Slot, Usage)| from <= slot;
+        // Among a few entries, counting is quicker than halving.
+        match self.0.len() {
+            ..=8 => self.0[1..].iter().take_while(|entry| is_reached(entry)).count(),
+            _ => self.0.partition_point(is_reached) - 1,
+        }
     }
 }
 

@@ -95,7 +95,9 @@ impl Frame {
     pub fn push(&mut self, key: Option<&Key>, write: impl FnOnce(&mut Vec<u8>)) {
         let key = key.map_or("", Key::as_str);
         self.bytes.push(key.len() as u8);
-        self.bytes.extend_from_slice(key.as_bytes());
+        if !key.is_empty() {
+            self.bytes.extend_from_slice(key.as_bytes());
+        }
         self.bytes.extend_from_slice(&[0; 4]);
         let body = self.bytes.len();
         write(&mut self.bytes);

@@ -51,6 +51,12 @@ impl Assignment {
         (0..).map_while(move |claim| self.resource(claim))
     }
 
+    /// The resources of the claims after the first. None of them is `None`.
+    #[inline]
+    pub fn further(&self) -> &[Option<ResourceId>] {
+        &self.also[..self.also.iter().take_while(|resource| resource.is_some()).count()]
+    }
+
     /// The resource for the claim at this position.
     #[inline]
     pub fn resource(&self, claim: usize) -> Option<ResourceId> {

@@ -33,6 +33,21 @@ impl Entry {
         self.assignment().map(|assignment| Window::at(assignment.start, self.terms.length()))
     }
 
+    /// Whether it is never moved automatically: it is pinned or held, or accepts no seat but its own.
+    #[inline]
+    pub fn is_immovable(&self) -> bool {
+        self.terms.is_fixed() || self.terms.has_rare_ones() && self.accepts_only_its_seat()
+    }
+
+    fn accepts_only_its_seat(&self) -> bool {
+        let Some(seat) = self.assignment() else { return false };
+        let names_only = |(named, own): (Option<&ResourceSet>, _)| {
+            named.and_then(ResourceSet::only) == Some(own)
+        };
+        self.terms.hull().length() == self.terms.length()
+            && self.terms.lists().zip(seat.resources()).all(names_only)
+    }
+
     /// The claim for which it holds `resource`.
     pub fn claim_on(&self, resource: ResourceId, catalog: &Catalog) -> Option<Claim> {
         let index = self.assignment()?.resources().position(|held| held == resource)?;

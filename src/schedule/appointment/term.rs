@@ -164,6 +164,17 @@ const _: () = assert!((Kind::Urgent as u32) < u16::BITS);
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) struct Kinds(u16);
 
+/// How many bits are set in each byte.
+const BITS_IN_A_BYTE: [u8; 256] = {
+    let mut table = [0; 256];
+    let mut byte = 0;
+    while byte < table.len() {
+        table[byte] = byte.count_ones() as u8;
+        byte += 1;
+    }
+    table
+};
+
 impl Kinds {
     pub const NONE: Kinds = Kinds(0);
 
@@ -189,7 +200,10 @@ impl Kinds {
     /// How many come before `kind`, as a binary search would say it.
     #[inline]
     pub fn position(self, kind: Kind) -> Result<usize, usize> {
-        let before = (self.0 & ((1 << kind as u16) - 1)).count_ones() as usize;
+        // Most builds have no instruction that counts bits, and a table is the next best thing.
+        let earlier = self.0 & ((1 << kind as u16) - 1);
+        let [low, high] = earlier.to_le_bytes().map(|byte| BITS_IN_A_BYTE[usize::from(byte)]);
+        let before = usize::from(low + high);
         if self.contains(kind) { Ok(before) } else { Err(before) }
     }
 }

@@ -11,7 +11,7 @@ use triomphe::ThinArc;
 use super::term::{Kind, Kinds};
 use super::{Assignment, Term, WindowList};
 use crate::model::{Booking, Client, Id, Length, Prefer, Resources, Tick, Window, limits};
-use crate::schedule::{Catalog, Claim, Claims, Load, ResourceId, ResourceSet, Stride};
+use crate::schedule::{Catalog, Claim, Load, ResourceId, ResourceSet, Stride};
 
 /// All the terms of one appointment. Ordinary ones need no allocation.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -85,7 +85,7 @@ impl Terms {
         let mut terms =
             Terms { pinned: *pinned, prefer: *prefer, ..Terms::new(Window::hull_of(windows)) };
         let mut rare = Rare::new();
-        terms.set_in(&mut rare, Term::Length(*length));
+        terms.set_length(*length);
         // Most bookings say no more, and are spared the rest.
         macro_rules! set {
             ($($is_given:expr => $term:expr,)*) => {
@@ -122,10 +122,10 @@ impl Terms {
     }
 
     /// Sets one term, with `rare` in the place of its own rare ones.
-    #[inline]
+    #[inline(always)]
     fn set_in(&mut self, rare: &mut Rare, term: Term) {
         let (kind, is_default) = match &term {
-            Term::Length(length) => return self.length = length.0.clamp(1, u32::MAX.into()) as u32,
+            Term::Length(length) => return self.set_length(*length),
             Term::Pinned(pinned) => return self.pinned = *pinned,
             Term::Prefer(prefer) => return self.prefer = *prefer,
             Term::Windows(windows) => {
@@ -149,10 +149,16 @@ impl Terms {
         match (self.kinds.position(kind), is_default) {
             (Ok(at), false) => rare[at] = term,
             (Ok(at), true) => drop(rare.remove(at)),
+            (Err(at), false) if at == rare.len() => rare.push(term),
             (Err(at), false) => rare.insert(at, term),
             (Err(_), true) => {}
         }
         self.kinds.set(kind, !is_default);
+    }
+
+    #[inline]
+    fn set_length(&mut self, length: Length) {
+        self.length = length.0.clamp(1, u32::MAX.into()) as u32;
     }
 
     /// Moves `rare` into one allocation, which clones share.
@@ -328,27 +334,12 @@ impl Terms {
 
     /// What it needs, of the resources that are in service and large enough.
     #[inline]
-    pub fn claims(&self, catalog: &Catalog) -> Claims {
-        let mut claims = Claims::new();
-        if !self.has_rare_ones() {
-            claims.push(Claim::new(catalog.in_service().clone(), self.length()));
-            return claims;
-        }
-        let ([before, after], length) = (self.buffers(), self.length());
-        let claim = |named, places| Claim {
-            resources: catalog.usable(named, places),
-            before,
-            length,
-            after,
-            places,
-        };
-        claims.push(claim(self.resources(), self.places()));
-        self.also().iter().for_each(|named| claims.push(claim(named.as_ref(), 1)));
-        claims
+    pub fn claims(&self, catalog: &Catalog) -> impl Iterator<Item = Claim> {
+        (0..).map_while(|position| self.claim(position, catalog))
     }
 
     /// The one of its [claims](Terms::claims) at this position.
-    #[inline]
+    #[inline(always)]
     pub fn claim(&self, position: usize, catalog: &Catalog) -> Option<Claim> {
         let (named, places) = match position.checked_sub(1) {
             None => (self.resources(), self.places()),
@@ -359,7 +350,7 @@ impl Terms {
     }
 
     /// What it would take of each resource under `assignment`.
-    #[inline]
+    #[inline(always)]
     pub fn loads(&self, assignment: impl Into<Option<Assignment>>) -> impl Iterator<Item = Load> {
         let (assignment, [before, after], places) =
             (assignment.into(), self.buffers(), self.places());
@@ -381,14 +372,20 @@ impl Terms {
                 && self.hull.covers(slots)
                 && assignment.resource(1).is_none();
         }
-        let is_suitable =
-            |(index, (named, resource)): (usize, (Option<&ResourceSet>, ResourceId))| {
-                named.is_none_or(|named| named.contains(resource) || catalog.has_group(named))
-                    && assignment.resources().take(index).all(|earlier| earlier != resource)
-            };
+        let also = self.also();
+        let is_listed = |named: Option<&ResourceSet>, resource: ResourceId| {
+            named.is_none_or(|named| named.contains(resource) || catalog.has_group(named))
+        };
+        let is_suitable = |(named, claim): (&Option<ResourceSet>, usize)| {
+            assignment.resource(claim).is_some_and(|resource| {
+                is_listed(named.as_ref(), resource)
+                    && (0..claim).all(|earlier| assignment.resource(earlier) != Some(resource))
+            })
+        };
         slots.length() == self.length()
-            && assignment.resources().count() == 1 + self.also().len()
-            && self.lists().zip(assignment.resources()).enumerate().all(is_suitable)
+            && is_listed(self.resources(), assignment.main)
+            && also.iter().zip(1..).all(is_suitable)
+            && assignment.resource(1 + also.len()).is_none()
             && self.windows().iter().any(|window| window.covers(slots))
     }
 }

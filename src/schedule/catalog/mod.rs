@@ -349,13 +349,6 @@ impl Catalog {
 
     /// `named`, with each group replaced by its members. A group may list other groups.
     pub fn expand(&self, named: &ResourceSet) -> ResourceSet {
-        // Mostly a booking names one group, which lists only resources.
-        if let Some(only) =
-            named.first().filter(|&first| self.groups.contains(first) && *named == first.into())
-            && let Some(members) = self.members(only).filter(|members| !self.has_group(members))
-        {
-            return members.clone();
-        }
         let (mut all, mut expanded) = (named.clone(), ResourceSet::EMPTY);
         while let Some(group) = (&all & &self.groups).first_outside(&expanded) {
             expanded.insert(group);
@@ -372,10 +365,18 @@ impl Catalog {
     /// Those of `named` (`None`: of all) that are in service and have so many `places`.
     #[inline]
     pub fn usable(&self, named: Option<&ResourceSet>, places: u32) -> ResourceSet {
-        let resources = match named {
-            Some(named) if self.has_group(named) => &self.expand(named) & &self.in_service,
-            Some(named) => named & &self.in_service,
-            None => self.in_service.clone(),
+        match named {
+            None if places == 1 => self.in_service.clone(),
+            _ => self.usable_among(named.unwrap_or(&self.in_service), places),
+        }
+    }
+
+    fn usable_among(&self, named: &ResourceSet, places: u32) -> ResourceSet {
+        // Mostly a booking names resources, or one group that lists only resources.
+        let listed = named.only().and_then(|only| self.members(only)).unwrap_or(named);
+        let resources = match self.has_group(listed) {
+            true => &self.expand(named) & &self.in_service,
+            false => listed & &self.in_service,
         };
         if places == 1 {
             return resources;
@@ -405,7 +406,10 @@ impl Catalog {
     /// The numbers of named resources, or `None` for all. Unknown names are left out.
     pub fn resolve(&self, resources: &Resources) -> Option<ResourceSet> {
         let Resources::Only(names) = resources else { return None };
-        Some(names.iter().filter_map(|name| self.id(name)).collect())
+        match &names[..] {
+            [only] => Some(self.id(only).map_or(ResourceSet::EMPTY, ResourceSet::from)),
+            names => Some(names.iter().filter_map(|name| self.id(name)).collect()),
+        }
     }
 
     pub fn calendar(&self) -> Result<Option<&Calendar>, Error> {
@@ -421,6 +425,7 @@ impl Catalog {
         Wording(self.wall_clock())
     }
 
+    #[inline]
     pub fn name(&self, id: ResourceId) -> Resource {
         self.resources().get(id.index()).map_or_else(|| "".into(), |resource| resource.name.clone())
     }
@@ -429,17 +434,20 @@ impl Catalog {
         resources.iter().map(|id| self.name(id)).collect()
     }
 
+    #[inline]
     pub fn seat(&self, assignment: Assignment) -> Seat {
         Seat { resource: self.name(assignment.main), start: assignment.start }
     }
 
     /// The resources of `assignment` beside its main one.
-    #[inline]
+    #[inline(always)]
     pub fn also(&self, assignment: Option<Assignment>) -> Vec<Resource> {
-        let Some(seat) = assignment else { return Vec::new() };
-        let mut names = Vec::with_capacity(seat.resources().count() - 1);
-        names.extend(seat.resources().skip(1).map(|resource| self.name(resource)));
-        names
+        let further = assignment.as_ref().map_or(&[][..], Assignment::further);
+        match further {
+            [] => Vec::new(),
+            &[Some(only)] => vec![self.name(only)],
+            several => several.iter().flatten().map(|&resource| self.name(resource)).collect(),
+        }
     }
 
     /// When `resource` is within its opening hours. `None` means always.

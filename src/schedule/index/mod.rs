@@ -4,6 +4,7 @@
 mod clients;
 mod closures;
 mod findings;
+mod marks;
 mod open;
 mod page;
 mod stay;

@@ -12,17 +12,14 @@
 
 use std::ops::ControlFlow;
 
-use ecow::EcoVec;
 use smallvec::SmallVec;
 
-use super::stay::{Cell, Entries, Mobility, Reach, Stay};
+use super::marks::{Mark, Marks};
+use super::stay::{Cell, Entries, Reach, Stay};
 use crate::model::{Slot, Window};
 use crate::schedule::{
-    Counts, Handle, PageNumber, ResourceId, ResourceSet, TILE_RESOURCES, each_bit, low_bits,
+    Counts, PAGE_SLOTS, PageNumber, ResourceId, ResourceSet, TILE_RESOURCES, each_bit, low_bits,
 };
-
-/// A new column has room for so many stays. With its header, that fills the allocation of 56 bytes.
-const FIRST_MARKS: usize = 5;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) struct Page {
@@ -48,40 +45,11 @@ struct BusyTile {
 /// The stays that begin in one slot. One that began in an earlier page counts as beginning in slot 0.
 #[derive(Clone, Debug, PartialEq, Eq)]
 struct Column {
-    /// By resource, and then by handle. There is at least one.
-    marks: EcoVec<Mark>,
+    /// There is at least one.
+    marks: Marks,
     reach: Reach,
     /// The latest end of any of them.
     end: u8,
-}
-
-/// A [`Cell`] and where its stay ends, packed into eight bytes.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-struct Mark {
-    handle: Handle,
-    resource: ResourceId,
-    mobility: Mobility,
-    /// The position of the slot after its last in this page. The highest bit is [`Mark::CONTINUED`].
-    extent: u8,
-}
-
-const _: () = assert!(size_of::<Mark>() == 8);
-
-impl Mark {
-    /// Set if the stay began in an earlier page.
-    const CONTINUED: u8 = 0x80;
-
-    fn end(self) -> u8 {
-        self.extent & !Mark::CONTINUED
-    }
-
-    fn is_continued(self) -> bool {
-        self.extent & Mark::CONTINUED != 0
-    }
-
-    fn cell(self) -> Cell {
-        Cell { handle: self.handle, resource: self.resource, mobility: self.mobility }
-    }
 }
 
 impl Page {
@@ -147,23 +115,22 @@ impl Page {
     /// busy.
     #[inline]
     pub fn insert(&mut self, stay: &Stay) -> u64 {
-        let Cell { handle, resource, mobility } = stay.cell;
+        let resource = stay.cell.resource;
         let slots = self.number.bits(stay.slots);
         let begin = slots.trailing_zeros();
         let end = (u64::BITS - slots.leading_zeros()) as u8;
-        let continued = if stay.slots.from < self.number.slot(0) { Mark::CONTINUED } else { 0 };
+        let mark = Mark::new(stay.cell, end, stay.slots.from < self.number.slot(0));
 
         let index = self.column_index(begin);
         if self.begins & 1 << begin == 0 {
             self.begins |= 1 << begin;
-            let marks = EcoVec::with_capacity(FIRST_MARKS);
-            self.columns.insert(index, Column { marks, reach: Reach::NONE, end });
+            self.columns.insert(index, Column { marks: Marks::new(mark), reach: stay.reach, end });
+        } else {
+            let column = &mut self.columns[index];
+            column.marks.insert(mark);
+            column.reach = column.reach.merge(stay.reach);
+            column.end = column.end.max(end);
         }
-        let column = &mut self.columns[index];
-        let mark = Mark { handle, resource, mobility, extent: end | continued };
-        column.marks.insert(column.position_of(stay.cell), mark);
-        column.reach = column.reach.merge(stay.reach);
-        column.end = column.end.max(end);
 
         let tile = self.find_tile(resource.index() / TILE_RESOURCES).unwrap_or_else(|position| {
             let number = resource.index() / TILE_RESOURCES;
@@ -193,10 +160,7 @@ impl Page {
         let begin = slots.trailing_zeros();
         let index = self.column_index(begin);
         let Some(column) = self.columns.get_mut(index) else { return false };
-        let position = column.position_of(stay.cell);
-        if position < column.marks.len() {
-            column.marks.remove(position);
-        }
+        column.marks.remove(stay.cell);
         if column.marks.is_empty() {
             self.columns.remove(index);
             self.begins &= !(1 << begin);
@@ -271,7 +235,7 @@ impl Page {
         window: Window,
         resources: Option<&ResourceSet>,
         is_of_interest: &impl Fn(Reach) -> bool,
-        visitor: &mut impl FnMut(Slot, Cell) -> ControlFlow<B>,
+        visitor: &mut impl FnMut(Slot, Cell, Option<Window>) -> ControlFlow<B>,
     ) -> ControlFlow<B> {
         let first = self.number.bits(window).trailing_zeros();
         // A stay that goes on from an earlier page was visited there, if the window includes that.
@@ -284,8 +248,13 @@ impl Page {
                 continue;
             }
             let slot = self.number.slot(begin.max(first));
-            let mut offer = |mark: &Mark| visitor(slot, mark.cell());
-            let marks = column.marks.as_slice();
+            let mut offer = |mark: &Mark| {
+                let is_whole = !mark.is_continued() && u32::from(mark.end()) < PAGE_SLOTS;
+                let slots =
+                    || Window::new(self.number.slot(begin), self.number.slot(mark.end().into()));
+                visitor(slot, mark.cell(), is_whole.then(slots))
+            };
+            let marks = &column.marks[..];
             match resources {
                 None => marks.iter().filter(is_due).try_for_each(offer)?,
                 // Each of a few resources is quicker to find by itself.
@@ -303,18 +272,5 @@ impl Page {
             }
         }
         ControlFlow::Continue(())
-    }
-}
-
-impl Column {
-    /// Where the mark of `cell` is, or belongs.
-    #[inline]
-    fn position_of(&self, cell: Cell) -> usize {
-        let is_before = |mark: &Mark| (mark.resource, mark.handle) < (cell.resource, cell.handle);
-        // Resources are taken from the lowest up, so the end is the likeliest place.
-        if self.marks.last().is_none_or(is_before) {
-            return self.marks.len();
-        }
-        self.marks.partition_point(is_before)
     }
 }

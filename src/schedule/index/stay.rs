@@ -10,7 +10,7 @@ pub(crate) enum Mobility {
     Plain,
     /// It has further terms, so a search has to look at the appointment itself.
     Choosy,
-    /// It is pinned or held.
+    /// See [`Entry::is_immovable`].
     Fixed,
 }
 
@@ -19,7 +19,7 @@ impl Mobility {
     fn of(entry: &Entry) -> Mobility {
         match &entry.terms {
             terms if terms.is_plain() => Mobility::Plain,
-            terms if terms.is_fixed() => Mobility::Fixed,
+            _ if entry.is_immovable() => Mobility::Fixed,
             _ => Mobility::Choosy,
         }
     }
@@ -107,7 +107,7 @@ pub(super) struct Stay {
 }
 
 impl Stay {
-    #[inline]
+    #[inline(always)]
     pub fn all_of(handle: Handle, entry: &Entry) -> impl Iterator<Item = Stay> {
         let mobility = Mobility::of(entry);
         let reach = Reach::with(mobility, entry);

@@ -47,6 +47,8 @@ struct Node {
     first: Slot,
     /// In how many of their lowest bits its slots differ.
     bits: u32,
+    /// The other bits, which all its slots have in common with the first.
+    shared_bits: u64,
     /// The resources that someone holds in any slot.
     touched: ResourceSet,
     /// The resources that someone holds in every slot.
@@ -103,7 +105,19 @@ impl TakenPage<'_> {
         self.page.map_or(0, |page| page.above(resource, limit))
     }
 
-    /// The same for the resources of a tile, each with its `limit`. `None` stands for a limit of 0.
+    /// For each resource of a tile, the slots in which anyone holds it.
+    #[inline(always)]
+    pub fn busy_tile(&self, tile: Tile) -> [u64; TILE_RESOURCES] {
+        self.tile_above(tile, None::<&fn(ResourceId) -> u64>)
+    }
+
+    /// For each resource of a tile: 1 if nobody holds it in `slot`, which is in this page, or else 0.
+    #[inline(always)]
+    pub fn idle_at(&self, tile: Tile, slot: Slot) -> [u64; TILE_RESOURCES] {
+        self.busy_tile(tile).map(|busy| !busy >> (slot.0 % u64::from(PAGE_SLOTS)) & 1)
+    }
+
+    /// [`TakenPage::above`] for the resources of a tile, each with its `limit`. `None` stands for a limit of 0.
     #[inline(always)]
     pub fn tile_above(
         &self,
@@ -117,6 +131,15 @@ impl TakenPage<'_> {
                 .copied()
                 .unwrap_or_default();
         }
+        self.each_above(tile, limit)
+    }
+
+    #[inline(never)]
+    fn each_above(
+        &self,
+        tile: Tile,
+        limit: Option<&impl Fn(ResourceId) -> u64>,
+    ) -> [u64; TILE_RESOURCES] {
         let mut words = [0; _];
         for (position, resource) in tile.resources() {
             words[position] = self.above(resource, limit.map_or(0, |limit| limit(resource)));
@@ -150,7 +173,9 @@ impl Tree {
     #[inline]
     pub fn insert(&mut self, handle: Handle, entry: &Entry) {
         for stay in Stay::all_of(handle, entry) {
-            Node::around(&mut self.root, stay.slots).insert(&stay, stay.slots);
+            if Node::insert_at(&mut self.root, &stay, stay.slots) {
+                Node::find_full(&mut self.root, stay.cell.resource, stay.slots);
+            }
         }
     }
 
@@ -183,6 +208,18 @@ impl Tree {
         found
     }
 
+    /// Whether nobody holds some one of `resources` during as much of `window` as is in its first page.
+    pub fn is_any_idle(&self, resources: &ResourceSet, window: Window) -> bool {
+        let number = PageNumber::of(window.from);
+        let (page, slots) = (self.page(number), number.bits(window));
+        let mut is_any_idle = false;
+        resources.for_each_tile(|tile| {
+            let mut words = page.busy_tile(tile).into_iter().zip(tile.mask());
+            is_any_idle = is_any_idle || words.any(|(busy, mask)| (busy | !mask) & slots == 0);
+        });
+        is_any_idle
+    }
+
     /// The first slot of `window` in which more than `limit` places of `resource` are taken.
     #[inline]
     pub fn first_above(
@@ -208,7 +245,12 @@ impl Tree {
 
     #[inline]
     fn find(&self, probe: Probe, window: Window) -> Option<Slot> {
-        probe.among(self.smallest_around(window).into_iter(), window)
+        match self.smallest_around(window) {
+            Some(node) if !window.is_empty() && node.slots().covers(window) => {
+                probe.inside(node, window)
+            }
+            node => probe.among(node.into_iter(), window),
+        }
     }
 
     /// How many seats of `window` are taken.
@@ -232,6 +274,18 @@ impl Tree {
         resources: Option<&ResourceSet>,
         is_of_interest: impl Fn(Reach) -> bool,
         mut visitor: impl FnMut(Slot, Cell) -> ControlFlow<B>,
+    ) -> ControlFlow<B> {
+        self.visit_stays(window, resources, is_of_interest, |slot, cell, _| visitor(slot, cell))
+    }
+
+    /// Like [`Tree::visit`], but the visitor also gets all slots of the stay, unless it reaches the
+    /// edge of a page. That saves looking the appointment up, which is usually a cache miss.
+    pub fn visit_stays<B>(
+        &self,
+        window: Window,
+        resources: Option<&ResourceSet>,
+        is_of_interest: impl Fn(Reach) -> bool,
+        mut visitor: impl FnMut(Slot, Cell, Option<Window>) -> ControlFlow<B>,
     ) -> ControlFlow<B> {
         match self.smallest_around(window) {
             Some(node) => node.visit(window, resources, &is_of_interest, &mut visitor),
@@ -314,16 +368,12 @@ impl Probe {
 
 impl Node {
     /// The node at `link`, which is made or enlarged so that it contains `slots`.
-    #[inline]
+    #[inline(always)]
     fn around(link: &mut Link, slots: Window) -> &mut Node {
-        let bits_with = |slot: Slot| {
-            let differing = (slot.0 ^ slots.from.0) | (slot.0 ^ (slots.to.0 - 1));
-            let bits = (u64::BITS - differing.leading_zeros()).saturating_sub(PAGE_BITS);
-            PAGE_BITS + bits.next_multiple_of(DIGIT_BITS)
-        };
-        let node = link.get_or_insert_with(|| Node::new(slots.from, bits_with(slots.from)));
+        let node =
+            link.get_or_insert_with(|| Node::new(slots.from, bits_around(slots.from, slots)));
         if !(node.contains(slots.from) && node.contains(Slot(slots.to.0 - 1))) {
-            *node = Node::parent_of(node, bits_with(node.first));
+            *node = Node::parent_of(node, bits_around(node.first, slots));
         }
         Arc::make_mut(node)
     }
@@ -335,9 +385,11 @@ impl Node {
             PAGE_BITS => Body::Page(Page::new(PageNumber::of(slot))),
             _ => Body::Branch(Branch::default()),
         };
+        let shared_bits = u64::MAX.unbounded_shl(bits);
         Arc::new(Node {
-            first: Slot(slot.0 & u64::MAX.unbounded_shl(bits)),
+            first: Slot(slot.0 & shared_bits),
             bits,
+            shared_bits,
             touched: ResourceSet::EMPTY,
             full: ResourceSet::EMPTY,
             load: 0,
@@ -363,12 +415,12 @@ impl Node {
 
     #[inline]
     fn contains(&self, slot: Slot) -> bool {
-        (slot.0 ^ self.first.0).unbounded_shr(self.bits) == 0
+        slot.0 & self.shared_bits == self.first.0
     }
 
     #[inline]
     fn slots(&self) -> Window {
-        let last = self.first.0 | !u64::MAX.unbounded_shl(self.bits);
+        let last = self.first.0 | !self.shared_bits;
         Window::new(self.first, last.saturating_add(1))
     }
 
@@ -391,33 +443,43 @@ impl Node {
         children.filter(move |child| child.slots().overlaps(window))
     }
 
-    /// Notes those `slots` of a stay that are inside this node. Tells whether its resource is now
-    /// full here.
-    fn insert(&mut self, stay: &Stay, slots: Window) -> bool {
-        let resource = stay.cell.resource;
-        self.touched.insert(resource);
-        self.load += slots.length().0;
-        self.reach = self.reach.merge(stay.reach);
-        let is_full = match &mut self.body {
-            Body::Page(page) => page.insert(stay) == u64::MAX,
-            Body::Branch(branch) if fills(slots, self.bits) => {
-                let is_first = slots.from == stay.slots.from;
-                let cover =
-                    Cover { cell: stay.cell, places: stay.places, reach: stay.reach, is_first };
-                branch.covers.insert(branch.position_of(stay.cell), cover);
-                true
+    /// Notes some `slots` of a stay in the node at `link`, and below it. Tells whether that has filled
+    /// a node for the stay's resource, in which case [`Node::find_full`] has to follow.
+    fn insert_at(mut link: &mut Link, stay: &Stay, slots: Window) -> bool {
+        loop {
+            let node = Node::around(link, slots);
+            node.touched.insert(stay.cell.resource);
+            node.load += slots.length().0;
+            node.reach = node.reach.merge(stay.reach);
+            let branch = match &mut node.body {
+                Body::Page(page) => return page.insert(stay) == u64::MAX,
+                Body::Branch(branch) => branch,
+            };
+            if !is_in_one_sixteenth(node.bits, slots) {
+                return branch.insert(node.bits, stay, slots);
             }
+            link = &mut branch.children[digit(node.bits, slots.from)];
+        }
+    }
+
+    /// Notes in which nodes `resource` is full, now that it is held during `slots`. Tells whether it is
+    /// full in the node at `link`.
+    #[inline(never)]
+    fn find_full(link: &mut Link, resource: ResourceId, slots: Window) -> bool {
+        let Some(node) = link.as_mut().map(Arc::make_mut) else { return false };
+        let is_full = match &mut node.body {
+            Body::Page(page) => page.busy(resource) == u64::MAX,
+            Body::Branch(_) if fills(slots, node.bits) => true,
             Body::Branch(branch) => {
-                let mut has_filled = true;
-                for (digit, part) in sixteenths(self.bits, slots) {
-                    has_filled &=
-                        Node::around(&mut branch.children[digit], part).insert(stay, part);
+                let mut are_full = true;
+                for (digit, part) in sixteenths(node.bits, slots) {
+                    are_full &= Node::find_full(&mut branch.children[digit], resource, part);
                 }
-                has_filled && branch.is_tiled(self.bits, resource)
+                are_full && branch.is_tiled(node.bits, resource)
             }
         };
         if is_full {
-            self.full.insert(resource);
+            node.full.insert(resource);
         }
         is_full
     }
@@ -497,7 +559,7 @@ impl Node {
         window: Window,
         resources: Option<&ResourceSet>,
         is_of_interest: &impl Fn(Reach) -> bool,
-        visitor: &mut impl FnMut(Slot, Cell) -> ControlFlow<B>,
+        visitor: &mut impl FnMut(Slot, Cell, Option<Window>) -> ControlFlow<B>,
     ) -> ControlFlow<B> {
         let is_unwanted = resources.is_some_and(|wanted| !wanted.overlaps(&self.touched));
         if is_unwanted || !is_of_interest(self.reach) {
@@ -512,7 +574,7 @@ impl Node {
             if (cover.is_first || self.first <= window.from)
                 && resources.is_none_or(|wanted| wanted.contains(cover.cell.resource))
             {
-                visitor(self.first.max(window.from), cover.cell)?;
+                visitor(self.first.max(window.from), cover.cell, None)?;
             }
         }
         let mut children = self.children_in(window);
@@ -554,6 +616,22 @@ impl Branch {
         self.children.iter().rev().all(is_filled)
     }
 
+    /// [`Node::insert_at`] for `slots` that are in several sixteenths of a branch of this size.
+    #[inline(never)]
+    fn insert(&mut self, bits: u32, stay: &Stay, slots: Window) -> bool {
+        if fills(slots, bits) {
+            let is_first = slots.from == stay.slots.from;
+            let cover = Cover { cell: stay.cell, places: stay.places, reach: stay.reach, is_first };
+            self.covers.insert(self.position_of(stay.cell), cover);
+            return true;
+        }
+        let mut has_filled = false;
+        for (digit, part) in sixteenths(bits, slots) {
+            has_filled |= Node::insert_at(&mut self.children[digit], stay, part);
+        }
+        has_filled
+    }
+
     /// Removes `slots` of a stay from a branch of this size. Tells whether its reach may have shrunk.
     fn remove(&mut self, bits: u32, stay: &Stay, slots: Window, entries: &Entries<'_>) -> bool {
         if fills(slots, bits) {
@@ -568,10 +646,24 @@ impl Branch {
     }
 }
 
+/// The size of the smallest node that has both `slot` and `slots`.
+#[cold]
+fn bits_around(slot: Slot, slots: Window) -> u32 {
+    let differing = (slot.0 ^ slots.from.0) | (slot.0 ^ (slots.to.0 - 1));
+    let bits = (u64::BITS - differing.leading_zeros()).saturating_sub(PAGE_BITS);
+    PAGE_BITS + bits.next_multiple_of(DIGIT_BITS)
+}
+
 /// Which sixteenth of a branch of this size `slot` is in.
 #[inline]
 fn digit(bits: u32, slot: Slot) -> usize {
     (slot.0 >> (bits - DIGIT_BITS)) as usize % FANOUT
+}
+
+/// Whether `slots` begin and end in the same sixteenth of a branch of this size.
+#[inline]
+fn is_in_one_sixteenth(bits: u32, slots: Window) -> bool {
+    (slots.from.0 ^ (slots.to.0 - 1)) >> (bits - DIGIT_BITS) == 0
 }
 
 /// Whether `slots`, which are inside a node of this size, are all of its slots.

@@ -1,9 +1,11 @@
 //! Finds a handle by its appointment's id.
 //!
-//! In a large schedule the cost of a look-up is its cache misses. This is a linear-probing table
-//! that keeps a fingerprint beside each handle, so a look-up reads one cache line, and the lines
-//! of a batch can be fetched together. A general-purpose map reads two, and offers no way to fetch
-//! ahead.
+//! The index does not store ids. It files each handle under a 32-bit [`Key`], which is the hash of the
+//! id. If another id has that key already, it takes the next key that is unused.
+//!
+//! In a large schedule the cost of a look-up is its cache misses. So the keys are in a linear-probing
+//! table, where a look-up reads one cache line, and the lines of a batch can be fetched together. A
+//! general-purpose map reads two, and offers no way to fetch ahead.
 
 use std::hash::{BuildHasher, Hasher, RandomState};
 use std::num::NonZeroU32;
@@ -14,17 +16,22 @@ use crate::schedule::Handle;
 /// How many look-ups a processor can have under way at once, roughly.
 pub(crate) const FETCH_AHEAD: usize = 32;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Fingerprint(NonZeroU32);
+/// So many buckets stay in the processor's cache, and are not worth fetching ahead.
+const CACHED_BUCKETS: usize = 1 << 15;
 
-type Item = (Fingerprint, Handle);
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) struct Key(NonZeroU32);
+
+impl Key {
+    fn next(self) -> Key {
+        Key(self.0.checked_add(1).unwrap_or(NonZeroU32::MIN))
+    }
+}
 
 #[derive(Clone, Debug)]
 pub(super) struct Ids {
-    /// At most three quarters are used, and none is empty between an item and its home.
-    buckets: Layered<Buckets>,
-    /// How many buckets there are: a power of two.
-    size: usize,
+    /// No key is unused between the hash of an id and the key that the id has.
+    handles: Layered<Buckets>,
     len: usize,
     /// SipHash with a random key: ids come from users, who must not be able to make them collide.
     hasher: RandomState,
@@ -33,119 +40,180 @@ pub(super) struct Ids {
 impl Ids {
     pub fn with_capacity(items: usize) -> Ids {
         let size = (items.div_ceil(3) * 4).next_power_of_two().max(8);
-        Ids {
-            buckets: Layered::new(Buckets(vec![None; size])),
-            size,
-            len: 0,
-            hasher: RandomState::new(),
-        }
+        Ids { handles: Layered::new(Buckets::new(size)), len: 0, hasher: RandomState::new() }
     }
 
     pub fn len(&self) -> usize {
         self.len
     }
 
-    pub fn fingerprint(&self, id: &str) -> Fingerprint {
+    #[inline]
+    pub fn hash(&self, id: &str) -> Key {
         let mut hasher = self.hasher.build_hasher();
         hasher.write(id.as_bytes());
-        Fingerprint(NonZeroU32::new(hasher.finish() as u32).unwrap_or(NonZeroU32::MIN))
+        Key(NonZeroU32::new(hasher.finish() as u32).unwrap_or(NonZeroU32::MIN))
     }
 
-    /// The handles with this fingerprint: nearly always the one that is sought, or none.
-    pub fn candidates(&self, wanted: Fingerprint) -> impl Iterator<Item = Handle> {
-        let run = self.probe(self.home(wanted)).map_while(|index| self.bucket(index));
-        run.filter(move |&(fingerprint, _)| fingerprint == wanted).map(|(_, handle)| handle)
+    /// Looks for the handle with this `hash` that `is_wanted`. If there is none, the error has the
+    /// key that such a handle would get.
+    #[inline]
+    pub fn find(
+        &self,
+        hash: Key,
+        is_wanted: impl Fn(Handle) -> bool,
+    ) -> Result<(Key, Handle), Key> {
+        let mut key = hash;
+        while let Some(&handle) = self.handles.get(key) {
+            if is_wanted(handle) {
+                return Ok((key, handle));
+            }
+            key = key.next();
+        }
+        Err(key)
     }
 
-    /// Brings the homes of `fingerprints` into the cache. The reads overlap, as none needs another.
-    pub fn fetch(&self, fingerprints: &[Fingerprint]) {
-        let used =
-            fingerprints.iter().filter_map(|&fingerprint| self.bucket(self.home(fingerprint)));
+    /// Whether the index is so large that it pays to [fetch](Ids::fetch) ahead.
+    pub fn is_large(&self) -> bool {
+        self.base().items.len() > CACHED_BUCKETS
+    }
+
+    /// Brings the buckets of `hashes` into the cache. The reads overlap, as none needs another.
+    pub fn fetch(&self, hashes: &[Key]) {
+        let base = self.base();
+        let used = hashes.iter().filter(|&&hash| base.items[base.home(hash)].is_some());
         std::hint::black_box(used.count());
     }
 
-    pub fn insert(&mut self, fingerprint: Fingerprint, handle: Handle) {
-        if self.len >= self.size / 4 * 3 {
-            let mut larger = Ids { hasher: self.hasher.clone(), ..Ids::with_capacity(self.size) };
-            // Homes keep their order, so this writes from front to back.
-            let items = (0..self.size).filter_map(|index| self.bucket(index));
-            items.for_each(|(fingerprint, handle)| larger.insert(fingerprint, handle));
-            *self = larger;
+    /// Files `handle` under the `key` that [`Ids::find`] has given for it.
+    #[inline]
+    pub fn insert(&mut self, key: Key, handle: Handle) {
+        // If the buckets grew only when the layers are folded, queries would have to wait for that.
+        if self.len >= self.base().items.len() / 4 * 3 {
+            self.handles.rebase(Buckets::doubled);
         }
-        if let Some(index) =
-            self.probe(self.home(fingerprint)).find(|&index| self.bucket(index).is_none())
-        {
-            self.buckets.set(index, Some((fingerprint, handle)));
-            self.len += 1;
-        }
+        self.handles.set(key, Some(handle));
+        self.len += 1;
     }
 
-    pub fn remove(&mut self, fingerprint: Fingerprint, handle: Handle) {
-        let mut run =
-            self.probe(self.home(fingerprint)).take_while(|&index| self.bucket(index).is_some());
-        let Some(mut hole) = run.find(|&index| self.bucket(index) == Some((fingerprint, handle)))
-        else {
+    /// Removes `handle`. `hash_of` gives the hash of the id behind any handle.
+    pub fn remove(&mut self, handle: Handle, hash_of: impl Fn(&Ids, Handle) -> Key) {
+        let Ok((mut key, _)) = self.find(hash_of(self, handle), |other| other == handle) else {
             return;
         };
-        let mask = self.size - 1;
-        // Whatever the hole would cut off from its home moves up into it.
-        for index in self.probe(hole).skip(1) {
-            let Some(item) = self.bucket(index) else { break };
-            if index.wrapping_sub(self.home(item.0)) & mask >= index.wrapping_sub(hole) & mask {
-                self.buckets.set(hole, Some(item));
-                hole = index;
+        self.handles.set(key, None);
+        self.len -= 1;
+        // The handles under the following keys may have been pushed there by this one.
+        while let Some(&follower) = self.handles.get(key.next()) {
+            key = key.next();
+            self.handles.set(key, None);
+            if let Err(unused) = self.find(hash_of(self, follower), |_| false) {
+                self.handles.set(unused, Some(follower));
             }
         }
-        self.buckets.set(hole, None);
-        self.len -= 1;
     }
 
     pub fn reserve(&mut self, changes: usize) {
-        self.buckets.reserve(changes);
+        self.handles.reserve(changes);
     }
 
     pub fn settle(&mut self, quota: &mut Quota) {
-        self.buckets.settle(quota);
+        self.handles.settle(quota);
     }
 
     #[inline]
-    fn bucket(&self, index: usize) -> Option<Item> {
-        self.buckets.get(index).copied()
-    }
-
-    fn home(&self, fingerprint: Fingerprint) -> usize {
-        ((u64::from(fingerprint.0.get()) * self.size as u64) >> 32) as usize
-    }
-
-    /// Every bucket once, from `first` on and around the end.
-    fn probe(&self, first: usize) -> impl Iterator<Item = usize> + use<> {
-        let size = self.size;
-        (first..first + size).map(move |index| index & (size - 1))
+    fn base(&self) -> &Buckets {
+        self.handles.parts().0
     }
 }
 
+/// A map from keys to handles, by linear probing.
 #[derive(Clone)]
-struct Buckets(Vec<Option<Item>>);
+struct Buckets {
+    /// Their number is a power of two. None is empty between an item and its home.
+    items: Vec<Option<(Key, Handle)>>,
+    used: usize,
+}
+
+impl Buckets {
+    fn new(size: usize) -> Buckets {
+        Buckets { items: vec![None; size], used: 0 }
+    }
+
+    #[cold]
+    fn doubled(&self) -> Buckets {
+        let mut larger = Buckets { used: self.used, ..Buckets::new(2 * self.items.len()) };
+        // Homes keep their order, so this writes from front to back.
+        for &(key, handle) in self.items.iter().flatten() {
+            let index = larger.position(key);
+            larger.items[index] = Some((key, handle));
+        }
+        larger
+    }
+
+    /// The bucket at which the search for `key` begins.
+    #[inline]
+    fn home(&self, key: Key) -> usize {
+        ((u64::from(key.0.get()) * self.items.len() as u64) >> 32) as usize
+    }
+
+    /// The bucket that has `key`, or else the empty one that would get it.
+    #[inline]
+    fn position(&self, key: Key) -> usize {
+        let mut index = self.home(key);
+        while self.items[index].is_some_and(|(other, _)| other != key) {
+            index = (index + 1) & (self.items.len() - 1);
+        }
+        index
+    }
+
+    /// Empties a bucket. Whatever the hole would cut off from its home moves up into it.
+    fn clear(&mut self, mut hole: usize) {
+        let mask = self.items.len() - 1;
+        let mut index = (hole + 1) & mask;
+        while let Some((key, _)) = self.items[index] {
+            if index.wrapping_sub(self.home(key)) & mask >= index.wrapping_sub(hole) & mask {
+                self.items[hole] = self.items[index];
+                hole = index;
+            }
+            index = (index + 1) & mask;
+        }
+        self.items[hole] = None;
+        self.used -= 1;
+    }
+}
 
 impl Base for Buckets {
-    type Key = usize;
-    type Value = Item;
+    type Key = Key;
+    type Value = Handle;
 
     #[inline]
-    fn get(&self, index: usize) -> Option<&Item> {
-        self.0.get(index)?.as_ref()
+    fn get(&self, key: Key) -> Option<&Handle> {
+        self.items[self.position(key)].as_ref().map(|(_, handle)| handle)
     }
 
-    fn get_mut(&mut self, index: usize) -> Option<&mut Item> {
-        self.0.get_mut(index)?.as_mut()
+    fn get_mut(&mut self, key: Key) -> Option<&mut Handle> {
+        let index = self.position(key);
+        self.items[index].as_mut().map(|(_, handle)| handle)
     }
 
-    fn set(&mut self, index: usize, item: Option<Item>) {
-        self.0[index] = item;
+    #[inline]
+    fn set(&mut self, key: Key, handle: Option<Handle>) {
+        // A layer is folded in no particular order, so its additions may come before its removals.
+        if self.used >= self.items.len() / 8 * 7 {
+            *self = self.doubled();
+        }
+        let index = self.position(key);
+        match handle {
+            Some(handle) => {
+                self.used += usize::from(self.items[index].replace((key, handle)).is_none())
+            }
+            None if self.items[index].is_some() => self.clear(index),
+            None => {}
+        }
     }
 
     fn size(&self) -> usize {
-        self.0.len()
+        self.items.len()
     }
 }
 
@@ -156,29 +224,29 @@ mod tests {
     #[test]
     fn it_holds_what_a_list_would() {
         let mut rng = fastrand::Rng::with_seed(1);
-        // Few fingerprints, many of them at the very end, so that runs are long and wrap around.
+        // Few hashes, many of them at the very end, so that runs are long and wrap around.
         let numbers = (0..40).map(|index| if index < 20 { u32::MAX - index } else { rng.u32(1..) });
-        let fingerprints: Vec<_> =
-            numbers.map(|number| Fingerprint(number.try_into().unwrap())).collect();
+        let pool: Vec<_> = numbers.map(|number| Key(number.try_into().unwrap())).collect();
+        let hashes: Vec<_> = (0..3_000).map(|_| *rng.choice(&pool).unwrap()).collect();
+        let hash_of = |handle: Handle| hashes[handle.0 as usize];
         let (mut ids, mut list) = (Ids::with_capacity(0), Vec::new());
-        for number in 0..3_000 {
+        let mut clone = None;
+        for new in (0..3_000).map(Handle) {
             if rng.usize(..60) < list.len() {
-                let (fingerprint, handle) = list.swap_remove(rng.usize(..list.len()));
-                ids.remove(fingerprint, handle);
+                let old = list.swap_remove(rng.usize(..list.len()));
+                ids.remove(old, |_, handle| hash_of(handle));
+                assert!(ids.find(hash_of(old), |handle| handle == old).is_err());
             } else {
-                let fingerprint = *rng.choice(&fingerprints).unwrap();
-                list.push((fingerprint, Handle(number)));
-                ids.insert(fingerprint, Handle(number));
+                ids.insert(ids.find(hash_of(new), |_| false).unwrap_err(), new);
+                list.push(new);
             }
-            for &wanted in &fingerprints {
-                let mut found: Vec<_> =
-                    ids.candidates(wanted).map(|handle| (wanted, handle)).collect();
-                let mut expected: Vec<_> =
-                    list.iter().copied().filter(|item| item.0 == wanted).collect();
-                found.sort_by_key(|item| item.1);
-                expected.sort_by_key(|item| item.1);
-                assert_eq!(found, expected);
+            // While there is a clone, the changes pile up in a layer.
+            if rng.u8(..100) == 0 && clone.take().is_none() {
+                clone = Some(ids.clone());
             }
+            ids.settle(&mut Quota::unlimited());
+            assert_eq!(ids.len(), list.len());
+            assert!(list.iter().all(|&old| ids.find(hash_of(old), |it| it == old).is_ok()));
         }
     }
 }

@@ -7,7 +7,7 @@ use imbl::OrdMap;
 use smallvec::SmallVec;
 
 pub(crate) use self::ids::FETCH_AHEAD;
-use self::ids::Ids;
+use self::ids::{Ids, Key};
 pub(crate) use self::pages::{PAGE_ITEMS, Pages};
 use super::{Entry, Handle, Invalid};
 use crate::layered::{Layered, Quota};
@@ -53,9 +53,13 @@ impl Table {
     }
 
     pub fn find(&self, id: &str) -> Option<(Handle, &Entry)> {
-        let mut candidates = self.ids.candidates(self.ids.fingerprint(id));
-        candidates
-            .find_map(|handle| Some((handle, self.get(handle).filter(|entry| entry.id == id)?)))
+        let (_, handle) = self.find_in(&self.ids, self.ids.hash(id), id).ok()?;
+        Some((handle, self.get(handle)?))
+    }
+
+    #[inline]
+    fn find_in(&self, ids: &Ids, hash: Key, id: &str) -> Result<(Key, Handle), Key> {
+        ids.find(hash, |handle| self.get(handle).is_some_and(|entry| entry.id == id))
     }
 
     /// Every entry, in the order of the handles.
@@ -75,19 +79,21 @@ impl Table {
 
     /// Makes the coming look-ups of the first few `ids` quicker.
     pub fn fetch<'a>(&self, ids: impl Iterator<Item = &'a Id>) {
-        let fingerprints = ids.take(FETCH_AHEAD).map(|id| self.ids.fingerprint(id.as_str()));
-        self.ids.fetch(&fingerprints.collect::<SmallVec<[_; FETCH_AHEAD]>>());
+        if self.ids.is_large() {
+            let hashes = ids.take(FETCH_AHEAD).map(|id| self.ids.hash(id.as_str()));
+            self.ids.fetch(&hashes.collect::<SmallVec<[_; FETCH_AHEAD]>>());
+        }
     }
 
     /// Stores a new entry, unless its handle or its id is in use.
     #[inline]
     pub fn insert(&mut self, handle: Handle, entry: &Entry) -> Result<(), Invalid> {
-        let fingerprint = self.ids.fingerprint(entry.id.as_str());
-        let is_twin = |other| self.get(other).is_some_and(|other| other.id == entry.id);
-        if self.is_used(handle) || self.ids.candidates(fingerprint).any(is_twin) {
+        let id = entry.id.as_str();
+        let unused = self.find_in(&self.ids, self.ids.hash(id), id).err();
+        let Some(key) = unused.filter(|_| !self.is_used(handle)) else {
             return Err(Invalid::appointment(&entry.id, "would share its id or its number"));
-        }
-        self.ids.insert(fingerprint, handle);
+        };
+        self.ids.insert(key, handle);
         self.put(handle, entry.clone());
         Ok(())
     }
@@ -98,14 +104,22 @@ impl Table {
     }
 
     /// Stores an entry whose handle is unused, and leaves its id to [`Table::index_ids`].
+    #[inline]
     pub fn put(&mut self, handle: Handle, entry: Entry) {
         self.entries.set(handle, Some(entry));
+        if handle.0 == self.end {
+            self.end += 1;
+        } else {
+            self.mark_used(handle);
+        }
+    }
+
+    fn mark_used(&mut self, handle: Handle) {
         let next = handle.0 + 1;
-        if handle.0 >= self.end {
-            let skipped = std::mem::replace(&mut self.end, next)..handle.0;
-            return self
-                .unused
-                .extend(Some((skipped.end, skipped.start)).filter(|_| !skipped.is_empty()));
+        if handle.0 > self.end {
+            self.unused.insert(handle.0, self.end);
+            self.end = next;
+            return;
         }
         let Some((&end, start)) = self.unused.get_next_mut(&next) else { return };
         let start = std::mem::replace(start, next);
@@ -118,8 +132,11 @@ impl Table {
     }
 
     pub fn remove(&mut self, handle: Handle) {
-        let Some(entry) = self.entries.get(handle) else { return };
-        self.ids.remove(self.ids.fingerprint(entry.id.as_str()), handle);
+        if !self.is_used(handle) {
+            return;
+        }
+        let id_of = |handle| self.entries.get(handle).map_or("", |entry| entry.id.as_str());
+        self.ids.remove(handle, |ids, handle| ids.hash(id_of(handle)));
         self.entries.set(handle, None);
         let start = self.unused.remove(&handle.0).unwrap_or(handle.0);
         self.unused.insert(handle.0 + 1, start);
@@ -131,15 +148,14 @@ impl Table {
         let mut rest = self.iter().peekable();
         while rest.peek().is_some() {
             let some: SmallVec<[_; FETCH_AHEAD]> = rest.by_ref().take(FETCH_AHEAD).collect();
-            let fingerprints: SmallVec<[_; FETCH_AHEAD]> =
-                some.iter().map(|(_, entry)| ids.fingerprint(entry.id.as_str())).collect();
-            ids.fetch(&fingerprints);
-            for (&(handle, entry), &fingerprint) in some.iter().zip(&fingerprints) {
-                let is_twin = |other| self.get(other).is_some_and(|other| other.id == entry.id);
-                if ids.candidates(fingerprint).any(is_twin) {
-                    return Err(Invalid::appointment(&entry.id, "is stored twice"));
+            let hashes: SmallVec<[_; FETCH_AHEAD]> =
+                some.iter().map(|(_, entry)| ids.hash(entry.id.as_str())).collect();
+            ids.fetch(&hashes);
+            for (&(handle, entry), &hash) in some.iter().zip(&hashes) {
+                match self.find_in(&ids, hash, entry.id.as_str()) {
+                    Ok(_) => return Err(Invalid::appointment(&entry.id, "is stored twice")),
+                    Err(key) => ids.insert(key, handle),
                 }
-                ids.insert(fingerprint, handle);
             }
         }
         drop(rest);

@@ -18,6 +18,14 @@ impl<T> Pages<T> {
     pub fn count(&self) -> u32 {
         self.0.len() as u32
     }
+
+    #[cold]
+    fn make_room(&mut self, index: usize, offset: usize) {
+        self.0.resize_with(self.0.len().max(index + 1), Vec::new);
+        // Only the first page grows by steps, which keeps a small schedule small.
+        let room = if index == 0 { (offset + 1).next_power_of_two() } else { PAGE_ITEMS };
+        self.0[index].resize_with(room, || None);
+    }
 }
 
 impl Handle {
@@ -46,16 +54,13 @@ impl<T: Clone> Base for Pages<T> {
         self.0.get_mut(page)?.get_mut(offset)?.as_mut()
     }
 
+    #[inline]
     fn set(&mut self, handle: Handle, item: Option<T>) {
         let (index, offset) = locate(handle);
-        self.0.resize_with(self.0.len().max(index + 1), Vec::new);
-        let page = &mut self.0[index];
-        if offset >= page.len() {
-            // Only the first page grows by steps, which keeps a small schedule small.
-            let room = if index == 0 { (offset + 1).next_power_of_two() } else { PAGE_ITEMS };
-            page.resize_with(room, || None);
+        if self.0.get(index).is_none_or(|page| offset >= page.len()) {
+            self.make_room(index, offset);
         }
-        page[offset] = item;
+        self.0[index][offset] = item;
     }
 
     fn size(&self) -> usize {

@@ -79,10 +79,33 @@ impl Tile {
     /// Each of its resources, as a pair of the position in the tile and the resource.
     #[inline]
     pub fn resources(self) -> impl Iterator<Item = (usize, ResourceId)> {
-        each_bit(self.members.into()).map(move |position| {
-            let index = self.number * TILE_RESOURCES + position as usize;
-            (position as usize, ResourceId(NonZeroU16::MIN.saturating_add(index as u16)))
-        })
+        let positions = each_bit(self.members.into()).map(|it| it as usize % TILE_RESOURCES);
+        positions.map(move |position| (position, self.resource(position)))
+    }
+
+    /// The resource at this position, which must be one of its own.
+    #[inline]
+    pub fn resource(self, position: usize) -> ResourceId {
+        let index = self.number * TILE_RESOURCES + position;
+        ResourceId(NonZeroU16::MIN.saturating_add(index as u16))
+    }
+
+    /// For each position, a word of ones if the resource is one of its own, and otherwise 0.
+    #[inline(always)]
+    pub fn mask(self) -> [u64; TILE_RESOURCES] {
+        /// The same for every set of four resources.
+        static QUARTERS: [[u64; 4]; 16] = {
+            let mut quarters = [[0; 4]; 16];
+            let mut index = 0;
+            while index < 64 {
+                let (set, position) = (index / 4, index % 4);
+                quarters[set][position] = if set >> position & 1 == 1 { u64::MAX } else { 0 };
+                index += 1;
+            }
+            quarters
+        };
+        let quarter = |first: usize| &QUARTERS[usize::from(self.members >> first & 15)];
+        array::from_fn(|position| quarter(position / 4 * 4)[position % 4])
     }
 }
 
@@ -114,17 +137,21 @@ impl ResourceSet {
         self.bits(block as u8).0[bit / 64] >> (bit % 64) & 1 != 0
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn insert(&mut self, resource: ResourceId) {
         let (block, bit) = (resource.index() / BLOCK, resource.index() % BLOCK);
         match self {
             ResourceSet::One(own, bits) if usize::from(*own) == block => {
                 bits.0[bit / 64] |= 1 << (bit % 64)
             }
-            ResourceSet::Many(blocks) if let Ok(at) = locate(blocks, block as u8) => {
-                blocks[at].1.0[bit / 64] |= 1 << (bit % 64)
-            }
-            _ => *self |= &resource.into(),
+            _ => self.insert_in_another_block(resource),
+        }
+    }
+
+    #[inline(never)]
+    fn insert_in_another_block(&mut self, resource: ResourceId) {
+        if !self.contains(resource) {
+            *self |= &resource.into();
         }
     }
 
@@ -143,9 +170,11 @@ impl ResourceSet {
         self.has_any(other, |own, other| own & other)
     }
 
+    /// Its resource, if it has exactly one.
     #[inline]
-    pub fn first(&self) -> Option<ResourceId> {
-        self.first_outside(&ResourceSet::EMPTY)
+    pub fn only(&self) -> Option<ResourceId> {
+        let &ResourceSet::One(block, mut bits) = self else { return None };
+        bits.pop(block).filter(|_| bits.is_empty())
     }
 
     /// The lowest resource that is not also in `other`.
@@ -427,11 +456,15 @@ mod tests {
             let mut by_tile = Vec::new();
             left.for_each_tile(|tile| by_tile.extend(tile.resources().map(|(_, id)| id)));
             assert!(by_tile.iter().eq(&a));
+            left.for_each_tile(|tile| {
+                let own = (0..TILE_RESOURCES).filter(|&position| tile.mask()[position] != 0);
+                assert!(own.eq(tile.resources().map(|(position, _)| position)));
+            });
             assert!(pool.iter().all(|id| left.contains(*id) == a.contains(id)));
             assert_eq!((left.len(), left.is_empty()), (a.len(), a.is_empty()));
             assert_eq!(left.is_subset(&right), a.is_subset(&b));
             assert_eq!(left.overlaps(&right), !a.is_disjoint(&b));
-            assert_eq!(left.first(), a.first().copied());
+            assert_eq!(left.only(), a.first().copied().filter(|_| a.len() == 1));
             assert_eq!(left.first_outside(&right), a.difference(&b).next().copied());
             assert_eq!(&left & &right, bitmap(&a & &b));
             assert_eq!(&left - &right, bitmap(&a - &b));
