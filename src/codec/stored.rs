@@ -10,7 +10,6 @@
 //! A later release may add a variant or an optional field, under a tag that was never used. What
 //! does not use it stays readable here. What does is [newer](super::bytes::Unreadable::Newer): nothing is skipped.
 
-use std::mem::ManuallyDrop;
 use std::sync::Arc;
 
 use compact_str::CompactString;
@@ -112,8 +111,7 @@ pub(super) use {converted, fields, variants};
 /// Lets the field's type decide what its default is.
 #[inline(always)]
 pub(super) fn differs<T: PartialEq>(value: &T, default: impl FnOnce() -> T) -> bool {
-    // A default owns no memory, so there is nothing to drop.
-    *value != *ManuallyDrop::new(default())
+    *value != default()
 }
 
 macro_rules! by_bincode {

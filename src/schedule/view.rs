@@ -97,7 +97,7 @@ impl<'a> View<'a> {
     }
 
     /// Whether every appointment from the end of the notice period on may move anywhere in its windows,
-    /// unless it is pinned or held. The tree's [`Reach`](super::Reach) then tells the whole truth
+    /// unless it [is immovable](Entry::is_immovable). The tree's [`Reach`](super::Reach) then tells the whole truth
     /// about those in `window`.
     pub fn is_ordinary(self, window: Window) -> bool {
         self.peers.is_none() && window.from >= self.schedule.progress().stranded_until

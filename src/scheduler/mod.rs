@@ -4,7 +4,7 @@
 //! kind: `booking`, `series`, `history`, `rescheduling`, `holds`, `removal`, `amending`, `advancing`
 //! or `rewinding`. Those find seats through `seating`, which asks the paper's plan (`planning`) and
 //! the solver. Whatever room the request has made then goes to those who wait (`promotion`).
-//! A booking that finds a free seat needs none of that, and takes the `short_path`.
+//! An ordinary booking that finds a free seat needs none of that, and takes the `short_path`.
 
 mod admission;
 mod advancing;

@@ -5,7 +5,7 @@ use std::cell::Cell;
 use super::Scheduler;
 use super::decision::Decision;
 use crate::model::{
-    Adjustment, Answer, Booking, Policy, Reason, Request, Reschedule, Seq, Settings,
+    Adjustment, Answer, Booking, Choose, Policy, Reason, Request, Reschedule, Seq, Settings,
 };
 use crate::schedule::{Delta, Handle, ScanLimit, Vacancies, View};
 use crate::solver::Budget;
@@ -224,5 +224,39 @@ fn a_defect_in_any_step_is_reported_and_leaves_nothing_applied() {
                 defects += 1;
             }
         }
+    }
+}
+
+#[test]
+fn the_short_path_answers_as_a_decision_would() {
+    let mut random = fastrand::Rng::with_seed(1);
+    for choose in [Choose::First, Choose::LeastBusy] {
+        let settings = Settings::numbered(4).choose(choose).lead(2).horizon(150);
+        let mut short = Scheduler::new(settings).unwrap();
+        short.submit(Request::set_capacity("4", 3)).unwrap();
+        let mut long = short.clone();
+        let mut seated = 0;
+        for _ in 0..400 {
+            let from = random.u64(..160);
+            // Some of these are mistakes: an id that is in use, an empty window or an unknown resource.
+            let mut booking =
+                Booking::new(random.u32(..900).to_string(), from..from + random.u64(..12))
+                    .length(random.u64(1..4))
+                    .after(random.u64(..2))
+                    .client(random.u8(..30).to_string())
+                    .urgent(random.bool());
+            if random.bool() {
+                booking = booking.resource(random.u8(1..=5).to_string()).places(random.u32(1..=2));
+            }
+            let request = Request::from(booking);
+            let delta = long.decide_in_steps(&request, None, ScanLimit::new());
+            let expected = delta.map(|delta| delta.receipt(&request, long.schedule.catalog()));
+            seated += usize::from(expected.is_ok());
+            assert_eq!(short.submit(request), expected);
+        }
+        assert!(
+            short.schedule.is_same_as(&long.schedule) && (80..320).contains(&seated),
+            "{seated}"
+        );
     }
 }

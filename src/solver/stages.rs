@@ -51,7 +51,7 @@ const STAGES: [(Stage, Allowance); 11] = [
     (Stage::Undercut(3), Allowance::ForEachKind(6_000)),
     (Stage::Exact(3), Allowance::ForEachKind(3_000)),
     (Stage::Sample, Allowance::ForEachKind(300)),
-    (Stage::Exact(DEEPEST), Allowance::ForEachKind(2_000)),
+    (Stage::Exact(DEEPEST), Allowance::ForEachKind(1_500)),
     (Stage::Shorten, Allowance::ForEachKind(1_000)),
     (Stage::Repair, Allowance::ForEachKind(200)),
     (Stage::Undercut(DEEPEST), Allowance::Fixed(100_000)),

@@ -225,7 +225,7 @@ impl Terms {
         *rare!(self, Hold)?
     }
 
-    /// Whether it is never moved automatically.
+    /// Whether it is pinned or held.
     #[inline]
     pub fn is_fixed(&self) -> bool {
         self.pinned || self.hold().is_some()

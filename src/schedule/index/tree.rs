@@ -208,7 +208,7 @@ impl Tree {
         found
     }
 
-    /// Whether nobody holds some one of `resources` during as much of `window` as is in its first page.
+    /// Whether one of `resources` is idle throughout the part of `window` that lies in its first page.
     pub fn is_any_idle(&self, resources: &ResourceSet, window: Window) -> bool {
         let number = PageNumber::of(window.from);
         let (page, slots) = (self.page(number), number.bits(window));
@@ -278,8 +278,8 @@ impl Tree {
         self.visit_stays(window, resources, is_of_interest, |slot, cell, _| visitor(slot, cell))
     }
 
-    /// Like [`Tree::visit`], but the visitor also gets all slots of the stay, unless it reaches the
-    /// edge of a page. That saves looking the appointment up, which is usually a cache miss.
+    /// Like [`Tree::visit`], but the visitor also gets all slots of the stay, unless that could go on
+    /// in another page. This saves looking the appointment up, which is usually a cache miss.
     pub fn visit_stays<B>(
         &self,
         window: Window,

@@ -87,7 +87,7 @@ impl Ids {
     /// Files `handle` under the `key` that [`Ids::find`] has given for it.
     #[inline]
     pub fn insert(&mut self, key: Key, handle: Handle) {
-        // If the buckets grew only when the layers are folded, queries would have to wait for that.
+        // The buckets grow now, on a copy. Growing while the layers are folded would make queries wait.
         if self.len >= self.base().items.len() / 4 * 3 {
             self.handles.rebase(Buckets::doubled);
         }
