@@ -121,11 +121,11 @@ pub use error::Error;
 pub use model::{
     Aborted, Action, Adjustment, AdvanceTo, Affected, Answer, Appointment, Booking, Bottleneck,
     CalendarSettings, CancelFrom, Choose, Client, Clock, ClosureName, Confirm, DatabaseId, Filter,
-    Hold, Holidays, Hours, Id, Key, Length, Move, NamedClosure, Occurrence, Op, Open, Opening,
-    Openings, Outcome, Placement, Policy, Prefer, Reason, Receipt, Recurrence, Refusal, Request,
-    Reschedule, Resource, Resources, Revision, Rewind, Same, Search, Seat, Seq, SetCapacity,
-    SetClosures, SetGroup, SetHolidays, Settings, Slot, Span, Time, Trim, Via, Window, Windows,
-    limits,
+    Hindrance, Hold, Holidays, Hours, Id, Key, Length, Move, NamedClosure, Obstacle, Occurrence,
+    Op, Open, Opening, Openings, Outcome, Placement, Policy, Prefer, Reason, Receipt, Recurrence,
+    Refusal, Request, Reschedule, Resource, Resources, Revision, Rewind, Same, Search, Seat, Seq,
+    SetCapacity, SetClosures, SetGroup, SetHolidays, Settings, Slot, Span, Time, Trim, Via, Window,
+    Windows, limits,
 };
 pub use schedule::{AgendaItem, Closure, Group, Schedule};
 pub use scheduler::{Guarantee, Scheduler, Slack, Stats};

@@ -125,6 +125,7 @@ fields! {
         21 => may_skip = 0,
         22 => same = None,
         23 => series = None,
+        24 => as_is = false,
     } without { unmeasured };
     Reschedule { id } {
         1 => revision = None,

@@ -138,6 +138,7 @@ impl<'a, B: Baseline> Desk<'a, B> {
             (booking.hold.is_some(), "holds"),
             (booking.repeat.is_some() || booking.series.is_some(), "series"),
             (booking.past, "bookings in the past"),
+            (booking.as_is, "bookings that are entered as they are"),
         ])?;
         let (window, ticket) = (window.not_before(self.now), Ticket(self.ids.len() as u64));
         if window.is_empty() || self.seated.contains_key(&booking.id) {

@@ -43,7 +43,7 @@ pub enum Field {
     Wait,
     /// The application's own text.
     Note,
-    /// The revision that a `reschedule` expects.
+    /// The revision that a `reschedule` or a `cancel` expects.
     Revision,
     /// The retry key.
     Key,
@@ -104,6 +104,8 @@ pub enum Field {
     Dates,
     /// Or the country whose holidays they are.
     Country,
+    /// Whether a booking states an appointment as a fact.
+    AsIs,
 }
 
 named!(Field {
@@ -152,6 +154,7 @@ named!(Field {
     Horizon => "horizon",
     Dates => "dates",
     Country => "country",
+    AsIs => "as_is",
 });
 
 impl Field {

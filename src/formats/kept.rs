@@ -74,10 +74,15 @@ impl Kept {
     /// Keeps `request`, and leaves it without the parts that were taken. Its row is `row_bytes` long,
     /// and begins `left` bytes before the end of the rows.
     pub fn push(&mut self, request: &mut Request, left: usize, row_bytes: usize) {
-        let Request { action, key, expect, restated } = request;
+        let Request { action, key, expect, revision, restated } = request;
         let entry = match action {
             Action::Book(booking) => Entry::Book(self.brief(booking, key, expect)),
-            Action::Cancel(id) if key.is_none() && expect.is_none() && restated.0.is_none() => {
+            Action::Cancel(id)
+                if key.is_none()
+                    && expect.is_none()
+                    && revision.is_none()
+                    && restated.0.is_none() =>
+            {
                 Entry::Cancel(id.clone())
             }
             _ => Entry::Unparsed(left),

@@ -218,6 +218,7 @@ fn is_history(booking: &Booking, fields: &Fields<'_>, present: Slot) -> bool {
     };
     start < present
         && fields.has(Field::Start)
+        && !booking.as_is
         && !fields.has(Field::Past)
         && booking.hold.is_none()
 }

@@ -68,6 +68,8 @@ pub struct Booking {
     pub same: Option<Same>,
     /// See [`Booking::series()`].
     pub series: Option<Id>,
+    /// See [`Booking::as_is()`].
+    pub as_is: bool,
     pub(crate) unmeasured: Unmeasured,
 }
 
@@ -100,6 +102,7 @@ impl Booking {
             may_skip: 0,
             same: None,
             series: None,
+            as_is: false,
             unmeasured: Unmeasured::default(),
         }
     }
@@ -290,6 +293,32 @@ impl Booking {
     /// moves nobody, and ignores opening hours. A start in the future is booked as usual.
     pub fn past(mut self, past: bool) -> Booking {
         self.past = past;
+        self
+    }
+
+    /// Enters the appointment as a fact, which is how an export brings back one that could not be
+    /// booked today. Off by default.
+    ///
+    /// It takes its [seat](Booking::seat()) whatever the clock, the opening hours, the closures, the
+    /// lead and the horizon say, and even on a retired resource. It moves nobody, and is refused if
+    /// another appointment has that seat or one of its clients. Instead of a seat it may have an
+    /// exact start, and one name in each list of resources.
+    ///
+    /// With [`Booking::wait()`] it joins the waiting list even if its time has passed or is beyond
+    /// the horizon, and is seated only if there is room for it under the usual rules. Its seat is
+    /// then the one that it has [lost](crate::Appointment::lost_seat).
+    ///
+    /// ```
+    /// # use reslot::{Booking, Request, Scheduler, Settings};
+    /// let mut school = Scheduler::new(Settings::new(["old hall", "new hall"]))?;
+    /// school.submit(Request::advance(100))?;
+    /// school.submit(Request::retire_resource("old hall"))?;
+    /// let receipt = school.submit(Booking::at("exam", 9).resource("old hall").as_is(true))?;
+    /// assert_eq!(receipt.placed.unwrap().resource, "old hall");
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn as_is(mut self, as_is: bool) -> Booking {
+        self.as_is = as_is;
         self
     }
 

@@ -64,3 +64,6 @@ pub const HOURS_BYTES: usize = 4 * 1024;
 
 /// Days that are holidays.
 pub const HOLIDAYS: usize = 10_000;
+
+/// The appointments that a refusal names as being [in the way](crate::Refusal::in_the_way).
+pub const OBSTACLES: usize = 10;

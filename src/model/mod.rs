@@ -41,7 +41,7 @@ pub use names::{
 pub use numbers::{Length, Revision, Seq, Slot};
 pub use query::{Filter, Opening, Openings, Search};
 pub use receipt::{Affected, Answer, Move, Occurrence, Placement, Receipt, Via};
-pub use refusal::{Aborted, Bottleneck, Reason, Refusal};
+pub use refusal::{Aborted, Bottleneck, Hindrance, Obstacle, Reason, Refusal};
 pub use request::Request;
 pub use reschedule::Reschedule;
 pub(crate) use restatement::{Restated, Restatement};

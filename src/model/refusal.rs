@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::{Client, Id, Resource, Revision, Seat, Window};
+use super::{Client, Id, Resource, Revision, Seat, Window, named};
 
 /// A request that was turned down. It changed nothing and has no sequence number.
 ///
@@ -26,7 +26,48 @@ pub struct Refusal {
     /// For [`Reason::GaveUp`]: it is proved that making room would take at least this many moves. So 4
     /// means that there is no room within three moves, and 1 that there is no free seat.
     pub at_least: Option<u32>,
+    /// If there was no room: up to [ten](crate::limits::OBSTACLES) of the appointments that are in the
+    /// way. They are other people's, so unlike the `message` this is for staff only.
+    pub in_the_way: Vec<Obstacle>,
 }
+
+/// An appointment that has a seat which a refused booking could use, or that one of its clients
+/// attends at that time.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Obstacle {
+    /// The appointment.
+    pub id: Id,
+    /// Why it was not moved out of the way.
+    pub why: Hindrance,
+}
+
+/// Why an [`Obstacle`] stays where it is. If several of these hold, it is the first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Hindrance {
+    /// It has begun.
+    Begun,
+    /// It is pinned.
+    Pinned,
+    /// It is held, and not yet confirmed.
+    Held,
+    /// It starts within the [notice](crate::Settings::notice()) period.
+    Notice,
+    /// It names its exact start and each of its resources, so it accepts no other seat.
+    NoChoice,
+    /// It may be moved, but no allowed rearrangement was found that seats both it and the booking.
+    NoRoom,
+}
+
+named!(Hindrance {
+    Begun => "begun",
+    Pinned => "pinned",
+    Held => "held",
+    Notice => "notice",
+    NoChoice => "no-choice",
+    NoRoom => "no-room",
+});
 
 /// What stands in the way of a booking.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -48,6 +89,7 @@ impl Refusal {
             bottleneck: None,
             occurrence: None,
             at_least: None,
+            in_the_way: Vec::new(),
         }
     }
 }

@@ -2,8 +2,8 @@
 
 use super::{
     Action, Adjustment, AdvanceTo, Booking, CancelFrom, ClosureName, Confirm, Holidays, Hours, Id,
-    Key, NamedClosure, Op, Open, Outcome, Reschedule, Resource, Resources, Restated, Rewind,
-    SetCapacity, SetClosures, SetGroup, SetHolidays, Slot, Time, Window,
+    Key, NamedClosure, Op, Open, Outcome, Reschedule, Resource, Resources, Restated, Revision,
+    Rewind, SetCapacity, SetClosures, SetGroup, SetHolidays, Slot, Time, Window,
 };
 
 /// One change to a schedule, with an optional retry key.
@@ -19,6 +19,8 @@ pub struct Request {
     pub key: Option<Key>,
     /// See [`Request::expect()`].
     pub expect: Option<Outcome>,
+    /// See [`Request::revision()`].
+    pub revision: Option<Revision>,
     pub(crate) restated: Restated,
 }
 
@@ -218,6 +220,25 @@ impl Request {
         self
     }
 
+    /// Cancels the appointment only if it is still at this revision. Otherwise the request is refused
+    /// as [`Reason::Stale`](crate::Reason::Stale). Any other request with a revision is invalid; a
+    /// reschedule has [its own](crate::Reschedule::revision()).
+    ///
+    /// ```
+    /// # use reslot::{Booking, Request, Scheduler, Settings};
+    /// let mut shop = Scheduler::new(Settings::numbered(1))?;
+    /// shop.submit(Booking::new("alice", 9..12))?;
+    /// shop.submit(Booking::new("bob", 9..10))?; // This moves Alice.
+    /// let refusal = shop.submit(Request::cancel("alice").revision(0)).unwrap_err();
+    /// assert_eq!(refusal.reason.name(), "stale");
+    /// shop.submit(Request::cancel("alice").revision(1))?;
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn revision(mut self, revision: impl Into<Revision>) -> Request {
+        self.revision = Some(revision.into());
+        self
+    }
+
     /// The kind of request.
     pub fn op(&self) -> Op {
         match self.action {
@@ -261,7 +282,7 @@ impl Request {
 
 impl From<Action> for Request {
     fn from(action: Action) -> Request {
-        Request { action, key: None, expect: None, restated: Restated::default() }
+        Request { action, key: None, expect: None, revision: None, restated: Restated::default() }
     }
 }
 

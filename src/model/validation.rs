@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use super::{
-    Action, Booking, Client, Hold, Length, Reason, Refusal, Request, Reschedule, Resources,
+    Action, Booking, Client, Hold, Length, Op, Reason, Refusal, Request, Reschedule, Resources,
     Settings, Span, Window, Wording, limits,
 };
 
@@ -25,6 +25,12 @@ impl Request {
         }
         if let Some(id) = self.id() {
             name("id", id.as_str())?;
+        }
+        if self.revision.is_some() && self.op() != Op::Cancel {
+            return invalid(format!(
+                "`Request::revision` is for a cancellation, and this is `{}`",
+                self.op()
+            ));
         }
         match &self.action {
             Action::Book(booking) => {
@@ -133,6 +139,9 @@ impl Booking {
                 invalid("an appointment cannot have the id of its own series".into())
             }
             None => Ok(()),
+            Some(_) if self.as_is => {
+                invalid("`as_is` is about one appointment, so it cannot go with `repeat`".into())
+            }
             Some(_) if self.series.is_some() => {
                 invalid("`repeat` makes a series of its own, so it cannot go with `series`".into())
             }

@@ -22,6 +22,14 @@ impl Decision<'_> {
             request.clone().measure(catalog.settings().calendar.as_ref())?;
         }
         request.validate_with(catalog.wording())?;
+        if let Some((id, expected)) = request.id().zip(request.revision) {
+            if self.schedule.is_series(id) {
+                let message =
+                    format!("{id:?} is a series, and only each of its occurrences has a revision");
+                return Err(Refusal::new(Reason::Invalid, message));
+            }
+            self.current(id, Some(expected))?;
+        }
         match &request.action {
             Action::Book(booking) => {
                 self.room_for(&booking.id, 1)?;
@@ -186,10 +194,10 @@ impl Decision<'_> {
 /// Checks the resources and the step of a booking against the catalog.
 #[inline]
 pub(super) fn admit_needs(booking: &Booking, catalog: &Catalog) -> Result<(), Refusal> {
-    in_service(catalog, &booking.resources)?;
-    for list in &booking.also {
-        in_service(catalog, list)?;
-    }
+    let check =
+        |list| if booking.as_is { ever_known(catalog, list) } else { in_service(catalog, list) };
+    check(&booking.resources)?;
+    booking.also.iter().try_for_each(check)?;
     check_step(booking.step, catalog)
 }
 
@@ -230,6 +238,13 @@ fn has_calendar(catalog: &Catalog, what: &str) -> Result<(), Refusal> {
 fn in_service(catalog: &Catalog, resources: &Resources) -> Result<(), Refusal> {
     let Resources::Only(names) = resources else { return Ok(()) };
     names.iter().try_for_each(|name| serving(catalog, name))
+}
+
+/// Like [`in_service`], but a retired resource will do.
+fn ever_known(catalog: &Catalog, resources: &Resources) -> Result<(), Refusal> {
+    let Resources::Only(names) = resources else { return Ok(()) };
+    let is_resource = |name| catalog.id(name).is_some_and(|id| catalog.is_resource(id));
+    names.iter().filter(|name| !is_resource(name)).try_for_each(|name| serving(catalog, name))
 }
 
 fn serving(catalog: &Catalog, name: &Resource) -> Result<(), Refusal> {

@@ -21,6 +21,9 @@ impl Decision<'_> {
             terms,
             new_id: Some(booking.id.clone()),
         };
+        if booking.as_is {
+            return self.enter_as_is(booking, &seeker);
+        }
         if booking.past
             && let start = exact_start(booking)?
             && start <= self.now

@@ -96,6 +96,7 @@ impl Decision<'_> {
                 .iter()
                 .map(|bottleneck| format!("; the bottleneck is {}", names(bottleneck))),
         );
+        let refusal = self.with_obstacles(refusal, demand);
         self.with_alternatives(refusal, demand, self.windows_to_come(demand))
     }
 
@@ -145,6 +146,10 @@ impl Decision<'_> {
                 bottleneck: bottleneck.map(Box::new),
                 ..Refusal::new(Reason::Full { stretch, closed }, message)
             }
+        };
+        let refusal = match refusal.reason {
+            Reason::Full { closed: true, .. } => refusal,
+            _ => self.with_obstacles(refusal, demand),
         };
         self.with_alternatives(refusal, demand, self.windows_to_come(demand))
     }

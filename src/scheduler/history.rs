@@ -34,18 +34,7 @@ impl Decision<'_> {
             return Err(Refusal::new(Reason::Invalid, message));
         }
         let slots = Window::at(start, booking.length);
-        if let Some((client, other)) =
-            view.engagements(&demand, Window::at(start, Length::ONE)).next()
-        {
-            let message = format!(
-                "{:?} was at {:?} during {}",
-                client,
-                other.id(),
-                catalog.wording().window(slots)
-            );
-            let bottleneck = Some(Box::new(Bottleneck::Clients(vec![client.clone()])));
-            return Err(Refusal { bottleneck, ..Refusal::new(Reason::ClientBusy, message) });
-        }
+        self.check_clients_were_free(&demand, slots)?;
         // What happened outside the opening hours happened all the same.
         let untaken = |claim: &Claim| -> ResourceSet {
             let loads = claim.resources.iter().map(|resource| claim.load(resource, start));
@@ -69,6 +58,19 @@ impl Decision<'_> {
         Ok(self.give(seeker, Status::Seated(seat), step)?)
     }
 
+    /// Checks that the clients of `demand`, whose only start is that of `slots`, attend nothing else then.
+    pub fn check_clients_were_free(&self, demand: &Demand, slots: Window) -> Result<(), Refusal> {
+        let start = Window::at(slots.from, Length::ONE);
+        let Some((client, other)) = self.view().engagements(demand, start).next() else {
+            return Ok(());
+        };
+        let during = self.schedule.catalog().wording().window(slots);
+        let message = format!("{client:?} was at {:?} during {during}", other.id());
+        let bottleneck = Some(Box::new(Bottleneck::Clients(vec![client.clone()])));
+        let refusal = Refusal { bottleneck, ..Refusal::new(Reason::ClientBusy, message) };
+        Err(self.with_obstacles(refusal, demand))
+    }
+
     fn explain_taken(&self, demand: &Demand, slots: Window) -> Refusal {
         let holders = demand.claims.iter().flat_map(|claim| {
             self.schedule.diary().seated_in(claim.footprint(slots.from), Some(&claim.resources))
@@ -80,7 +82,8 @@ impl Decision<'_> {
             "no seat was free in {}, and `past` moves nobody: {cause}",
             self.schedule.catalog().wording().window(slots)
         );
-        Refusal::new(Reason::Full { stretch: slots, closed: holder.is_none() }, message)
+        let reason = Reason::Full { stretch: slots, closed: holder.is_none() };
+        self.with_obstacles(Refusal::new(reason, message), demand)
     }
 }
 
@@ -106,9 +109,11 @@ pub(super) fn is_import(schedule: &Schedule, request: &Request, present: Slot) -
     schedule.now() == Slot(0)
         && match &request.action {
             Action::SetHours(..) | Action::SetHolidays(_) => schedule.is_empty(),
-            Action::Book(booking @ Booking { seat: Some(seat), past: false, repeat: None, .. })
-                if seat.start < present =>
-            {
+            Action::Book(
+                booking @ Booking {
+                    seat: Some(seat), past: false, as_is: false, repeat: None, ..
+                },
+            ) if seat.start < present => {
                 let scan_limit = ScanLimit::new();
                 let view = View::new(schedule, &scan_limit);
                 let demand = view.demand(&Terms::of(booking, schedule.catalog()), Window::ALL);

@@ -1,7 +1,7 @@
 //! Turns one request into one [`Delta`].
 //!
 //! A request is admitted (`admission`), and then decided in steps (`decision`) by the file for its
-//! kind: `booking`, `series`, `history`, `rescheduling`, `holds`, `removal`, `amending`, `advancing`
+//! kind: `booking`, `series`, `history`, `facts`, `rescheduling`, `holds`, `removal`, `amending`, `advancing`
 //! or `rewinding`. Those find seats through `seating`, which asks the paper's plan (`planning`) and
 //! the solver. Whatever room the request has made then goes to those who wait (`promotion`).
 //! An ordinary booking that finds a free seat needs none of that, and takes the `short_path`.
@@ -15,9 +15,11 @@ mod decision;
 mod displacement;
 mod expectation;
 mod explanation;
+mod facts;
 mod feasibility;
 mod history;
 mod holds;
+mod obstacles;
 mod occurrences;
 mod openings;
 mod partial_cancellation;

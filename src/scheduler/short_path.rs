@@ -53,4 +53,5 @@ fn says_only_terms(booking: &Booking) -> bool {
         && booking.hold.is_none()
         && booking.seat.is_none()
         && !booking.past
+        && !booking.as_is
 }

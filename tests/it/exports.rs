@@ -201,9 +201,10 @@ fn a_period_keeps_what_overlaps_it_and_cuts_closures() {
     Export::of(&database).unwrap().during(3..8).csv(&mut csv).unwrap();
     let file = Reader::new(&Timebase::slots()).read(&csv[..]).unwrap();
     let kept = Booking::new("in", 1..4).length(3).seat(Seat::new("1", 1));
+    let waiting = Booking::new("soon", 5..7).wait(true).as_is(true);
     assert_eq!(
         file.requests().collect::<Vec<_>>(),
-        [kept.into(), Request::close(["1"], 5..8), waits("soon", 5..7)]
+        [kept.into(), Request::close(["1"], 5..8), waiting.into()]
     );
 }
 

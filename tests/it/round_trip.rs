@@ -5,8 +5,8 @@ use std::collections::BTreeMap;
 use fastrand::Rng;
 use reslot::formats::{Export, Reader, Timebase};
 use reslot::{
-    Appointment, Booking, CalendarSettings, Clock, Database, Id, Reason, Request, Settings, Slot,
-    Window,
+    Adjustment, Appointment, Booking, CalendarSettings, Clock, Database, Id, Request, Revision,
+    Seq, Settings, Slot,
 };
 
 const STAFF: [&str; 3] = ["ana", "ben", "cy"];
@@ -15,6 +15,12 @@ fn new_database() -> Database {
     let calendar = CalendarSettings::new("UTC", "1h").unwrap().clock(Clock::Manual);
     let settings = Settings::new(["ana", "ben", "cy", "hall", "lab"]);
     Database::in_memory(settings.calendar(calendar.hours("06:00-20:00".parse().unwrap()))).unwrap()
+}
+
+/// An empty database with the settings of `original`, which leave its retired resources out.
+fn empty_like(original: &Database) -> Database {
+    let settings = original.read(|schedule| schedule.settings().clone()).unwrap();
+    Database::in_memory(settings).unwrap()
 }
 
 fn booking(random: &mut Rng, id: usize, from: u64) -> Booking {
@@ -47,6 +53,10 @@ fn diary(seed: u64) -> Database {
             2..5 => Request::set_capacity([one], random.u32(1..4)),
             5 => Request::set_group("team", [one, random.choice(STAFF).unwrap()]),
             6 => Request::set_hours([one], random.bool().then(|| "09:00-14:00".parse().unwrap())),
+            8 if id > 40 => Request::retire_resource(random.choice(["cy", "lab"]).unwrap()),
+            9 if id > 40 => {
+                Adjustment::new().lead(random.u64(..3)).horizon(random.u64(4..9)).into()
+            }
             7 => {
                 now += 1;
                 Request::advance(now)
@@ -65,66 +75,74 @@ fn everyone(database: &Database) -> BTreeMap<Id, Appointment> {
 
 fn frame(database: &Database) -> String {
     let read = database.read(|schedule| {
-        let own = STAFF.map(|one| (schedule.own_hours(one).cloned(), schedule.capacity(one)));
+        let in_service = schedule.settings().resources.iter();
+        let own = Vec::from_iter(
+            in_service.map(|one| (one, schedule.own_hours(one), schedule.capacity(one))),
+        );
         let rules = (schedule.settings().max_moves, schedule.groups(), schedule.closures(..));
         format!("{own:?} {rules:?}")
     });
     read.unwrap()
 }
 
-/// The slots that someone waits for who will take no others.
-fn awaited(appointment: &Appointment) -> Option<Window> {
-    let is_fixed = appointment.pinned || appointment.hold_until.is_some();
-    let seat = appointment.lost_seat.as_ref().filter(|_| is_fixed)?;
-    Some(Window::at(seat.start, appointment.length))
-}
-
-/// Whether the time that someone waits for has passed.
-fn is_too_late(appointment: &Appointment, now: Slot) -> bool {
-    let end = awaited(appointment).unwrap_or(appointment.windows[0]).to;
-    appointment.seat.is_none() && end < now.saturating_add(appointment.length)
+/// Exports `original` and imports it into `copy`. Every row must be accepted, and every appointment
+/// must come back as it was. Returns them.
+fn carry_over(original: &Database, copy: &Database, context: &str) -> Vec<Appointment> {
+    let mut csv = Vec::new();
+    Export::of(original).unwrap().csv(&mut csv).unwrap();
+    let file = Reader::new(&Timebase::of(copy).unwrap()).read(&csv[..]).unwrap();
+    for (request, answer) in file.requests().zip(copy.batch(file.requests()).unwrap()) {
+        assert!(answer.is_ok(), "{context}: {request:?} got {answer:?}");
+    }
+    copy.check().unwrap();
+    let without_history = |mut appointment: Appointment| {
+        (appointment.revision, appointment.booked) = (Revision(0), Seq(0));
+        appointment
+    };
+    let [before, after] =
+        [original, copy].map(|it| Vec::from_iter(everyone(it).into_values().map(without_history)));
+    assert_eq!(after.len(), before.len(), "{context}");
+    after.iter().zip(&before).for_each(|(after, before)| assert_eq!(after, before, "{context}"));
+    let order = |it: &Database| Vec::from_iter(it.waiting().unwrap().into_iter().map(|one| one.id));
+    assert_eq!(order(copy), order(original), "{context}");
+    before
 }
 
 #[test]
 fn everyone_keeps_their_seat_or_waits_on() {
-    let (mut carried, mut narrowed) = (0, 0);
-    for seed in 0..30 {
-        let (original, copy, mut csv) = (diary(seed), new_database(), Vec::new());
-        Export::of(&original).unwrap().csv(&mut csv).unwrap();
-        let file = Reader::new(&Timebase::of(&copy).unwrap()).read(&csv[..]).unwrap();
-        for refusal in copy.batch(file.requests()).unwrap().into_iter().filter_map(Result::err) {
-            assert_eq!(refusal.reason, Reason::Past, "seed {seed}: {refusal}");
-        }
+    let mut with_lost_seats = 0;
+    for seed in 0..60 {
+        let original = diary(seed);
+        let copy = empty_like(&original);
+        let carried = carry_over(&original, &copy, &format!("seed {seed}"));
         assert_eq!(frame(&copy), frame(&original), "seed {seed}");
-        let (mut copied, now) = (everyone(&copy), original.now().unwrap());
-        for (id, mut expected) in everyone(&original) {
-            let Some(found) = copied.remove(&id) else {
-                assert!(is_too_late(&expected, now), "seed {seed}: {expected:?} is missing");
-                continue;
-            };
-            (expected.revision, expected.booked) = (found.revision, found.booked);
-            match awaited(&expected) {
-                Some(_) if found == expected => carried += 1,
-                Some(slots) if !expected.clients.is_empty() => {
-                    assert_eq!(
-                        (&found.seat, &found.windows[..]),
-                        (&None, &[slots][..]),
-                        "seed {seed}"
-                    );
-                    narrowed += 1;
-                }
-                Some(_) => assert_eq!(found, expected, "seed {seed}"),
-                None => {
-                    (expected.lost_seat, expected.also) = match expected.seat {
-                        Some(_) => (None, expected.also),
-                        None => (found.lost_seat.clone(), found.also.clone()),
-                    };
-                    assert_eq!(found, expected, "seed {seed}");
-                }
-            }
-        }
+        with_lost_seats += carried.iter().filter(|one| one.lost_seat.is_some()).count();
     }
-    assert!(carried > 15 && narrowed * 10 < carried, "{carried} carried, {narrowed} narrowed");
+    assert!(with_lost_seats > 50, "{with_lost_seats}");
+}
+
+#[test]
+fn the_attendees_of_a_retired_hall_and_those_beyond_the_horizon_are_carried_over() {
+    let original = new_database();
+    let guest = |id| Booking::at(id, 33).resource("hall");
+    let requests = [
+        Request::set_capacity("hall", 3),
+        guest("kim").into(),
+        guest("lou").places(2).into(),
+        Booking::at("sits", 130).resource("ana").into(),
+        Booking::at("waits", 130).resource("ana").wait(true).into(),
+        Booking::at("too late", 33).resource("hall").wait(true).into(),
+        Request::advance(40),
+        Request::set_capacity("hall", 1),
+        Request::retire_resource("hall"),
+        Adjustment::new().horizon(24).into(),
+    ];
+    original.transaction(requests).unwrap().unwrap();
+    let copy = empty_like(&original);
+    assert_eq!(carry_over(&original, &copy, "").len(), 5);
+
+    copy.transaction([Request::cancel("sits"), Request::advance(120)]).unwrap().unwrap();
+    assert_eq!(copy.get("waits").unwrap().unwrap().start(), Some(Slot(130)));
 }
 
 /// A database that has taken in an export of `slot`s, of which every request was accepted.

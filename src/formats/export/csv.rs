@@ -34,8 +34,8 @@ pub(super) fn write(out: &mut impl Write, export: &Export<'_>) -> io::Result<()>
     for step in &steps {
         match step {
             Step::Other(cells) => cells.iter().for_each(|(field, _)| _ = used.set(*field, "")),
-            Step::Book { appointment, seat, is_past } => {
-                set_further(&mut used, appointment, *seat, *is_past, timebase);
+            Step::Book { appointment, as_is } => {
+                set_further(&mut used, appointment, *as_is, timebase)
             }
         }
     }
@@ -48,9 +48,9 @@ pub(super) fn write(out: &mut impl Write, export: &Export<'_>) -> io::Result<()>
             Step::Other(cells) => {
                 cells.iter().for_each(|(field, text)| _ = fields.set(*field, text))
             }
-            Step::Book { appointment, seat, is_past } => {
-                fields = booking(appointment, *seat, timebase)?;
-                set_further(&mut fields, appointment, *seat, *is_past, timebase);
+            Step::Book { appointment, as_is } => {
+                fields = booking(appointment, *as_is, timebase)?;
+                set_further(&mut fields, appointment, *as_is, timebase);
             }
         }
         row(out, columns.iter().map(|&field| fields.get(field).unwrap_or_default()))?;
@@ -58,20 +58,28 @@ pub(super) fn write(out: &mut impl Write, export: &Export<'_>) -> io::Result<()>
     Ok(())
 }
 
+/// The seat in the row of an appointment. Only a row that states it as it is can have a lost seat.
+fn seat_of(appointment: &Appointment, as_is: bool) -> Option<&Seat> {
+    // A change to one that waits may have given it other lists than its lost seat has resources for.
+    let is_complete = appointment.also.len() == appointment.also_from.len();
+    appointment.seat.as_ref().or(appointment.lost_seat.as_ref().filter(|_| as_is && is_complete))
+}
+
 fn booking<'a>(
     appointment: &'a Appointment,
-    seat: Option<&'a Seat>,
+    as_is: bool,
     timebase: &Timebase,
 ) -> io::Result<Fields<'a>> {
     let mut fields = Fields::new();
     fields.set(Field::Op, Op::Book.name()).set(Field::Id, appointment.id.as_str());
     fields.set(Field::Length, timebase.show_length(appointment.length));
     fields.set(Field::Note, &appointment.note);
-    if let Some(seat) = seat {
+    if let Some(seat) = seat_of(appointment, as_is) {
         fields.set(Field::Resource, seat.resource.as_str());
         let slots = Window::at(seat.start, appointment.length);
         set_window(&mut fields, [Field::Start, Field::End], slots, timebase);
-    } else {
+    }
+    if appointment.seat.is_none() {
         fields.set(Field::Wait, "true");
     }
     if let [window] = appointment.windows[..] {
@@ -99,15 +107,14 @@ fn booking<'a>(
 fn set_further(
     fields: &mut Fields<'_>,
     appointment: &Appointment,
-    seat: Option<&Seat>,
-    is_past: bool,
+    as_is: bool,
     timebase: &Timebase,
 ) {
     let Appointment { clients, also_from, before, after, places, step, offset, .. } = appointment;
     if !clients.is_empty() {
         fields.set(Field::Clients, list(clients));
     }
-    if seat.is_some() && !appointment.also.is_empty() {
+    if seat_of(appointment, as_is).is_some() && !appointment.also.is_empty() {
         fields.set(Field::SeatAlso, list(&appointment.also));
     }
     if !also_from.is_empty() {
@@ -132,7 +139,7 @@ fn set_further(
     if let Some(series) = &appointment.series {
         fields.set(Field::Series, series.to_string());
     }
-    for (field, is_set) in [(Field::Urgent, appointment.urgent), (Field::Past, is_past)] {
+    for (field, is_set) in [(Field::Urgent, appointment.urgent), (Field::AsIs, as_is)] {
         if is_set {
             fields.set(field, "true");
         }

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize, Serializer};
 use super::scalars::is_default;
 use super::{Receipt, Seat, ToJson, Window};
 use crate::formats::Timebase;
-use crate::model::{self, Bottleneck, Client, Id, Op, Reason, Resource, Revision};
+use crate::model::{self, Bottleneck, Client, Hindrance, Id, Op, Reason, Resource, Revision};
 
 /// The answer to a request. Its `status` says which kind it is.
 #[derive(Clone, Debug, PartialEq, Eq, Deserialize)]
@@ -87,6 +87,9 @@ pub struct Refusal {
     /// The nearest seats that could be booked without moving anyone.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub alternatives: Vec<Seat>,
+    /// Some of the appointments that are in the way.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub in_the_way: Vec<Obstacle>,
     /// Whether this is a preview.
     #[serde(default, skip_serializing_if = "is_default")]
     pub dry_run: bool,
@@ -95,11 +98,22 @@ pub struct Refusal {
     pub index: Option<usize>,
 }
 
+/// An [`Obstacle`](crate::Obstacle).
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Obstacle {
+    /// The appointment.
+    pub id: Id,
+    /// Why it was not moved out of the way.
+    pub why: Hindrance,
+}
+
 impl Refusal {
     /// The refusal of a request with this [`op`](crate::Request::op) and [`id`](crate::Request::id).
     pub fn new(op: Op, id: Option<&Id>, refusal: &model::Refusal, timebase: &Timebase) -> Refusal {
         let also = refusal.alternatives_also.iter().map(Vec::as_slice);
         let seats = refusal.alternatives.iter().zip(also.chain(std::iter::repeat(&[][..])));
+        let obstacle = |other: &model::Obstacle| Obstacle { id: other.id.clone(), why: other.why };
         let mut form = Refusal {
             op,
             id: id.cloned(),
@@ -114,6 +128,7 @@ impl Refusal {
             resources: Vec::new(),
             clients: Vec::new(),
             alternatives: seats.map(|(seat, also)| Seat::new(seat, also, timebase)).collect(),
+            in_the_way: refusal.in_the_way.iter().map(obstacle).collect(),
             dry_run: false,
             index: None,
         };

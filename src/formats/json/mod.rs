@@ -40,7 +40,7 @@ mod tests;
 mod times;
 mod usual;
 
-pub use answer::{Answer, Refusal};
+pub use answer::{Answer, Obstacle, Refusal};
 pub use hours::Week;
 pub use lines::Json;
 pub use receipt::{Move, Placement, Receipt};

@@ -61,6 +61,7 @@ impl ToJson for model::Request {
         if let Some(stated) = &self.restated.0 {
             writer.restatement(stated);
         }
+        writer.put(Field::Revision, self.revision);
         writer.put(Field::Key, &self.key);
         writer.put(Field::Expect, &self.expect);
         Request(writer.members)
@@ -228,6 +229,7 @@ impl Writer<'_> {
         self.hold(booking.hold.as_ref());
         self.flag(Field::Urgent, booking.urgent);
         self.flag(Field::Past, booking.past);
+        self.flag(Field::AsIs, booking.as_is);
         self.put(Field::Repeat, booking.repeat.as_ref().map(|rule| rule.as_str()));
         self.put(Field::MaySkip, (booking.may_skip > 0).then_some(booking.may_skip));
         let listed = |same| match same {

@@ -6,8 +6,8 @@ use serde::ser::{Serialize, Serializer};
 use crate::Guarantee;
 use crate::formats::{Field, values};
 use crate::model::{
-    Choose, Client, Clock, ClosureName, Id, Key, Op, Outcome, Policy, Prefer, Resource, Resources,
-    Revision, Seq, Trim, Via,
+    Choose, Client, Clock, ClosureName, Hindrance, Id, Key, Op, Outcome, Policy, Prefer, Resource,
+    Resources, Revision, Seq, Trim, Via,
 };
 
 /// Implements both traits for each type, given how to write it and how to read it.
@@ -34,7 +34,7 @@ scalars!(Client, ClosureName, Id, Key, Outcome, Resource:
     |text: String| Ok(text.into())
 );
 scalars!(Revision, Seq: |number| number.0, |number: u64| Ok(number.into()));
-scalars!(Choose, Clock, Field, Guarantee, Op, Policy, Prefer, Trim, Via:
+scalars!(Choose, Clock, Field, Guarantee, Hindrance, Op, Policy, Prefer, Trim, Via:
     |choice| choice.name(),
     |name: String| values::choice(&name, Self::from_name, Self::ALL).map_err(D::Error::custom)
 );

@@ -18,7 +18,7 @@ const NEEDS: [Field; 7] = [
 ];
 
 /// The fields of a booking that few rows have.
-const OPTIONS: [Field; 13] = [
+const OPTIONS: [Field; 14] = [
     Field::Pinned,
     Field::Prefer,
     Field::MaxMoves,
@@ -27,6 +27,7 @@ const OPTIONS: [Field; 13] = [
     Field::HoldUntil,
     Field::Urgent,
     Field::Past,
+    Field::AsIs,
     Field::Repeat,
     Field::MaySkip,
     Field::Same,
@@ -77,6 +78,7 @@ impl Draft<'_> {
             booking.hold = self.hold()?;
             booking.urgent = self.flag(Field::Urgent)?;
             booking.past = self.flag(Field::Past)?;
+            booking.as_is = self.flag(Field::AsIs)?;
             booking.repeat = fields.get(Field::Repeat).map(Into::into);
             booking.may_skip = fields.optional(Field::MaySkip, values::whole)?.unwrap_or(0);
             booking.same = fields.optional(Field::Same, values::same)?.flatten();

@@ -4,7 +4,7 @@ use super::{Draft, unless_none};
 use crate::Error;
 use crate::formats::timebase::Rounding;
 use crate::formats::{Field, values};
-use crate::model::{Length, Request, Resources, Restated, Restatement, Window};
+use crate::model::{Length, Request, Resources, Restated, Restatement, Revision, Window};
 
 impl Draft<'_> {
     pub fn cancellation(&self) -> Result<Request, Error> {
@@ -21,6 +21,7 @@ impl Draft<'_> {
             Some((from, _)) => Request::cancel_from(id, from),
             None => Request::cancel(id),
         };
+        request.revision = self.repeated(Field::Revision, values::whole)?.map(Revision);
         let stated = self.restatement()?;
         if stated.repeat.is_some() && stated.periods.is_empty() && stated.start.is_none() {
             self.forbid(Field::Repeat, RULE_WITHOUT_A_TIME)?;

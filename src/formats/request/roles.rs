@@ -71,7 +71,7 @@ const fn row(field: Field) -> [Role; Op::ALL.len()] {
         Field::MaxMoves  => [U, U, h, x, x, x, x, x, x, x, x, x, U, x, x, x, x, x, x, x],
         Field::Wait      => [U, h, h, h, h, x, x, x, x, x, x, x, x, x, x, x, h, x, x, x],
         Field::Note      => [U, U, h, h, h, h, h, h, h, h, h, h, h, h, h, h, h, h, h, h],
-        Field::Revision  => [h, U, x, x, x, x, x, x, x, x, x, x, x, x, x, x, x, x, x, x],
+        Field::Revision  => [h, U, U, x, x, x, x, x, x, x, x, x, x, x, x, x, x, x, x, x],
         Field::Key       => [U, U, U, U, U, U, U, U, U, U, U, U, U, U, U, U, U, U, U, U],
         Field::Hours     => [x, x, x, x, x, x, x, x, x, x, x, U, x, x, x, x, x, x, x, x],
         Field::Notice    => [x, x, x, x, x, x, x, x, x, x, x, x, U, x, x, x, x, x, x, x],
@@ -101,6 +101,7 @@ const fn row(field: Field) -> [Role; Op::ALL.len()] {
         Field::Horizon   => [x, x, x, x, x, x, x, x, x, x, x, x, U, x, x, x, x, x, x, x],
         Field::Dates     => [x, x, x, x, x, x, x, x, x, x, x, x, x, x, x, x, x, x, x, U],
         Field::Country   => [h, h, h, h, h, x, x, x, x, x, x, x, x, x, x, x, h, x, x, U],
+        Field::AsIs      => [U, x, h, x, x, x, x, x, x, x, x, x, x, x, x, x, x, x, x, x],
     }
 }
 
@@ -180,14 +181,14 @@ pub(super) fn cannot_take(op: Op, field: Field, text: &str, why: &str) -> Error 
 /// `FALSE` in every row that it is not about.
 fn asks_for_nothing(op: Op, field: Field, text: &str) -> bool {
     let done_anyway = op == Op::Pin && field == Field::Pinned;
-    matches!(field, Field::Pinned | Field::Wait | Field::Urgent | Field::Past)
+    matches!(field, Field::Pinned | Field::Wait | Field::Urgent | Field::Past | Field::AsIs)
         && values::truth(text).is_ok_and(|truth| truth == done_anyway)
 }
 
 fn why_forbidden(op: Op, field: Field) -> String {
     match (op, field) {
-        (Op::Cancel | Op::Confirm | Op::Pin | Op::Unpin, Field::Revision) => {
-            "only `reschedule` checks one".into()
+        (Op::Confirm | Op::Pin | Op::Unpin, Field::Revision) => {
+            "only `reschedule` and `cancel` check one".into()
         }
         (Op::Reschedule, Field::Repeat | Field::Same | Field::MaySkip) => {
             "cancel the series from a date, and book a new one".into()

@@ -28,7 +28,7 @@ fn sample(field: Field) -> &'static str {
         Field::Length | Field::Before | Field::After | Field::Step | Field::Offset => "2h",
         Field::Hold | Field::Notice | Field::Lead | Field::Horizon => "3h",
         Field::Resources | Field::Resource | Field::Also | Field::SeatAlso => "ben",
-        Field::Pinned | Field::Wait | Field::Urgent | Field::Past => "true",
+        Field::Pinned | Field::Wait | Field::Urgent | Field::Past | Field::AsIs => "true",
         Field::MaxMoves | Field::Revision | Field::Retention => "3",
         Field::Places | Field::Capacity | Field::MaySkip => "3",
         Field::Prefer => "latest",

@@ -76,6 +76,7 @@ impl Terms {
             hold: _,
             urgent,
             past: _,
+            as_is: _,
             repeat: _,
             may_skip: _,
             same: _,

@@ -133,6 +133,9 @@ pub struct Book {
     /// With --start: record what has begun or is over, whatever the opening hours
     #[arg(long, value_name = "BOOL", num_args = 0..=1, default_missing_value = "true")]
     past: Option<String>,
+    /// With --start and --resource, or with --wait: enter it as a fact, whatever the clock, the hours and the closures say
+    #[arg(long, value_name = "BOOL", alias = "as_is", num_args = 0..=1, default_missing_value = "true")]
+    as_is: Option<String>,
     /// Book a series: "FREQ=WEEKLY;COUNT=10", or without a calendar "INTERVAL=7;COUNT=10"
     #[arg(long, value_name = "RULE", help_heading = "Series")]
     repeat: Option<String>,
@@ -158,6 +161,7 @@ impl Flags for Book {
         let mut fields = self.terms.and(Field::Wait, self.wait.as_deref());
         fields.extend([
             (Field::Past, self.past.as_deref()),
+            (Field::AsIs, self.as_is.as_deref()),
             (Field::Repeat, self.repeat.as_deref()),
             (Field::MaySkip, self.may_skip.as_deref()),
             (Field::Same, self.same.as_deref()),
@@ -197,13 +201,20 @@ pub struct Cancel {
     /// Of a series, only the occurrences from this time on
     #[arg(long, value_name = "TIME", allow_negative_numbers = true)]
     from: Option<String>,
+    /// Go ahead only if the appointment is still at this revision
+    #[arg(long, value_name = "N")]
+    revision: Option<String>,
     #[command(flatten)]
     dates: Dates,
 }
 
 impl Flags for Cancel {
     fn fields(&self) -> Given<'_> {
-        vec![(Field::Id, Some(self.named.id())), (Field::From, self.from.as_deref())]
+        vec![
+            (Field::Id, Some(self.named.id())),
+            (Field::From, self.from.as_deref()),
+            (Field::Revision, self.revision.as_deref()),
+        ]
     }
 
     fn timebase(&self, timebase: Timebase) -> Timebase {

@@ -1,0 +1,119 @@
+//! Enters an appointment [as it is](Booking::as_is()): on the seat that it names, or on the waiting list.
+//!
+//! The clock, the opening hours and the rules for booking are not asked. Only the schedule's invariant
+//! is: the seat lies in one of its windows, and nobody else has that seat or one of its clients then.
+
+use super::admission::unknown;
+use super::decision::Decision;
+use super::seating::Seeker;
+use crate::model::{Booking, Length, Reason, Refusal, Via, Window};
+use crate::schedule::{
+    Amendment, Assignment, Catalog, Delta, Entry, ResourceId, ResourceSet, SeatSet, Status, Terms,
+    Wait,
+};
+
+impl Decision<'_> {
+    pub fn enter_as_is(&mut self, booking: &Booking, seeker: &Seeker) -> Result<(), Refusal> {
+        let catalog = self.schedule.catalog();
+        let named = named_seat(booking, catalog)?;
+        if booking.wait {
+            return self.enter_waiting(seeker, named);
+        }
+        let seat = named.or_else(|| only_seat(&seeker.terms)).ok_or_else(|| {
+            invalid("`as_is` needs `wait`, or else one `start` and one resource from each list")
+        })?;
+        self.check_seat(seeker, seat)?;
+
+        let status = Status::Seated(seat);
+        let entry = Entry::new(booking.id.clone(), seeker.terms.clone(), status.clone(), self.seq);
+        // Searches must know that a seat in the future may be closed, or they would offer it to others.
+        let is_stranded = seat.start >= self.now && !self.schedule.rules().is_sound(&entry);
+        let amendment = is_stranded
+            .then(|| Box::new(Amendment::Strand(seat.start.saturating_add(Length::ONE))));
+        Ok(self.give(
+            seeker,
+            status,
+            Delta { amendment, via: Some(Via::Chain), ..Delta::default() },
+        )?)
+    }
+
+    /// Says which part of the invariant `seat` would break, if any.
+    fn check_seat(&self, seeker: &Seeker, seat: Assignment) -> Result<(), Refusal> {
+        let (catalog, terms) = (self.schedule.catalog(), &seeker.terms);
+        let slots = Window::at(seat.start, terms.length());
+        // In a calendar, a change to the time zone's rules can shift the step under an appointment.
+        let is_on_step = catalog.calendar_settings().is_some()
+            || catalog.is_on_stride(terms.stride(), seat.start);
+        let is_possible = terms.admits(seat, catalog)
+            && is_on_step
+            && catalog.span().covers(slots)
+            && seat.resources().all(|resource| catalog.is_resource(resource));
+        if !is_possible {
+            return Err(invalid(
+                "its own windows, step and lists of resources do not allow that seat",
+            ));
+        }
+        let mut demand = self.view().keeping(terms, seat.start);
+        for (claim, resource) in demand.claims.iter_mut().zip(seat.resources()) {
+            claim.resources = resource.into();
+        }
+        self.check_clients_were_free(&demand, slots)?;
+        if terms.loads(seat).all(|load| self.schedule.rules().has_room(load)) {
+            return Ok(());
+        }
+        let message = format!(
+            "there is no room on that seat in {}, and `as_is` moves nobody",
+            catalog.wording().window(slots)
+        );
+        let refusal = Refusal::new(Reason::Full { stretch: slots, closed: false }, message);
+        Err(self.with_obstacles(refusal, &demand))
+    }
+
+    /// Puts `seeker` on the waiting list, perhaps for a seat that it has `lost`. Like anyone who
+    /// waits, it is seated if there is room.
+    fn enter_waiting(&mut self, seeker: &Seeker, lost: Option<Assignment>) -> Result<(), Refusal> {
+        let view = self.view();
+        let demand = view.waiter(&seeker.terms, lost);
+        let limit = self.limit(&seeker.terms);
+        let examined = if view.has_start(&demand) {
+            let Err(failure) = self.seat(seeker, &demand, limit, self.budget.left()) else {
+                self.log.sum.via = Some(Via::Chain);
+                return Ok(());
+            };
+            failure.examined
+        } else {
+            SeatSet::default()
+        };
+        let watch = self.watch(&seeker.terms, examined);
+        Ok(self.wait(seeker, Wait { lost, watch, ..Wait::default() })?)
+    }
+}
+
+/// The seat that `booking` names beside its windows, if it does.
+fn named_seat(booking: &Booking, catalog: &Catalog) -> Result<Option<Assignment>, Refusal> {
+    let Some(seat) = &booking.seat else { return Ok(None) };
+    let resource =
+        |name| catalog.id(name).filter(|&id| catalog.is_resource(id)).ok_or_else(|| unknown(name));
+    let names = [&seat.resource].into_iter().chain(&booking.seat_also);
+    let resources = names.map(resource).collect::<Result<Vec<ResourceId>, _>>()?;
+    if resources.len() != 1 + booking.also.len() {
+        return Err(invalid(
+            "with `as_is`, the seat must name its further resources in `seat_also`",
+        ));
+    }
+    if !catalog.span().covers(Window::at(seat.start, booking.length)) {
+        return Err(invalid("the seat is beyond the end of the calendar"));
+    }
+    Ok(Assignment::of(seat.start, &resources))
+}
+
+/// The seat of terms that have one start, and one name in each list.
+fn only_seat(terms: &Terms) -> Option<Assignment> {
+    let window = Some(terms.hull()).filter(|window| window.length() == terms.length())?;
+    let resources = terms.lists().map(|named| named.and_then(ResourceSet::only));
+    Assignment::of(window.from, &resources.collect::<Option<Vec<_>>>()?)
+}
+
+fn invalid(message: &str) -> Refusal {
+    Refusal::new(Reason::Invalid, message)
+}
