@@ -116,7 +116,7 @@ extern crate self as reslot;
 
 #[cfg(fuzzing)]
 pub use database::fuzzing;
-pub use database::{Database, Location, Options, Recovery, Salvage, SettingConflict};
+pub use database::{Database, Location, Options, ReadView, Recovery, Salvage, SettingConflict};
 pub use error::Error;
 pub use model::{
     Aborted, Action, Adjustment, AdvanceTo, Affected, Answer, Appointment, Booking, Bottleneck,

@@ -9,10 +9,11 @@ use super::location::Location;
 use super::options::Options;
 use super::published::Published;
 use super::queue::Queue;
+use super::read_view::without_lapsed;
 use super::records::Records;
 use super::recovery::{self, Recovery};
 use super::snapshots::{Backlog, LastFailure, Snapshots};
-use crate::model::{Answer, DatabaseId, Tick};
+use crate::model::{Answer, DatabaseId};
 use crate::store::{Contents, News, Store};
 use crate::sync::{Mutex, MutexGuard};
 use crate::{Error, Scheduler};
@@ -72,18 +73,7 @@ impl Engine {
 
     /// The state for a query. It leaves out the holds that have run out, committed or not.
     pub fn read(&self) -> Result<Arc<Scheduler>, Error> {
-        let scheduler = self.committed()?;
-        let Some(until) =
-            scheduler.schedule().next_lapse().filter(|_| scheduler.follows_the_clock())
-        else {
-            return Ok(scheduler);
-        };
-        let now = Tick::of(SystemTime::now());
-        Ok(if until > now {
-            scheduler
-        } else {
-            Arc::new(Scheduler { schedule: scheduler.schedule().without_lapsed(now) })
-        })
+        Ok(without_lapsed(self.committed()?, SystemTime::now))
     }
 
     /// The committed state, which is the latest unless the options allow a stale one.

@@ -1,8 +1,7 @@
 //! The handle's queries, all of which are answered from the published state.
 
-use std::time::SystemTime;
-
 use super::handle::Database;
+use super::read_view::ReadView;
 use super::recovery::Recovery;
 use crate::model::{Appointment, DatabaseId, Filter, Opening, Openings, Search, Settings, Slot};
 use crate::reservations::Plan;
@@ -28,6 +27,27 @@ impl Database {
     /// failure to catch up with what others have committed.
     pub fn read<T>(&self, query: impl FnOnce(&Schedule) -> T) -> Result<T, Error> {
         Ok(query(self.engine.read()?.schedule()))
+    }
+
+    /// A view of this moment, to keep. Unlike the schedule that [`Database::read`] lends, it also
+    /// knows the time, so it can search for free times.
+    ///
+    /// ```
+    /// use reslot::{Booking, Database, Settings};
+    ///
+    /// let database = Database::in_memory(Settings::new(["ana"]))?;
+    /// let view = database.read_view()?;
+    /// database.book(Booking::new("alice", 9..10))??;
+    /// assert!(view.schedule().get("alice").is_none());
+    /// assert_eq!((view.free(9..12)?.len(), database.free(9..12)?.len()), (3, 2));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// As for [`Database::read`].
+    pub fn read_view(&self) -> Result<ReadView, Error> {
+        Ok(ReadView::new(self.engine.committed()?))
     }
 
     /// The appointment with this id, seated or waiting.
@@ -64,9 +84,7 @@ impl Database {
     /// As for [`Database::read`], and [`Error::Invalid`] if the search names an unknown resource
     /// or has an impossible length, or if it is [too costly](Openings::stopped_at) to finish.
     pub fn free(&self, search: impl Into<Search>) -> Result<Vec<Opening>, Error> {
-        let scheduler = self.engine.committed()?;
-        scheduler
-            .all_of(scheduler.openings_at(search.into(), scheduler.present(SystemTime::now())?)?)
+        self.read_view()?.free(search)
     }
 
     /// Like [`Database::free`], but a search that is too costly to finish returns what it has found,
@@ -84,8 +102,7 @@ impl Database {
     /// As for [`Database::read`], and [`Error::Invalid`] if the search names an unknown resource
     /// or has an impossible length.
     pub fn openings(&self, search: impl Into<Search>) -> Result<Openings, Error> {
-        let scheduler = self.engine.committed()?;
-        scheduler.openings_at(search.into(), scheduler.present(SystemTime::now())?)
+        self.read_view()?.openings(search.into())
     }
 
     /// The present: the first slot that can still be booked. Unlike [`Schedule::now`], it follows
@@ -95,9 +112,7 @@ impl Database {
     ///
     /// As for [`Database::read`].
     pub fn now(&self) -> Result<Slot, Error> {
-        let scheduler = self.engine.read()?;
-        let present = scheduler.present(SystemTime::now())?;
-        Ok(present.map_or(Slot(0), |present| present.slot).max(scheduler.schedule().now()))
+        self.read_view()?.now()
     }
 
     /// The stored settings, with the resources that are in service now.

@@ -4,7 +4,8 @@
 //! [`Handle`]. It gets back the library's [JSON forms](json) or a [`Fault`], and turns those into its
 //! language's objects. Which call takes which arguments is known only here.
 //!
-//! No method of the handle panics, and any may block, except those that only build a request.
+//! No method of the handle panics, and any may block, except those that only build a request. The
+//! [`Queries`] of a handle or of a [`View`] work in memory, and never wait.
 
 #![forbid(unsafe_code)]
 #![deny(missing_docs)]
@@ -23,6 +24,7 @@ mod requests;
 mod tests;
 mod upkeep;
 mod value;
+mod view;
 
 pub use arguments::Arguments;
 pub use commits::{Mode, READ_FOR_A_TRANSACTION};
@@ -30,7 +32,9 @@ pub use fault::{Fault, guard};
 pub use handle::{Handle, Interrupt, give_way};
 pub use host::Host;
 pub use opening::Opening;
+pub use queries::Queries;
 pub use reslot::formats::json;
 pub use reslot::{self, Request};
 pub use upkeep::salvage;
 pub use value::Value;
+pub use view::View;

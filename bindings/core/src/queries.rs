@@ -1,40 +1,47 @@
-//! Questions about the schedule as it is now.
+//! Questions about the schedule as it is at one moment.
 
 use reslot::formats::json::{self, ToJson};
-use reslot::formats::{Export, Field, Fields};
-use reslot::{Appointment, Filter, Op, Resource, Schedule};
+use reslot::formats::{Export, Field, Fields, Timebase};
+use reslot::{Appointment, Filter, Op, ReadView, Resource, Schedule, Seq};
 
 use crate::arguments::Reading;
 use crate::requests::{NEEDS, set_field};
-use crate::{Arguments, Fault, Handle};
+use crate::{Arguments, Fault, Handle, guard};
 
 /// How many starts `free` gives unless it is told, in a window with an end and in one without.
 const STARTS: usize = 100_000;
 const NEXT_STARTS: usize = 20;
 
-impl Handle {
+/// The queries, all answered from one moment. A handle takes a new moment for each call, and a
+/// [`View`](crate::View) keeps one.
+pub struct Queries {
+    moment: ReadView,
+    timebase: Timebase,
+}
+
+impl Queries {
     /// The appointment `id`, seated or waiting.
     pub fn get(&self, arguments: &Arguments) -> Result<Option<json::Appointment>, Fault> {
-        self.call(|database| {
+        guard(|| {
             let id = arguments.of("get", ["id"], &self.timebase)?.required_text("id")?;
-            Ok(database.get(id)?.to_json(&self.timebase))
+            Ok(self.schedule().get(id).to_json(&self.timebase))
         })
     }
 
     /// The seated appointments in `window`, or else the `waiting` list; of one `resource`, `client` or
     /// `series`.
     pub fn list(&self, arguments: &Arguments) -> Result<Vec<json::Appointment>, Fault> {
-        self.call(|database| {
+        guard(|| {
             let known = ["window", "resource", "client", "series", "waiting"];
             let reading = arguments.of("list", known, &self.timebase)?;
-            Ok(database.read(|schedule| listed(schedule, reading))??.to_json(&self.timebase))
+            Ok(listed(self.schedule(), reading)?.to_json(&self.timebase))
         })
     }
 
     /// The starts in `window` that could be booked, with the needs of a booking, `max_moves` and `limit`.
     /// With `id`, where that appointment could be rescheduled to.
     pub fn free(&self, arguments: &Arguments) -> Result<Vec<json::Opening>, Fault> {
-        self.call(|database| {
+        guard(|| {
             let taken = NEEDS.iter().copied().chain([Field::Id]);
             let known =
                 ["window", "max_moves", "limit"].into_iter().chain(taken.clone().map(Field::name));
@@ -51,71 +58,132 @@ impl Handle {
                 .map_err(|error| arguments.host.reword(error, true))?
                 .max_moves(reading.count("max_moves")?.unwrap_or(0))
                 .limit(reading.count("limit")?.unwrap_or(to.map_or(NEXT_STARTS, |_| STARTS)));
-            Ok(database.free(search)?.to_json(&self.timebase))
+            Ok(self.moment.free(search)?.to_json(&self.timebase))
         })
     }
 
     /// Who is closed when, in `window`.
     pub fn closures(&self, arguments: &Arguments) -> Result<Vec<json::Closure>, Fault> {
-        self.call(|database| {
+        guard(|| {
             let window = arguments.of("closures", ["window"], &self.timebase)?.covering()?;
-            Ok(database.read(|schedule| schedule.closures(window))?.to_json(&self.timebase))
+            Ok(self.schedule().closures(window).to_json(&self.timebase))
         })
     }
 
     /// The stretches of `window` in which `resource` is open, taken or not.
     pub fn open_windows(&self, arguments: &Arguments) -> Result<Vec<json::Window>, Fault> {
-        self.call(|database| {
+        guard(|| {
             let reading = arguments.of("open_windows", ["resource", "window"], &self.timebase)?;
             let resource = Resource::from(reading.required_text("resource")?);
             reading.ends()?.ok_or_else(|| reading.missing("window"))?;
             let window = reading.covering()?;
-            database.read(|schedule| {
-                check_known(schedule, &resource, reading)?;
-                Ok(schedule.open_windows(resource, window).to_json(&self.timebase))
-            })?
+            check_known(self.schedule(), &resource, reading)?;
+            Ok(self.schedule().open_windows(resource, window).to_json(&self.timebase))
         })
     }
 
     /// The groups.
     pub fn groups(&self) -> Result<Vec<json::Group>, Fault> {
-        self.call(|database| Ok(database.read(Schedule::groups)?.to_json(&self.timebase)))
+        guard(|| Ok(self.schedule().groups().to_json(&self.timebase)))
     }
 
     /// The first time that can still be booked.
     pub fn now(&self) -> Result<json::Time, Fault> {
-        self.call(|database| Ok(database.now()?.to_json(&self.timebase)))
+        guard(|| Ok(self.moment.now()?.to_json(&self.timebase)))
     }
 
     /// The settings, with the capacities, the groups and the resources' own hours.
     pub fn settings(&self) -> Result<json::Settings, Fault> {
-        self.call(|database| {
-            Ok(database.read(|schedule| json::Settings::of(schedule, &self.timebase))?)
-        })
+        guard(|| Ok(json::Settings::of(self.schedule(), &self.timebase)))
     }
 
     /// The schedule in figures, and its settings. This looks at every appointment.
     pub fn stats(&self) -> Result<json::Stats, Fault> {
-        self.call(|database| {
-            let stats = database.stats()?;
-            Ok(database.read(|schedule| json::Stats::new(&stats, schedule, &self.timebase))?)
-        })
+        guard(|| Ok(json::Stats::new(&self.moment.stats(), self.schedule(), &self.timebase)))
     }
 
     /// The paper's reservations, or its `allowances`, if the policy is `reservations`.
     pub fn plan(&self, arguments: &Arguments) -> Result<Option<Vec<serde_json::Value>>, Fault> {
-        self.call(|database| {
+        guard(|| {
             let allowances =
                 arguments.of("plan", ["allowances"], &self.timebase)?.flag("allowances")?;
-            Ok(database.plan()?.map(|plan| match allowances {
+            Ok(self.moment.plan().map(|plan| match allowances {
                 Some(true) => plan.allowances().to_json(&self.timebase),
                 _ => plan.reservations().to_json(&self.timebase),
             }))
         })
     }
 
+    /// The number of the last request that the moment includes.
+    pub(crate) fn seq(&self) -> Seq {
+        self.schedule().seq()
+    }
+
+    fn schedule(&self) -> &Schedule {
+        self.moment.schedule()
+    }
+}
+
+impl Handle {
+    /// The queries of this moment, which has all that any handle has committed.
+    pub fn queries(&self) -> Result<Queries, Fault> {
+        self.call(|database| {
+            Ok(Queries { moment: database.read_view()?, timebase: self.timebase.clone() })
+        })
+    }
+
+    /// See [`Queries::get`].
+    pub fn get(&self, arguments: &Arguments) -> Result<Option<json::Appointment>, Fault> {
+        self.queries()?.get(arguments)
+    }
+
+    /// See [`Queries::list`].
+    pub fn list(&self, arguments: &Arguments) -> Result<Vec<json::Appointment>, Fault> {
+        self.queries()?.list(arguments)
+    }
+
+    /// See [`Queries::free`].
+    pub fn free(&self, arguments: &Arguments) -> Result<Vec<json::Opening>, Fault> {
+        self.queries()?.free(arguments)
+    }
+
+    /// See [`Queries::closures`].
+    pub fn closures(&self, arguments: &Arguments) -> Result<Vec<json::Closure>, Fault> {
+        self.queries()?.closures(arguments)
+    }
+
+    /// See [`Queries::open_windows`].
+    pub fn open_windows(&self, arguments: &Arguments) -> Result<Vec<json::Window>, Fault> {
+        self.queries()?.open_windows(arguments)
+    }
+
+    /// See [`Queries::groups`].
+    pub fn groups(&self) -> Result<Vec<json::Group>, Fault> {
+        self.queries()?.groups()
+    }
+
+    /// See [`Queries::now`].
+    pub fn now(&self) -> Result<json::Time, Fault> {
+        self.queries()?.now()
+    }
+
+    /// See [`Queries::settings`].
+    pub fn settings(&self) -> Result<json::Settings, Fault> {
+        self.queries()?.settings()
+    }
+
+    /// See [`Queries::stats`].
+    pub fn stats(&self) -> Result<json::Stats, Fault> {
+        self.queries()?.stats()
+    }
+
+    /// See [`Queries::plan`].
+    pub fn plan(&self, arguments: &Arguments) -> Result<Option<Vec<serde_json::Value>>, Fault> {
+        self.queries()?.plan(arguments)
+    }
+
     /// A document in the `format` `csv`, `ics` or `html`, of one `window`, `resource`, `client` or `id`.
-    /// A page has a `title`.
+    /// A page has a `title`. It is not among the [`Queries`], because iCalendar also reads the feed.
     pub fn export(&self, arguments: &Arguments) -> Result<String, Fault> {
         self.call(|database| {
             let known = ["format", "window", "resource", "client", "id", "title"];
