@@ -9,6 +9,10 @@ use reslot::{Error, Window};
 use crate::value::{Ends, Kind};
 use crate::{Fault, Host, Value};
 
+/// The argument that may stand for [`CLIENTS`] if there is only one.
+pub(crate) const CLIENT: &str = "client";
+pub(crate) const CLIENTS: &str = "clients";
+
 /// What the caller passed, under the caller's own names. A positional argument gets its name too.
 #[derive(Clone, Debug)]
 pub struct Arguments {
@@ -24,7 +28,37 @@ impl Arguments {
 
     /// Adds one.
     pub fn push(&mut self, name: impl Into<String>, value: Value) {
-        self.given.push((name.into(), value));
+        let name = name.into();
+        let value = if self.host.takes_numbers_as(&name) { value.numbers_as_text() } else { value };
+        self.given.push((name, value));
+    }
+
+    /// Runs `attempt`, which must change nothing. If it rejects the arguments, but would take them with
+    /// the first two exchanged, the fault says so. The first two are those that a call takes by position.
+    pub fn noticing_a_swap<T>(
+        &self,
+        attempt: impl Fn(&Arguments) -> Result<T, Fault>,
+    ) -> Result<T, Fault> {
+        attempt(self).map_err(|fault| {
+            let [(first, one), (second, other), rest @ ..] = self.given.as_slice() else {
+                return fault;
+            };
+            if !fault.is_about_arguments() {
+                return fault;
+            }
+            let mut swapped = Arguments::new(self.host);
+            swapped.push(first, other.clone());
+            swapped.push(second, one.clone());
+            swapped.given.extend_from_slice(rest);
+            if attempt(&swapped).is_err() {
+                return fault;
+            }
+            let message = format!(
+                "`{first}` and `{second}` seem to be swapped. Exchange them, or give each by its \
+                 keyword. As they are, {fault}"
+            );
+            Fault { message, ..fault }
+        })
     }
 
     /// The arguments as `call` reads them, which takes those that are `known`.
@@ -34,7 +68,11 @@ impl Arguments {
         known: impl IntoIterator<Item = &'static str, IntoIter: Clone>,
         timebase: &'a Timebase,
     ) -> Result<Reading<'a>, Fault> {
-        let (host, known) = (self.host, known.into_iter());
+        let host = self.host;
+        let known = known.into_iter().flat_map(|name| {
+            let singular = (name == CLIENTS && host.takes_one_client()).then_some(CLIENT);
+            std::iter::once(name).chain(singular)
+        });
         for (index, (given, _)) in self.given.iter().enumerate() {
             let problem = if !known.clone().any(|name| host.is_spelling(given, name)) {
                 let names: Vec<_> = known.map(|name| host.spell(name)).collect();
@@ -91,13 +129,13 @@ impl<'a> Reading<'a> {
 
     /// The argument as the text of a field.
     pub fn field(self, name: &str, kind: Kind) -> Result<Option<String>, Fault> {
-        self.converted(name, || self.wanted(kind), |value| value.text(kind, self.is_dated()))
+        self.converted(name, || self.wanted(name, kind), |value| value.text(kind, self.is_dated()))
     }
 
     pub fn text(self, name: &str) -> Result<Option<&'a str>, Fault> {
         let text =
             |value: &'a Value| if let Value::Text(text) = value { Some(&**text) } else { None };
-        self.converted(name, || self.wanted(Kind::Text), text)
+        self.converted(name, || self.wanted(name, Kind::Text), text)
     }
 
     pub fn required_text(self, name: &str) -> Result<&'a str, Fault> {
@@ -107,13 +145,13 @@ impl<'a> Reading<'a> {
     pub fn flag(self, name: &str) -> Result<Option<bool>, Fault> {
         let truth =
             |value: &Value| if let Value::Bool(truth) = value { Some(*truth) } else { None };
-        self.converted(name, || self.wanted(Kind::Flag), truth)
+        self.converted(name, || self.wanted(name, Kind::Flag), truth)
     }
 
     pub fn count<T: TryFrom<i128>>(self, name: &str) -> Result<Option<T>, Fault> {
         let whole =
             |value: &Value| if let Value::Integer(count) = value { Some(*count) } else { None };
-        let count = self.converted(name, || self.wanted(Kind::Count), whole)?;
+        let count = self.converted(name, || self.wanted(name, Kind::Count), whole)?;
         let problem = |count| if count < 0 { "is negative" } else { "is too large" };
         let fit = |count: i128| {
             T::try_from(count)
@@ -140,7 +178,11 @@ impl<'a> Reading<'a> {
 
     /// The ends of the argument `window`.
     pub fn ends(self) -> Result<Option<Ends>, Fault> {
-        self.converted("window", || self.wanted(Kind::Window), |value| value.ends(self.is_dated()))
+        self.converted(
+            "window",
+            || self.wanted("window", Kind::Window),
+            |value| value.ends(self.is_dated()),
+        )
     }
 
     /// The slots that the argument `window` touches, or without it all.
@@ -165,7 +207,10 @@ impl<'a> Reading<'a> {
         self.host().reword(Error::Invalid(format!("`{name}`: {cause}")), false)
     }
 
-    fn wanted(self, kind: Kind) -> String {
+    fn wanted(self, name: &str, kind: Kind) -> String {
+        if kind == Kind::Text && self.host().takes_numbers_as(name) {
+            return "text, a whole number or a UUID".into();
+        }
         kind.describe(self.host(), self.is_dated())
     }
 }

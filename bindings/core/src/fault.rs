@@ -31,6 +31,11 @@ impl Fault {
         Fault { code, message: message.into(), oldest: None }
     }
 
+    /// Whether an argument has the wrong type or a value that cannot be used.
+    pub(crate) fn is_about_arguments(&self) -> bool {
+        self.code == Fault::ARGUMENT || self.code == Error::Invalid(String::new()).code()
+    }
+
     /// Says that it is about the request at `index` of a batch or a transaction.
     pub fn in_request(self, index: usize) -> Fault {
         Fault { message: format!("requests[{index}]: {}", self.message), ..self }

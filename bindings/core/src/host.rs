@@ -33,6 +33,23 @@ impl Host {
         }
     }
 
+    /// Whether the argument `name` is an id, or a list of ids, that may be given as a whole number.
+    /// JavaScript's numbers lose digits, so there an id is always text.
+    pub fn takes_numbers_as(self, name: &str) -> bool {
+        self == Host::Python && matches!(name, "id" | "series" | "key" | "client" | "clients")
+    }
+
+    /// Whether a call that takes `clients` also takes one `client`.
+    pub(crate) fn takes_one_client(self) -> bool {
+        self == Host::Python
+    }
+
+    /// Whether the binding makes a [`Value::Map`](crate::Value::Map) of a dictionary. Without that,
+    /// a call has none of the arguments that need one.
+    pub(crate) fn passes_maps(self) -> bool {
+        self == Host::Python
+    }
+
     /// What a bare number counts in a timeout.
     pub(crate) fn timeout_unit(self) -> (Duration, &'static str) {
         match self {

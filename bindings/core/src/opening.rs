@@ -1,19 +1,22 @@
 //! Opens and creates databases, from the arguments that `reslot init` has as flags.
 
+mod draft;
+
 use std::path::Path;
 use std::time::Duration;
 
 use reslot::calendar::ToDuration;
 use reslot::formats::{Timebase, json};
 use reslot::{
-    Choose, Clock, Database, Location, Options, Policy, Prefer, Resource, Settings, Trim,
+    Choose, Clock, Database, Error, Location, Options, Policy, Prefer, Resource, Settings, Trim,
 };
 
+use self::draft::Draft;
 use crate::arguments::Reading;
 use crate::handle::{WAIT_SLICE, patiently};
 use crate::process::PerProcess;
 use crate::value::Kind;
-use crate::{Arguments, Fault, Handle, Interrupt, Value, guard};
+use crate::{Arguments, Fault, Handle, Host, Interrupt, Value, guard};
 
 const OPTIONS: [&str; 5] = ["read_only", "shared", "turn_timeout", "stale_reads", "snapshot_every"];
 
@@ -59,7 +62,7 @@ impl Handle {
         interrupt: Interrupt<'_>,
     ) -> Result<Handle, Fault> {
         guard(|| {
-            let creating = SETTINGS.into_iter().chain(CREATING).filter(|_| how != Opening::Open);
+            let creating = setup(arguments.host).chain(CREATING).filter(|_| how != Opening::Open);
             let call = match how {
                 Opening::Open => "open",
                 Opening::Create => "create",
@@ -69,14 +72,34 @@ impl Handle {
             let reading = arguments.of(call, creating.chain(OPTIONS), &slots)?;
             let (options, turn_timeout) = options(reading)?;
             let settings = (how != Opening::Open).then(|| settings(reading)).transpose()?;
+            let draft =
+                settings.as_ref().map(|settings| Draft::new(settings, reading)).transpose()?;
+            // The library says why a handle that only reads cannot create a database.
+            let is_read_only = reading.flag("read_only")?.unwrap_or(false);
+            let draft = draft.flatten().filter(|_| !is_read_only);
             let location = locate(place, reading)?;
             // A handle that does not share fails at once if the directory is in use.
             let patience = if is_shared(reading)? { turn_timeout } else { Duration::ZERO };
-            let database = patiently(patience, interrupt, || match (how, settings.clone()) {
-                (Opening::Create, Some(settings)) => options.create(&location, settings),
-                (_, Some(settings)) => options.open_or_create(&location, settings),
-                (_, None) => options.open(&location),
-            })?;
+            let is_strict = reading.flag("strict_settings")?.unwrap_or(false);
+            if let (Opening::Create, Some(draft)) = (how, &draft) {
+                patiently(patience, interrupt, || draft.create(&location))?;
+            }
+            let database =
+                patiently(patience, interrupt, || match (how, settings.clone(), &draft) {
+                    (Opening::Create, _, Some(_)) => options.open(&location),
+                    (_, Some(settings), Some(draft)) => {
+                        let database = open_or_create(&options, &location, draft)?;
+                        if is_strict && !database.conflicting_settings(&settings).is_empty() {
+                            // The library's error names the settings that differ.
+                            drop(database);
+                            return options.open_or_create(&location, settings);
+                        }
+                        Ok(database)
+                    }
+                    (Opening::Create, Some(settings), None) => options.create(&location, settings),
+                    (_, Some(settings), None) => options.open_or_create(&location, settings),
+                    (_, None, _) => options.open(&location),
+                })?;
             Handle::new(database, Some((location, options)), turn_timeout)
         })
     }
@@ -84,8 +107,12 @@ impl Handle {
     /// A database that is gone when it is closed. This takes the settings alone.
     pub fn in_memory(arguments: &Arguments) -> Result<Handle, Fault> {
         guard(|| {
-            let settings = settings(arguments.of("in_memory", SETTINGS, &Timebase::slots())?)?;
-            Handle::new(Database::in_memory(settings)?, None, Duration::ZERO)
+            let slots = Timebase::slots();
+            let reading = arguments.of("in_memory", setup(arguments.host), &slots)?;
+            let handle =
+                Handle::new(Database::in_memory(settings(reading)?)?, None, Duration::ZERO)?;
+            draft::furnish(&handle, reading)?;
+            Ok(handle)
         })
     }
 
@@ -103,6 +130,31 @@ impl Handle {
             turn_timeout,
             is_closed: false.into(),
         })
+    }
+}
+
+/// The arguments that say what a new database is like.
+fn setup(host: Host) -> impl Iterator<Item = &'static str> + Clone {
+    SETTINGS.into_iter().chain(draft::ARGUMENTS.into_iter().filter(move |_| host.passes_maps()))
+}
+
+/// Opens the database, or creates it from `draft` if there is none.
+fn open_or_create(
+    options: &Options,
+    location: &Location,
+    draft: &Draft,
+) -> Result<Database, Error> {
+    match options.open(location) {
+        Err(Error::NotFound { .. }) => {}
+        opened => return opened,
+    }
+    match draft.create(location) {
+        // Either another worker was quicker, or the place holds something else.
+        Err(taken @ Error::AlreadyExists { .. }) => match options.open(location) {
+            Err(Error::NotFound { .. }) => Err(taken),
+            opened => opened,
+        },
+        created => created.and_then(|()| options.open(location)),
     }
 }
 

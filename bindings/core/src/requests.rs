@@ -1,10 +1,11 @@
 //! Builds requests: from the arguments of a method, or from an object in their JSON form.
 
+use reslot::calendar::jiff::SignedDuration;
 use reslot::formats::{Field, Fields, busy_nights, busy_windows};
 use reslot::{Action, Error, Op, Request};
 use serde_json::Value as Json;
 
-use crate::arguments::Reading;
+use crate::arguments::{CLIENT, CLIENTS, Reading};
 use crate::value::Kind;
 use crate::{Arguments, Fault, Handle, Value, guard};
 
@@ -82,6 +83,15 @@ pub(crate) fn set_field(
     reading: Reading<'_>,
 ) -> Result<(), Fault> {
     let (name, kind) = argument(op, field);
+    if field == Field::Clients
+        && let Some(client) = reading.text(CLIENT)?
+    {
+        if reading.field(CLIENTS, kind)?.is_some() {
+            return Err(reading.invalid(CLIENT, "give either it or `clients`, but not both"));
+        }
+        fields.set(field, Json::from([client]).to_string());
+        return Ok(());
+    }
     let Some(value) = reading.raw(name) else { return Ok(()) };
     if *value == Value::Null && is_lifted_by_null(op, field) {
         fields.set(field, "none");
@@ -116,6 +126,11 @@ impl Handle {
             };
             let names = names.chain([ICS, NIGHTS].into_iter().filter(|_| op == Op::Busy));
             let reading = arguments.of(call, names.clone(), &self.timebase)?;
+            if op == Op::Advance && self.advancing_by(arguments).is_some() {
+                let problem = "a batch or a transaction cannot advance by an amount of time, since \
+                               its other requests may move the clock: give the time itself";
+                return Err(reading.invalid(Field::To.name(), problem));
+            }
             let mut fields = Fields::new();
             fields.set(Field::Op, op.name());
             for field in taken {
@@ -158,6 +173,51 @@ impl Handle {
                 }
             }
             Ok(fields.request(&self.timebase)?)
+        })
+    }
+}
+
+/// Building a request that is sent at once and by itself. This may block.
+impl Handle {
+    /// Like [`Handle::request`] for `advance`, but `to` may also be an amount of time, which counts
+    /// from [`Handle::now`].
+    pub fn advance(&self, arguments: &Arguments) -> Result<Request, Fault> {
+        let (Some(amount), Some(calendar)) =
+            (self.advancing_by(arguments), self.timebase.calendar())
+        else {
+            return self.request(Op::Advance.name(), arguments);
+        };
+        let invalid = |problem: &str| Fault::from(Error::Invalid(problem.into()));
+        if amount.is_negative() {
+            return Err(invalid("`to`: the amount is negative; only `rewind` goes back"));
+        }
+        let mut given = arguments.given.iter();
+        if given.any(|(name, value)| name == Field::Key.name() && *value != Value::Null) {
+            return Err(invalid(
+                "`key`: an advance by an amount of time cannot be sent again safely, since it would \
+                 count from a later present: give the time itself",
+            ));
+        }
+        let now = self.call(|database| Ok(calendar.time(database.now()?)))?;
+        // A day with a clock change is not 24 hours long, but it is still one slot.
+        let to = if calendar.slots_are_days() {
+            now.datetime().checked_add(amount).map(|time| time.to_string())
+        } else {
+            now.timestamp().checked_add(amount).map(|time| time.to_string())
+        };
+        let to = Value::Time(to.map_err(|_| invalid("`to`: the amount is too large"))?);
+        let mut resolved = arguments.clone();
+        resolved.given.retain(|(name, _)| name != Field::To.name());
+        resolved.push(Field::To.name(), to);
+        self.request(Op::Advance.name(), &resolved)
+    }
+
+    /// The amount of time that the arguments of `advance` have instead of a time.
+    fn advancing_by(&self, arguments: &Arguments) -> Option<SignedDuration> {
+        self.timebase.calendar()?;
+        arguments.given.iter().find_map(|(name, value)| match value {
+            Value::Duration(amount) if name == Field::To.name() => Some(*amount),
+            _ => None,
         })
     }
 }

@@ -30,6 +30,8 @@ pub enum Value {
     Duration(SignedDuration),
     /// A list, a tuple or an array.
     List(Vec<Value>),
+    /// A dictionary whose keys are text, in its own order.
+    Map(Vec<(String, Value)>),
     /// Anything else, as an error should call it: `a dict`, `an invalid Date`.
     Other(String),
 }
@@ -95,6 +97,17 @@ impl Value {
         }
     }
 
+    /// The same value, with whole numbers as their decimal text.
+    pub(crate) fn numbers_as_text(self) -> Value {
+        match self {
+            Value::Integer(number) => Value::Text(number.to_string()),
+            Value::List(items) => {
+                Value::List(items.into_iter().map(Value::numbers_as_text).collect())
+            }
+            other => other,
+        }
+    }
+
     /// What an error calls it.
     pub(crate) fn describe(&self) -> String {
         match self {
@@ -112,6 +125,7 @@ impl Value {
                 let first: Vec<_> = items.iter().take(3).map(Value::describe).collect();
                 format!("[{}{}]", first.join(", "), if items.len() > 3 { ", …" } else { "" })
             }
+            Value::Map(_) => "a dictionary".into(),
             Value::Other(what) => what.clone(),
         }
     }
@@ -177,7 +191,7 @@ impl Value {
         }
     }
 
-    /// The JSON that it stands for, unless it is or holds a [`Value::Other`].
+    /// The JSON that it stands for, unless it is or holds a [`Value::Map`] or a [`Value::Other`].
     pub(crate) fn json(&self) -> Option<Json> {
         Some(match self {
             Value::Null => Json::Null,
@@ -187,7 +201,7 @@ impl Value {
             Value::Text(text) | Value::Time(text) => text.as_str().into(),
             Value::Duration(duration) => format!("{duration:#}").into(),
             Value::List(items) => items.iter().map(Value::json).collect::<Option<_>>()?,
-            Value::Other(_) => return None,
+            Value::Map(_) | Value::Other(_) => return None,
         })
     }
 

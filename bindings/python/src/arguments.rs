@@ -4,9 +4,10 @@ use std::path::PathBuf;
 
 use pyo3::intern;
 use pyo3::prelude::*;
+use pyo3::sync::PyOnceLock;
 use pyo3::types::{
     PyBool, PyByteArray, PyBytes, PyDate, PyDelta, PyDict, PyFloat, PyInt, PyList, PyMapping,
-    PyRange, PyRangeMethods, PyString, PyTuple,
+    PyRange, PyRangeMethods, PyString, PyTuple, PyType,
 };
 use reslot_binding::reslot::calendar::jiff::SignedDuration;
 use reslot_binding::reslot::limits;
@@ -29,7 +30,8 @@ pub fn named(fields: &Bound<'_, PyDict>) -> PyResult<Arguments> {
         let name = name
             .cast::<PyString>()
             .map_err(|_| raise(name.py(), mistyped("key", "text", &name)))?;
-        arguments.push(name.to_string_lossy(), value(&given, DEPTH)?);
+        let name = name.to_string_lossy();
+        arguments.push(&*name, argument(&name, &given)?);
     }
     Ok(arguments)
 }
@@ -37,7 +39,7 @@ pub fn named(fields: &Bound<'_, PyDict>) -> PyResult<Arguments> {
 /// One argument.
 pub fn single(name: &str, given: &Bound<'_, PyAny>) -> PyResult<Arguments> {
     let mut arguments = Arguments::new(Host::Python);
-    arguments.push(name, value(given, DEPTH)?);
+    arguments.push(name, argument(name, given)?);
     Ok(arguments)
 }
 
@@ -63,8 +65,18 @@ pub fn type_name(object: &Bound<'_, PyAny>) -> String {
     format!("an object of type {name}")
 }
 
+/// The value of the argument `name`.
+fn argument(name: &str, given: &Bound<'_, PyAny>) -> PyResult<Value> {
+    // A range of ids stands for each of its numbers. Any other range is a window, with two ends.
+    if given.is_instance_of::<PyRange>() && Host::Python.takes_numbers_as(name) {
+        return list(given.try_iter()?, DEPTH);
+    }
+    value(given, DEPTH)
+}
+
 /// Fails only if the caller's own code does, as a generator can.
 fn value(given: &Bound<'_, PyAny>, depth: u8) -> PyResult<Value> {
+    static UUID: PyOnceLock<Py<PyType>> = PyOnceLock::new();
     let py = given.py();
     Ok(if let Ok(text) = given.cast::<PyString>() {
         let broken = |_| Value::Other("text that has a lone surrogate".into());
@@ -97,6 +109,10 @@ fn value(given: &Bound<'_, PyAny>, depth: u8) -> PyResult<Value> {
     } else if let Ok(number) = given.extract::<i64>() {
         // Such as NumPy's integers.
         Value::Integer(number.into())
+    } else if given.is_instance(UUID.import(py, "uuid", "UUID")?)? {
+        Value::Text(given.str()?.to_string())
+    } else if let (Ok(entries), DEPTH) = (given.cast::<PyMapping>(), depth) {
+        map(entries)?
     } else {
         let is_no_list = given.is_instance_of::<PyBytes>()
             || given.is_instance_of::<PyByteArray>()
@@ -129,6 +145,22 @@ fn list<'py>(
         }
     }
     Ok(Value::List(values))
+}
+
+/// No argument has a dictionary inside a list or another dictionary.
+fn map(given: &Bound<'_, PyMapping>) -> PyResult<Value> {
+    let mut entries = Vec::new();
+    for entry in given.items()? {
+        let (name, item): (Bound<'_, PyAny>, Bound<'_, PyAny>) = entry.extract()?;
+        let Value::Text(name) = value(&name, 0)? else {
+            return Ok(Value::Other("a dictionary with a key that is not text".into()));
+        };
+        entries.push((name, value(&item, DEPTH - 1)?));
+        if entries.last().is_some_and(|(_, item)| is_of_no_use(item)) {
+            break;
+        }
+    }
+    Ok(Value::Map(entries))
 }
 
 fn is_of_no_use(value: &Value) -> bool {

@@ -13,9 +13,10 @@ use reslot_binding::{
     self as binding, Fault, Interrupt, Mode, Opening, READ_FOR_A_TRANSACTION, give_way,
 };
 
-use crate::arguments::{mapping, named, place, single};
-use crate::attributes::{AsJson, Attribute, Object, Zone};
+use crate::arguments::{mapping, named, place};
+use crate::attributes::{Attribute, Object, Zone};
 use crate::errors::{mistyped, raise, refused};
+use crate::queries::{Queries, View};
 
 /// How many requests are read while holding the GIL. They take about as long as Python lets any
 /// thread hold it, which is a few milliseconds.
@@ -42,8 +43,9 @@ impl Stop {
     }
 }
 
-/// The database that a [`Handle`] shares with those made by [`Handle::stopped_by`].
-struct Shared(binding::Handle);
+/// The database that a [`Handle`] shares with its queries, and with the handles that
+/// [`Handle::stopped_by`] makes.
+pub struct Shared(pub binding::Handle);
 
 impl Drop for Shared {
     /// Python drops objects while it holds the GIL, and closing waits for the disk or the server.
@@ -101,15 +103,6 @@ impl Handle {
         query: impl FnOnce(&binding::Handle) -> Result<T, Fault> + Send,
     ) -> Object<'py> {
         self.wait(py, |handle, _| query(handle))?.into_python(py, &self.zone)
-    }
-
-    fn ask_with<'py, T: Attribute + Send>(
-        &self,
-        fields: &Bound<'py, PyDict>,
-        query: fn(&binding::Handle, &binding::Arguments) -> Result<T, Fault>,
-    ) -> Object<'py> {
-        let arguments = named(fields)?;
-        self.ask(fields.py(), |handle| query(handle, &arguments))
     }
 
     /// The request that `given` is, or that it describes in the JSON form.
@@ -221,7 +214,7 @@ impl Handle {
     /// The request of the method for `op`.
     fn request(&self, op: &str, fields: &Bound<'_, PyDict>) -> PyResult<Request> {
         let arguments = named(fields)?;
-        let build = || self.shared.0.request(op, &arguments);
+        let build = || arguments.noticing_a_swap(|given| self.shared.0.request(op, given));
         // Reading a calendar file can take seconds. Any other request is built in less time than it
         // would take to get the GIL back.
         let request = if op == Op::Busy.name() { fields.py().detach(build) } else { build() };
@@ -240,7 +233,14 @@ impl Handle {
         fields: &Bound<'py, PyDict>,
         dry_run: &Bound<'py, PyAny>,
     ) -> Object<'py> {
-        self.answer(fields.py(), self.request(op, fields)?.0, mode(dry_run)?)
+        let py = fields.py();
+        let request = if op == Op::Advance.name() {
+            let arguments = named(fields)?;
+            self.wait(py, |handle, _| handle.advance(&arguments))?
+        } else {
+            self.request(op, fields)?.0
+        };
+        self.answer(py, request, mode(dry_run)?)
     }
 
     fn submit<'py>(&self, request: &Bound<'py, PyAny>, dry_run: &Bound<'py, PyAny>) -> Object<'py> {
@@ -274,55 +274,24 @@ impl Handle {
         }
     }
 
-    fn get<'py>(&self, id: &Bound<'py, PyAny>) -> Object<'py> {
-        let arguments = single("id", id)?;
-        self.ask(id.py(), |handle| handle.get(&arguments))
+    /// The queries, each of which sees the schedule as it is when it is asked.
+    fn queries(&self) -> Queries {
+        Queries::live(self.shared.clone(), self.zone.clone())
     }
 
-    fn list<'py>(&self, fields: &Bound<'py, PyDict>) -> Object<'py> {
-        self.ask_with(fields, binding::Handle::list)
-    }
-
-    fn free<'py>(&self, fields: &Bound<'py, PyDict>) -> Object<'py> {
-        self.ask_with(fields, binding::Handle::free)
-    }
-
-    fn closures<'py>(&self, fields: &Bound<'py, PyDict>) -> Object<'py> {
-        self.ask_with(fields, binding::Handle::closures)
-    }
-
-    fn open_windows<'py>(&self, fields: &Bound<'py, PyDict>) -> Object<'py> {
-        self.ask_with(fields, binding::Handle::open_windows)
-    }
-
-    fn plan<'py>(&self, fields: &Bound<'py, PyDict>) -> Object<'py> {
-        self.ask_with(fields, |handle, arguments| handle.plan(arguments).map(AsJson))
+    fn read(&self, py: Python<'_>) -> PyResult<View> {
+        Ok(View::new(self.wait(py, |handle, _| handle.read())?, self.zone.clone()))
     }
 
     fn export<'py>(&self, fields: &Bound<'py, PyDict>) -> Object<'py> {
-        self.ask_with(fields, binding::Handle::export)
+        let arguments = named(fields)?;
+        self.ask(fields.py(), |handle| handle.export(&arguments))
     }
 
     fn changes<'py>(&self, fields: &Bound<'py, PyDict>) -> Object<'py> {
         let (py, arguments) = (fields.py(), named(fields)?);
         let receipts = self.wait(py, |handle, interrupt| handle.changes(&arguments, interrupt))?;
         receipts.into_python(py, &self.zone)
-    }
-
-    fn groups<'py>(&self, py: Python<'py>) -> Object<'py> {
-        self.ask(py, binding::Handle::groups)
-    }
-
-    fn now<'py>(&self, py: Python<'py>) -> Object<'py> {
-        self.ask(py, binding::Handle::now)
-    }
-
-    fn settings<'py>(&self, py: Python<'py>) -> Object<'py> {
-        self.ask(py, binding::Handle::settings)
-    }
-
-    fn stats<'py>(&self, py: Python<'py>) -> Object<'py> {
-        self.ask(py, binding::Handle::stats)
     }
 
     fn seq<'py>(&self, py: Python<'py>) -> Object<'py> {

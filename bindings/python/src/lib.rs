@@ -1,13 +1,14 @@
 //! `reslot._native`, on which the Python code in `python/reslot` builds.
 //!
-//! `arguments` takes Python's values in, `handle` makes the calls, and `records`, `attributes` and
-//! `errors` bring the results out.
+//! `arguments` takes Python's values in, `handle` and `queries` make the calls, and `records`,
+//! `attributes` and `errors` bring the results out.
 
 mod arguments;
 mod attributes;
 mod errors;
 mod handle;
 mod interpreter;
+mod queries;
 mod records;
 
 #[pyo3::pymodule]
@@ -16,6 +17,8 @@ mod _native {
 
     #[pymodule_export]
     use super::handle::{Handle, Request, Stop, salvage};
+    #[pymodule_export]
+    use super::queries::{Queries, View};
     #[pymodule_export]
     use super::records::{
         Appointment, Check, Closure, Group, Move, Opening, Placement, Receipt, Refusal, Salvage,

@@ -10,7 +10,7 @@ from conftest import finish
 CATCHING = """
 import reslot
 db = reslot.in_memory(1)
-for id, kind in ("nobody", reslot.Refused), (7, reslot.Error):
+for id, kind in ("nobody", reslot.Refused), (7.5, reslot.Error):
     try:
         db.cancel(id)
     except kind:

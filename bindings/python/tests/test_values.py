@@ -104,7 +104,11 @@ LOOP.extend([LOOP] * 1000)
 @pytest.mark.parametrize(
     ("name", "value"),
     [
-        ("id", 7),
+        ("id", 7.5),
+        ("id", True),
+        ("key", 7.5),
+        ("client", ["pat"]),
+        ("clients", [1.5]),
         ("id", b"al"),
         ("id", "\ud800"),
         ("window", 9),
@@ -165,7 +169,7 @@ def test_a_bad_value_is_named(clinic, shop):
 
 def test_every_other_kind_of_call_names_its_argument(shop):
     for name, call in [
-        ("id", lambda: shop.get(7)),
+        ("id", lambda: shop.get(7.5)),
         ("id", lambda: shop.get(None)),
         ("window", lambda: shop.book("al", (at(9), at(12)))),
         ("length", lambda: shop.free(length=timedelta(hours=1))),

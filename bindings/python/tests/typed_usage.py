@@ -20,6 +20,6 @@ async def awaiting() -> None:
     async with reslot.aio.open("clinic") as db:
         assert_type(await db.book("al", (9, 12)), reslot.Receipt)
         assert_type(await db.free((9, 12), length=2), list[reslot.Opening])
-        await db.get(7)  # type: ignore[arg-type]
+        await db.get(7.5)  # type: ignore[arg-type]
         async for receipt in db.follow():
             assert_type(receipt.seq, int)

@@ -39,6 +39,7 @@ from ._native import (
     Tightest,
     salvage,
 )
+from ._queries import View
 
 __version__: str = _native.VERSION
 
@@ -70,6 +71,7 @@ __all__ = [
     "Settings",
     "Stats",
     "Tightest",
+    "View",
     "create",
     "in_memory",
     "open",

@@ -11,15 +11,16 @@ from typing import Any, Literal, NoReturn, Self, Unpack, overload
 
 from . import _native
 from ._errors import ClosedError, Error, Refused, from_code
-from ._native import Appointment, Check, Closure, Group, Opening, Receipt, Settings, Stats
+from ._native import Check, Receipt
+from ._queries import Queries, View
 from ._requests import Answer, Gathering, Requests, Sent
 from .types import (
     Creation,
+    Id,
     Location,
     Op,
     Options,
     Request,
-    Search,
     Setup,
     Timeout,
     Window,
@@ -85,8 +86,12 @@ class Connected(Requests[Sent]):
         raise from_code("bad-argument", "a handle cannot be pickled: open its location instead")
 
 
-class Database(Connected[Receipt]):
+class Database(Connected[Receipt], Queries):
     """An open database. Threads may share it, and after `fork` it opens itself again."""
+
+    def __init__(self, handle: _native.Handle) -> None:
+        super().__init__(handle)
+        self._queries = handle.queries()
 
     def close(self) -> None:
         """End the handle, and every wait on it. `close_resources` is the request to close."""
@@ -144,60 +149,13 @@ class Database(Connected[Receipt]):
             return Batch(self._handle, lambda gathered: self.transaction(gathered, dry_run=dry_run))
         return self._handle.transaction(requests, dry_run)
 
-    def get(self, id: str) -> Appointment | None:
-        """The appointment with this id, seated or waiting."""
-        return self._handle.get(id)
+    def read(self) -> View:
+        """A view of this moment, for several queries whose answers must agree with each other.
 
-    def list(
-        self,
-        window: Window | None = None,
-        *,
-        resource: str | None = None,
-        client: str | None = None,
-        series: str | None = None,
-        waiting: bool = False,
-    ) -> builtins.list[Appointment]:
-        """The seated appointments that overlap `window`, by start; or else those who wait."""
-        fields = {"window": window, "resource": resource, "client": client, "series": series}
-        return self._handle.list({**fields, "waiting": waiting})
-
-    def waiting(self, *, client: str | None = None) -> builtins.list[Appointment]:
-        """The waiting list, first come first."""
-        return self.list(client=client, waiting=True)
-
-    def free(
-        self, window: Window | None = None, **search: Unpack[Search]
-    ) -> builtins.list[Opening]:
-        """The starts in `window` that could be booked now, in order."""
-        return self._handle.free({"window": window, **search})
-
-    def closures(self, window: Window | None = None) -> builtins.list[Closure]:
-        """Who is closed when."""
-        return self._handle.closures({"window": window})
-
-    def open_windows(self, resource: str, window: Window) -> builtins.list[tuple[Any, Any]]:
-        """The stretches of `window` in which a resource is open, taken or not."""
-        return self._handle.open_windows({"resource": resource, "window": window})
-
-    def groups(self) -> builtins.list[Group]:
-        """The named sets of resources."""
-        return self._handle.groups()
-
-    def now(self) -> Any:
-        """The first time that can still be booked."""
-        return self._handle.now()
-
-    def settings(self) -> Settings:
-        """The stored settings, with the resources that are in service."""
-        return self._handle.settings()
-
-    def stats(self) -> Stats:
-        """The schedule in figures. This looks at every appointment."""
-        return self._handle.stats()
-
-    def plan(self, *, allowances: bool = False) -> builtins.list[dict[str, Any]] | None:
-        """The paper's reservations or allowances as JSON, if the policy is "reservations"."""
-        return self._handle.plan({"allowances": allowances})
+        Each query on the handle itself sees the latest commit, so an appointment that moves between
+        two of them can be counted twice or missed. Write `with db.read() as view:`.
+        """
+        return View(self._handle.read())
 
     def export(
         self,
@@ -205,8 +163,8 @@ class Database(Connected[Receipt]):
         *,
         window: Window | None = None,
         resource: str | None = None,
-        client: str | None = None,
-        id: str | None = None,
+        client: Id | None = None,
+        id: Id | None = None,
         title: str | None = None,
     ) -> str:
         """The schedule, or a part of it, as a document."""
@@ -307,8 +265,9 @@ def open_or_create(
 ) -> Database:
     """Open the database, or create it if there is none.
 
-    A database that exists keeps its own settings. With `strict_settings=True` it is an
-    `InvalidError` if its zone, slot, clock, policy or trim is not the one that is given.
+    A database that exists keeps its own settings, groups and capacities. With
+    `strict_settings=True` it is an `InvalidError` if its zone, slot, clock, policy or trim is not
+    the one that is given.
     """
     fields = creating(resources, settings)
     return Database(_native.Handle.open("open_or_create", location, fields, None))

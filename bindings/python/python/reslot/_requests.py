@@ -1,15 +1,17 @@
 """A method for each request, shared by everything that takes requests."""
 
 from collections.abc import Iterable
-from datetime import date
+from datetime import date, timedelta
 from typing import Any, Generic, TypeVar, Unpack
 
 from . import _native
 from ._errors import from_code
+from ._keywords import one_by_position
 from .types import (
     Adjustment,
     Booking,
     Busy,
+    Id,
     ListedResource,
     Names,
     OneResource,
@@ -35,29 +37,27 @@ class Requests(Generic[Sent]):
     def _send(self, op: Op, fields: dict[str, Any]) -> Sent:
         raise NotImplementedError
 
-    def book(self, id: str, window: Window | None = None, **terms: Unpack[Booking]) -> Sent:
+    def book(self, id: Id, window: Window | None = None, **terms: Unpack[Booking]) -> Sent:
         """Seat an appointment within `window`, or exactly at `start`, moving as few as possible."""
         return self._send("book", {"id": id, "window": window, **terms})
 
-    def reschedule(
-        self, id: str, window: Window | None = None, **terms: Unpack[Reschedule]
-    ) -> Sent:
+    def reschedule(self, id: Id, window: Window | None = None, **terms: Unpack[Reschedule]) -> Sent:
         """Change an appointment. If that is refused, it keeps its seat."""
         return self._send("reschedule", {"id": id, "window": window, **terms})
 
-    def cancel(self, id: str, *, from_: Time | None = None, **more: Unpack[Sending]) -> Sent:
+    def cancel(self, id: Id, *, from_: Time | None = None, **more: Unpack[Sending]) -> Sent:
         """Remove an appointment; or of a series, those that have not begun or start `from_`."""
         return self._send("cancel", {"id": id, "from_": from_, **more})
 
-    def confirm(self, id: str, **more: Unpack[Sending]) -> Sent:
+    def confirm(self, id: Id, **more: Unpack[Sending]) -> Sent:
         """Make a hold an ordinary appointment. After it has lapsed, its id is unknown."""
         return self._send("confirm", {"id": id, **more})
 
-    def pin(self, id: str, **more: Unpack[Sending]) -> Sent:
+    def pin(self, id: Id, **more: Unpack[Sending]) -> Sent:
         """Keep an appointment from being moved automatically."""
         return self._send("pin", {"id": id, **more})
 
-    def unpin(self, id: str, **more: Unpack[Sending]) -> Sent:
+    def unpin(self, id: Id, **more: Unpack[Sending]) -> Sent:
         """Let a pinned appointment be moved again."""
         return self._send("unpin", {"id": id, **more})
 
@@ -110,8 +110,13 @@ class Requests(Generic[Sent]):
         fields = {"name": name, "window": window, "windows": windows, "ics": ics}
         return self._send("busy", {**fields, "resources": resources, **more})
 
-    def advance(self, to: Time, **more: Unpack[Sending]) -> Sent:
-        """Say that the present has got to `to`, where the database does not follow the clock."""
+    def advance(self, to: Time | timedelta, **more: Unpack[Sending]) -> Sent:
+        """Say that the present has got to `to`, where the database does not follow the clock.
+
+        A `timedelta` counts from `now()`, which is always the start of a slot. Two callers who
+        advance at once may count from the same present. A `timedelta` cannot be used with a `key`,
+        in a batch or in a transaction.
+        """
         return self._send("advance", {"to": to, **more})
 
     def rewind(self, to: Time | None = None, **more: Unpack[Sending]) -> Sent:
@@ -130,6 +135,7 @@ class Requests(Generic[Sent]):
         """Close a resource for good."""
         return self._send("retire-resource", {"resource": resource, **more})
 
+    @one_by_position
     def set_hours(
         self, hours: str | None, *, resources: Names | None = None, **more: Unpack[OneResource]
     ) -> Sent:

@@ -20,6 +20,7 @@ from . import _database, _native
 from ._database import IN_A_BLOCK, PAGE, Connected, creating
 from ._errors import ClosedError, Refused
 from ._native import Receipt, Salvage
+from ._queries import View
 from ._requests import Answer, Gathering
 from .types import Creation, Location, Op, Options, Request, Setup, Timeout
 
@@ -27,6 +28,7 @@ __all__ = [
     "Batch",
     "Connecting",
     "Database",
+    "Reading",
     "create",
     "in_memory",
     "open",
@@ -100,6 +102,36 @@ class Batch(Gathering[Answer]):
             self.answers = await self._send_all(requests)
 
 
+class _Entering(Coroutine[Any, Any, _T]):
+    """A call that can be awaited, or else begin an `async with` block."""
+
+    def __init__(self, call: _Call[_T]) -> None:
+        self._call = call
+
+    def __await__(self) -> Generator[Any, None, _T]:
+        return self._call.__await__()
+
+    def send(self, value: Any, /) -> Any:
+        return self._call.send(value)
+
+    def throw(self, *error: Any) -> Any:
+        return self._call.throw(*error)
+
+    def close(self) -> None:
+        self._call.close()
+
+    async def __aenter__(self) -> _T:
+        self._entered = await self._call
+        return self._entered
+
+
+class Reading(_Entering[View]):
+    """A view that is about to be taken, by `await` or by `async with`."""
+
+    async def __aexit__(self, *_: object) -> None:
+        await asyncio.to_thread(self._entered.close)
+
+
 class Database(Connected[_Call[Receipt]]):
     """An open database. Its calls are those of `reslot.Database`, to be awaited."""
 
@@ -126,6 +158,14 @@ class Database(Connected[_Call[Receipt]]):
         """As `reslot.Database.close`."""
         # The waits that this ends may be taking up all of the event loop's threads.
         await self._run(_database.Database.close, _OwnThread())
+
+    def read(self) -> Reading:
+        """As `reslot.Database.read`, with `await` or `async with`.
+
+        The view's queries work in memory, and are not awaited. Give one that takes long, such as
+        `free` with `max_moves`, to `asyncio.to_thread`.
+        """
+        return Reading(self._run(_database.Database.read))
 
     submit = _awaitable(_database.Database.submit)
     preview = _awaitable(_database.Database.preview)
@@ -207,33 +247,17 @@ class Database(Connected[_Call[Receipt]]):
                 after = page[-1].seq
 
 
-class Connecting(Coroutine[Any, Any, Database]):
+class Connecting(_Entering[Database]):
     """A database that is about to be opened, by `await` or by `async with`."""
 
     def __init__(self, work: Callable[[_native.Stop], _native.Handle]) -> None:
         async def connect() -> Database:
             return Database(await _in_thread(work))
 
-        self._call = connect()
-
-    def __await__(self) -> Generator[Any, None, Database]:
-        return self._call.__await__()
-
-    def send(self, value: Any, /) -> Any:
-        return self._call.send(value)
-
-    def throw(self, *error: Any) -> Any:
-        return self._call.throw(*error)
-
-    def close(self) -> None:
-        self._call.close()
-
-    async def __aenter__(self) -> Database:
-        self._database = await self._call
-        return self._database
+        super().__init__(connect())
 
     async def __aexit__(self, *_: object) -> None:
-        await self._database.close()
+        await self._entered.close()
 
 
 def open(location: Location, **options: Unpack[Options]) -> Connecting:

@@ -8,7 +8,11 @@ from collections.abc import Iterable, Mapping, Sequence
 from datetime import date, datetime, timedelta, tzinfo
 from os import PathLike
 from typing import Any, Literal, TypeAlias, TypedDict
+from uuid import UUID
 
+#: The id of an appointment, a series or a client, or a retry key. It is stored as `str(id)`, and
+#: comes back as that text. So 7 and "7" are the same id.
+Id: TypeAlias = str | int | UUID
 #: A time. A datetime without a zone, and text without an offset, are in the database's zone.
 #: Without a calendar it is the number of a slot.
 Time: TypeAlias = datetime | date | str | int
@@ -101,7 +105,7 @@ class Sending(TypedDict, total=False):
     """What any request may have."""
 
     #: Makes it safe to send again: a repeat gets the first receipt.
-    key: str | None
+    key: Id | None
     #: The `outcome` of its preview. If that has changed, it is refused as "stale".
     expect: str | None
     #: Answers it, and commits nothing. In a batch or a transaction, give it to that instead.
@@ -138,7 +142,8 @@ class Needs(TypedDict, total=False):
     #: One more resource from each of these lists.
     also: Iterable[Names] | None
     #: Who attends. Two appointments that share a client never overlap.
-    clients: Names | None
+    clients: Id | Iterable[Id] | None
+    client: Id | None
     #: For how long it also holds its resources.
     before: Length | None
     after: Length | None
@@ -177,7 +182,7 @@ class Booking(Terms, total=False):
     repeat: str | None
     may_skip: int | None
     same: Same | Iterable[Same] | None
-    series: str | None
+    series: Id | None
     seat_also: Names | None
 
 
@@ -206,7 +211,7 @@ class Search(Needs, total=False):
     """The arguments of `free`."""
 
     #: Where this appointment could be rescheduled to, with its own terms.
-    id: str | None
+    id: Id | None
     #: Also the starts that would move up to this many others.
     max_moves: int | None
     #: The most starts to give; by default 100,000, or 20 if the window has no end.
@@ -244,6 +249,8 @@ class Setup(TypedDict, total=False):
     horizon: Length | None
     max_moves: int | None
     retention: int | None
+    groups: Mapping[str, Names] | None
+    capacities: Mapping[str, int] | None
 
 
 class Creation(Setup, Options, total=False):
