@@ -135,8 +135,12 @@ export function place(name: string, value: unknown): string {
   return value;
 }
 
-/** Up to `most` requests in their JSON form, as pieces of text that are each quick to write. */
-export async function chunks(requests: unknown, most: number): Promise<string[]> {
+/** Up to `most` requests as `write` encodes them, in pieces of text that are each quick to write. */
+export async function chunks(
+  requests: unknown,
+  most: number,
+  write: (request: Fields) => EncodedRequest,
+): Promise<string[]> {
   if (typeof requests !== "object" || requests === null || !(Symbol.iterator in requests)) {
     throw mistyped("requests", "a list of requests", requests);
   }
@@ -154,7 +158,7 @@ export async function chunks(requests: unknown, most: number): Promise<string[]>
     if (!isFields(request)) {
       throw mistyped(`requests[${index}]`, "an object", request);
     }
-    chunk.push([null, named(request)]);
+    chunk.push(write(request));
     if (index + 1 === most) {
       break;
     }

@@ -3,8 +3,16 @@
 // Queries run side by side, and wait for no commit. Commits run one at a time in the order of the
 // calls, and the single requests that come in during one go together as the next, with one sync.
 
-import { chunks, type EncodedRequest, type Named, REQUESTS_AT_A_TIME } from "./arguments.js";
+import {
+  chunks,
+  type EncodedRequest,
+  type Fields,
+  type Named,
+  named,
+  REQUESTS_AT_A_TIME,
+} from "./arguments.js";
 import { ReslotError } from "./errors.js";
+import type { FilterCheck } from "./filters.js";
 import { type CommitKind, type NativeHandle, native, type Reply } from "./native.js";
 import { list, type Outcome, one } from "./replies.js";
 
@@ -18,13 +26,15 @@ function ignore(): void {}
 
 export class Connection {
   readonly handle: NativeHandle;
+  readonly #checkFilters: FilterCheck;
   /** The calls that `close` waits for. */
   readonly #underWay = new Set<Promise<unknown>>();
   #lastCommit: Promise<void> = Promise.resolve();
   #group: Group | undefined;
   #closing: Promise<void> | undefined;
 
-  constructor(handle: NativeHandle) {
+  constructor(handle: NativeHandle, checkFilters: FilterCheck) {
+    this.#checkFilters = checkFilters;
     this.handle = handle;
   }
 
@@ -50,6 +60,12 @@ export class Connection {
     return (await this.list<Item>(name, named))[0] as Item;
   }
 
+  /** A request in its JSON form, ready to be sent. */
+  encode(request: Fields): EncodedRequest {
+    this.#checkFilters(request.op, request);
+    return [null, named(request)];
+  }
+
   /** The outcome of one request. */
   async single(request: EncodedRequest, dryRun: boolean): Promise<Outcome> {
     if (dryRun) {
@@ -71,7 +87,7 @@ export class Connection {
   ): Promise<Item[]> {
     return this.run(() => {
       const most = kind === "transaction" ? native.READ_FOR_A_TRANSACTION : Infinity;
-      const written = chunks(requests, most);
+      const written = chunks(requests, most, (request) => this.encode(request));
       // A failure is reported when its turn comes, and must not count as unhandled until then.
       written.catch(ignore);
       const send = async (): Promise<Reply> => this.handle.commit(kind, await written, dryRun);

@@ -12,8 +12,9 @@ import {
   positional,
 } from "./arguments.js";
 import { Connection } from "./connection.js";
-import { type Refused, ReslotError } from "./errors.js";
+import { Refused, ReslotError } from "./errors.js";
 import { Feed } from "./feed.js";
+import type { FilterCheck } from "./filters.js";
 import type { Failure, NativeHandle } from "./native.js";
 import type {
   ChangesOptions,
@@ -23,6 +24,9 @@ import type {
   ListOptions,
   WaitingOptions,
 } from "./options.js";
+import { time } from "./pages.js";
+import { Questions } from "./questions.js";
+import type { BookReceipt, Previewed, ReceiptOf } from "./receipts.js";
 import { answer, fault, one, receipt } from "./replies.js";
 import type {
   BookFields,
@@ -47,13 +51,10 @@ import type {
 import type {
   Appointment,
   CheckReport,
-  ClosingReceipt,
   Closure,
   Group,
   Op,
   Opening,
-  OpeningReceipt,
-  Receipt,
   Seated,
   Settings,
   Stats,
@@ -61,13 +62,14 @@ import type {
   Time,
   Waiting,
 } from "./results.js";
+import { View } from "./view.js";
 
 /** The arguments of a request: its fields in one object, or the field `First` and then the others. */
-export type Call<Fields, First extends keyof Fields> =
-  | [fields: Fields & DryRun]
+export type Call<Fields, First extends keyof Fields, Dry extends boolean = boolean> =
+  | [fields: Fields & DryRun<Dry>]
   | (object extends Omit<Fields, First>
-      ? [first: Exclude<Fields[First], undefined>, others?: Omit<Fields, First> & DryRun]
-      : [first: Exclude<Fields[First], undefined>, others: Omit<Fields, First> & DryRun]);
+      ? [first: Exclude<Fields[First], undefined>, others?: Omit<Fields, First> & DryRun<Dry>]
+      : [first: Exclude<Fields[First], undefined>, others: Omit<Fields, First> & DryRun<Dry>]);
 
 /** What `busy` takes besides the fields of its request. */
 interface CalendarFile {
@@ -81,7 +83,11 @@ interface CalendarFile {
 }
 
 /** The arguments of a request about one resource. */
-export type ResourceCall = Call<{ resource: string } & RequestFields, "resource">;
+export type ResourceCall<Dry extends boolean = boolean> = Call<
+  { resource: string } & RequestFields,
+  "resource",
+  Dry
+>;
 
 /**
  * An open schedule. `T` is Date if it has a `zone`, and otherwise number.
@@ -98,177 +104,266 @@ export class Database<T extends Time = Time> {
   readonly zone: string | null;
   readonly #connection: Connection;
   readonly #feed: Feed;
+  readonly #questions: Questions;
+  readonly #checkFilters: FilterCheck;
 
   /** @internal */
-  constructor(handle: NativeHandle) {
+  constructor(handle: NativeHandle, checkFilters: FilterCheck) {
     if (typeof handle?.commit !== "function") {
       throw new TypeError("a Database comes from open, create, openOrCreate or inMemory");
     }
     this.location = handle.location;
     this.id = handle.id;
     this.zone = handle.zone;
-    this.#connection = new Connection(handle);
+    this.#connection = new Connection(handle, checkFilters);
+    this.#questions = new Questions(checkFilters);
+    this.#checkFilters = checkFilters;
     this.#feed = new Feed(this.#connection);
   }
 
-  /** Books an appointment or a series, and moves others if that makes room. */
-  book(id: string, fields: BookFields<T> & DryRun): Promise<Receipt<T>> {
+  /**
+   * Books an appointment or a series, and moves others if that makes room.
+   *
+   * `resources: ["r1", "r2"]` takes either of the two, while `also: ["r1", "r2"]` takes both.
+   */
+  book<
+    Dry extends boolean = false,
+    Wait extends boolean = false,
+    Repeat extends string | undefined = undefined,
+  >(
+    id: string,
+    fields: BookFields<T> & DryRun<Dry> & { wait?: Wait; repeat?: Repeat },
+  ): Promise<BookReceipt<T, Wait, Repeat> & Previewed<Dry>> {
     return this.#request("book", "id", [id, fields]);
   }
 
   /** Changes the terms that are given. On a refusal the appointment stays as it was. */
-  reschedule(id: string, fields: RescheduleFields<T> & DryRun): Promise<Receipt<T>> {
+  reschedule<Dry extends boolean = false>(
+    id: string,
+    fields: RescheduleFields<T> & DryRun<Dry>,
+  ): Promise<ReceiptOf<"reschedule", T, Dry>> {
     return this.#request("reschedule", "id", [id, fields]);
   }
 
   /** Removes an appointment, or the occurrences of a series that have not begun. */
-  cancel(id: string, fields?: CancelFields<T> & DryRun): Promise<Receipt<T>> {
+  cancel<Dry extends boolean = false>(
+    id: string,
+    fields?: CancelFields<T> & DryRun<Dry>,
+  ): Promise<ReceiptOf<"cancel", T, Dry>> {
     return this.#request("cancel", "id", [id, fields]);
   }
 
   /** Makes a hold an ordinary appointment. Once it has lapsed, the id is unknown. */
-  confirm(id: string, fields?: RequestFields & DryRun): Promise<Receipt<T>> {
+  confirm<Dry extends boolean = false>(
+    id: string,
+    fields?: RequestFields & DryRun<Dry>,
+  ): Promise<ReceiptOf<"confirm", T, Dry>> {
     return this.#request("confirm", "id", [id, fields]);
   }
 
   /** Keeps an appointment from being moved automatically. */
-  pin(id: string, fields?: RequestFields & DryRun): Promise<Receipt<T>> {
+  pin<Dry extends boolean = false>(
+    id: string,
+    fields?: RequestFields & DryRun<Dry>,
+  ): Promise<ReceiptOf<"pin", T, Dry>> {
     return this.#request("pin", "id", [id, fields]);
   }
 
   /** Lets an appointment be moved again. */
-  unpin(id: string, fields?: RequestFields & DryRun): Promise<Receipt<T>> {
+  unpin<Dry extends boolean = false>(
+    id: string,
+    fields?: RequestFields & DryRun<Dry>,
+  ): Promise<ReceiptOf<"unpin", T, Dry>> {
     return this.#request("unpin", "id", [id, fields]);
   }
 
   /** Takes resources out of service for a while, and seats those who were there elsewhere. */
-  closeResources(...call: Call<CloseFields<T>, "resources">): Promise<ClosingReceipt<T>> {
+  closeResources<Dry extends boolean = false>(
+    ...call: Call<CloseFields<T>, "resources", Dry>
+  ): Promise<ReceiptOf<"close", T, Dry>> {
     return this.#request("close", "resources", call);
   }
 
   /** Lifts closures. */
-  reopen(...call: Call<ReopenFields<T>, "resources">): Promise<OpeningReceipt<T>> {
+  reopen<Dry extends boolean = false>(
+    ...call: Call<ReopenFields<T>, "resources", Dry>
+  ): Promise<ReceiptOf<"reopen", T, Dry>> {
     return this.#request("reopen", "resources", call);
   }
 
   /** Opens resources outside their usual hours. */
-  openResources(...call: Call<OpenFields<T>, "resources">): Promise<OpeningReceipt<T>> {
+  openResources<Dry extends boolean = false>(
+    ...call: Call<OpenFields<T>, "resources", Dry>
+  ): Promise<ReceiptOf<"open", T, Dry>> {
     return this.#request("open", "resources", call);
   }
 
   /** Makes the closures called `name` equal to `windows`, or to the iCalendar text in `ics`. */
-  busy(...call: Call<BusyFields<T> & CalendarFile, "name">): Promise<ClosingReceipt<T>> {
+  busy<Dry extends boolean = false>(
+    ...call: Call<BusyFields<T> & CalendarFile, "name", Dry>
+  ): Promise<ReceiptOf<"busy", T, Dry>> {
     return this.#request("busy", "name", call);
   }
 
   /** Changes the opening hours of the database, or of some resources. */
-  setHours(...call: Call<HoursFields, "hours">): Promise<ClosingReceipt<T>> {
+  setHours<Dry extends boolean = false>(
+    ...call: Call<HoursFields, "hours", Dry>
+  ): Promise<ReceiptOf<"set-hours", T, Dry>> {
     return this.#request("set-hours", "hours", call);
   }
 
   /** Says which days `PH` stands for in opening hours. */
-  setHolidays(...call: Call<HolidayFields, "dates">): Promise<ClosingReceipt<T>> {
+  setHolidays<Dry extends boolean = false>(
+    ...call: Call<HolidayFields, "dates", Dry>
+  ): Promise<ReceiptOf<"set-holidays", T, Dry>> {
     return this.#request("set-holidays", "dates", call);
   }
 
   /** Says how many places resources have. */
-  setCapacity(...call: Call<CapacityFields, "resources">): Promise<ClosingReceipt<T>> {
+  setCapacity<Dry extends boolean = false>(
+    ...call: Call<CapacityFields, "resources", Dry>
+  ): Promise<ReceiptOf<"set-capacity", T, Dry>> {
     return this.#request("set-capacity", "resources", call);
   }
 
   /** Names a set of resources. The name may stand wherever resources are listed. */
-  setGroup(...call: Call<GroupFields, "group">): Promise<ClosingReceipt<T>> {
+  setGroup<Dry extends boolean = false>(
+    ...call: Call<GroupFields, "group", Dry>
+  ): Promise<ReceiptOf<"set-group", T, Dry>> {
     return this.#request("set-group", "group", call);
   }
 
   /** Adds a resource, or brings a retired one back. */
-  addResource(...call: ResourceCall): Promise<Receipt<T>> {
+  addResource<Dry extends boolean = false>(
+    ...call: ResourceCall<Dry>
+  ): Promise<ReceiptOf<"add-resource", T, Dry>> {
     return this.#request("add-resource", "resource", call);
   }
 
   /** Closes a resource for good. */
-  retireResource(...call: ResourceCall): Promise<ClosingReceipt<T>> {
+  retireResource<Dry extends boolean = false>(
+    ...call: ResourceCall<Dry>
+  ): Promise<ReceiptOf<"retire-resource", T, Dry>> {
     return this.#request("retire-resource", "resource", call);
   }
 
   /** Moves the present on. */
-  advance(...call: Call<TimeFields<T>, "to">): Promise<Receipt<T>> {
+  advance<Dry extends boolean = false>(
+    ...call: Call<TimeFields<T>, "to", Dry>
+  ): Promise<ReceiptOf<"advance", T, Dry>> {
     return this.#request("advance", "to", call);
   }
 
   /** Takes the present back: by default, to that of the system's clock. */
-  rewind(...call: Call<Partial<TimeFields<T>>, "to"> | []): Promise<Receipt<T>> {
+  rewind<Dry extends boolean = false>(
+    ...call: Call<Partial<TimeFields<T>>, "to", Dry> | []
+  ): Promise<ReceiptOf<"rewind", T, Dry>> {
     return this.#request("rewind", "to", call);
   }
 
   /** Forgets what ended before a time. */
-  purge(...call: Call<TimeFields<T>, "to">): Promise<Receipt<T> & { purged: number }> {
+  purge<Dry extends boolean = false>(
+    ...call: Call<TimeFields<T>, "to", Dry>
+  ): Promise<ReceiptOf<"purge", T, Dry>> {
     return this.#request("purge", "to", call);
   }
 
   /** Changes the settings that are given. */
-  async adjust(rules: Rules<T> & RequestFields & DryRun): Promise<Receipt<T>> {
+  async adjust<Dry extends boolean = false>(
+    rules: Rules<T> & RequestFields & DryRun<Dry>,
+  ): Promise<ReceiptOf<"adjust", T, Dry>> {
     return this.#send("adjust", [], rules);
   }
 
   /** Carries out any request in its JSON form. */
-  async submit(request: Request<T>, options?: DryRun): Promise<Receipt<T>> {
+  async submit<Kind extends Op = Op, Dry extends boolean = false>(
+    request: Request<T> & { op: Kind },
+    options?: DryRun<Dry>,
+  ): Promise<ReceiptOf<Kind, T, Dry>> {
     if (!isFields(request)) {
       throw mistyped("request", "an object", request);
     }
     const dryRun = isDryRun("submit", options);
-    return receipt(await this.#connection.single([null, named(request)], dryRun));
+    return receipt(await this.#connection.single(this.#connection.encode(request), dryRun));
   }
 
   /** The answer that a request would get now, with the `outcome` to `expect`. */
-  preview(request: Request<T>): Promise<Receipt<T> & { outcome: string }> {
-    return this.submit(request, { dryRun: true }) as Promise<Receipt<T> & { outcome: string }>;
+  preview<Kind extends Op = Op>(
+    request: Request<T> & { op: Kind },
+  ): Promise<ReceiptOf<Kind, T, true>> {
+    return this.submit<Kind, true>(request, { dryRun: true });
   }
 
   /** Carries out requests in order with one sync. A refusal is among the answers, and stops nothing. */
-  async batch(
+  async batch<Dry extends boolean = false>(
     requests: Iterable<Request<T>>,
-    options?: DryRun,
-  ): Promise<(Receipt<T> | Refused<T>)[]> {
+    options?: DryRun<Dry>,
+  ): Promise<(ReceiptOf<Op, T, Dry> | Refused<T>)[]> {
     const dryRun = isDryRun("batch", options);
-    return this.#connection.several("batch", requests, dryRun, answer<Receipt<T> | Refused<T>>);
+    return this.#connection.several(
+      "batch",
+      requests,
+      dryRun,
+      answer<ReceiptOf<Op, T, Dry> | Refused<T>>,
+    );
   }
 
   /** Carries out all of the requests or none. The refusal has the `index` of its request. */
-  async transaction(requests: Iterable<Request<T>>, options?: DryRun): Promise<Receipt<T>[]> {
+  async transaction<Dry extends boolean = false>(
+    requests: Iterable<Request<T>>,
+    options?: DryRun<Dry>,
+  ): Promise<ReceiptOf<Op, T, Dry>[]> {
     const dryRun = isDryRun("transaction", options);
-    return this.#connection.several("transaction", requests, dryRun, receipt<Receipt<T>>);
+    return this.#connection.several(
+      "transaction",
+      requests,
+      dryRun,
+      receipt<ReceiptOf<Op, T, Dry>>,
+    );
+  }
+
+  /** Whether `error` is a `Refused`. Unlike `instanceof`, it keeps the type of this database's times. */
+  isRefused(error: unknown): error is Refused<T> {
+    return error instanceof Refused;
+  }
+
+  /** A view of this moment, whose queries agree with each other and are synchronous. Close it after use. */
+  async read(): Promise<View<T>> {
+    const view = await this.#connection.run(() => this.#connection.handle.read());
+    if ("status" in view) {
+      throw fault(view);
+    }
+    return new View(view);
   }
 
   /** The appointment with this id, seated or waiting. */
   async get(id: string): Promise<Appointment<T> | null> {
-    return this.#connection.one("get", positional("id", id));
+    return this.#connection.one(...this.#questions.get(id));
   }
 
   /** The seated appointments, by start. */
   async list(options?: ListOptions<T>): Promise<Seated<T>[]> {
-    return this.#connection.list("list", named(fields(options)));
+    return this.#connection.list(...this.#questions.withOptions("list", options));
   }
 
   /** The waiting list, first come first. */
   async waiting(options?: WaitingOptions): Promise<Waiting<T>[]> {
-    return this.#connection.list("list", [...named(fields(options)), "waiting", true]);
+    return this.#connection.list(...this.#questions.waiting(options));
   }
 
   /** The starts that could be booked, in order. */
   async free(options?: FreeOptions<T>): Promise<Opening<T>[]> {
-    return this.#connection.list("free", named(fields(options)));
+    return this.#connection.list(...this.#questions.withOptions("free", options));
   }
 
   /** Who is closed when. */
   async closures(options?: { window?: Period<T> }): Promise<Closure<T>[]> {
-    return this.#connection.list("closures", named(fields(options)));
+    return this.#connection.list(...this.#questions.withOptions("closures", options));
   }
 
   /** The stretches in which a resource is open, taken or not. */
   async openWindows(resource: string, options: { window: Period<T> }): Promise<Stretch<T>[]> {
-    const given = [...positional("resource", resource), ...named(fields(options))];
-    return this.#connection.list("openWindows", given);
+    return this.#connection.list(...this.#questions.openWindows(resource, options));
   }
 
   async groups(): Promise<Group[]> {
@@ -277,8 +372,7 @@ export class Database<T extends Time = Time> {
 
   /** The first time that can still be booked. */
   async now(): Promise<T> {
-    const now = await this.#connection.one<string | number>("now");
-    return (typeof now === "string" ? new Date(now) : now) as T;
+    return time(await this.#connection.one("now")) as T;
   }
 
   async settings(): Promise<Settings<T>> {
@@ -292,22 +386,22 @@ export class Database<T extends Time = Time> {
 
   /** The paper's reservations or its allowances, if the policy is `reservations`. */
   async plan(options?: { allowances?: boolean }): Promise<Record<string, unknown>[] | null> {
-    return this.#connection.one("plan", named(fields(options)));
+    return this.#connection.one(...this.#questions.withOptions("plan", options));
   }
 
   /** The schedule as a CSV file, an iCalendar file or a page. */
   async export(options?: ExportOptions<T>): Promise<string> {
-    return this.#connection.one("export", named(fields(options)));
+    return this.#connection.one(...this.#questions.withOptions("export", options));
   }
 
   /** The receipts after a number, in order and without gaps. */
-  async changes(options?: ChangesOptions): Promise<Receipt<T>[]> {
+  async changes(options?: ChangesOptions): Promise<ReceiptOf<Op, T>[]> {
     return this.#feed.changes(fields(options));
   }
 
   /** Every receipt after a number, as it is committed by any process. It ends when the handle does. */
-  follow(options?: FollowOptions): AsyncGenerator<Receipt<T>, void> {
-    return this.#feed.follow<Receipt<T>>(options);
+  follow(options?: FollowOptions): AsyncGenerator<ReceiptOf<Op, T>, void> {
+    return this.#feed.follow<ReceiptOf<Op, T>>(options);
   }
 
   /** The number of the last committed request. */
@@ -386,6 +480,7 @@ export class Database<T extends Time = Time> {
 
   async #send<Result>(op: Op, first: Named, options: unknown): Promise<Result> {
     const { dryRun, ...others } = fields(options);
+    this.#checkFilters(op, others);
     const given = first.concat(named(others));
     return receipt(await this.#connection.single([op, given], flag("dryRun", dryRun)));
   }

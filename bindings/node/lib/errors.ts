@@ -41,7 +41,11 @@ export type ErrorCode =
   | "bad-argument"
   | "internal";
 
-/** A request that was turned down, and changed nothing. Its `message` is for people. */
+/**
+ * A request that was turned down, and changed nothing. Its `message` is for people.
+ *
+ * In a `catch`, `instanceof` cannot know the type of its times, but `db.isRefused(error)` does.
+ */
 export class Refused<T extends Time = Time> extends Error {
   declare readonly status: "refused";
   declare readonly reason: Reason;

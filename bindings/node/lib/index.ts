@@ -3,16 +3,26 @@
 
 import { fields, named, place } from "./arguments.js";
 import { Database } from "./database.js";
+import { filterCheck } from "./filters.js";
 import { native, type OpeningKind } from "./native.js";
-import type { CalendarSettings, CreateOptions, OpenOptions, SlotSettings } from "./options.js";
+import type {
+  CalendarSettings,
+  CreateOptions,
+  FilterOptions,
+  OpenOptions,
+  SlotSettings,
+} from "./options.js";
 import { fault, one } from "./replies.js";
 import type { Location } from "./requests.js";
 import type { SalvageReport, Time } from "./results.js";
 
 export { type ErrorCode, type Reason, Refused, ReslotError } from "./errors.js";
+export { fromMilliseconds, toMilliseconds } from "./lengths.js";
 export type * from "./options.js";
+export type * from "./receipts.js";
 export type * from "./requests.js";
 export type * from "./results.js";
+export { View } from "./view.js";
 export { Database };
 
 async function connect<T extends Time>(
@@ -20,12 +30,14 @@ async function connect<T extends Time>(
   location: unknown,
   options: unknown,
 ): Promise<Database<T>> {
-  const given = JSON.stringify(named(fields(options)));
+  const { strictFilters, ...others } = fields(options);
+  const checkFilters = filterCheck(strictFilters);
+  const given = JSON.stringify(named(others));
   const opened = await native.open(how, place("location", location), given);
   if ("status" in opened) {
     throw fault(opened);
   }
-  return new Database(opened);
+  return new Database(opened, checkFilters);
 }
 
 /** Opens a database. Say `open<Date>` if it has a `zone`, and otherwise `open<number>`. */
@@ -63,8 +75,8 @@ export function openOrCreate(location: Location, settings: unknown): Promise<unk
 }
 
 /** A database that is gone when it is closed. */
-export function inMemory(settings: CalendarSettings): Promise<Database<Date>>;
-export function inMemory(settings: SlotSettings): Promise<Database<number>>;
+export function inMemory(settings: CalendarSettings & FilterOptions): Promise<Database<Date>>;
+export function inMemory(settings: SlotSettings & FilterOptions): Promise<Database<number>>;
 export function inMemory(settings: unknown): Promise<unknown> {
   return connect("inMemory", "", settings);
 }

@@ -23,11 +23,19 @@ export type CommitKind = "separate" | "batch" | "transaction";
 
 export type OpeningKind = "open" | "create" | "openOrCreate" | "inMemory";
 
+export interface NativeView {
+  readonly seq: number;
+  readonly closed: boolean;
+  query(name: string, named: string): Reply;
+  close(): void;
+}
+
 export interface NativeHandle {
   readonly location: string;
   readonly id: string;
   readonly zone: string | null;
   call(name: string, named: string): Promise<Reply>;
+  read(): Promise<NativeView | Failure>;
   commit(kind: CommitKind, chunks: string[], dryRun: boolean): Promise<Reply>;
   backup(destination: string): Promise<Reply>;
 }
@@ -36,6 +44,8 @@ interface Native {
   /** A transaction of so many requests is refused as too long, so no more need be read. */
   readonly READ_FOR_A_TRANSACTION: number;
   open(how: OpeningKind, location: string, named: string): Promise<NativeHandle | Failure>;
+  toMilliseconds(length: string): number | Failure;
+  fromMilliseconds(milliseconds: number): string;
   salvage(damaged: string, destination: string): Promise<Reply>;
 }
 

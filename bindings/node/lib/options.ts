@@ -3,8 +3,18 @@
 import type { Clock, Needs, Period, Policy, Rules, Trim } from "./requests.js";
 import type { Time } from "./results.js";
 
+export interface FilterOptions {
+  /**
+   * What to do with a filter that is undefined or null, as in `list({ client: undefined })` or
+   * `closeResources({ resources: undefined, window })`. With true, the call rejects as
+   * `bad-argument`. With false, the filter counts as left out, so the call is about everyone. By
+   * default it counts as left out too, but the process emits a warning.
+   */
+  strictFilters?: boolean;
+}
+
 /** How one handle works. None of it is stored. */
-export interface OpenOptions {
+export interface OpenOptions extends FilterOptions {
   readOnly?: boolean;
   /** Lets other processes write to the directory too. On by default. */
   shared?: boolean;
@@ -48,13 +58,16 @@ export interface CalendarSettings extends BaseSettings<Date> {
 }
 
 export interface WaitingOptions {
+  /** Only this client's. Left out, it is everyone's; for undefined, see `strictFilters`. */
   client?: string;
+  /** Only the occurrences of this series. */
   series?: string;
 }
 
 export interface ListOptions<T extends Time = Time> extends WaitingOptions {
   /** Only those that overlap this. */
   window?: Period<T>;
+  /** Only this resource's. Left out, it is everyone's; for undefined, see `strictFilters`. */
   resource?: string;
 }
 

@@ -103,6 +103,11 @@ class Reader {
   }
 }
 
+/** A time that is a whole result, and so has no key to tell that it is one. */
+export function time(value: string | number): Date | number {
+  return typeof value === "string" ? new Date(value) : value;
+}
+
 /** The items of a page. */
 export function read(page: Page): unknown[] {
   const reader = new Reader(page);

@@ -33,6 +33,16 @@ export async function list<Item>(
   return items;
 }
 
+/** The items of a reply, without a turn for the event loop. */
+export function listAtOnce<Item>(reply: Reply): Item[] {
+  if (!Array.isArray(reply)) {
+    throw fault(reply);
+  }
+  const pages = reply.map(read) as Item[][];
+  // Most replies have one page, and copying it would be a large part of their cost.
+  return pages.length === 1 ? (pages[0] as Item[]) : pages.flat();
+}
+
 /** The only item of a reply. */
 export async function one<Item>(promised: Reply | Promise<Reply>): Promise<Item> {
   return (await list<Item>(promised))[0] as Item;

@@ -33,9 +33,9 @@ export interface RequestFields {
   expect?: string;
 }
 
-export interface DryRun {
-  /** Gives the answer, and commits nothing. */
-  dryRun?: boolean;
+export interface DryRun<Dry extends boolean = boolean> {
+  /** Gives the answer, with the `outcome` to `expect`, and commits nothing. */
+  dryRun?: Dry;
 }
 
 /** Whom a request is about. By default that is everyone. */
@@ -46,11 +46,19 @@ export interface ResourceFields {
 
 /** What an appointment needs. */
 export interface Needs<T extends Time = Time> extends ResourceFields {
+  /**
+   * The resources of which it takes one: `["r1", "r2"]` means either r1 or r2. By default any will
+   * do. To take both, see `also`.
+   */
+  resources?: Names;
   /** One slot by default. */
   length?: Length<T>;
   /** Who attends. Two appointments that share a client never overlap. */
   clients?: Names;
-  /** One more resource from each list, for the same time. */
+  /**
+   * Further resources for the same time, one for each item. So `["r1", "r2"]` means both r1 and r2,
+   * unlike in `resources`, where it means either. For either, nest the list: `[["r1", "r2"]]`.
+   */
   also?: string | readonly Names[];
   /** For how long its resources are held before it starts. */
   before?: Length<T>;

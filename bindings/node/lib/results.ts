@@ -6,7 +6,10 @@ import type { Choose, Clock, Policy, Prefer, Request, Trim } from "./requests.js
 /** A Date in a database that has a `zone`, and otherwise the number of a slot. */
 export type Time = Date | number;
 
-/** Text such as `"1h30m"` in a database that has a `zone`, and otherwise a number of slots. */
+/**
+ * Text such as `"1h30m"` in a database that has a `zone`, and otherwise a number of slots.
+ * `toMilliseconds` and `fromMilliseconds` convert the text.
+ */
 export type Length<T extends Time = Time> = T extends Date ? string : number;
 
 /** The kind of a request. */
@@ -21,7 +24,7 @@ export interface Stretch<T extends Time = Time> {
 export interface Seat<T extends Time = Time> {
   resource: string;
   start: T;
-  /** Its further resources, one from each of its lists. */
+  /** Its further resources, one from each of its lists. It holds all of them. */
   also?: string[];
 }
 
@@ -38,7 +41,7 @@ export interface Placement<Placed> {
   revision: number;
 }
 
-/** A committed request, and everything that it changed. */
+/** A committed request, and everything that it changed. `ReceiptOf` says more for each `op`. */
 export interface Receipt<T extends Time = Time> {
   status: "ok";
   /** The request's number in the feed. */
@@ -93,6 +96,7 @@ export interface Terms<T extends Time = Time> {
   pinned: boolean;
   length: Length<T>;
   windows: [from: T, to: T][];
+  /** The resources of which any one may serve it, unless all may. */
   resources?: string[];
   prefer?: Prefer;
   maxMoves?: number;

@@ -1,9 +1,9 @@
-//! What each call does, once it is on a thread that may block.
+//! What each call does, once it is on the thread that runs it. Any of them may block, except a query.
 
 use std::path::Path;
 
 use reslot_binding::json::Answer;
-use reslot_binding::{Arguments, Fault, Handle, Interrupt, Mode, Opening, Request};
+use reslot_binding::{Arguments, Fault, Handle, Interrupt, Mode, Opening, Queries, Request};
 use serde::Serialize;
 
 use crate::arguments::{self, Named};
@@ -25,16 +25,6 @@ pub fn open(how: &str, place: &Path, arguments: &Arguments) -> Result<Handle, Fa
 
 pub fn call(handle: &Handle, name: &str, arguments: &Arguments) -> Result<Reply, Fault> {
     match name {
-        "get" => reply::one(handle.get(arguments)?),
-        "list" => reply::list(&handle.list(arguments)?),
-        "free" => reply::list(&handle.free(arguments)?),
-        "closures" => reply::list(&handle.closures(arguments)?),
-        "openWindows" => reply::list(&handle.open_windows(arguments)?),
-        "groups" => reply::list(&handle.groups()?),
-        "now" => reply::one(handle.now()?),
-        "settings" => reply::one(handle.settings()?),
-        "stats" => reply::one(handle.stats()?),
-        "plan" => reply::one(handle.plan(arguments)?),
         "export" => reply::one(handle.export(arguments)?),
         "changes" => reply::list(&handle.changes(arguments, NEVER)?),
         "seq" => reply::one(handle.seq()?),
@@ -47,6 +37,22 @@ pub fn call(handle: &Handle, name: &str, arguments: &Arguments) -> Result<Reply,
         // No input is known to cause a panic, so the tests have to ask for one.
         #[cfg(debug_assertions)]
         "panic" => std::panic::resume_unwind(Box::new("as the test wished")),
+        _ => query(&handle.queries()?, name, arguments),
+    }
+}
+
+pub fn query(queries: &Queries, name: &str, arguments: &Arguments) -> Result<Reply, Fault> {
+    match name {
+        "get" => reply::one(queries.get(arguments)?),
+        "list" => reply::list(&queries.list(arguments)?),
+        "free" => reply::list(&queries.free(arguments)?),
+        "closures" => reply::list(&queries.closures(arguments)?),
+        "openWindows" => reply::list(&queries.open_windows(arguments)?),
+        "groups" => reply::list(&queries.groups()?),
+        "now" => reply::one(queries.now()?),
+        "settings" => reply::one(queries.settings()?),
+        "stats" => reply::one(queries.stats()?),
+        "plan" => reply::one(queries.plan(arguments)?),
         _ => Err(unknown(name)),
     }
 }

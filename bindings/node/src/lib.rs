@@ -2,11 +2,13 @@
 //!
 //! Arguments come in as text, and results go out as buffers, because JavaScript takes objects apart and
 //! builds them several times faster than Node-API can. It also leaves the event loop next to nothing to
-//! do here: every call runs on a thread of this module.
+//! do here: every call of a handle runs on a thread of this module.
 
 mod arguments;
 mod calls;
+mod lengths;
 mod reply;
+mod view;
 
 use std::path::Path;
 use std::sync::Arc;
@@ -16,7 +18,8 @@ use napi::bindgen_prelude::{Either, Object, ToNapiValue};
 use napi_derive::napi;
 use reslot_binding::{Fault, Handle, Mode, guard};
 
-use self::reply::{Failure, Reply};
+use self::reply::Failure;
+use self::view::NativeView;
 
 /// See [`reslot_binding::READ_FOR_A_TRANSACTION`].
 #[napi]
@@ -49,6 +52,12 @@ impl NativeHandle {
         self.run(env, move |handle| calls::call(handle, &name, &arguments::named(&arguments)?))
     }
 
+    /// Makes a view. That can wait, since it first reads what other handles have committed.
+    #[napi(catch_unwind)]
+    pub fn read<'env>(&self, env: &'env Env) -> Promise<'env> {
+        self.run(env, |handle| handle.read().map(NativeView::from))
+    }
+
     /// Answers the requests in `chunks`, which are `separate`, a `batch` or a `transaction`.
     #[napi(catch_unwind)]
     pub fn commit<'env>(
@@ -67,10 +76,10 @@ impl NativeHandle {
         self.run(env, move |handle| reply::one(handle.backup(Path::new(&destination))?))
     }
 
-    fn run<'env>(
+    fn run<'env, T: ToNapiValue + Send + 'static>(
         &self,
         env: &'env Env,
-        work: impl FnOnce(&Handle) -> Result<Reply, Fault> + Send + 'static,
+        work: impl FnOnce(&Handle) -> Result<T, Fault> + Send + 'static,
     ) -> Promise<'env> {
         let handle = self.0.clone();
         in_background(env, move || {
@@ -83,11 +92,7 @@ impl NativeHandle {
 impl Drop for NativeHandle {
     /// The garbage collector has found a handle that was never closed. Closing it writes to the disk.
     fn drop(&mut self) {
-        let handle = self.0.take();
-        let _ = guard(|| {
-            blocking::unblock(move || drop(handle)).detach();
-            Ok(())
-        });
+        drop_in_background(self.0.take());
     }
 }
 
@@ -110,7 +115,7 @@ pub fn salvage(env: &Env, damaged: String, destination: String) -> Promise<'_> {
 
 type Promise<'env> = napi::Result<Object<'env>>;
 
-/// A promise of what `work` gives, or of the [`Failure`] that tells of its fault or its panic.
+/// A promise of what `work` gives once it is [`settled`].
 ///
 /// A call can wait for seconds, for a lock or a server. libuv's pool has four threads, which files
 /// and DNS need too, so the work goes to a pool that grows with the calls that are under way.
@@ -120,12 +125,25 @@ fn in_background<T: ToNapiValue + Send + 'static>(
 ) -> Promise<'_> {
     let (deferred, promise) = env.create_deferred()?;
     let task = blocking::unblock(move || {
-        let result = match guard(work) {
-            Ok(value) => Either::A(value),
-            Err(fault) => Either::B(Failure::from(&fault)),
-        };
+        let result = settled(work);
         deferred.resolve(move |_| Ok(result));
     });
     task.detach();
     Ok(promise)
+}
+
+/// What `work` gives, or the [`Failure`] that tells of its fault or its panic.
+fn settled<T>(work: impl FnOnce() -> Result<T, Fault>) -> Either<T, Failure> {
+    match guard(work) {
+        Ok(value) => Either::A(value),
+        Err(fault) => Either::B(Failure::from(&fault)),
+    }
+}
+
+/// Drops `value` on another thread, so that the event loop does not wait for that.
+fn drop_in_background(value: impl Send + 'static) {
+    let _ = guard(|| {
+        blocking::unblock(move || drop(value)).detach();
+        Ok(())
+    });
 }

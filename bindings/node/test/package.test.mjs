@@ -6,6 +6,17 @@ import { directory, node, PACKAGE, run } from "./support.mjs";
 
 const read = (path) => readFileSync(join(PACKAGE, path), "utf8");
 const matches = (text, pattern) => [...text.matchAll(pattern)].map((match) => match[1]);
+const examples = (page) => matches(read(page), /```js\n(.*?)```/gs).join("");
+
+const STRICT = {
+  target: "es2022",
+  module: "nodenext",
+  typeRoots: [join(PACKAGE, "node_modules/@types")],
+  types: ["node"],
+  strict: true,
+  exactOptionalPropertyTypes: true,
+  noEmit: true,
+};
 
 test("the packed package works outside the checkout", async (t) => {
   const home = directory();
@@ -24,11 +35,21 @@ test("the packed package works outside the checkout", async (t) => {
 
   for (const page of ["README.md", "../../README.md"]) {
     await t.test(`the examples in ${page} print what their comments say`, async () => {
-      const source = matches(read(page), /```js\n(.*?)```/gs).join("");
+      const source = examples(page);
       const promised = matches(source, /console\.log\(.*\); \/\/ (.*)/g);
       assert.ok(promised.length > 0);
       const printed = await node(source, mkdtempSync(join(home, "page-")));
       assert.deepEqual(printed.split("\n"), promised);
+    });
+
+    await t.test(`the examples in ${page} compile as strict TypeScript`, async () => {
+      const project = mkdtempSync(join(home, "typed-"));
+      writeFileSync(join(project, "examples.mts"), examples(page));
+      writeFileSync(join(project, "tsconfig.json"), JSON.stringify({ compilerOptions: STRICT }));
+      const complaints = await run("npx", ["tsc", "-p", project]).catch(
+        (error) => error.stdout || error,
+      );
+      assert.equal(complaints, "");
     });
   }
 });

@@ -213,3 +213,21 @@ test("a retry gets the first receipt", async () => {
   const [first, second] = await Promise.all([click(), click()]);
   assert.deepEqual(first, second);
 });
+
+test("a list in `resources` means either, and a list in `also` means both", async () => {
+  const db = await shop({ resources: ["ana", "r1", "r2"] });
+  await db.book("in the way", { resource: "r1", start: 9 });
+  const seat = async (needs) =>
+    (await db.book("a", { window: [9, 12], dryRun: true, ...needs })).placed;
+  assert.deepEqual(await seat({ resources: ["r1", "r2"] }), { resource: "r2", start: 9 });
+  assert.deepEqual(await seat({ resource: "ana", also: ["r1", "r2"] }), {
+    resource: "ana",
+    start: 10,
+    also: ["r1", "r2"],
+  });
+  assert.deepEqual(await seat({ resource: "ana", also: [["r1", "r2"]] }), {
+    resource: "ana",
+    start: 9,
+    also: ["r2"],
+  });
+});
