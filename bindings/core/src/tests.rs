@@ -54,6 +54,21 @@ fn each_language_has_its_own_spelling_in_arguments_and_in_errors() {
 }
 
 #[test]
+fn only_python_takes_numbers_as_ids_one_client_and_groups_for_a_new_database() {
+    let (seven, plain) = (Value::Integer(7), || Booking::new("al", 9..12));
+    assert_eq!(book(Host::Python, "client", seven.clone()), Ok(plain().clients(["7"]).into()));
+    for name in ["client", "key"] {
+        assert!(book(Host::Python, name, seven.clone()).is_ok());
+        assert_eq!(book(Host::JavaScript, name, seven.clone()).unwrap_err().code, Fault::ARGUMENT);
+    }
+    let groups = Value::Map(vec![("all".into(), Value::Text("1".into()))]);
+    let given = [("resources", Value::Integer(1)), ("groups", groups)];
+    let create = |host| Handle::in_memory(&arguments(host, given.clone()));
+    assert_eq!(create(Host::Python).unwrap().groups().unwrap().len(), 1);
+    assert_eq!(create(Host::JavaScript).err().unwrap().code, Fault::ARGUMENT);
+}
+
+#[test]
 fn every_request_has_arguments_of_its_own() {
     for op in Op::ALL {
         let fault = shop().request(op.name(), &arguments(Host::Python, [("colour", Value::Null)]));

@@ -51,6 +51,16 @@ def test_instances_share_a_schedule_by_its_url(server):
             assert copy.list() == desk.list()
 
 
+def test_a_schedule_is_created_with_its_groups_and_capacities(server):
+    url = f"{server}?schedule=furnished"
+    setup = {"groups": {"all": ["ana"]}, "capacities": {"ana": 2}}
+    assert "only a directory" in str(fault(reslot.create, url, ["ana"], private=True, **setup))
+    for _ in range(2):
+        with reslot.open_or_create(url, ["ana"], **setup) as db, db.read() as view:
+            assert {name: getattr(view.settings(), name) for name in setup} == setup
+            assert view.seq == 2
+
+
 def test_a_child_makes_its_own_connection(server, spawn):
     script = """
         db = reslot.create(sys.argv[1], 1)

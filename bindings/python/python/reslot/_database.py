@@ -11,9 +11,11 @@ from typing import Any, Literal, NoReturn, Self, Unpack, overload
 
 from . import _native
 from ._errors import ClosedError, Error, Refused, from_code
+from ._keywords import lists_keywords
 from ._native import Check, Receipt
 from ._queries import Queries, View
 from ._requests import Answer, Gathering, Requests, Sent
+from ._timed import LengthT, TimeT
 from .types import (
     Creation,
     Id,
@@ -86,8 +88,12 @@ class Connected(Requests[Sent]):
         raise from_code("bad-argument", "a handle cannot be pickled: open its location instead")
 
 
-class Database(Connected[Receipt], Queries):
-    """An open database. Threads may share it, and after `fork` it opens itself again."""
+class Database(Connected[Receipt[TimeT]], Queries[TimeT, LengthT]):
+    """An open database. Threads may share it, and after `fork` it opens itself again.
+
+    Annotate it as `Database[datetime, timedelta]` if it has a calendar, and else as
+    `Database[int, int]`. A type checker then knows the times and the lengths in all results.
+    """
 
     def __init__(self, handle: _native.Handle) -> None:
         super().__init__(handle)
@@ -103,26 +109,26 @@ class Database(Connected[Receipt], Queries):
     def __exit__(self, *_: object) -> None:
         self.close()
 
-    def _send(self, op: Op, fields: dict[str, Any]) -> Receipt:
+    def _send(self, op: Op, fields: dict[str, Any]) -> Receipt[TimeT]:
         return self._handle.send(op, fields, fields.pop("dry_run", False))
 
-    def submit(self, request: Request, *, dry_run: bool = False) -> Receipt:
+    def submit(self, request: Request, *, dry_run: bool = False) -> Receipt[TimeT]:
         """Carry out any request in its JSON form, such as `{"op": "cancel", "id": "alice"}`."""
         return self._handle.submit(request, dry_run)
 
-    def preview(self, request: Request) -> Receipt:
+    def preview(self, request: Request) -> Receipt[TimeT]:
         """Answer a request in its JSON form, and commit nothing."""
         return self._handle.submit(request, True)
 
     @overload
-    def batch(self, *, dry_run: bool = False) -> Batch[Receipt | Refused]: ...
+    def batch(self, *, dry_run: bool = False) -> Batch[Receipt[TimeT] | Refused[TimeT]]: ...
     @overload
     def batch(
         self, requests: Iterable[Request], *, dry_run: bool = False
-    ) -> builtins.list[Receipt | Refused]: ...
+    ) -> builtins.list[Receipt[TimeT] | Refused[TimeT]]: ...
     def batch(
         self, requests: Iterable[Request] = IN_A_BLOCK, *, dry_run: bool = False
-    ) -> builtins.list[Receipt | Refused] | Batch[Receipt | Refused]:
+    ) -> builtins.list[Receipt[TimeT] | Refused[TimeT]] | Batch[Receipt[TimeT] | Refused[TimeT]]:
         """Carry out requests in order, each on its own merits, with one sync for them all.
 
         Refusals are among the answers, and are not raised. Without `requests`, this gives a `with`
@@ -133,14 +139,14 @@ class Database(Connected[Receipt], Queries):
         return self._handle.batch(requests, dry_run)
 
     @overload
-    def transaction(self, *, dry_run: bool = False) -> Batch[Receipt]: ...
+    def transaction(self, *, dry_run: bool = False) -> Batch[Receipt[TimeT]]: ...
     @overload
     def transaction(
         self, requests: Iterable[Request], *, dry_run: bool = False
-    ) -> builtins.list[Receipt]: ...
+    ) -> builtins.list[Receipt[TimeT]]: ...
     def transaction(
         self, requests: Iterable[Request] = IN_A_BLOCK, *, dry_run: bool = False
-    ) -> builtins.list[Receipt] | Batch[Receipt]:
+    ) -> builtins.list[Receipt[TimeT]] | Batch[Receipt[TimeT]]:
         """Carry out all of the requests, or else raise `Refused` with the `index` of one.
 
         Without `requests`, this gives a `with` block that gathers them.
@@ -149,7 +155,7 @@ class Database(Connected[Receipt], Queries):
             return Batch(self._handle, lambda gathered: self.transaction(gathered, dry_run=dry_run))
         return self._handle.transaction(requests, dry_run)
 
-    def read(self) -> View:
+    def read(self) -> View[TimeT, LengthT]:
         """A view of this moment, for several queries whose answers must agree with each other.
 
         Each query on the handle itself sees the latest commit, so an appointment that moves between
@@ -186,7 +192,7 @@ class Database(Connected[Receipt], Queries):
         limit: int | None = None,
         timeout: Timeout = 0,
         requests: bool = False,
-    ) -> builtins.list[Receipt]:
+    ) -> builtins.list[Receipt[TimeT]]:
         """The receipts with numbers after `after`, in order; by default, all that are kept.
 
         If there are none yet, it waits for up to `timeout`. With `requests`, each receipt has the
@@ -197,7 +203,7 @@ class Database(Connected[Receipt], Queries):
 
     def follow(
         self, after: int | None = None, *, timeout: Timeout | None = None, requests: bool = False
-    ) -> Iterator[Receipt]:
+    ) -> Iterator[Receipt[TimeT]]:
         """Like `changes`, but go on with each receipt as it is committed, by any process.
 
         It ends when the handle is closed, or when none has come for `timeout`.
@@ -206,7 +212,7 @@ class Database(Connected[Receipt], Queries):
         # A mistake should raise here, and not at the first receipt.
         self.changes(after, limit=0, timeout=wait, requests=requests)
 
-        def receipts(after: int | None) -> Iterator[Receipt]:
+        def receipts(after: int | None) -> Iterator[Receipt[TimeT]]:
             with contextlib.suppress(ClosedError):
                 while page := self.changes(after, limit=PAGE, timeout=wait, requests=requests):
                     yield from page
@@ -247,11 +253,13 @@ def creating(resources: Iterable[str] | int, settings: Setup) -> dict[str, Any]:
     return fields
 
 
+@lists_keywords
 def open(location: Location, **options: Unpack[Options]) -> Database:
     """Open the database in a directory or at a `postgres://` URL."""
     return Database(_native.Handle.open("open", location, {**options}, None))
 
 
+@lists_keywords
 def create(
     location: Location, resources: Iterable[str] | int, **settings: Unpack[Creation]
 ) -> Database:
@@ -260,6 +268,7 @@ def create(
     return Database(_native.Handle.open("create", location, fields, None))
 
 
+@lists_keywords
 def open_or_create(
     location: Location, resources: Iterable[str] | int, **settings: Unpack[Creation]
 ) -> Database:
@@ -273,6 +282,7 @@ def open_or_create(
     return Database(_native.Handle.open("open_or_create", location, fields, None))
 
 
+@lists_keywords
 def in_memory(resources: Iterable[str] | int, **settings: Unpack[Setup]) -> Database:
     """A database that is gone when it is closed, as for tests."""
     return Database(_native.Handle.in_memory(creating(resources, settings)))

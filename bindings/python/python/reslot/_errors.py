@@ -1,13 +1,17 @@
 """Refusals, which are ordinary answers, and faults."""
 
-from typing import Any, Literal
+from typing import Any, Generic, Literal
 
 from ._native import Refusal, Seat
+from ._timed import TimeT
 from .types import Code, Op, Reason
 
 
-class Refused(Exception):
-    """A request was turned down, and changed nothing. This is an answer, so it is no `Error`."""
+class Refused(Exception, Generic[TimeT]):
+    """A request was turned down, and changed nothing. This is an answer, so it is no `Error`.
+
+    It has the attributes that `help(reslot.Refusal)` explains.
+    """
 
     status: Literal["refused"]
     op: Op
@@ -15,11 +19,11 @@ class Refused(Exception):
     reason: Reason
     message: str
     #: The nearest seats that could be booked without moving anyone.
-    alternatives: list[Seat]
+    alternatives: list[Seat[TimeT]]
     #: The occurrence of a series that could not be booked.
     occurrence: str | None
     #: For "full": the time that is full, and whether nothing that was asked for is open.
-    stretch: tuple[Any, Any] | None
+    stretch: tuple[TimeT, TimeT] | None
     closed: bool
     #: For "too-many-moves", how many it would take.
     needed: int | None
@@ -34,7 +38,7 @@ class Refused(Exception):
     #: In a transaction, the position of the request.
     index: int | None
 
-    def __init__(self, refusal: Refusal) -> None:
+    def __init__(self, refusal: Refusal[TimeT]) -> None:
         super().__init__(refusal)
         for name in Refused.__annotations__:
             setattr(self, name, getattr(refusal, name))

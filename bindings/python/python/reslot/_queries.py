@@ -7,17 +7,18 @@ from typing import Any, NoReturn, Self, Unpack
 
 from . import _native
 from ._errors import from_code
-from ._keywords import one_by_position
+from ._keywords import lists_keywords, one_by_position
 from ._native import Appointment, Closure, Group, Opening, Settings, Stats
+from ._timed import LengthT, Timed, TimeT
 from .types import Id, Search, Window
 
 
-class Queries:
+class Queries(Timed[TimeT, LengthT]):
     """The questions that can be asked about a schedule."""
 
     _queries: _native.Queries
 
-    def get(self, id: Id) -> Appointment | None:
+    def get(self, id: Id) -> Appointment[TimeT, LengthT] | None:
         """The appointment with this id, seated or waiting."""
         return self._queries.get(id)
 
@@ -30,26 +31,30 @@ class Queries:
         client: Id | None = None,
         series: Id | None = None,
         waiting: bool = False,
-    ) -> builtins.list[Appointment]:
+    ) -> builtins.list[Appointment[TimeT, LengthT]]:
         """The seated appointments that overlap `window`, by start; or else those who wait."""
         fields = {"window": window, "resource": resource, "client": client, "series": series}
         return self._queries.list({**fields, "waiting": waiting})
 
-    def waiting(self, *, client: Id | None = None) -> builtins.list[Appointment]:
+    def waiting(self, *, client: Id | None = None) -> builtins.list[Appointment[TimeT, LengthT]]:
         """The waiting list, first come first."""
         return self.list(client=client, waiting=True)
 
+    @lists_keywords
     def free(
         self, window: Window | None = None, **search: Unpack[Search]
-    ) -> builtins.list[Opening]:
-        """The starts in `window` that could be booked now, in order."""
+    ) -> builtins.list[Opening[TimeT]]:
+        """The starts in `window` that could be booked now, in order.
+
+        `resources=["r1", "r2"]` means either of the two, but `also=["r1", "r2"]` means both.
+        """
         return self._queries.free({"window": window, **search})
 
-    def closures(self, window: Window | None = None) -> builtins.list[Closure]:
+    def closures(self, window: Window | None = None) -> builtins.list[Closure[TimeT]]:
         """Who is closed when."""
         return self._queries.closures({"window": window})
 
-    def open_windows(self, resource: str, window: Window) -> builtins.list[tuple[Any, Any]]:
+    def open_windows(self, resource: str, window: Window) -> builtins.list[tuple[TimeT, TimeT]]:
         """The stretches of `window` in which a resource is open, taken or not."""
         return self._queries.open_windows({"resource": resource, "window": window})
 
@@ -57,15 +62,16 @@ class Queries:
         """The named sets of resources."""
         return self._queries.groups()
 
-    def now(self) -> Any:
+    def now(self) -> TimeT:
         """The first time that can still be booked."""
-        return self._queries.now()
+        now: TimeT = self._queries.now()
+        return now
 
-    def settings(self) -> Settings:
+    def settings(self) -> Settings[LengthT]:
         """The stored settings, with the resources that are in service."""
         return self._queries.settings()
 
-    def stats(self) -> Stats:
+    def stats(self) -> Stats[TimeT, LengthT]:
         """The schedule in figures. This looks at every appointment."""
         return self._queries.stats()
 
@@ -74,7 +80,7 @@ class Queries:
         return self._queries.plan({"allowances": allowances})
 
 
-class View(Queries):
+class View(Queries[TimeT, LengthT]):
     """The schedule as it was at one moment, from `Database.read`.
 
     Later commits do not change its answers, and do not wait for it. It keeps the old version of

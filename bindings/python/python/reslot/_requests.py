@@ -1,12 +1,14 @@
 """A method for each request, shared by everything that takes requests."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
 from datetime import date, timedelta
 from typing import Any, Generic, TypeVar, Unpack
 
 from . import _native
 from ._errors import from_code
-from ._keywords import one_by_position
+from ._keywords import lists_keywords, one_by_position
 from .types import (
     Adjustment,
     Booking,
@@ -37,30 +39,43 @@ class Requests(Generic[Sent]):
     def _send(self, op: Op, fields: dict[str, Any]) -> Sent:
         raise NotImplementedError
 
+    @lists_keywords
     def book(self, id: Id, window: Window | None = None, **terms: Unpack[Booking]) -> Sent:
-        """Seat an appointment within `window`, or exactly at `start`, moving as few as possible."""
+        """Seat an appointment within `window`, or exactly at `start`, moving as few as possible.
+
+        `resources=["r1", "r2"]` means either of the two, but `also=["r1", "r2"]` means both.
+        """
         return self._send("book", {"id": id, "window": window, **terms})
 
+    @lists_keywords
     def reschedule(self, id: Id, window: Window | None = None, **terms: Unpack[Reschedule]) -> Sent:
-        """Change an appointment. If that is refused, it keeps its seat."""
+        """Change an appointment. If that is refused, it keeps its seat.
+
+        `resources=["r1", "r2"]` means either of the two, but `also=["r1", "r2"]` means both.
+        """
         return self._send("reschedule", {"id": id, "window": window, **terms})
 
+    @lists_keywords
     def cancel(self, id: Id, *, from_: Time | None = None, **more: Unpack[Sending]) -> Sent:
         """Remove an appointment; or of a series, those that have not begun or start `from_`."""
         return self._send("cancel", {"id": id, "from_": from_, **more})
 
+    @lists_keywords
     def confirm(self, id: Id, **more: Unpack[Sending]) -> Sent:
         """Make a hold an ordinary appointment. After it has lapsed, its id is unknown."""
         return self._send("confirm", {"id": id, **more})
 
+    @lists_keywords
     def pin(self, id: Id, **more: Unpack[Sending]) -> Sent:
         """Keep an appointment from being moved automatically."""
         return self._send("pin", {"id": id, **more})
 
+    @lists_keywords
     def unpin(self, id: Id, **more: Unpack[Sending]) -> Sent:
         """Let a pinned appointment be moved again."""
         return self._send("unpin", {"id": id, **more})
 
+    @lists_keywords
     def close_resources(
         self,
         resources: Names | None = None,
@@ -72,6 +87,7 @@ class Requests(Generic[Sent]):
         """Take resources, by default all, out of service. Those who cannot be re-seated wait."""
         return self._send("close", {"resources": resources, "window": window, "name": name, **more})
 
+    @lists_keywords
     def reopen(
         self,
         resources: Names | None = None,
@@ -84,6 +100,7 @@ class Requests(Generic[Sent]):
         fields = {"resources": resources, "window": window, "name": name, **more}
         return self._send("reopen", fields)
 
+    @lists_keywords
     def open_resources(
         self,
         resources: Names | None = None,
@@ -93,6 +110,7 @@ class Requests(Generic[Sent]):
         """Open resources, by default all, outside their usual hours. Closures still win."""
         return self._send("open", {"resources": resources, "window": window, **more})
 
+    @lists_keywords
     def busy(
         self,
         name: str,
@@ -110,6 +128,7 @@ class Requests(Generic[Sent]):
         fields = {"name": name, "window": window, "windows": windows, "ics": ics}
         return self._send("busy", {**fields, "resources": resources, **more})
 
+    @lists_keywords
     def advance(self, to: Time | timedelta, **more: Unpack[Sending]) -> Sent:
         """Say that the present has got to `to`, where the database does not follow the clock.
 
@@ -119,29 +138,35 @@ class Requests(Generic[Sent]):
         """
         return self._send("advance", {"to": to, **more})
 
+    @lists_keywords
     def rewind(self, to: Time | None = None, **more: Unpack[Sending]) -> Sent:
         """Take the present back to `to`, or to the system's clock. It moves nobody."""
         return self._send("rewind", {"to": to, **more})
 
+    @lists_keywords
     def purge(self, to: Time, **more: Unpack[Sending]) -> Sent:
         """Forget the appointments and closures that were over by `to`."""
         return self._send("purge", {"to": to, **more})
 
+    @lists_keywords
     def add_resource(self, resource: str | None = None, **more: Unpack[ListedResource]) -> Sent:
         """Add a resource, or bring a retired one back."""
         return self._send("add-resource", {"resource": resource, **more})
 
+    @lists_keywords
     def retire_resource(self, resource: str | None = None, **more: Unpack[ListedResource]) -> Sent:
         """Close a resource for good."""
         return self._send("retire-resource", {"resource": resource, **more})
 
     @one_by_position
+    @lists_keywords
     def set_hours(
         self, hours: str | None, *, resources: Names | None = None, **more: Unpack[OneResource]
     ) -> Sent:
         """Set the opening hours of the database, or of some resources. `None` takes them away."""
         return self._send("set-hours", {"hours": hours, "resources": resources, **more})
 
+    @lists_keywords
     def set_holidays(
         self,
         dates: Iterable[date | str] | None = None,
@@ -152,6 +177,7 @@ class Requests(Generic[Sent]):
         """Say which days `PH` stands for in opening hours: these, or those of a country."""
         return self._send("set-holidays", {"dates": dates, "country": country, **more})
 
+    @lists_keywords
     def set_capacity(
         self,
         resources: Names | None = None,
@@ -161,10 +187,12 @@ class Requests(Generic[Sent]):
         """Give resources, by default all, so many places at once."""
         return self._send("set-capacity", {"resources": resources, "capacity": capacity, **more})
 
+    @lists_keywords
     def set_group(self, group: str, resources: Names | None, **more: Unpack[Sending]) -> Sent:
         """Name a set of resources. `None` dissolves a group that nothing names."""
         return self._send("set-group", {"group": group, "resources": resources, **more})
 
+    @lists_keywords
     def adjust(self, **settings: Unpack[Adjustment]) -> Sent:
         """Change the settings that are given."""
         return self._send("adjust", {**settings})

@@ -19,9 +19,11 @@ from typing import Any, Concatenate, ParamSpec, Self, TypeAlias, TypeVar, Unpack
 from . import _database, _native
 from ._database import IN_A_BLOCK, PAGE, Connected, creating
 from ._errors import ClosedError, Refused
+from ._keywords import lists_keywords
 from ._native import Receipt, Salvage
 from ._queries import View
 from ._requests import Answer, Gathering
+from ._timed import LengthT, Timed, TimeT
 from .types import Creation, Location, Op, Options, Request, Setup, Timeout
 
 __all__ = [
@@ -72,8 +74,8 @@ async def _in_thread(
 
 
 def _awaitable(
-    method: Callable[Concatenate[_database.Database, _P], _T],
-) -> Callable[Concatenate[Database, _P], _Call[_T]]:
+    method: Callable[Concatenate[_database.Database[TimeT, LengthT], _P], _T],
+) -> Callable[Concatenate[Database[TimeT, LengthT], _P], _Call[_T]]:
     """The coroutine that does what a method of the blocking handle does."""
 
     async def call(self: Database, /, *args: _P.args, **kwargs: _P.kwargs) -> _T:
@@ -125,14 +127,14 @@ class _Entering(Coroutine[Any, Any, _T]):
         return self._entered
 
 
-class Reading(_Entering[View]):
+class Reading(_Entering[View[TimeT, LengthT]], Timed[TimeT, LengthT]):
     """A view that is about to be taken, by `await` or by `async with`."""
 
     async def __aexit__(self, *_: object) -> None:
         await asyncio.to_thread(self._entered.close)
 
 
-class Database(Connected[_Call[Receipt]]):
+class Database(Connected[_Call[Receipt[TimeT]]], Timed[TimeT, LengthT]):
     """An open database. Its calls are those of `reslot.Database`, to be awaited."""
 
     async def _run(
@@ -151,7 +153,7 @@ class Database(Connected[_Call[Receipt]]):
     async def __aexit__(self, *_: object) -> None:
         await self.close()
 
-    def _send(self, op: Op, fields: dict[str, Any]) -> _Call[Receipt]:
+    def _send(self, op: Op, fields: dict[str, Any]) -> _Call[Receipt[TimeT]]:
         return self._run(lambda database: database._send(op, fields))
 
     async def close(self) -> None:
@@ -159,7 +161,7 @@ class Database(Connected[_Call[Receipt]]):
         # The waits that this ends may be taking up all of the event loop's threads.
         await self._run(_database.Database.close, _OwnThread())
 
-    def read(self) -> Reading:
+    def read(self) -> Reading[TimeT, LengthT]:
         """As `reslot.Database.read`, with `await` or `async with`.
 
         The view's queries work in memory, and are not awaited. Give one that takes long, such as
@@ -190,28 +192,31 @@ class Database(Connected[_Call[Receipt]]):
     check = _awaitable(_database.Database.check)
 
     @overload
-    def batch(self, *, dry_run: bool = False) -> Batch[Receipt | Refused]: ...
+    def batch(self, *, dry_run: bool = False) -> Batch[Receipt[TimeT] | Refused[TimeT]]: ...
     @overload
     def batch(
         self, requests: Iterable[Request], *, dry_run: bool = False
-    ) -> _Call[builtins.list[Receipt | Refused]]: ...
+    ) -> _Call[builtins.list[Receipt[TimeT] | Refused[TimeT]]]: ...
     def batch(
         self, requests: Iterable[Request] = IN_A_BLOCK, *, dry_run: bool = False
-    ) -> _Call[builtins.list[Receipt | Refused]] | Batch[Receipt | Refused]:
+    ) -> (
+        _Call[builtins.list[Receipt[TimeT] | Refused[TimeT]]]
+        | Batch[Receipt[TimeT] | Refused[TimeT]]
+    ):
         """As `reslot.Database.batch`, with `await` or `async with`."""
         if requests is IN_A_BLOCK:
             return Batch(self._handle, lambda gathered: self.batch(gathered, dry_run=dry_run))
         return self._run(lambda database: database.batch(requests, dry_run=dry_run))
 
     @overload
-    def transaction(self, *, dry_run: bool = False) -> Batch[Receipt]: ...
+    def transaction(self, *, dry_run: bool = False) -> Batch[Receipt[TimeT]]: ...
     @overload
     def transaction(
         self, requests: Iterable[Request], *, dry_run: bool = False
-    ) -> _Call[builtins.list[Receipt]]: ...
+    ) -> _Call[builtins.list[Receipt[TimeT]]]: ...
     def transaction(
         self, requests: Iterable[Request] = IN_A_BLOCK, *, dry_run: bool = False
-    ) -> _Call[builtins.list[Receipt]] | Batch[Receipt]:
+    ) -> _Call[builtins.list[Receipt[TimeT]]] | Batch[Receipt[TimeT]]:
         """As `reslot.Database.transaction`, with `await` or `async with`."""
         if requests is IN_A_BLOCK:
             return Batch(self._handle, lambda gathered: self.transaction(gathered, dry_run=dry_run))
@@ -224,7 +229,7 @@ class Database(Connected[_Call[Receipt]]):
         limit: int | None = None,
         timeout: Timeout = 0,
         requests: bool = False,
-    ) -> builtins.list[Receipt]:
+    ) -> builtins.list[Receipt[TimeT]]:
         """As `reslot.Database.changes`."""
         return await self._run(
             lambda database: database.changes(
@@ -235,7 +240,7 @@ class Database(Connected[_Call[Receipt]]):
 
     async def follow(
         self, after: int | None = None, *, timeout: Timeout | None = None, requests: bool = False
-    ) -> AsyncIterator[Receipt]:
+    ) -> AsyncIterator[Receipt[TimeT]]:
         """As `reslot.Database.follow`, for `async for`."""
         wait = math.inf if timeout is None else timeout
         # Closing ends the feed quietly, but a handle that is closed already is a mistake.
@@ -260,11 +265,13 @@ class Connecting(_Entering[Database]):
         await self._entered.close()
 
 
+@lists_keywords
 def open(location: Location, **options: Unpack[Options]) -> Connecting:
     """As `reslot.open`."""
     return Connecting(functools.partial(_native.Handle.open, "open", location, {**options}))
 
 
+@lists_keywords
 def create(
     location: Location, resources: Iterable[str] | int, **settings: Unpack[Creation]
 ) -> Connecting:
@@ -273,6 +280,7 @@ def create(
     return Connecting(functools.partial(_native.Handle.open, "create", location, fields))
 
 
+@lists_keywords
 def open_or_create(
     location: Location, resources: Iterable[str] | int, **settings: Unpack[Creation]
 ) -> Connecting:
@@ -281,6 +289,7 @@ def open_or_create(
     return Connecting(functools.partial(_native.Handle.open, "open_or_create", location, fields))
 
 
+@lists_keywords
 def in_memory(resources: Iterable[str] | int, **settings: Unpack[Setup]) -> Connecting:
     """As `reslot.in_memory`."""
     return Connecting(lambda _: _native.Handle.in_memory(creating(resources, settings)))

@@ -1,13 +1,13 @@
 """The types of arguments and attributes, for annotations.
 
-Each `TypedDict` lists the keyword arguments of some calls. `None` is the same as leaving one out,
-except where its comment says otherwise.
+Each `TypedDict` lists the keyword arguments of some calls, each with the description that `help`
+shows. `None` is the same as leaving one out, except where its description says otherwise.
 """
 
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import date, datetime, timedelta, tzinfo
 from os import PathLike
-from typing import Any, Literal, TypeAlias, TypedDict
+from typing import Annotated, Any, Literal, TypeAlias, TypedDict
 from uuid import UUID
 
 #: The id of an appointment, a series or a client, or a retry key. It is stored as `str(id)`, and
@@ -104,159 +104,216 @@ Same: TypeAlias = Literal["resource"] | Literal["time"]
 class Sending(TypedDict, total=False):
     """What any request may have."""
 
-    #: Makes it safe to send again: a repeat gets the first receipt.
-    key: Id | None
-    #: The `outcome` of its preview. If that has changed, it is refused as "stale".
-    expect: str | None
-    #: Answers it, and commits nothing. In a batch or a transaction, give it to that instead.
-    dry_run: bool
+    key: Annotated[Id | None, "Makes it safe to send again: a repeat gets the first receipt."]
+    expect: Annotated[
+        str | None, 'The `outcome` of its preview. If that has changed, it is refused as "stale".'
+    ]
+    dry_run: Annotated[
+        bool,
+        "Answers it, and commits nothing. In a batch or a transaction, give it to that instead.",
+    ]
 
 
 class OneResource(Sending, total=False):
     """A request about resources, which may name a single one this way."""
 
-    resource: str | None
+    resource: Annotated[str | None, "The same as `resources` with one name."]
 
 
 class Busy(OneResource, total=False):
     """The further arguments of `busy`."""
 
-    #: Where slots are days, leaves open the day on which each event of `ics` ends, as for a guest
-    #: who checks out. By default every day that an event touches is closed.
-    nights: bool | None
+    nights: Annotated[
+        bool | None,
+        "Where slots are days, leaves open the day on which each event of `ics` ends, as for a "
+        "guest who checks out. By default every day that an event touches is closed.",
+    ]
 
 
 class ListedResource(Sending, total=False):
     """A request about one resource, which may name it as the JSON does."""
 
-    resources: Names | None
+    resources: Annotated[Names | None, "The same as `resource`, as a list of one name."]
 
 
 class Needs(TypedDict, total=False):
     """What an appointment needs."""
 
-    length: Length | None
-    #: Those that may serve it; by default, all.
-    resources: Names | None
-    resource: str | None
-    #: One more resource from each of these lists.
-    also: Iterable[Names] | None
-    #: Who attends. Two appointments that share a client never overlap.
-    clients: Id | Iterable[Id] | None
-    client: Id | None
-    #: For how long it also holds its resources.
-    before: Length | None
-    after: Length | None
-    places: int | None
-    #: It starts only at `offset` plus a multiple of `step`, from midnight.
-    step: Length | None
-    offset: Length | None
-    #: Ignores the lead and the horizon.
-    urgent: bool | None
+    length: Annotated[Length | None, "How long it takes; by default, one slot."]
+    resources: Annotated[
+        Names | None,
+        "The resources or groups that may serve it; by default, all. It takes one of them, so "
+        '["r1", "r2"] means either.',
+    ]
+    resource: Annotated[str | None, "The same as `resources` with one name."]
+    also: Annotated[
+        Iterable[Names] | None,
+        'Further resources, one for each entry. So ["r1", "r2"] means both, and [["r1", "r2"]] '
+        "means either.",
+    ]
+    clients: Annotated[
+        Id | Iterable[Id] | None, "Who attends. Two appointments that share a client never overlap."
+    ]
+    client: Annotated[Id | None, "The same as `clients` with one id."]
+    before: Annotated[Length | None, "For how long it holds its resources before it begins."]
+    after: Annotated[Length | None, "For how long it holds its resources after it ends."]
+    places: Annotated[
+        int | None, "How much it takes of the capacity of its main resource; by default, 1."
+    ]
+    step: Annotated[
+        Length | None, "It starts only at `offset` plus a multiple of this, counted from midnight."
+    ]
+    offset: Annotated[Length | None, "Shifts the starts that `step` allows."]
+    urgent: Annotated[bool | None, "Ignores the lead and the horizon."]
 
 
 class Terms(Needs, Sending, total=False):
     """What `book` and `reschedule` have in common."""
 
-    windows: Iterable[Window] | None
-    #: Without a window, the only time that will do. With one and a `resource`, the seat to take.
-    start: Time | None
-    end: Time | None
-    pinned: bool | None
-    prefer: Prefer | Literal["none"] | None
-    max_moves: int | Literal["none"] | None
-    note: str | None
-    #: Makes it provisional: it lapses unless it is confirmed in time.
-    hold: Length | None
-    hold_until: Time | None
+    windows: Annotated[
+        Iterable[Window] | None, "Several windows in which the client is free, instead of one."
+    ]
+    start: Annotated[
+        Time | None,
+        "Without a window, the only time that will do. With a window and a `resource`, the seat"
+        " to take.",
+    ]
+    end: Annotated[Time | None, "With `start`, when it ends. This gives its length."]
+    pinned: Annotated[bool | None, "Keeps it from being moved automatically."]
+    prefer: Annotated[
+        Prefer | Literal["none"] | None,
+        'Which free seat to take: "earliest", "latest" or "spread". "none" leaves that to the '
+        "database.",
+    ]
+    max_moves: Annotated[
+        int | Literal["none"] | None,
+        'The most others that may move to seat it. "none" leaves that to the database.',
+    ]
+    note: Annotated[str | None, "The application's own text."]
+    hold: Annotated[
+        Length | None, "Makes it provisional: it lapses unless it is confirmed within this time."
+    ]
+    hold_until: Annotated[Time | None, "Like `hold`, with the time at which it lapses."]
 
 
 class Booking(Terms, total=False):
     """The arguments of `book`."""
 
-    #: Joins the waiting list if there is no room.
-    wait: bool | None
-    #: With `start`, records something that has begun.
-    past: bool | None
-    #: Makes it a series, by a rule such as "FREQ=WEEKLY;COUNT=10".
-    repeat: str | None
-    may_skip: int | None
-    same: Same | Iterable[Same] | None
-    series: Id | None
-    seat_also: Names | None
+    wait: Annotated[bool | None, "Joins the waiting list if there is no room."]
+    past: Annotated[bool | None, "With `start`, records something that has begun."]
+    repeat: Annotated[str | None, 'Makes it a series, by a rule such as "FREQ=WEEKLY;COUNT=10".']
+    may_skip: Annotated[int | None, "How many occurrences may be left out; by default, none."]
+    same: Annotated[
+        Same | Iterable[Same] | None, 'What all occurrences must share: "resource", "time" or both.'
+    ]
+    series: Annotated[
+        Id | None, "Instead of `repeat`, counts it among the occurrences of this series."
+    ]
+    seat_also: Annotated[Names | None, "With a seat to take, the further resources of that seat."]
 
 
 class Reschedule(Terms, total=False):
     """The arguments of `reschedule`. The appointment keeps the terms that are left out."""
 
-    #: The revision that it must still have.
-    revision: int | None
+    revision: Annotated[
+        int | None, 'The revision that it must still have. Otherwise it is refused as "stale".'
+    ]
 
 
 class Adjustment(Sending, total=False):
     """The arguments of `adjust`."""
 
-    prefer: Prefer | None
-    choose: Choose | None
-    notice: Length | None
-    lead: Length | None
-    #: `None` lifts it.
-    horizon: Length | None
-    #: `None` lifts it.
-    max_moves: int | Literal["none"] | None
-    retention: int | None
+    prefer: Annotated[
+        Prefer | None, 'Which free seat a booking takes: "earliest", "latest" or "spread".'
+    ]
+    choose: Annotated[
+        Choose | None, 'Which of the free resources it takes: "first" or "least-busy".'
+    ]
+    notice: Annotated[Length | None, "Nobody is moved out of or into this much of the near future."]
+    lead: Annotated[Length | None, "How near to the present a new start may be."]
+    horizon: Annotated[
+        Length | None, "How far from the present a new start may be. `None` lifts the limit."
+    ]
+    max_moves: Annotated[
+        int | Literal["none"] | None,
+        "The most others that may move for one booking. `None` lifts the limit.",
+    ]
+    retention: Annotated[int | None, "How many receipts and retry keys are kept."]
 
 
 class Search(Needs, total=False):
     """The arguments of `free`."""
 
-    #: Where this appointment could be rescheduled to, with its own terms.
-    id: Id | None
-    #: Also the starts that would move up to this many others.
-    max_moves: int | None
-    #: The most starts to give; by default 100,000, or 20 if the window has no end.
-    limit: int | None
+    id: Annotated[
+        Id | None, "Asks where this appointment could be rescheduled to, with its own terms."
+    ]
+    max_moves: Annotated[
+        int | None, "Also gives the starts that would move up to this many others."
+    ]
+    limit: Annotated[
+        int | None, "The most starts to give; by default 100,000, or 20 if the window has no end."
+    ]
 
 
 class Options(TypedDict, total=False):
     """How a handle is opened. Unlike the settings, this is not stored."""
 
-    read_only: bool | None
-    #: Whether other handles may write to the directory too. They may by default.
-    shared: bool | None
-    #: How long to wait for the turn to write; by default, 5 seconds.
-    turn_timeout: Timeout | None
-    #: Lets queries skip catching up with other handles.
-    stale_reads: bool | None
-    snapshot_every: int | None
+    read_only: Annotated[bool | None, "Allows only queries, previews and backups."]
+    shared: Annotated[
+        bool | None, "Whether other handles may write to the directory too. They may by default."
+    ]
+    turn_timeout: Annotated[
+        Timeout | None, "How long to wait for the turn to write; by default, 5 seconds."
+    ]
+    stale_reads: Annotated[bool | None, "Lets queries skip catching up with other handles."]
+    snapshot_every: Annotated[int | None, "Begins a snapshot after every so many requests."]
 
 
 class Setup(TypedDict, total=False):
     """The settings of a new database, besides its resources."""
 
-    #: With `slot`, gives it a calendar: an IANA name such as "Europe/Berlin", or its ZoneInfo.
-    zone: str | tzinfo | None
-    slot: timedelta | str | None
-    #: Opening hours, such as "Mo-Fr 09:00-17:00; PH off".
-    hours: str | None
-    clock: Clock | None
-    policy: Policy | None
-    trim: Trim | None
-    prefer: Prefer | None
-    choose: Choose | None
-    notice: Length | None
-    lead: Length | None
-    horizon: Length | None
-    max_moves: int | None
-    retention: int | None
-    groups: Mapping[str, Names] | None
-    capacities: Mapping[str, int] | None
+    zone: Annotated[
+        str | tzinfo | None,
+        'With `slot`, gives it a calendar: an IANA name such as "Europe/Berlin", or its ZoneInfo.',
+    ]
+    slot: Annotated[timedelta | str | None, 'The unit of time, such as "15m" or "1d".']
+    hours: Annotated[str | None, 'Opening hours, such as "Mo-Fr 09:00-17:00; PH off".']
+    clock: Annotated[Clock | None, '"system", or "manual" if only `advance` moves the present.']
+    policy: Annotated[
+        Policy | None, 'Which method decides the moves: "fewest-moves" or "reservations".'
+    ]
+    trim: Annotated[Trim | None, 'How the policy "reservations" trims wide windows.']
+    prefer: Annotated[
+        Prefer | None, 'Which free seat a booking takes: "earliest", "latest" or "spread".'
+    ]
+    choose: Annotated[
+        Choose | None, 'Which of the free resources it takes: "first" or "least-busy".'
+    ]
+    notice: Annotated[Length | None, "Nobody is moved out of or into this much of the near future."]
+    lead: Annotated[Length | None, "How near to the present a new start may be."]
+    horizon: Annotated[
+        Length | None, "How far from the present a new start may be; by default, there is no limit."
+    ]
+    max_moves: Annotated[
+        int | None, "The most others that may move for one booking; by default, there is no limit."
+    ]
+    retention: Annotated[int | None, "How many receipts and retry keys are kept."]
+    groups: Annotated[
+        Mapping[str, Names] | None,
+        'Names for sets of resources, such as {"doctors": ["ana", "ben"]}.',
+    ]
+    capacities: Annotated[
+        Mapping[str, int] | None,
+        'The places of resources or groups, such as {"hall": 20}; by default, 1.',
+    ]
 
 
 class Creation(Setup, Options, total=False):
     """The arguments of `create` and `open_or_create`."""
 
-    #: Lets only its owner read the directory.
-    private: bool | None
-    #: Makes `open_or_create` fail if the database has another zone, slot, clock, policy or trim.
-    strict_settings: bool | None
+    private: Annotated[bool | None, "Lets only its owner read the directory."]
+    strict_settings: Annotated[
+        bool | None,
+        "Makes `open_or_create` fail if the database has another zone, slot, clock, policy or "
+        "trim.",
+    ]
