@@ -51,7 +51,7 @@ fn argument(op: Op, field: Field) -> (&'static str, Kind) {
         From | To | Start | End | HoldUntil => Kind::Time,
         Windows => Kind::Windows,
         Length | Before | After | Step | Offset | Hold | Notice | Lead | Horizon => Kind::Length,
-        Pinned | Wait | Urgent | Past => Kind::Flag,
+        Pinned | Wait | Urgent | Past | AsIs => Kind::Flag,
         Revision | Retention | Places | Capacity | MaySkip => Kind::Count,
         MaxMoves => Kind::Limit,
         Resources if op == Op::SetGroup => Kind::Names(&["none"]),

@@ -23,6 +23,13 @@ export type Reason =
   | "too-soon"
   | "too-far";
 
+/** An appointment that is in the way of a refused booking. */
+export interface Obstacle {
+  id: string;
+  /** Why it was not moved out of the way. */
+  why: "begun" | "pinned" | "held" | "notice" | "no-choice" | "no-room";
+}
+
 /** What kind of fault it was. Only after `outcome-unknown` or `internal` may a request have committed. */
 export type ErrorCode =
   | "not-found"
@@ -70,6 +77,8 @@ export class Refused<T extends Time = Time> extends Error {
   declare readonly resources?: string[];
   /** The clients that are the bottleneck. */
   declare readonly clients?: string[];
+  /** Up to ten of the appointments that are in the way. Show them to staff only. */
+  declare readonly inTheWay?: Obstacle[];
   /** In a transaction: the position of the request, from 0. */
   declare readonly index?: number;
   declare readonly dryRun?: true;

@@ -16,7 +16,7 @@ import { fault, one } from "./replies.js";
 import type { Location } from "./requests.js";
 import type { SalvageReport, Time } from "./results.js";
 
-export { type ErrorCode, type Reason, Refused, ReslotError } from "./errors.js";
+export { type ErrorCode, type Obstacle, type Reason, Refused, ReslotError } from "./errors.js";
 export { fromMilliseconds, toMilliseconds } from "./lengths.js";
 export type * from "./options.js";
 export type * from "./receipts.js";

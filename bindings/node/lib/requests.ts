@@ -97,6 +97,8 @@ export interface BookFields<T extends Time = Time> extends TermFields<T> {
   wait?: boolean;
   /** With `start`: records something that has begun or is over. */
   past?: boolean;
+  /** Enters it as a fact, whatever the clock, the opening hours and the closures say. */
+  asIs?: boolean;
   /** Books a series, by a rule such as `"FREQ=WEEKLY;COUNT=10"`. */
   repeat?: string;
   /** How many occurrences may be left out. */
@@ -115,6 +117,8 @@ export interface RescheduleFields<T extends Time = Time> extends TermFields<T> {
 }
 
 export interface CancelFields<T extends Time = Time> extends RequestFields {
+  /** It is `stale` unless the appointment is still at this revision. */
+  revision?: number;
   /** Of a series, leaves the occurrences before this. */
   from?: When<T>;
 }

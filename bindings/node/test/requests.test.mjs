@@ -231,3 +231,16 @@ test("a list in `resources` means either, and a list in `also` means both", asyn
     also: ["r2"],
   });
 });
+
+test("a refusal names who is in the way, and a cancellation checks its revision", async () => {
+  const db = await create(directory(), { resources: ["ana"] });
+  await db.advance(20);
+  await db.book("alice", { start: 9, resource: "ana", asIs: true });
+  await db.book("bob", { start: 30, pinned: true });
+  await assert.rejects(db.book("carol", { start: 30 }), {
+    inTheWay: [{ id: "bob", why: "pinned" }],
+  });
+  await assert.rejects(db.cancel("alice", { revision: 3 }), { reason: "stale", revision: 0 });
+  assert.equal((await db.cancel("alice", { revision: 0 })).id, "alice");
+  await db.close();
+});

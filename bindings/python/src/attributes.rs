@@ -9,8 +9,8 @@ use pyo3::{IntoPyObjectExt, intern};
 use reslot_binding::json;
 use reslot_binding::reslot::calendar::jiff::Timestamp;
 use reslot_binding::reslot::{
-    Choose, Client, Clock, ClosureName, Guarantee, Id, Op, Outcome, Policy, Prefer, Resource,
-    Resources, Revision, Seq, Trim, Via,
+    Choose, Client, Clock, ClosureName, Guarantee, Hindrance, Id, Op, Outcome, Policy, Prefer,
+    Resource, Resources, Revision, Seq, Trim, Via,
 };
 
 /// The zone that times are shown in, if there is one and Python knows it. A time has a fixed offset
@@ -53,7 +53,7 @@ macro_rules! plain {
 
 plain!(bool, u32, u64, usize, f64, String: |value| value);
 plain!(Client, ClosureName, Id, Outcome, Resource: |name| name.as_str());
-plain!(Choose, Clock, Guarantee, Op, Policy, Prefer, Trim, Via: |choice| choice.name());
+plain!(Choose, Clock, Guarantee, Hindrance, Op, Policy, Prefer, Trim, Via: |choice| choice.name());
 plain!(Revision, Seq: |number| number.0);
 
 impl Attribute for json::Time {

@@ -21,8 +21,8 @@ mod _native {
     use super::queries::{Queries, View};
     #[pymodule_export]
     use super::records::{
-        Appointment, Check, Closure, Group, Move, Opening, Placement, Receipt, Refusal, Salvage,
-        Seat, Settings, Stats, Tightest,
+        Appointment, Check, Closure, Group, Move, Obstacle, Opening, Placement, Receipt, Refusal,
+        Salvage, Seat, Settings, Stats, Tightest,
     };
 
     #[pymodule_export]

@@ -240,6 +240,16 @@ record! {
 }
 
 record! {
+    /// An appointment that is in the way of a refused booking.
+    Obstacle [
+        /// The appointment.
+        id,
+        /// Why it was not moved out of the way.
+        why,
+    ]
+}
+
+record! {
     /// What a `Refused` holds.
     Refusal [
         /// The kind of request.
@@ -268,6 +278,8 @@ record! {
         resources,
         /// The clients that are the bottleneck.
         clients,
+        /// Up to ten of the appointments that are in the way. Show them to staff only.
+        in_the_way,
         /// Whether this is a preview.
         dry_run,
         /// In a transaction, the position of the refused request, counted from 0.

@@ -219,3 +219,16 @@ def test_a_request_outside_its_block_is_not_lost_in_silence(shop):
     with block:
         assert "`dry_run`" in str(fault(block.book, "a", start=9, dry_run=True))
     assert "`with`" in str(fault(block.book, "a", start=9))
+
+
+def test_a_refusal_names_who_is_in_the_way_and_a_cancellation_checks_its_revision():
+    db = reslot.in_memory(["ana"])
+    db.advance(20)
+    db.book("alice", start=9, resource="ana", as_is=True)
+    db.book("bob", start=30, pinned=True)
+    with pytest.raises(reslot.Refused) as caught:
+        db.book("carol", start=30)
+    assert [(other.id, other.why) for other in caught.value.in_the_way] == [("bob", "pinned")]
+    with pytest.raises(reslot.Refused, match="at revision 0, not 3"):
+        db.cancel("alice", revision=3)
+    assert db.cancel("alice", revision=0).id == "alice"

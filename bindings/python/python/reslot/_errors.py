@@ -2,7 +2,7 @@
 
 from typing import Any, Generic, Literal
 
-from ._native import Refusal, Seat
+from ._native import Obstacle, Refusal, Seat
 from ._timed import TimeT
 from .types import Code, Op, Reason
 
@@ -34,6 +34,8 @@ class Refused(Exception, Generic[TimeT]):
     #: The resources or the clients that are the bottleneck.
     resources: list[str]
     clients: list[str]
+    #: Up to ten of the appointments that are in the way. Show them to staff only.
+    in_the_way: list[Obstacle]
     dry_run: bool
     #: In a transaction, the position of the request.
     index: int | None

@@ -17,6 +17,7 @@ __all__ = [
     "Group",
     "Handle",
     "Move",
+    "Obstacle",
     "Opening",
     "Placement",
     "Queries",
@@ -153,6 +154,16 @@ class Receipt(_Record, Generic[TimeT]):
         """The request in its JSON form, if the feed was read with `requests=True`."""
 
 @final
+class Obstacle(_Record):
+    """An appointment that is in the way of a refused booking."""
+    @property
+    def id(self) -> str:
+        """The appointment."""
+    @property
+    def why(self) -> Literal["begun", "pinned", "held", "notice", "no-choice", "no-room"]:
+        """Why it was not moved out of the way."""
+
+@final
 class Refusal(_Record, Generic[TimeT]):
     """What a `Refused` holds."""
     @property
@@ -197,6 +208,9 @@ class Refusal(_Record, Generic[TimeT]):
     @property
     def clients(self) -> list[str]:
         """The clients that are the bottleneck."""
+    @property
+    def in_the_way(self) -> list[Obstacle]:
+        """Up to ten of the appointments that are in the way. Show them to staff only."""
     @property
     def dry_run(self) -> bool:
         """Whether this is a preview."""

@@ -56,9 +56,19 @@ class Requests(Generic[Sent]):
         return self._send("reschedule", {"id": id, "window": window, **terms})
 
     @lists_keywords
-    def cancel(self, id: Id, *, from_: Time | None = None, **more: Unpack[Sending]) -> Sent:
-        """Remove an appointment; or of a series, those that have not begun or start `from_`."""
-        return self._send("cancel", {"id": id, "from_": from_, **more})
+    def cancel(
+        self,
+        id: Id,
+        *,
+        from_: Time | None = None,
+        revision: int | None = None,
+        **more: Unpack[Sending],
+    ) -> Sent:
+        """Remove an appointment; or of a series, those that have not begun or start `from_`.
+
+        With `revision`, it is refused as "stale" unless the appointment still has that revision.
+        """
+        return self._send("cancel", {"id": id, "from_": from_, "revision": revision, **more})
 
     @lists_keywords
     def confirm(self, id: Id, **more: Unpack[Sending]) -> Sent:

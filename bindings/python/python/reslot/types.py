@@ -201,6 +201,9 @@ class Booking(Terms, total=False):
 
     wait: Annotated[bool | None, "Joins the waiting list if there is no room."]
     past: Annotated[bool | None, "With `start`, records something that has begun."]
+    as_is: Annotated[
+        bool | None, "Enters it as a fact, whatever the clock, the hours and the closures say."
+    ]
     repeat: Annotated[str | None, 'Makes it a series, by a rule such as "FREQ=WEEKLY;COUNT=10".']
     may_skip: Annotated[int | None, "How many occurrences may be left out; by default, none."]
     same: Annotated[
