@@ -54,10 +54,10 @@ pub enum Hindrance {
     Held,
     /// It starts within the [notice](crate::Settings::notice()) period.
     Notice,
-    /// It names its exact start and each of its resources, so it accepts no other seat.
+    /// It can have no other seat. Usually it has an exact start, and only one resource will do.
     NoChoice,
-    /// It may be moved, but no allowed rearrangement was found that seats both it and the booking.
-    NoRoom,
+    /// Nothing holds it in place. But moving it was not found to make room, or was not allowed.
+    Movable,
 }
 
 named!(Hindrance {
@@ -66,7 +66,7 @@ named!(Hindrance {
     Held => "held",
     Notice => "notice",
     NoChoice => "no-choice",
-    NoRoom => "no-room",
+    Movable => "movable",
 });
 
 /// What stands in the way of a booking.

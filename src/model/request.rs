@@ -224,6 +224,9 @@ impl Request {
     /// as [`Reason::Stale`](crate::Reason::Stale). Any other request with a revision is invalid; a
     /// reschedule has [its own](crate::Reschedule::revision()).
     ///
+    /// An id that is booked again begins at revision 0 again. A retry with the same
+    /// [key](Request::key()) gets the first receipt, whatever revision it gives.
+    ///
     /// ```
     /// # use reslot::{Booking, Request, Scheduler, Settings};
     /// let mut shop = Scheduler::new(Settings::numbered(1))?;

@@ -22,7 +22,7 @@ use smallvec::SmallVec;
 use super::obstacles::{Obstacles, TileStarts};
 use super::{
     Assignment, Claim, Demand, Diary, Direction, OpenTime, PageNumber, ResourceId, ResourceSet,
-    Rules, Tile, each_bit, one_from_each,
+    Rules, TILE_RESOURCES, Tile, each_bit, one_from_each,
 };
 use crate::model::{Length, Slot, Window, limits};
 
@@ -205,6 +205,15 @@ impl<'a> Scan<'a> {
             })
         });
         offers.filter(|offer| offer.starts != 0)
+    }
+
+    /// The wanted starts of the page at which `resource` could serve that claim.
+    pub fn starts_on(&self, claim: usize, resource: ResourceId) -> u64 {
+        let (tile, position) =
+            (resource.index() / TILE_RESOURCES, resource.index() % TILE_RESOURCES);
+        let rows = self.rows(claim);
+        let row = rows.binary_search_by_key(&tile, |row| row.tile.number);
+        row.map_or(0, |row| rows[row].starts[position] & self.starts)
     }
 
     /// The resources that could serve that claim at the start with this `position` in the page.

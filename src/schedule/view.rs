@@ -309,7 +309,7 @@ impl<'a> Occupant<'a> {
     }
 
     /// Whether it accepts a seat other than its own.
-    fn has_choice(&self) -> bool {
+    pub fn has_choice(&self) -> bool {
         let demand = self.demand();
         demand.claims.iter().any(|claim| claim.resources.len() > 1)
             || demand.hull().length() > Length::ONE

@@ -8,8 +8,7 @@ use super::decision::Decision;
 use super::seating::Seeker;
 use crate::model::{Booking, Length, Reason, Refusal, Via, Window};
 use crate::schedule::{
-    Amendment, Assignment, Catalog, Delta, Entry, ResourceId, ResourceSet, SeatSet, Status, Terms,
-    Wait,
+    Amendment, Assignment, Catalog, Delta, Entry, ResourceId, SeatSet, Status, Terms, Wait,
 };
 
 impl Decision<'_> {
@@ -19,7 +18,7 @@ impl Decision<'_> {
         if booking.wait {
             return self.enter_waiting(seeker, named);
         }
-        let seat = named.or_else(|| only_seat(&seeker.terms)).ok_or_else(|| {
+        let seat = named.or_else(|| only_seat(&seeker.terms, catalog)).ok_or_else(|| {
             invalid("`as_is` needs `wait`, or else one `start` and one resource from each list")
         })?;
         self.check_seat(seeker, seat)?;
@@ -53,6 +52,13 @@ impl Decision<'_> {
                 "its own windows, step and lists of resources do not allow that seat",
             ));
         }
+        let (places, capacity) = (terms.places(), catalog.capacity(seat.main));
+        if places > capacity {
+            let name = catalog.name(seat.main);
+            return Err(invalid(&format!(
+                "it takes {places} places, and the capacity of {name:?} is {capacity}"
+            )));
+        }
         let mut demand = self.view().keeping(terms, seat.start);
         for (claim, resource) in demand.claims.iter_mut().zip(seat.resources()) {
             claim.resources = resource.into();
@@ -66,7 +72,7 @@ impl Decision<'_> {
             catalog.wording().window(slots)
         );
         let refusal = Refusal::new(Reason::Full { stretch: slots, closed: false }, message);
-        Err(self.with_obstacles(refusal, &demand))
+        Err(self.with_these_obstacles(refusal, self.holders(&demand, seat.start)))
     }
 
     /// Puts `seeker` on the waiting list, perhaps for a seat that it has `lost`. Like anyone who
@@ -107,10 +113,11 @@ fn named_seat(booking: &Booking, catalog: &Catalog) -> Result<Option<Assignment>
     Ok(Assignment::of(seat.start, &resources))
 }
 
-/// The seat of terms that have one start, and one name in each list.
-fn only_seat(terms: &Terms) -> Option<Assignment> {
+/// The seat of terms that have one start, and one resource in each list.
+fn only_seat(terms: &Terms, catalog: &Catalog) -> Option<Assignment> {
     let window = Some(terms.hull()).filter(|window| window.length() == terms.length())?;
-    let resources = terms.lists().map(|named| named.and_then(ResourceSet::only));
+    let resources =
+        terms.lists().map(|named| named?.only().filter(|&only| catalog.is_resource(only)));
     Assignment::of(window.from, &resources.collect::<Option<Vec<_>>>()?)
 }
 

@@ -7,8 +7,8 @@ use crate::model::{
     Action, Booking, Bottleneck, Length, Reason, Refusal, Request, Slot, Via, Window,
 };
 use crate::schedule::{
-    Amendment, Assignment, Claim, Delta, Demand, ResourceSet, ScanLimit, Schedule, Status, Terms,
-    View, one_from_each,
+    Amendment, Assignment, Claim, Delta, Demand, Handle, ResourceSet, ScanLimit, Schedule, Status,
+    Terms, View, one_from_each,
 };
 
 impl Decision<'_> {
@@ -65,17 +65,16 @@ impl Decision<'_> {
             return Ok(());
         };
         let during = self.schedule.catalog().wording().window(slots);
-        let message = format!("{client:?} was at {:?} during {during}", other.id());
+        let verb = if slots.from <= self.now { "was" } else { "is" };
+        let message = format!("{client:?} {verb} at {:?} during {during}", other.id());
         let bottleneck = Some(Box::new(Bottleneck::Clients(vec![client.clone()])));
         let refusal = Refusal { bottleneck, ..Refusal::new(Reason::ClientBusy, message) };
         Err(self.with_obstacles(refusal, demand))
     }
 
     fn explain_taken(&self, demand: &Demand, slots: Window) -> Refusal {
-        let holders = demand.claims.iter().flat_map(|claim| {
-            self.schedule.diary().seated_in(claim.footprint(slots.from), Some(&claim.resources))
-        });
-        let holder = holders.filter_map(|handle| self.schedule.entry(handle)).next();
+        let holders = self.holders(demand, slots.from);
+        let holder = holders.first().and_then(|&handle| self.schedule.entry(handle));
         let cause =
             holder.map_or("it was closed".into(), |entry| format!("{:?} is in the way", entry.id));
         let message = format!(
@@ -83,7 +82,12 @@ impl Decision<'_> {
             self.schedule.catalog().wording().window(slots)
         );
         let reason = Reason::Full { stretch: slots, closed: holder.is_none() };
-        self.with_obstacles(Refusal::new(reason, message), demand)
+        self.with_these_obstacles(Refusal::new(reason, message), holders)
+    }
+
+    /// The appointments that hold a resource which `demand` would need at `start`, open or not.
+    pub fn holders(&self, demand: &Demand, start: Slot) -> Vec<Handle> {
+        self.schedule.diary().seated_in(demand.main().footprint(start), Some(&demand.resources()))
     }
 }
 

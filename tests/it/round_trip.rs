@@ -145,6 +145,19 @@ fn the_attendees_of_a_retired_hall_and_those_beyond_the_horizon_are_carried_over
     assert_eq!(copy.get("waits").unwrap().unwrap().start(), Some(Slot(130)));
 }
 
+#[test]
+fn the_export_of_one_appointment_keeps_its_seat_on_a_retired_resource() {
+    let (original, mut csv) = (new_database(), Vec::new());
+    let requests =
+        [Booking::at("kim", 33).into(), Request::advance(40), Request::retire_resource("ana")];
+    original.transaction(requests).unwrap().unwrap();
+    Export::of(&original).unwrap().only_appointment("kim").csv(&mut csv).unwrap();
+    let copy = empty_like(&original);
+    let file = Reader::new(&Timebase::of(&copy).unwrap()).read(&csv[..]).unwrap();
+    copy.transaction(file.requests()).unwrap().unwrap();
+    assert_eq!(seats(&copy), seats(&original));
+}
+
 /// A database that has taken in an export of `slot`s, of which every request was accepted.
 fn imported(export: &str, slot: &str, resources: &[&str]) -> Database {
     let calendar = CalendarSettings::new("Europe/Berlin", slot).unwrap().clock(Clock::Manual);

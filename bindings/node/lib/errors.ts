@@ -27,7 +27,7 @@ export type Reason =
 export interface Obstacle {
   id: string;
   /** Why it was not moved out of the way. */
-  why: "begun" | "pinned" | "held" | "notice" | "no-choice" | "no-room";
+  why: "begun" | "pinned" | "held" | "notice" | "no-choice" | "movable";
 }
 
 /** What kind of fault it was. Only after `outcome-unknown` or `internal` may a request have committed. */

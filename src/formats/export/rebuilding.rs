@@ -91,9 +91,11 @@ impl<'a> Plan<'a> {
         let (rules, now) = (self.schedule.rules(), self.export.now);
         let keeps_booking_rules = self.has_booking_rules() && !self.export.is_everyone();
         let is_on_step = self.schedule.catalog().is_on_stride(entry.terms.stride(), start);
+        // The export of one appointment leaves the clock of the other database alone.
+        let may_be_in_the_future = start >= now || self.export.only_id.is_some();
         if rules.is_overloaded(entry) {
             Standing::BeyondCapacity
-        } else if start >= now && !rules.is_sound(entry) {
+        } else if may_be_in_the_future && !rules.is_sound(entry) {
             Standing::Stranded
         } else if start < now || keeps_booking_rules || !is_on_step {
             Standing::Unbookable

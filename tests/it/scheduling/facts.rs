@@ -25,11 +25,11 @@ fn a_fact_ignores_the_clock_and_the_closures_but_never_the_invariant() {
     let at = |start| Booking::at("new", start);
     assert_eq!(reason(&mut clinic, at(50).resource("ana")), "full");
     assert_eq!(reason(&mut clinic, at(50).resource("ben").client("pat")), "client-busy");
-    assert_eq!(reason(&mut clinic, at(7).resource("ben").places(2)), "full");
     assert_eq!(reason(&mut clinic, at(7).resource("nobody")), "unknown-resource");
     for impossible in [
         at(7),
         at(7).resource("all"),
+        at(7).resource("ben").places(2),
         at(7).resource("ben").also("ben"),
         at(7).resource("ben").step(2),
         at(7).resource("ben").repeat("INTERVAL=7;COUNT=2"),

@@ -28,7 +28,7 @@ fn a_refusal_says_why_each_one_in_the_way_stays_and_keeps_them_out_of_its_messag
         ("max", Hindrance::Pinned),
         ("nia", Hindrance::Held),
         ("oli", Hindrance::NoChoice),
-        ("pia", Hindrance::NoRoom),
+        ("pia", Hindrance::Movable),
     ];
     assert_eq!(obstacles(&refusal), expected);
     assert!(expected.iter().all(|(id, _)| !refusal.message.contains(id)), "{refusal}");
@@ -44,6 +44,24 @@ fn it_names_a_busy_clients_other_appointment_and_never_more_than_ten() {
     shop.transaction((0..40).map(|id| Booking::new(id.to_string(), 0..20))).unwrap();
     let refusal = shop.submit(Booking::new("new", 0..20)).unwrap_err();
     assert_eq!(refusal.in_the_way.len(), limits::OBSTACLES);
+}
+
+#[test]
+fn it_names_those_who_cannot_move_first_and_nobody_whose_seat_is_of_no_use() {
+    let mut shop = Scheduler::new(Settings::numbered(1)).unwrap();
+    let requests = [
+        Booking::new("flexible", 3..6).into(),
+        Booking::at("exact", 4).into(),
+        Booking::at("in a short gap", 9).into(),
+        Request::close("1", 6..9),
+        Request::close("1", 10..12),
+    ];
+    shop.transaction(requests).unwrap();
+    let refusal = shop.submit(Booking::new("new", 3..12).length(3)).unwrap_err();
+    assert_eq!(
+        obstacles(&refusal),
+        [("exact", Hindrance::NoChoice), ("flexible", Hindrance::Movable)]
+    );
 }
 
 #[test]

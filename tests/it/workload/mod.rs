@@ -172,7 +172,12 @@ impl Workload {
                     booking.windows =
                         Window::at(self.now.saturating_sub(self.random.u64(..3)), booking.length)
                             .into();
-                    booking.past(true)
+                    if self.random.bool() {
+                        booking.past(true)
+                    } else {
+                        let seat = Seat::new(self.resource(), booking.windows[0].from);
+                        booking.seat(seat).as_is(true)
+                    }
                 }
                 // Long enough for a frame to span sectors.
                 _ => booking.note("né ".repeat(self.random.usize(1..200))),

@@ -160,7 +160,7 @@ class Obstacle(_Record):
     def id(self) -> str:
         """The appointment."""
     @property
-    def why(self) -> Literal["begun", "pinned", "held", "notice", "no-choice", "no-room"]:
+    def why(self) -> Literal["begun", "pinned", "held", "notice", "no-choice", "movable"]:
         """Why it was not moved out of the way."""
 
 @final
