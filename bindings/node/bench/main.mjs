@@ -126,22 +126,36 @@ async function batches(clients) {
 /**
  * @template Question
  * @param {Question[]} questions
- * @param {(question: Question) => unknown} ours
+ * @param {(turn: Question[]) => number | Promise<number>} ours Asks some, and says how many.
  * @param {(question: Question) => unknown} theirs
  */
 async function queries(questions, ours, theirs) {
   /** @type {Costs[]} */
   const rounds = [];
   for (const turn of pieces(questions, 200)) {
-    const awaited = await cost(async () => {
-      for (const question of turn) {
-        await ours(question);
-      }
-      return turn.length;
-    });
-    rounds.push([awaited, await cost(() => turn.map(theirs).length)]);
+    rounds.push([await cost(() => ours(turn)), await cost(() => atOnce(theirs)(turn))]);
   }
   return rounds;
+}
+
+/** @template Question @param {(question: Question) => unknown} ask */
+function atOnce(ask) {
+  return (/** @type {Question[]} */ turn) => {
+    for (const question of turn) {
+      ask(question);
+    }
+    return turn.length;
+  };
+}
+
+/** @template Question @param {(question: Question) => Promise<unknown>} ask */
+function awaited(ask) {
+  return async (/** @type {Question[]} */ turn) => {
+    for (const question of turn) {
+      await ask(question);
+    }
+    return turn.length;
+  };
 }
 
 const columns = "reslot | better-sqlite3 | Times as fast";
@@ -156,11 +170,43 @@ await withBoth(async (db, table) => {
   inTransactions(table, clients);
   const some = Array.from({ length: 10_000 }, () => clients[below(DIARY)]);
   const ids = some.map((client) => client.id);
-  report("Look-up by id", await queries(ids, (id) => db.get(id), table.get));
-  const agendas = await queries(
-    some.slice(0, 2000),
-    ({ from }) => db.list({ window: [from, from + SLOTS_A_DAY] }),
-    ({ from }) => table.list(from, from + SLOTS_A_DAY),
+  const days = some
+    .slice(0, 2000)
+    .map(({ from }) => /** @type {const} */ ([from, from + SLOTS_A_DAY]));
+  const theirDay = (/** @type {readonly [number, number]} */ day) => table.list(...day);
+  report(
+    "Look-up by id",
+    await queries(
+      ids,
+      awaited((id) => db.get(id)),
+      table.get,
+    ),
   );
-  report("A day's agenda", agendas);
+  report(
+    "A day's agenda",
+    await queries(
+      days,
+      awaited((window) => db.list({ window })),
+      theirDay,
+    ),
+  );
+  // One view answers all questions, so these rows leave out the one crossing that `read` takes.
+  const view = await db.read();
+  report(
+    "Look-up by id, through a view",
+    await queries(
+      ids,
+      atOnce((id) => view.get(id)),
+      table.get,
+    ),
+  );
+  report(
+    "A day's agenda, through a view",
+    await queries(
+      days,
+      atOnce((window) => view.list({ window })),
+      theirDay,
+    ),
+  );
+  view.close();
 });

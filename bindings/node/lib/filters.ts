@@ -30,7 +30,9 @@ const FILTERS = new Map<unknown, readonly string[]>([
 function reporting(report: (complaint: string) => void): FilterCheck {
   return (call, given) => {
     for (const name of FILTERS.get(call) ?? []) {
-      const value = given[name];
+      // `resource` and `resources` are two spellings of one filter, so one value is enough.
+      const isResource = RESOURCES.includes(name);
+      const value = (isResource ? (given.resource ?? given.resources) : undefined) ?? given[name];
       if ((value === undefined || value === null) && Object.hasOwn(given, name)) {
         const advice = "give it a value, or leave it out if you mean everyone";
         report(`the filter \`${name}\` of \`${call}\` is ${value}: ${advice}`);

@@ -3,11 +3,7 @@
 import { type ErrorCode, ReslotError } from "./errors.js";
 
 /** Some items of a result, as src/reply.rs describes them. */
-export interface Page {
-  tokens: Buffer;
-  text: Buffer;
-  keys: string;
-}
+export type Page = string | Buffer;
 
 export interface Failure {
   status: "failed";

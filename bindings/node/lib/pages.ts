@@ -3,13 +3,17 @@
 import type { Fields } from "./arguments.js";
 import type { Page } from "./native.js";
 
-const END = -1;
-const NULL = -2;
-const FALSE = -3;
-const TRUE = -4;
-const NUMBER = -5;
-const TEXT = -6;
-const ARRAY = -7;
+const END = 0;
+const NULL = 1;
+const FALSE = 2;
+const TRUE = 3;
+const WHOLE = 4;
+const DECIMAL = 5;
+const TEXT = 6;
+const ARRAY = 7;
+
+/** Says that a whole number goes on in the next character. */
+const MORE = 64;
 
 /** The keys whose text is a time, in lists too. */
 const TIMES = new Set(["start", "end", "from", "to", "hold_until", "now", "windows", "missing"]);
@@ -36,34 +40,48 @@ function describeKey(name: string): Key {
   return key;
 }
 
-class Reader {
-  readonly #tokens: DataView;
-  readonly #text: string;
-  readonly #keys: Key[];
-  #tokensRead = 0;
-  #textRead = 0;
+/** The table of keys of the last page. A query that is repeated has the same one each time. */
+let lastTable = { line: "[]", keys: [] as Key[] };
 
-  constructor({ tokens, text, keys }: Page) {
-    this.#tokens = new DataView(tokens.buffer, tokens.byteOffset, tokens.length);
-    this.#text = text.toString();
-    this.#keys = (JSON.parse(keys) as string[]).map(describeKey);
+function describeKeys(line: string): Key[] {
+  if (line !== lastTable.line) {
+    lastTable = { line, keys: (JSON.parse(line) as string[]).map(describeKey) };
+  }
+  return lastTable.keys;
+}
+
+class Reader {
+  readonly #page: string;
+  readonly #keys: Key[];
+  #position = 0;
+
+  constructor(page: string) {
+    const lineEnd = page.indexOf("\n");
+    this.#page = page;
+    this.#keys = describeKeys(page.slice(0, lineEnd));
+    this.#position = lineEnd + 1;
   }
 
+  /** The next token or whole number. */
   next(): number {
-    return this.#tokens.getFloat64(8 * this.#tokensRead++, true);
+    let digit = this.#page.charCodeAt(this.#position++);
+    let number = digit % MORE;
+    for (let weight = MORE; digit >= MORE; weight *= MORE) {
+      digit = this.#page.charCodeAt(this.#position++);
+      number += (digit % MORE) * weight;
+    }
+    return number;
   }
 
   /** The value that begins with `token`, under a key that `holds` something special or not. */
   value(token: number, holds: Key["holds"]): unknown {
     switch (token) {
-      case NUMBER:
+      case WHOLE:
         return this.next();
-      case TEXT: {
-        const start = this.#textRead;
-        this.#textRead += this.next() | 0;
-        const text = this.#text.slice(start, this.#textRead);
-        return holds === "times" ? new Date(text) : text;
-      }
+      case TEXT:
+        return holds === "times" ? new Date(this.#text()) : this.#text();
+      case DECIMAL:
+        return Number(this.#text());
       case NULL:
         return null;
       case FALSE:
@@ -74,6 +92,12 @@ class Reader {
       default:
         return holds === "names" ? this.#byName() : this.#object();
     }
+  }
+
+  #text(): string {
+    const length = this.next();
+    this.#position += length;
+    return this.#page.slice(this.#position - length, this.#position);
   }
 
   #array(holds: Key["holds"]): unknown[] {
@@ -87,7 +111,7 @@ class Reader {
   #object(): Fields {
     const object: Fields = {};
     for (let number = this.next(); number !== END; number = this.next()) {
-      const key = this.#keys[number] as Key;
+      const key = this.#keys[number - 1] as Key;
       object[key.camelCase] = this.value(this.next(), key.holds);
     }
     return object;
@@ -97,7 +121,7 @@ class Reader {
   #byName(): Fields {
     const entries: [string, unknown][] = [];
     for (let number = this.next(); number !== END; number = this.next()) {
-      entries.push([(this.#keys[number] as Key).name, this.value(this.next(), undefined)]);
+      entries.push([(this.#keys[number - 1] as Key).name, this.value(this.next(), undefined)]);
     }
     return Object.fromEntries(entries);
   }
@@ -110,6 +134,6 @@ export function time(value: string | number): Date | number {
 
 /** The items of a page. */
 export function read(page: Page): unknown[] {
-  const reader = new Reader(page);
+  const reader = new Reader(page.toString());
   return reader.value(reader.next(), undefined) as unknown[];
 }

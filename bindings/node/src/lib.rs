@@ -1,6 +1,6 @@
 //! The native part of the package for Node. `lib/native.ts` describes what it exports.
 //!
-//! Arguments come in as text, and results go out as buffers, because JavaScript takes objects apart and
+//! Arguments come in and results go out as text, because JavaScript takes objects apart and
 //! builds them several times faster than Node-API can. It also leaves the event loop next to nothing to
 //! do here: every call of a handle runs on a thread of this module.
 

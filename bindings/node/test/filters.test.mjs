@@ -30,6 +30,7 @@ test("with strictFilters, a filter without a value rejects and commits nothing",
   assert.equal(await db.seq(), 0);
   await db.book("al", { window, note: undefined });
   assert.equal((await db.list({ window: undefined })).length, 1);
+  assert.equal((await db.free({ window, resource: "2", resources: undefined })).length, 3);
   await db.close();
   await assert.rejects(shop({ strictFilters: "yes" }), { message: /`strictFilters`/ });
 });

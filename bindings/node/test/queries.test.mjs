@@ -84,3 +84,21 @@ test("faults have their codes", async () => {
   }
   await assert.rejects(open(path), { code: "damaged" });
 });
+
+test("numbers of every size, fractions and any names come back exactly", async () => {
+  const names = Array.from({ length: 70 }, (_, index) => `"é😀 ${index}`);
+  const db = await shop({ resources: names });
+  await db.setCapacity(names, { capacity: 3 });
+  assert.deepEqual(Object.keys((await db.settings()).capacities), names);
+  const starts = [0, 63, 64, 4095, 4096, 2 ** 31, 2 ** 32 + 1, 2 ** 53 - 2];
+  await db.transaction(starts.map((start) => ({ op: "book", id: `😀${start}`, start })));
+  const listed = (await db.list()).map(({ id, start }) => [id, start]);
+  assert.deepEqual(
+    listed,
+    starts.map((start) => [`😀${start}`, start]),
+  );
+
+  const small = await shop();
+  await small.batch(["al", "bo"].map((id) => ({ op: "book", id, window: [9, 12] })));
+  assert.equal((await small.stats()).slack, 1.5);
+});
