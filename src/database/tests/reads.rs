@@ -184,3 +184,22 @@ fn a_panic_in_the_callers_own_code_leaves_nothing_either() {
         assert_eq!(database.cancel("alice").unwrap().unwrap().seq, Seq(2));
     }
 }
+
+#[test]
+fn a_read_view_keeps_its_moment_through_commits_and_closing() {
+    let database = Database::in_memory(Settings::new(["ana"])).unwrap();
+    database.book(Booking::new("alice", 9..12)).unwrap().unwrap();
+    let (listed, free) = (database.list(..).unwrap(), database.free(9..12).unwrap());
+    let view = database.read_view().unwrap();
+
+    database.book(Booking::new("bob", 9..10)).unwrap().unwrap();
+    database.advance(10).unwrap().unwrap();
+    assert_ne!(database.list(..).unwrap(), listed);
+    database.clone().close().unwrap();
+
+    assert_eq!(view.schedule().seq(), Seq(1));
+    assert_eq!(view.schedule().list(..), listed);
+    assert_eq!(view.free(9..12).unwrap(), free);
+    assert_eq!((view.now().unwrap().0, view.stats().seated), (0, 1));
+    assert!(matches!(database.read_view(), Err(Error::Closed)));
+}
