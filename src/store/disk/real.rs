@@ -38,7 +38,7 @@ impl Disk for RealDisk {
         let tick = if changed.subsec_nanos() == 0 { WHOLE_SECONDS_TICK } else { CLOCK_TICK };
         let is_settled = since_epoch(SystemTime::now()).abs_diff(changed) > tick;
         let names = is_settled.then_some(NamesVersion(changed.as_nanos()));
-        Ok(Status { identity: identity(&metadata), names })
+        Ok(Status { identity: identity_at(path, &metadata)?, names })
     }
 
     fn open(&self, path: &Path, mode: Mode) -> io::Result<Box<dyn DiskFile>> {
@@ -95,7 +95,7 @@ impl Disk for RealDisk {
 
 impl DiskFile for RealFile {
     fn identity(&self) -> io::Result<Identity> {
-        Ok(identity(&self.file.metadata()?))
+        identity_of(&self.file)
     }
 
     fn length(&self) -> io::Result<u64> {
@@ -156,15 +156,26 @@ impl Drop for RealFile {
 }
 
 #[cfg(unix)]
-fn identity(metadata: &fs::Metadata) -> Identity {
+fn identity_at(_: &Path, metadata: &fs::Metadata) -> io::Result<Identity> {
     use std::os::unix::fs::MetadataExt;
-    Identity(metadata.dev(), metadata.ino())
+    Ok(Identity(metadata.dev(), metadata.ino()))
 }
 
-/// Stable Rust gives no file index on Windows, so the time of creation stands in for it.
+#[cfg(unix)]
+fn identity_of(file: &fs::File) -> io::Result<Identity> {
+    identity_at(Path::new(""), &file.metadata()?)
+}
+
 #[cfg(windows)]
-fn identity(metadata: &fs::Metadata) -> Identity {
-    Identity(0, std::os::windows::fs::MetadataExt::creation_time(metadata))
+fn identity_at(path: &Path, _: &fs::Metadata) -> io::Result<Identity> {
+    identity_of(winapi_util::Handle::from_path_any(path)?.as_file())
+}
+
+/// The time of creation would not do: a new file can inherit it from the one whose name it takes.
+#[cfg(windows)]
+fn identity_of(file: &fs::File) -> io::Result<Identity> {
+    let information = winapi_util::file::information(file)?;
+    Ok(Identity(information.volume_serial_number(), information.file_index()))
 }
 
 /// Not the time of modification, because `cp -a` and `rsync` set that back.
