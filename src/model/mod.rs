@@ -12,6 +12,7 @@ pub mod limits;
 mod measures;
 mod names;
 mod numbers;
+mod obstacle;
 mod outcome;
 mod query;
 mod receipt;
@@ -39,9 +40,10 @@ pub use names::{
     Client, ClosureName, DatabaseId, Id, Key, Outcome, Recurrence, Resource, Resources,
 };
 pub use numbers::{Length, Revision, Seq, Slot};
+pub use obstacle::{Hindrance, Obstacle};
 pub use query::{Filter, Opening, Openings, Search};
 pub use receipt::{Affected, Answer, Move, Occurrence, Placement, Receipt, Via};
-pub use refusal::{Aborted, Bottleneck, Hindrance, Obstacle, Reason, Refusal};
+pub use refusal::{Aborted, Bottleneck, Reason, Refusal};
 pub use request::Request;
 pub use reschedule::Reschedule;
 pub(crate) use restatement::{Restated, Restatement};

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::{Client, Id, Resource, Revision, Seat, Window, named};
+use super::{Client, Id, Obstacle, Resource, Revision, Seat, Window};
 
 /// A request that was turned down. It changed nothing and has no sequence number.
 ///
@@ -30,44 +30,6 @@ pub struct Refusal {
     /// way. They are other people's, so unlike the `message` this is for staff only.
     pub in_the_way: Vec<Obstacle>,
 }
-
-/// An appointment that has a seat which a refused booking could use, or that one of its clients
-/// attends at that time.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Obstacle {
-    /// The appointment.
-    pub id: Id,
-    /// Why it was not moved out of the way.
-    pub why: Hindrance,
-}
-
-/// Why an [`Obstacle`] stays where it is. If several of these hold, it is the first.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Hindrance {
-    /// It has begun.
-    Begun,
-    /// It is pinned.
-    Pinned,
-    /// It is held, and not yet confirmed.
-    Held,
-    /// It starts within the [notice](crate::Settings::notice()) period.
-    Notice,
-    /// It can have no other seat. Usually it has an exact start, and only one resource will do.
-    NoChoice,
-    /// Nothing holds it in place. But moving it was not found to make room, or was not allowed.
-    Movable,
-}
-
-named!(Hindrance {
-    Begun => "begun",
-    Pinned => "pinned",
-    Held => "held",
-    Notice => "notice",
-    NoChoice => "no-choice",
-    Movable => "movable",
-});
 
 /// What stands in the way of a booking.
 #[derive(Clone, Debug, PartialEq, Eq)]

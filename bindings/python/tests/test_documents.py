@@ -44,6 +44,7 @@ def test_the_annotations_list_the_keywords_that_are_taken(shop, method, keywords
     ("literal", "sources"),
     [
         (types.Reason, ["src/model/refusal.rs"]),
+        (types.Hindrance, ["src/model/obstacle.rs"]),
         (types.Op, ["src/model/action.rs"]),
         (types.Code, ["src/error.rs", "bindings/core/src/fault.rs"]),
     ],

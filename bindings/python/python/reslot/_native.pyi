@@ -6,7 +6,7 @@ from typing import Any, Generic, Literal, Self, TypeAlias, final, type_check_onl
 
 from ._errors import Error, Refused
 from ._timed import LengthT, TimeT
-from .types import Choose, Clock, Id, Location, Op, Policy, Prefer, Reason, Trim
+from .types import Choose, Clock, Hindrance, Id, Location, Op, Policy, Prefer, Reason, Trim
 from .types import Request as JsonRequest
 
 __all__ = [
@@ -160,7 +160,7 @@ class Obstacle(_Record):
     def id(self) -> str:
         """The appointment."""
     @property
-    def why(self) -> Literal["begun", "pinned", "held", "notice", "no-choice", "movable"]:
+    def why(self) -> Hindrance:
         """Why it was not moved out of the way."""
 
 @final

@@ -74,6 +74,16 @@ Reason: TypeAlias = (
     | Literal["invalid"]
     | Literal["over-limit"]
 )
+
+#: Why an appointment that is in the way of a refused booking stays where it is.
+Hindrance: TypeAlias = (
+    Literal["begun"]
+    | Literal["pinned"]
+    | Literal["held"]
+    | Literal["notice"]
+    | Literal["no-choice"]
+    | Literal["movable"]
+)
 Code: TypeAlias = (
     Literal["not-found"]
     | Literal["already-exists"]
