@@ -132,7 +132,11 @@ impl Handle {
             resolved.push(request.map_err(|fault| raise(py, fault.in_request(index)))?);
             if resolved.len().is_multiple_of(REQUESTS_AT_A_TIME) {
                 // Other threads get the GIL, and Ctrl-C or a cancelled task ends the call.
-                self.wait(py, |_, interrupt| give_way(interrupt))?;
+                self.wait(py, |_, interrupt| {
+                    // On a busy machine, this thread would have the GIL back before another has woken.
+                    std::thread::yield_now();
+                    give_way(interrupt)
+                })?;
             }
         }
         Ok(resolved)
