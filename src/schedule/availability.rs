@@ -87,9 +87,9 @@ pub(crate) enum Wanted {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Offer {
     pub resource: ResourceId,
-    /// The [wanted](Wanted) ones.
+    /// The [wanted](Wanted) starts.
     pub starts: u64,
-    /// Those of them at which it has room.
+    /// Those of the wanted starts at which the resource has room.
     pub free: u64,
 }
 

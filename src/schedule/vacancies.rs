@@ -106,7 +106,7 @@ impl<'a> Vacancies<'a> {
     fn snuggest(self, scan: &Scan<'_>, position: u32) -> Option<Assignment> {
         let (catalog, tree) = (self.view.catalog(), self.view.tree());
         let held = self.demand.main().footprint(scan.page.slot(position));
-        // Nobody is in the last slot of all, so that stands in for the slot before the first.
+        // No slot comes before slot 0. This then wraps round to `Slot::MAX`, which is always free.
         let before = Slot(held.from.0.wrapping_sub(1));
         let here = tree.page(scan.page);
         let elsewhere = |slot| Some(PageNumber::of(slot)).filter(|&page| page != scan.page);

@@ -1,20 +1,19 @@
 //! Enters an appointment [as it is](Booking::as_is()): on the seat that it names, or on the waiting list.
 //!
-//! The clock, the opening hours and the rules for booking are not asked. Only the schedule's invariant
-//! is: the seat lies in one of its windows, and nobody else has that seat or one of its clients then.
+//! The clock, the opening hours and the rules for booking do not apply. Only the schedule's invariant
+//! is checked: the seat lies in one of the appointment's windows, the seat is not taken, and the
+//! appointment's clients are not elsewhere at that time.
 
 use super::admission::unknown;
 use super::decision::Decision;
 use super::seating::Seeker;
-use crate::model::{Booking, Length, Reason, Refusal, Via, Window};
-use crate::schedule::{
-    Amendment, Assignment, Catalog, Delta, Entry, ResourceId, SeatSet, Status, Terms, Wait,
-};
+use crate::model::{Booking, Reason, Refusal, Via, Window};
+use crate::schedule::{Assignment, Catalog, ResourceId, SeatSet, Terms, Wait};
 
 impl Decision<'_> {
     pub fn enter_as_is(&mut self, booking: &Booking, seeker: &Seeker) -> Result<(), Refusal> {
         let catalog = self.schedule.catalog();
-        let named = named_seat(booking, catalog)?;
+        let named = stated_seat(booking, catalog)?;
         if booking.wait {
             return self.enter_waiting(seeker, named);
         }
@@ -22,18 +21,7 @@ impl Decision<'_> {
             invalid("`as_is` needs `wait`, or else one `start` and one resource from each list")
         })?;
         self.check_seat(seeker, seat)?;
-
-        let status = Status::Seated(seat);
-        let entry = Entry::new(booking.id.clone(), seeker.terms.clone(), status.clone(), self.seq);
-        // Searches must know that a seat in the future may be closed, or they would offer it to others.
-        let is_stranded = seat.start >= self.now && !self.schedule.rules().is_sound(&entry);
-        let amendment = is_stranded
-            .then(|| Box::new(Amendment::Strand(seat.start.saturating_add(Length::ONE))));
-        Ok(self.give(
-            seeker,
-            status,
-            Delta { amendment, via: Some(Via::Chain), ..Delta::default() },
-        )?)
+        self.seat_even_if_closed(&booking.id, seeker, seat)
     }
 
     /// Says which part of the invariant `seat` would break, if any.
@@ -96,7 +84,7 @@ impl Decision<'_> {
 }
 
 /// The seat that `booking` names beside its windows, if it does.
-fn named_seat(booking: &Booking, catalog: &Catalog) -> Result<Option<Assignment>, Refusal> {
+fn stated_seat(booking: &Booking, catalog: &Catalog) -> Result<Option<Assignment>, Refusal> {
     let Some(seat) = &booking.seat else { return Ok(None) };
     let resource =
         |name| catalog.id(name).filter(|&id| catalog.is_resource(id)).ok_or_else(|| unknown(name));

@@ -4,11 +4,11 @@ use super::booking::{named_seat, on_named_resources};
 use super::decision::Decision;
 use super::seating::Seeker;
 use crate::model::{
-    Action, Booking, Bottleneck, Length, Reason, Refusal, Request, Slot, Via, Window,
+    Action, Booking, Bottleneck, Id, Length, Reason, Refusal, Request, Slot, Via, Window,
 };
 use crate::schedule::{
-    Amendment, Assignment, Claim, Delta, Demand, Handle, ResourceSet, ScanLimit, Schedule, Status,
-    Terms, View, one_from_each,
+    Amendment, Assignment, Claim, Delta, Demand, Entry, Handle, ResourceSet, ScanLimit, Schedule,
+    Status, Terms, View, one_from_each,
 };
 
 impl Decision<'_> {
@@ -46,16 +46,25 @@ impl Decision<'_> {
         let free: Vec<_> = demand.claims.iter().map(untaken).collect();
         let seat = one_from_each(&free).and_then(|resources| Assignment::of(start, &resources));
         let seat = seat.ok_or_else(|| self.explain_taken(&demand, slots))?;
-        // At the present it does not count as begun yet, and it may be outside the hours.
-        let is_open = demand
-            .claims
-            .iter()
-            .zip(seat.resources())
-            .all(|(claim, resource)| self.schedule.rules().is_open_for(claim, resource, start));
-        let amendment = (start == self.now && !is_open)
-            .then(|| Box::new(Amendment::Strand(start.saturating_add(Length::ONE))));
+        self.seat_even_if_closed(&booking.id, seeker, seat)
+    }
+
+    /// Gives the new appointment `id` a `seat` that is not taken, but that may be closed to it.
+    pub fn seat_even_if_closed(
+        &mut self,
+        id: &Id,
+        seeker: &Seeker,
+        seat: Assignment,
+    ) -> Result<(), Refusal> {
+        let status = Status::Seated(seat);
+        let entry = Entry::new(id.clone(), seeker.terms.clone(), status.clone(), self.seq);
+        // Until the appointment has begun, searches must know that its seat is closed. Otherwise they
+        // would move it, and offer that seat to someone else.
+        let is_stranded = seat.start >= self.now && !self.schedule.rules().is_sound(&entry);
+        let amendment = is_stranded
+            .then(|| Box::new(Amendment::Strand(seat.start.saturating_add(Length::ONE))));
         let step = Delta { amendment, via: Some(Via::Chain), ..Delta::default() };
-        Ok(self.give(seeker, Status::Seated(seat), step)?)
+        Ok(self.give(seeker, status, step)?)
     }
 
     /// Checks that the clients of `demand`, whose only start is that of `slots`, attend nothing else then.

@@ -8,7 +8,8 @@ use crate::schedule::{
     Demand, Direction, Footprints, Handle, Load, Occupant, ResourceSet, ScanLimit, View, Wanted,
 };
 
-/// It looks at the open starts of so many pages at most. Each nearly always has an obstacle.
+/// The most pages of open starts that are searched for obstacles. The booking found no free seat, so
+/// nearly every such page has one.
 const PAGES: usize = 16;
 
 impl Decision<'_> {

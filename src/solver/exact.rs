@@ -370,8 +370,9 @@ impl Search<'_, '_> {
         Flow::Continue(starts)
     }
 
-    /// Whether only a solution that changes no time is still of use, and `blocker` cannot keep its time
-    /// if it is the last to be lifted. That is much quicker to see than to work the task out.
+    /// Whether lifting `blocker` as the last move cannot beat the best solution so far. That is so if
+    /// the best solution changes at most one time, and `blocker` would have to change its own. Finding
+    /// this out is much quicker than working the task out.
     #[inline]
     fn would_upset_too_much(&self, branch: &Branch, blocker: TaskId) -> bool {
         self.incumbent.upset <= Upset::NEW_TIME

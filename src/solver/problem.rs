@@ -302,7 +302,7 @@ impl<'a> Problem<'a> {
     }
 
     /// Whether a seated task might find another resource in the place of `resource`, without changing
-    /// its time or lifting anyone. It may say so wrongly, but never denies it wrongly.
+    /// its time or lifting anyone. A yes may be wrong, but a no is certain.
     pub fn might_change_resource(&self, task: TaskId, resource: ResourceId) -> bool {
         let Some(occupant) = self.neighbourhood.occupant(task) else { return true };
         let Some(mut claim) = occupant.claim_on(resource) else { return true };

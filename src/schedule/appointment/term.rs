@@ -200,7 +200,8 @@ impl Kinds {
     /// How many come before `kind`, as a binary search would say it.
     #[inline]
     pub fn position(self, kind: Kind) -> Result<usize, usize> {
-        // Most builds have no instruction that counts bits, and a table is the next best thing.
+        // A default build for x86-64 has no instruction that counts bits, so a table is quicker than
+        // `count_ones`.
         let earlier = self.0 & ((1 << kind as u16) - 1);
         let [low, high] = earlier.to_le_bytes().map(|byte| BITS_IN_A_BYTE[usize::from(byte)]);
         let before = usize::from(low + high);
